@@ -1,0 +1,1 @@
+"""The built-in studies and figures, as TOML."""

@@ -1,0 +1,164 @@
+"""The `run-suite` command. Heavy imports wait until the flags are read, so --help is quick."""
+
+import argparse
+import math
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from ._errors import UsageError
+
+if TYPE_CHECKING:
+    from ._runner import Execution
+    from ._study import Study
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized"):
+            flags = (action.option_strings[-1] for action in self._actions if action.option_strings)
+            message += f"; the flags are {', '.join(flags)}"
+        raise UsageError(message)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="run-suite",
+        description="Run solvers on COCO's BBOB suite and write COCO logs. "
+        "The same command again does only what is missing.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("study", nargs="?", help="ablation, comparison, modern, off-centre, demo, or a TOML file")
+    add(
+        "--variant",
+        "--solver",
+        dest="solvers",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, cobyqa, "
+        "lq-cma, egobox, turbo), package.module:function or file.py:function; repeat for more",
+    )
+    numbers = {"action": "append", "metavar": "LIST"}
+    for flag, key, text in [
+        ("--dim", "dimensions", "among 2,3,5,10,20,40 (default: 5)"),
+        ("--functions", "functions", "default: 1-24"),
+        ("--instances", "instances", "default: 1-5,71-80"),
+    ]:
+        add(flag, dest=key, help=text, **numbers)  # type: ignore[arg-type]
+    add("--budget", help="evaluations, as a multiple of the dimension (default: 50)")
+    add("--seed", help="default: 0")
+    add("--box", metavar="LOW,HIGH", help="range of every variable, as in --box=-5,8")
+    add("--out", type=Path, metavar="DIR", help="default: results/STUDY, or results/run")
+    add("--jobs", metavar="N", help="parallel workers (default, or -1: one for each core)")
+    add("--timeout", metavar="SECONDS", help="fail a job that takes longer")
+    add("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask scheduler")
+    add("--shard", metavar="K/N", default="1/1", help="run the K-th of N parts, K from 1 to N")
+    add(
+        "--merge",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="DIR",
+        help="take finished runs from these folders, such as shards, before running the rest",
+    )
+    add("--skip-missing", action="store_true", help="leave out solvers that are not installed")
+    add("--dry-run", action="store_true", help="list the jobs to do and those already done")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(_parser().parse_args(argv))
+    except UsageError as error:
+        print(f"run-suite: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except KeyboardInterrupt:
+        print("\nStopped. Finished runs are kept; the same command goes on.", file=sys.stderr)
+        return 128 + signal.SIGINT
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from trego._files import NewerFileError
+
+    from ._runner import print_plan, run_study
+    from ._store import RunFolder
+
+    study, execution = _study(arguments), _execution(arguments)
+    folder = RunFolder(arguments.out or Path("results", study.name))
+    try:
+        if arguments.dry_run:
+            print_plan(study, folder, execution)
+            return 0
+        return 0 if run_study(study, folder, execution) else 1
+    except NewerFileError as error:
+        raise UsageError(str(error)) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise UsageError(f"cannot use {folder.root}: {error.strerror or error}") from None
+
+
+def _study(arguments: argparse.Namespace) -> "Study":
+    from ._solvers.registry import resolve_solver
+    from ._study import Entry, Study
+    from ._study_file import load_study
+
+    study = load_study(arguments.study) if arguments.study else Study()
+    study = study.updated({k: v for k, v in vars(arguments).items() if v is not None})
+    in_study = {entry.solver.name.lower(): entry for entry in study.entries}
+    entries: list[Entry] = []
+    for name in arguments.solvers:
+        entry = in_study.get(name.strip().lower()) or Entry(resolve_solver(name, Path.cwd()))
+        if entry not in entries:
+            entries.append(entry)
+    entries = entries or list(study.entries)
+    if not entries:
+        raise UsageError(
+            "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
+        )
+    absent = [message for entry in entries if (message := entry.solver.missing_package())]
+    if absent and not arguments.skip_missing:
+        raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
+    for message in absent:
+        print(f"warning: left out, as {message}", file=sys.stderr)
+    study = replace(study, entries=tuple(e for e in entries if not e.solver.missing_package()))
+    study.check()
+    return study
+
+
+def _execution(arguments: argparse.Namespace) -> "Execution":
+    from joblib import cpu_count
+
+    from ._runner import Execution
+    from ._store import RunFolder
+    from ._study import MAX_JOBS, whole_number
+
+    all_cores = arguments.jobs in (None, "-1")
+    workers = cpu_count() if all_cores else whole_number("--jobs", arguments.jobs, 1, 1024)
+    part, _, parts = arguments.shard.partition("/")
+    count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
+    shard = whole_number("K of --shard K/N", part, 1, count), count
+    merge = [RunFolder(path) for path in arguments.merge]
+    return Execution(workers, _seconds(arguments.timeout), arguments.scheduler, shard, merge)
+
+
+def _seconds(text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds <= 1e8:
+        raise UsageError(f"--timeout must be a positive number of seconds; got {text!r}")
+    return seconds

@@ -1,0 +1,1 @@
+"""The solvers of the harness: functions of (objective, bounds, budget, seed)."""

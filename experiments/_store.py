@@ -1,0 +1,160 @@
+"""A run folder: one file for each finished run, and the manifest that says what they are."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from trego._files import DamagedFileError, pack, require_known_format, unpack, write_atomically
+
+from ._errors import UsageError
+from ._jobs import Job, Run
+from ._study import Study
+
+FORMAT = 1
+_RUN_KIND = "trego run"
+_ARRAYS = ("xs", "fs")
+
+
+class RunFolder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.expanduser().absolute()
+        self.manifest_path = self.root / "manifest.json"
+
+    def runs_of(self, solver_folder: str) -> Path:
+        return self.root / "runs" / solver_folder
+
+    def logs_of(self, solver_folder: str) -> Path:
+        return self.root / "coco" / solver_folder
+
+    def path_of(self, job: Job) -> Path:
+        name = f"d{job.dimension:02}_f{job.function:02}_i{job.instance:06}.npz"
+        return self.runs_of(job.solver.folder) / name
+
+    def read(self, job: Job) -> Run | None:
+        """The job's run, or None if it has not been made. Raises DamagedFileError."""
+        path = self.path_of(job)
+        try:
+            run = read_run(path)
+        except FileNotFoundError:
+            return None
+        if change := _first_change(run.job, job.describe()):
+            raise UsageError(f"{path} was run with {change}; choose another --out")
+        return run
+
+    def write(self, job: Job, run: Run) -> None:
+        path = self.path_of(job)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        header = {key: value for key, value in vars(run).items() if key not in _ARRAYS}
+        write_atomically(path, pack(_RUN_KIND, FORMAT, header, {"xs": run.xs, "fs": run.fs}))
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Exclusive use of the manifest and the logs. The system frees it when a process dies."""
+        with FileLock(self.root / ".lock"):
+            yield
+
+    def manifest(self) -> dict[str, Any]:
+        try:
+            manifest: dict[str, Any] = json.loads(self.manifest_path.read_bytes())
+            version = int(manifest["format"])
+            if version <= FORMAT:
+                dict(manifest["solvers"]), dict(manifest["protocol"]), manifest["environments"]
+        except FileNotFoundError:
+            return {}
+        except (ValueError, KeyError, TypeError):
+            raise UsageError(
+                f"{self.manifest_path} is damaged or is not ours; "
+                "move it away and run again: the runs are kept"
+            ) from None
+        require_known_format(self.manifest_path, version, FORMAT)
+        return manifest
+
+    def check_compatible(self, study: Study) -> None:
+        manifest = self.manifest()
+        if not manifest:
+            return
+        if change := _first_change(manifest["protocol"], study.protocol.describe()):
+            raise UsageError(f"{self.root} was run with {change}; choose another --out")
+        for entry in study.entries:
+            for name, record in manifest["solvers"].items():
+                if record["folder"].lower() != entry.solver.folder.lower():
+                    continue
+                stored = {"name": name, **record["definition"]}
+                wanted = {"name": entry.solver.name, **entry.solver.describe()}
+                if change := _first_change(stored, wanted):
+                    raise UsageError(
+                        f"in {self.root}, {name} was run with {change}; "
+                        "choose another --out or another name"
+                    )
+
+    def register(self, study: Study) -> list[str]:
+        """Record what is asked for, so that a report knows what is missing. Returns warnings."""
+        warnings = []
+        self.root.mkdir(parents=True, exist_ok=True)
+        with self.locked():
+            self.check_compatible(study)
+            manifest = self.manifest() or {
+                "format": FORMAT,
+                "study": study.name,
+                "protocol": study.protocol.describe(),
+                "solvers": {},
+                "environments": [],
+            }
+            for entry in study.entries:
+                solver, problems = entry.solver, study.problems_of(entry)
+                if not len(problems):
+                    continue
+                blank = {"folder": solver.folder, "definition": solver.describe(), "requested": []}
+                record = manifest["solvers"].setdefault(solver.name, blank)
+                _add_new(record["requested"], [problems.describe()])
+                if solver.source:
+                    sources = record.setdefault("source_sha256", [])
+                    _add_new(sources, [hashlib.sha256(solver.source).hexdigest()])
+                    if len(sources) > 1:
+                        warnings.append(
+                            f"the file of {solver.name} changed since its first run here; "
+                            "earlier runs are kept, so use another --out if it is a new method"
+                        )
+            self._write_manifest(manifest)
+        return warnings
+
+    def record_summary(self, solver_name: str, summary: dict[str, Any]) -> None:
+        """Call with the lock held."""
+        manifest = self.manifest()
+        _add_new(manifest["environments"], summary["environments"])
+        manifest["solvers"][solver_name].update(summary)
+        self._write_manifest(manifest)
+
+    def _write_manifest(self, manifest: dict[str, Any]) -> None:
+        text = json.dumps(manifest, indent=1) + "\n"
+        write_atomically(self.manifest_path, text.encode(), durable=True)
+
+
+def read_run(path: Path) -> Run:
+    header, arrays = unpack(path, _RUN_KIND, FORMAT)
+    stored = header | arrays
+    try:
+        return Run(**{field.name: stored[field.name] for field in fields(Run)})
+    except KeyError as error:
+        raise DamagedFileError(f"{path} is damaged: it lacks {error}") from None
+
+
+def _add_new(known: list[Any], items: Iterable[Any]) -> None:
+    known.extend(item for item in items if item not in known)
+
+
+def _first_change(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    for key in stored | wanted:
+        old, new = stored.get(key), wanted.get(key)
+        if isinstance(old, dict) and isinstance(new, dict):
+            if change := _first_change(old, new):
+                return change
+        elif old != new:
+            return f"{key} = {old}, not {new}"
+    return None

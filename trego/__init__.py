@@ -1,0 +1,1 @@
+"""TREGO: trust-region Bayesian optimization of expensive functions."""

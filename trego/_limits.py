@@ -1,0 +1,4 @@
+"""Sizes beyond which an exact GP is the wrong tool, and we refuse."""
+
+MAX_DIMENSION = 100
+MAX_POINTS = 5_000  # a GP then holds matrices of 200 MB each, and a refit takes seconds

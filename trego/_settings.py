@@ -1,0 +1,92 @@
+"""What distinguishes one variant from another."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal, get_args, get_type_hints
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The parameters of Algorithm 1. The defaults are the paper's, the variant `gl1-1`.
+
+    Attributes:
+        global_steps: G, the global steps that open an iteration.
+        local_steps: L, the local steps taken when the global ones fail.
+        beta: The factor by which a failure shrinks the radius sigma.
+        gamma: The factor by which a success grows it; None means 1 / beta.
+        initial_volume: The first region's share of the box.
+        d_min: No local point is nearer to the centre than d_min * sigma.
+        d_max: Nor further than d_max * sigma.
+        rho_factor: c in the sufficient decrease rho = c * sigma**q.
+        rho_power: q in the same.
+        rule: How the region moves, grows and shrinks.
+        design: A maximin Latin hypercube, or the centre and steps along each axis.
+        model: The paper's GP on all points; with a second GP for the points in the region;
+            or the warped global and local models of `plus`.
+        local_acquisition: Expected improvement, the mean, or a lower confidence bound.
+        lcb_deviations: The bound is the mean less this many standard deviations.
+        local_search: Optimize the acquisition, or poll around the centre with no model.
+        restart_every_fit: Restart the likelihood search from a random point after every
+            evaluation, as the paper does. Much slower.
+    """
+
+    global_steps: int = 1
+    local_steps: int = 1
+    beta: float = 0.9
+    gamma: float | None = None
+    initial_volume: float = 0.2
+    d_min: float = 1e-6
+    d_max: float = 1.0
+    rho_factor: float = 1.0
+    rho_power: float = 2.0
+    rule: Literal["trego", "diceoptim", "trike", "plus"] = "trego"
+    design: Literal["maximin", "axes"] = "maximin"
+    model: Literal["single", "local", "plus"] = "single"
+    local_acquisition: Literal["ei", "mean", "lcb"] = "ei"
+    lcb_deviations: float = 2.0
+    local_search: Literal["model", "poll"] = "model"
+    restart_every_fit: bool = False
+
+    def __post_init__(self) -> None:
+        self._check_count("global_steps")
+        self._check_count("local_steps")
+        if self.global_steps + self.local_steps == 0:
+            raise ValueError("global_steps and local_steps cannot both be 0")
+        self._check_between("beta", 0, 1)
+        if self.gamma is not None:
+            self._check_between("gamma", 1, math.inf)
+        self._check_between("initial_volume", 0, math.inf)
+        self._check_between("d_max", 0, math.inf)
+        self._check_between("d_min", 0, self.d_max)
+        self._check_between("rho_factor", 0, math.inf)
+        self._check_between("rho_power", 1, 20)
+        self._check_between("lcb_deviations", 0, math.inf)
+        for name, choices in _CHOICES.items():
+            value = getattr(self, name)
+            if not isinstance(value, str) or value.lower() not in choices:
+                raise ValueError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+            object.__setattr__(self, name, value.lower())
+        if not isinstance(self.restart_every_fit, bool):
+            raise ValueError(
+                f"restart_every_fit must be true or false; got {self.restart_every_fit!r}"
+            )
+
+    def _check_count(self, name: str) -> None:
+        value = getattr(self, name)
+        if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
+            raise ValueError(f"{name} must be a whole number, 0 or more; got {value!r}")
+        object.__setattr__(self, name, int(value))
+
+    def _check_between(self, name: str, low: float, high: float) -> None:
+        value = getattr(self, name)
+        if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+            raise ValueError(f"{name} must be a number in ({low:g}, {high:g}); got {value!r}")
+        object.__setattr__(self, name, float(value))
+
+
+_CHOICES = {
+    name: get_args(hint)
+    for name, hint in get_type_hints(Settings).items()
+    if get_args(hint) and all(isinstance(choice, str) for choice in get_args(hint))
+}
