@@ -1,1 +1,22 @@
 """TREGO: trust-region Bayesian optimization of expensive functions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._minimize import minimize
+    from ._optimizer import Optimizer
+    from ._scipy_method import scipy_method
+    from ._settings import Settings
+
+__all__ = ["Optimizer", "Settings", "minimize", "scipy_method"]
+
+if not TYPE_CHECKING:
+    # Loaded on first use, so that the commands start without numba and scipy.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'trego' has no attribute {name!r}")
+        return getattr(import_module(f"._{name.lower()}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -26,7 +26,7 @@ class Settings:
             or the warped global and local models of `plus`.
         local_acquisition: Expected improvement, the mean, or a lower confidence bound.
         lcb_deviations: The bound is the mean less this many standard deviations.
-        local_search: Optimize the acquisition, or poll around the centre with no model.
+        local_search: Optimize the acquisition, or a least-squares quadratic and no GP.
         restart_every_fit: Restart the likelihood search from a random point after every
             evaluation, as the paper does. Much slower.
     """
@@ -45,7 +45,7 @@ class Settings:
     model: Literal["single", "local", "plus"] = "single"
     local_acquisition: Literal["ei", "mean", "lcb"] = "ei"
     lcb_deviations: float = 2.0
-    local_search: Literal["model", "poll"] = "model"
+    local_search: Literal["bayesian", "quadratic"] = "bayesian"
     restart_every_fit: bool = False
 
     def __post_init__(self) -> None:

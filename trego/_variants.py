@@ -14,8 +14,19 @@ _VARIANTS = {
     "locGP": Settings(model="local"),
     "ego": Settings(local_steps=0),
     "diceoptim": Settings(rule="diceoptim", local_steps=4, rho_factor=1e-4),
+    "plus": Settings(
+        rule="plus",
+        design="axes",
+        model="plus",
+        local_steps=4,
+        beta=0.8,
+        gamma=4.0,
+        d_max=2.0,
+        rho_factor=1e-8,
+    ),  # fmt: skip
     "trike": Settings(rule="trike", global_steps=0),
 }
+DEFAULT = "plus"
 NAMES = (*_VARIANTS, "glG-L")
 
 

@@ -1,0 +1,140 @@
+"""Maximum likelihood, kept up to date as points arrive."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+from .jit import compiled
+from .kernel import SQRT5
+from .likelihood import Matrices, allocate, deviance, extend, factorize, room_for
+from .posterior import Kernel, Posterior, condition
+from .quasi_newton import accept, longest, move, newton_step, shorter
+
+# A fit ends when a quasi-Newton step promises less log likelihood than this. Most refits meet it
+# at the last optimum, where they cost O(n N^2).
+_TOLERANCE = 0.1
+_MOST_STEPS = 40
+_MOST_BACKTRACKS = 3
+_LONGEST_STEP = 1.5
+_FIRST_CURVATURE = 2.0
+# Random restarts: at each of the first fits, so many for each dimension, then as the data grow.
+_EAGER_FITS = 3
+_RESTART_GROWTH = 1.25
+
+
+@compiled
+def _descend(
+    matrices: Matrices, points: Array, values: Array, x: Array, hessian: Array, box: Array
+) -> tuple[float, float]:
+    """Improve the log length scales x, for which the matrices are given.
+
+    Returns the deviance, and the jitter if the matrices were rebuilt, or else 0.
+    """
+    n = len(x)
+    low, high = box[0], box[1]
+    gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    value, jitter = deviance(matrices, values, gradient), 0.0
+    for _ in range(_MOST_STEPS):
+        promise = newton_step(hessian, x, gradient, low, high, step)
+        if not promise > _TOLERANCE:
+            break
+        length = min(1.0, _LONGEST_STEP / longest(step))
+        trial_value = value
+        for _ in range(_MOST_BACKTRACKS):
+            move(x, step, length, low, high, trial)
+            jitter = factorize(matrices, points, trial)
+            trial_value = deviance(matrices, values, trial_gradient)
+            if trial_value < value:
+                break
+            length = shorter(length, promise, trial_value - value)
+        if not trial_value < value:
+            return value, factorize(matrices, points, x)
+        accept(hessian, x, gradient, trial, trial_gradient)
+        value = trial_value
+    return value, jitter
+
+
+class Fitter:
+    """Refits one GP again and again, each time from the last optimum and its curvature."""
+
+    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
+        self._restart_every_fit = restart_every_fit
+        longest_length = math.log(math.sqrt(dimension))
+        self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
+        self.log_lengths: Array = self._box[1] - math.log(4)
+        self._hessian = _FIRST_CURVATURE * np.eye(dimension)
+        self._points: Array = np.empty((dimension, 0))
+        self._matrices = allocate(dimension, 0)
+        self._jitter = 0.0
+        self._factorized = 0  # so many points were factorized at once, the rest added one by one
+        self._restarted = 0
+        self._fits = 0
+
+    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> Posterior:
+        """`points` is (N, n). The posterior shares memory, and holds until the next fit."""
+        self._take(np.array(points.T, order="C"))
+        value = self._descend(values)
+        self._fits += 1
+        if self._restart_is_due():
+            self._restarted = self._fits
+            warm = self.log_lengths, self._hessian
+            self.log_lengths = rng.uniform(*self._box)
+            self._hessian = _FIRST_CURVATURE * np.eye(len(self._points))
+            self._factorize()
+            if not self._descend(values) < value - _TOLERANCE:
+                self.log_lengths, self._hessian = warm
+                self._factorize()
+        axes = np.diag(SQRT5 * np.exp(-self.log_lengths))
+        kernel = Kernel(axes, np.zeros(len(axes)))
+        return condition(kernel, self._matrices.z, self._matrices.inverse_factor, values)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "log_lengths": self.log_lengths,
+            "hessian": self._hessian,
+            "points": self._points,
+            "factorized": self._factorized,
+            "restarted": self._restarted,
+            "fits": self._fits,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Rebuild the matrices by the steps that first made them, so that every bit agrees."""
+        self.log_lengths, self._hessian = state["log_lengths"], state["hessian"]
+        self._restarted, self._fits = state["restarted"], state["fits"]
+        if state["factorized"]:
+            self._take(state["points"][:, : state["factorized"]].copy())
+            self._take(state["points"])
+
+    def _restart_is_due(self) -> bool:
+        dimension, count = self._points.shape
+        waited = self._fits - self._restarted
+        eager = self._restart_every_fit or self._fits < _EAGER_FITS * dimension
+        return eager or count >= _RESTART_GROWTH * (count - waited)
+
+    def _take(self, points: Array) -> None:
+        known, count = self._points.shape[1], points.shape[1]
+        grown = known > 0 and np.array_equal(points[:, :known], self._points)
+        self._points = points
+        if room_for(count) != room_for(known):
+            old, self._matrices = self._matrices, allocate(len(points), count)
+            if grown:
+                self._matrices.z[:, :known] = old.z[:, :known]
+                for new_matrix, old_matrix in zip(self._matrices[1:], old[1:], strict=True):
+                    new_matrix[:known, :known] = old_matrix[:known, :known]
+        if not (grown and extend(self._matrices, points, self.log_lengths, self._jitter, known)):
+            self._factorize()
+
+    def _factorize(self) -> None:
+        self._jitter = factorize(self._matrices, self._points, self.log_lengths)
+        self._factorized = self._points.shape[1]
+
+    def _descend(self, values: Array) -> float:
+        value, jitter = _descend(
+            self._matrices, self._points, values, self.log_lengths, self._hessian, self._box
+        )
+        if jitter:
+            self._jitter, self._factorized = jitter, self._points.shape[1]
+        return value

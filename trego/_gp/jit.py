@@ -1,0 +1,76 @@
+"""Compile with numba, once: cached in the user's cache folder, never in site-packages."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str | None:
+    # numba misses a change to a callee in another file, so the name covers all of them.
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    folder = Path(numba.config.CACHE_DIR or Path(user_cache, "trego"), f"compiled-{digest}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def compiled(function: F) -> F:
+    return _compile(function)
+
+
+def inner(function: F) -> F:
+    """For a function that only compiled code calls: no Python wrapper, so less to compile."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    jit = numba.njit(
+        cache=_CACHE_FOLDER is not None,
+        fastmath={"reassoc", "contract", "nsz", "arcp"},
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        **options,
+    )
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        return cast(F, jit(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.given and module.startswith(__package__):
+            self.given = True
+            kept = (
+                f"once, into {_CACHE_FOLDER}"
+                if _CACHE_FOLDER
+                else "(set XDG_CACHE_HOME to keep it)"
+            )
+            print(f"trego: compiling the numerical code {kept} ...", file=sys.stderr, flush=True)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

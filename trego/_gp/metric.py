@@ -1,0 +1,75 @@
+"""The likelihood of a GP with a quadratic term, and how it varies with a full metric."""
+
+import numpy as np
+
+from .._types import Array
+from .jit import compiled
+from .kernel import copy_column, dot
+from .lapack import invert_cholesky, square_triangle
+from .likelihood import Matrices, profile
+from .posterior import Kernel, covary
+
+_LEAST_JITTER = 1e-14  # relative to each point's own variance
+
+
+@compiled
+def factorize_with_bowl(kernel: Kernel, matrices: Matrices, roots: Array) -> None:
+    """Fill in the matrices for the points already in z, and the quadratic term's roots."""
+    z, inverse_factor, inverse, slopes = matrices
+    dimension, count = z.shape
+    point, jitter = np.empty(dimension), _LEAST_JITTER
+    while True:
+        for i in range(count):
+            copy_column(z, i, point)
+            covary(kernel, z, i + 1, point, inverse_factor[i], slopes[i], roots[i])
+            inverse_factor[i, i] *= 1.0 + jitter
+        if invert_cholesky(inverse_factor, count) or jitter > 1.0:
+            break
+        jitter *= 10.0
+    for i in range(count):
+        for j in range(i + 1):
+            inverse[i, j] = inverse_factor[i, j]
+    square_triangle(inverse, count)
+
+
+@compiled
+def sensitivities(
+    kernel: Kernel, matrices: Matrices, roots: Array, values: Array
+) -> tuple[Array, Array, float, float]:
+    """Gradients of the deviance in E, where z.z' becomes z (I + E) z', and the quadratic's fit.
+
+    Returns the gradient through the Matern term, the gradient through the quadratic term, the
+    degrees of freedom that the quadratic term takes, and the squared size of its coefficients
+    in prior deviations. The last two are equal when its variance is the likeliest.
+    """
+    z, inverse_factor, inverse, slopes = matrices
+    n, count = z.shape
+    weights, rough, smooth = np.empty(count), np.empty(count), np.empty(count)
+    _, variance = profile(inverse_factor, values, weights)
+    pulled, mixed = np.zeros((n, count)), np.zeros((n, count))
+    freedom = size = 0.0
+    for i in range(count):
+        weight = weights[i] / variance
+        for j in range(i + 1):
+            misfit = inverse[i, j] - weight * weights[j]
+            rough[j], smooth[j] = misfit * slopes[i, j], misfit * roots[i, j]
+            freedom += 2.0 * inverse[i, j] * roots[i, j] ** 2
+            size += 2.0 * weight * weights[j] * roots[i, j] ** 2
+        smooth[i] *= 0.5
+        freedom -= inverse[i, i] * roots[i, i] ** 2
+        size -= weight * weights[i] * roots[i, i] ** 2
+        for d in range(n):
+            coordinate, pull, mix = z[d, i], 0.0, 0.0
+            for j in range(i + 1):
+                force = rough[j] * (coordinate - z[d, j])
+                pull += force
+                pulled[d, j] -= force
+                mix += smooth[j] * z[d, j]
+            pulled[d, i] += pull
+            mixed[d, i] = mix
+    of_matern, of_bowl = np.empty((n, n)), np.empty((n, n))
+    for d in range(n):
+        for e in range(n):
+            of_matern[d, e] = -0.5 * dot(pulled[d], z[e], count)
+            of_bowl[d, e] = kernel.bowl * (dot(mixed[d], z[e], count) + dot(mixed[e], z[d], count))
+    return of_matern, of_bowl, freedom, size
