@@ -100,7 +100,7 @@ def _adopt(job: Job, sources: Sequence[RunFolder], folder: RunFolder) -> bool:
 def _run_jobs(
     jobs: Iterator[Job], dispatcher: Dispatcher, folder: RunFolder, progress: Progress
 ) -> dict[str, Failure]:
-    failures = {}
+    failures: dict[str, Failure] = {}
     # After Ctrl-C, joblib would warn of the results that nobody collected.
     warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
     for job, outcome in dispatcher.run(jobs):

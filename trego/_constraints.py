@@ -40,7 +40,7 @@ class Constraints:
                 lower, upper = (np.broadcast_to(side, values.shape[1:]) for side in (lower, upper))
             except ValueError:
                 raise ValueError(
-                    f"constraints: {values.shape[1]} values do not match limits of size {lower.size}"
+                    f"constraints: {values.shape[1]} values, but limits of size {lower.size}"
                 ) from None
             has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
             columns.append(values[:, has_lower] - lower[has_lower])

@@ -72,7 +72,7 @@ def ordinary(ranks: Array) -> Mask:
     for i in np.flatnonzero((cliffs > below) & (below > 0)):
         least = halves[i + 2]
         if halves[-1] - least <= cliffs[i] or least >= _ABSURD / 2:
-            return ranks / 2 < least
+            return np.asarray(ranks / 2 < least)
     return finite
 
 

@@ -35,7 +35,7 @@ class Space:
             )
 
     def to_unit(self, x: Array) -> Array:
-        return (x[..., self._free] - self._origin) / self._widths
+        return np.asarray((x[..., self._free] - self._origin) / self._widths)
 
     def to_user(self, point: Array) -> Array:
         """Exact on both bounds, and never past one."""

@@ -23,7 +23,7 @@ _VARIANTS = {
         gamma=4.0,
         d_max=2.0,
         rho_factor=1e-8,
-    ),  # fmt: skip
+    ),
     "trike": Settings(rule="trike", global_steps=0),
 }
 DEFAULT = "plus"

@@ -127,7 +127,7 @@ def _users_solver(reference: str, base: Path, name: str | None, options: dict[st
     place, _, function = reference.rpartition(":")
     if not place or not function.isidentifier():
         raise UsageError(
-            f"a solver of your own is package.module:function or file.py:function; got {reference!r}"
+            f"your own solver is package.module:function or file.py:function; got {reference!r}"
         )
     if not place.lower().endswith(".py"):
         return Solver(name or function, "module", reference, options, b"", str(base.resolve()))

@@ -28,7 +28,7 @@ def warped(matrices: Matrices, values: Array) -> Array:
     for quantile in QUANTILES:
         shift = max(values[order[max(1, int(quantile * count))]], 1e-12)
         logs, span = np.log1p(values / shift), math.log1p(1 / shift)
-        log_slopes = -importance @ logs - count / 2 * math.log(shift * span)
+        log_slopes = -float(importance @ logs) - count / 2 * math.log(shift * span)
         if (found := density(logs / span) + log_slopes) > best_density:
             best, best_density = logs / span, found
     return best

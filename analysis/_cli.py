@@ -1,0 +1,94 @@
+"""The `plot-suite` command. Heavy imports wait until the flags are read, so --help is quick."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ._errors import InputError
+
+_FLAGS = "--out, --paper, --cocopp, --fetch, --mirror"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; the flags are {_FLAGS}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="plot-suite",
+        description="Turn COCO logs into ERTD figures, score tables and one index.html.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "paths",
+        nargs="*",
+        type=Path,
+        metavar="PATH",
+        help="a folder that run-suite wrote, or any COCO folder, .tgz or .zip "
+        "(default: results/run)",
+    )
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="default: report/ in the first PATH if run-suite wrote it, or else ./report",
+    )
+    add("--paper", action="store_true", help="give each study a section, and judge the claims")
+    add("--cocopp", action="store_true", help="add cocopp's own full report (slow)")
+    add("--fetch", action="store_true", help="download SMAC-BBOB, DTS-CMA-ES and MCS, once")
+    add("--mirror", metavar="URL_OR_DIR", help="fetch them from here instead of COCO's archive")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(_parser().parse_intermixed_args(argv))
+    except InputError as error:
+        print(f"plot-suite: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"plot-suite: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    fetching = arguments.fetch or bool(arguments.mirror)
+    if fetching and not arguments.paths:
+        return 0 if _fetch(arguments.mirror) else 1
+    paths = [path.expanduser() for path in arguments.paths or [Path("results", "run")]]
+    for path in paths:
+        if not path.exists():
+            raise InputError(
+                f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip"
+            )
+    is_ours = (paths[0] / "manifest.json").is_file() and (paths[0] / "coco").is_dir()
+    out = arguments.out or (paths[0] / "report" if is_ours else Path("report"))
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out must be a folder; {out} is a file")
+    fetched = not fetching or _fetch(arguments.mirror)
+
+    from ._report import write_report
+
+    reported = write_report(paths, out.expanduser(), arguments.paper, fetching, arguments.cocopp)
+    return 0 if fetched and reported else 1
+
+
+def _fetch(mirror: str | None) -> bool:
+    from ._archive import ARCHIVE, fetch, is_url
+
+    if mirror and not is_url(mirror) and not Path(mirror).expanduser().is_dir():
+        raise InputError(f"--mirror must be an http(s) URL or a folder; got {mirror!r}")
+    complete = True
+    for name in ARCHIVE:
+        try:
+            print(f"{name}: {fetch(name, mirror)}", flush=True)
+        except OSError as error:
+            print(f"warning: cannot fetch {name}: {error}", file=sys.stderr)
+            complete = False
+    return complete

@@ -1,0 +1,93 @@
+"""A solver's runs, reduced to the evaluation at which each hit each target."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _cocopp
+
+Array = NDArray[np.float64]
+Problem = tuple[int, int, int]  # dimension, function, instance
+
+KINDS = ("paper", "standard")
+FUNCTIONS = tuple(range(1, 25))
+DIMENSIONS = (2, 3, 5, 10, 20, 40)
+BEST09 = "best09"
+GROUPS = {
+    "all": ("all functions", FUNCTIONS),
+    "separable": ("separable", FUNCTIONS[:5]),
+    "low": ("low conditioning", FUNCTIONS[5:9]),
+    "high": ("high conditioning", FUNCTIONS[9:14]),
+    "adequate": ("multimodal, adequate structure", FUNCTIONS[14:19]),
+    "weak": ("multimodal, weak structure", FUNCTIONS[19:]),
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The runs on one function in one dimension, in the order of their instances."""
+
+    instances: tuple[int, ...]
+    hits: dict[str, Array]  # for each kind of target, (runs, targets); infinity if never
+
+    def taking(self, rows: Iterable[int]) -> "Cell":
+        ordered = sorted(rows, key=self.instances.__getitem__)
+        hits = {kind: self.hits[kind][ordered] for kind in KINDS}
+        return Cell(tuple(self.instances[row] for row in ordered), hits)
+
+    def joined(self, other: "Cell") -> "Cell":
+        hits = {kind: np.vstack([self.hits[kind], other.hits[kind]]) for kind in KINDS}
+        both = Cell(self.instances + other.instances, hits)
+        return both.taking(range(len(both.instances)))
+
+
+@dataclass(frozen=True)
+class SolverData:
+    name: str
+    cells: dict[tuple[int, int], Cell]  # by dimension and function
+    budgets: dict[int, float]  # by dimension, as a multiple of it
+    folders: tuple[Path, ...] = ()  # private copies of the logs
+    # These four are known for data that come with our manifest.
+    study: str | None = None
+    settings: dict[str, Any] | None = None
+    requested: frozenset[Problem] = frozenset()
+    cpu_seconds: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def dimensions(self) -> list[int]:
+        return sorted({problem[0] for problem in (*self.cells, *self.requested)})
+
+    def problems(self, dimension: int | None = None) -> set[Problem]:
+        cells = ((key, cell) for key, cell in self.cells.items() if dimension in (None, key[0]))
+        return {(*key, instance) for key, cell in cells for instance in cell.instances}
+
+    def missing(self, dimension: int, functions: Collection[int] = FUNCTIONS) -> set[Problem]:
+        wanted = {p for p in self.requested if p[0] == dimension and p[1] in functions}
+        return wanted - self.problems(dimension)
+
+    def cells_of(self, dimension: int, functions: Iterable[int]) -> dict[int, Cell]:
+        return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}
+
+    def restricted(self, problems: Collection[Problem]) -> "SolverData":
+        cells = {}
+        for key, cell in self.cells.items():
+            if rows := [r for r, i in enumerate(cell.instances) if (*key, i) in problems]:
+                cells[key] = cell.taking(rows)
+        return replace(self, cells=cells)
+
+
+def add_cell(cells: dict[tuple[int, int], Cell], key: tuple[int, int], cell: Cell) -> None:
+    cells[key] = (
+        cells[key].joined(cell) if key in cells else cell.taking(range(len(cell.instances)))
+    )
+
+
+def best09(keys: Iterable[tuple[int, int]]) -> SolverData:
+    cells = {
+        key: Cell((0,), {kind: _cocopp.best09_hits(kind, *key) for kind in KINDS}) for key in keys
+    }
+    return SolverData(BEST09, cells, {dimension: np.inf for dimension, _ in cells})

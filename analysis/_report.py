@@ -1,0 +1,98 @@
+"""From paths to a finished report."""
+
+import re
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ._archive import ARCHIVE, cached
+from ._data import SolverData
+from ._errors import InputError
+from ._figures import study_layout
+from ._full_report import write_full_report
+from ._loading import Loader, combined
+from ._page import render
+from ._sections import Section, write_section
+from ._tables import Table, as_text, write_csv
+from ._verdicts import claim_table, summary_table
+
+
+def write_report(
+    paths: Sequence[Path], out: Path, by_study: bool, with_archive: bool, with_cocopp: bool
+) -> bool:
+    """Returns whether all went well."""
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+        loader = Loader(Path(scratch))
+        loaded = [data for path in paths for data in loader.load(path)]
+        studies = _by_study(loaded) if by_study else {_only_study(loaded): combined(loaded)}
+        for study, solvers in studies.items():
+            if not any(data.cells for data in solvers):
+                raise InputError(f"{study or paths[0]} has no logs yet; let run-suite finish first")
+            if study_layout(study).get("archive") or (with_archive and not by_study):
+                solvers += _from_archive(loader, solvers)
+        for warning in loader.warnings:
+            _warn(warning)
+        out.mkdir(parents=True, exist_ok=True)
+        sections = [_section(studies, study, out, by_study) for study in studies]
+        claims = _claims(studies, out) if by_study else None
+        has_cocopp = with_cocopp and _try_cocopp(studies, out / "cocopp")
+        (out / "index.html").write_text(render(sections, claims, has_cocopp), "utf-8", "replace")
+    print(f"Report: {out / 'index.html'}")
+    return has_cocopp == with_cocopp
+
+
+def _only_study(solvers: Sequence[SolverData]) -> str | None:
+    studies = {data.study for data in solvers if data.study}
+    return studies.pop() if len(studies) == 1 else None
+
+
+def _by_study(solvers: Sequence[SolverData]) -> dict[str | None, list[SolverData]]:
+    """Data with no study of their own join the comparison."""
+    studies: dict[str, list[SolverData]] = {}
+    for data in solvers:
+        studies.setdefault(data.study or "comparison", []).append(data)
+    order = sorted(studies, key=lambda study: study_layout(study).get("position", sys.maxsize))
+    return {study: combined(studies[study]) for study in order}
+
+
+def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverData]:
+    absent = (name for name in ARCHIVE if name not in {data.name for data in solvers})
+    return [data for name in absent if (path := cached(name)) for data in loader.load(path)]
+
+
+def _section(
+    studies: dict[str | None, list[SolverData]], study: str | None, out: Path, by_study: bool
+) -> Section:
+    solvers = studies[study]
+    prefix = re.sub(r"[^\w-]", "_", str(study))[:100] + "-" if by_study else ""
+    names = {data.name for data in solvers}
+    others = studies.get(study_layout(study).get("also_against", ""), [])
+    section = write_section(solvers, study, out, prefix, [d for d in others if d.name not in names])
+    for warning in section.warnings:
+        _warn(warning)
+    print(f"{section.title}\n{as_text(section.tables['scores'])}\n")
+    return section
+
+
+def _claims(studies: dict[str | None, list[SolverData]], out: Path) -> Table:
+    table = claim_table({str(study): solvers for study, solvers in studies.items()})
+    write_csv(table, out / "claims.csv")
+    for row in summary_table(table).values:
+        print(f"{row[0]:2}. {row[1]}\n    {row[2]}")
+    return table
+
+
+def _try_cocopp(studies: dict[str | None, list[SolverData]], out: Path) -> bool:
+    print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
+    try:
+        write_full_report(combined(data for group in studies.values() for data in group), out)
+    except RuntimeError as error:
+        _warn(f"cocopp failed: {error}")
+        return False
+    return True
+
+
+def _warn(text: str) -> None:
+    printable = "".join(char if char.isprintable() else "?" for char in text)
+    print(f"warning: {printable}", file=sys.stderr)

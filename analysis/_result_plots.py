@@ -1,0 +1,60 @@
+"""Plots of one run of `trego.minimize`. Imports are late, so that `plot-suite --help` is quick."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PHASES = {
+    "known": ("#999999", "x"),
+    "design": ("#E69F00", "s"),
+    "global": ("#CC79A7", "^"),
+    "local": ("#0072B2", "o"),
+}
+
+
+def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | None = None) -> "Axes":
+    """Each value by phase, and the best so far. Given the `optimum`, the gap to it, in logs."""
+    import numpy as np
+
+    ax = _axes(ax)
+    counts = np.arange(1, len(result.fs) + 1)
+    values = np.where(np.isfinite(result.fs), result.fs - (optimum or 0.0), np.nan)
+    for phase, (colour, marker) in _PHASES.items():
+        if (chosen := result.phases == phase).any():
+            ax.scatter(counts[chosen], values[chosen], 14, colour, marker=marker, label=phase)
+    if (failed := counts[np.isnan(values)]).size:
+        top = ax.get_xaxis_transform()
+        ax.plot(failed, np.full(failed.size, 0.98), "|", c="#D55E00", transform=top, label="failed")
+    feasible = np.where(result.fs >= result.fun, values, np.nan)  # lower ones broke a constraint
+    ax.step(counts, np.fmin.accumulate(feasible), where="post", color="black", label="best so far")
+    if optimum is not None and (values > 0).any():
+        ax.set_yscale("log")
+    ax.set(xlabel="evaluations", ylabel="f" if optimum is None else "f \N{MINUS SIGN} optimum")
+    ax.legend()
+    return ax
+
+
+def plot_trust_region(result: Any, ax: "Axes | None" = None) -> "Axes":
+    """The region's radius at each local step, and the steps at which its centre had moved."""
+    import numpy as np
+
+    ax = _axes(ax)
+    local = np.flatnonzero(result.phases == "local")
+    moved = local[np.diff(result.centres[local], prepend=-1) != 0]
+    colour = _PHASES["local"][0]
+    ax.step(local + 1, result.radii[local], where="post", color=colour, label="radius")
+    ax.scatter(moved + 1, result.radii[moved], 14, "black", zorder=3, label="new centre")
+    if local.size:
+        ax.set_yscale("log")
+    ax.set(xlabel="evaluations", ylabel="radius, as a share of each range")
+    ax.legend()
+    return ax
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]

@@ -1,0 +1,93 @@
+"""Curves and scores, with a bootstrap over instances. Every function weighs the same."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ._data import FUNCTIONS, Array, SolverData
+
+_DRAWS = 2000
+_MOST_CURVE_POINTS = 600
+
+
+@dataclass(frozen=True)
+class Score:
+    """The ERTD at `budget` times n; or its mean over log budgets, from `since` to there."""
+
+    kind: str
+    budget: float
+    since: float | None = None
+
+    def of_runs(self, hits: Array, dimension: int) -> Array:
+        limit = self.budget * dimension
+        if self.since is None:
+            return np.asarray((hits <= limit).mean(axis=1))
+        lead = np.log(limit / np.minimum(hits, limit)) / math.log(self.budget / self.since)
+        return np.asarray(np.minimum(lead, 1).mean(axis=1))
+
+
+SCORES = {f"P({b})": Score("paper", b) for b in (5, 10, 20, 30, 50)} | {
+    "T51": Score("standard", 50)
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    draws: Array  # NaN where a function has a single run, which says nothing of the spread
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return Estimate(self.value - other.value, self.draws - other.draws)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        low, high = np.percentile(self.draws, [2.5, 97.5])
+        return float(low), float(high)
+
+
+def estimate(
+    data: SolverData, dimension: int, score: Score, functions: Iterable[int] = FUNCTIONS
+) -> Estimate | None:
+    """None if the solver has no such runs, or they are too short."""
+    cells = data.cells_of(dimension, functions)
+    if not cells or data.budgets[dimension] < score.budget:
+        return None
+    value, draws = 0.0, np.zeros(_DRAWS)
+    for function, cell in cells.items():
+        shares = score.of_runs(cell.hits[score.kind], dimension) / len(cells)
+        value += float(shares.mean())
+        draws += _resampling(dimension, function, cell.instances) @ shares
+    return Estimate(value, draws)
+
+
+def ertd(
+    data: SolverData, dimension: int, kind: str, functions: Iterable[int], budget: float
+) -> tuple[Array, Array, Array]:
+    """Evaluations, the share of targets hit within them, and its standard error."""
+    last = max(int(min(budget, data.budgets[dimension]) * dimension), 1)
+    evaluations = np.arange(1.0, last + 1)
+    if last > _MOST_CURVE_POINTS:
+        evaluations = np.unique(np.geomspace(1, last, _MOST_CURVE_POINTS).round())
+    cells = data.cells_of(dimension, functions)
+    mean, variance = np.zeros((2, len(evaluations)))
+    for cell in cells.values():
+        shares = (cell.hits[kind][:, :, None] <= evaluations).mean(axis=1) / len(cells)
+        mean += shares.mean(axis=0)
+        variance += shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
+    return evaluations, mean, np.sqrt(variance)
+
+
+@cache
+def _resampling(dimension: int, function: int, instances: tuple[int, ...]) -> Array:
+    """Weights that depend on the problems alone, which pairs solvers that ran the same ones.
+
+    Drawing one run fewer than there are makes the bootstrap's variance unbiased.
+    """
+    runs = len(instances)
+    if runs == 1:
+        return np.full((_DRAWS, 1), np.nan)
+    rng = np.random.default_rng([dimension, function, *map(abs, instances)])
+    return rng.multinomial(runs - 1, np.full(runs, 1 / runs), _DRAWS) / (runs - 1)

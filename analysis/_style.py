@@ -1,0 +1,68 @@
+"""A fixed look for each solver. Colour, dashes and marker differ together, for the colour-blind."""
+
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+# Okabe and Ito's palette, with four of Paul Tol's colours.
+_BLUE, _SKY, _GREEN, _ORANGE, _RED, _PINK = (
+    "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7",
+)  # fmt: skip
+_INDIGO, _WINE, _OLIVE, _TEAL = "#332288", "#882255", "#999933", "#44AA99"
+_DASHED, _DOTTED, _DASH_DOT = (0, (4, 1.5)), (0, (1, 1.2)), (0, (4, 1.2, 1, 1.2))
+
+
+class Style(NamedTuple):
+    colour: str
+    dashes: Any
+    marker: str
+    width: float = 1.3
+
+
+_FIXED = {
+    "best09": Style("#B8B8B8", "-", "", 3.0),
+    "random": Style("#666666", _DOTTED, ""),
+    "plus": Style(_RED, "-", "*", 2.0),
+    "gl1-4": Style(_BLUE, "-", "o", 1.7),
+    "gl1-1": Style("#000000", "-", "s"),
+    "gl1-10": Style(_SKY, _DASHED, "D"),
+    "gl4-1": Style(_GREEN, _DASH_DOT, "^"),
+    "gl10-1": Style(_PINK, _DASHED, "v"),
+    "smV0": Style(_TEAL, _DASHED, "<"),
+    "lgV0": Style(_INDIGO, _DASH_DOT, ">"),
+    "fstC": Style(_WINE, "-", "P"),
+    "fstCsmV0": Style(_OLIVE, _DASHED, "X"),
+    "locGP": Style(_RED, _DASH_DOT, "d"),
+    "ego": Style(_ORANGE, "-", "p"),
+    "trike": Style(_GREEN, _DASHED, "^"),
+    "diceoptim": Style(_SKY, "-", "h"),
+    "nomad": Style(_PINK, _DASH_DOT, "D"),
+    "cobyqa": Style("#000000", _DASHED, "v"),
+    "bads": Style(_GREEN, "-", "s"),
+    "lq-cma": Style(_WINE, _DASH_DOT, "P"),
+    "turbo": Style(_SKY, _DASHED, "X"),
+    "egobox": Style(_OLIVE, _DOTTED, "<"),
+    "SMAC-BBOB": Style(_OLIVE, "-", ">"),
+    "DTS-CMA-ES": Style(_INDIGO, _DASHED, "d"),
+    "MCS": Style(_WINE, _DOTTED, "h"),
+}
+_SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BLUE)
+_LABELS = {"turbo": "turbo (ours)"}
+
+
+def styles(names: Iterable[str]) -> dict[str, Style]:
+    """Other solvers get a look from their name, with the next colour if theirs is taken."""
+    wanted = list(names)
+    chosen = {name: _FIXED[name] for name in wanted if name in _FIXED}
+    for name in sorted(set(wanted) - chosen.keys()):
+        code = zlib.crc32(name.encode(errors="replace"))
+        taken = {style.colour for style in chosen.values()}
+        rotation = (_SPARE[(code + step) % len(_SPARE)] for step in range(len(_SPARE)))
+        colour = next((c for c in rotation if c not in taken), _SPARE[code % len(_SPARE)])
+        dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
+        chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
+    return chosen
+
+
+def label(name: str) -> str:
+    return _LABELS.get(name, name)

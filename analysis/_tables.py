@@ -1,0 +1,117 @@
+"""Tables of scores, and writing them as text, CSV and LaTeX."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ._data import BEST09, FUNCTIONS, GROUPS, SolverData
+from ._scores import SCORES, estimate
+
+Table = Any  # a pandas DataFrame
+
+_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "±": r"$\pm$",
+}  # fmt: skip
+
+
+def score_table(
+    solvers: Sequence[SolverData], dimensions: Iterable[int], functions: Sequence[int] = FUNCTIONS
+) -> Table:
+    """A row for each dimension and solver; each score comes with its 95% interval."""
+    rows = []
+    for dimension in dimensions:
+        for data in (data for data in solvers if dimension in data.dimensions):
+            runs = sum(len(cell.instances) for cell in data.cells_of(dimension, functions).values())
+            missing = len(data.missing(dimension, functions))
+            if not runs + missing:
+                continue
+            row: dict[str, Any] = {"dim": dimension, "solver": data.name}
+            row |= {"runs": 0 if data.name == BEST09 else runs, "missing": missing}
+            found = {name: estimate(data, dimension, s, functions) for name, s in SCORES.items()}
+            row |= {name: each.value if each else math.nan for name, each in found.items()}
+            timed = runs and functions == FUNCTIONS and dimension in data.cpu_seconds
+            row["cpu_s_per_run"] = data.cpu_seconds[dimension] / runs if timed else math.nan
+            for name, each in found.items():
+                row[f"{name} low"], row[f"{name} high"] = each.interval if each else (math.nan,) * 2
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def split_table(solvers: Sequence[SolverData], dimensions: Sequence[int], by: str) -> Table:
+    """The score tables of each "group" or each "function", one under another."""
+    parts: dict[Any, tuple[int, ...]] = {function: (function,) for function in FUNCTIONS}
+    if by == "group":
+        parts = {title: functions for key, (title, functions) in GROUPS.items() if key != "all"}
+    tables = {key: score_table(solvers, dimensions, functions) for key, functions in parts.items()}
+    table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[by])
+    return table.reset_index(level=0).drop(columns="cpu_s_per_run").reset_index(drop=True)
+
+
+def lead_table(solvers: Sequence[SolverData], dimensions: Iterable[int]) -> Table:
+    """Who is first on each score and by how much, among the solvers that ran the most problems."""
+    rows = []
+    for dimension in dimensions:
+        fullest = max(
+            (data.problems(dimension) for data in solvers if data.name != BEST09), key=len
+        )
+        peers = [data for data in solvers if data.problems(dimension) == fullest]
+        for name, score in SCORES.items():
+            found = [(e, data.name) for data in peers if (e := estimate(data, dimension, score))]
+            if len(found) > 1:
+                (best, first), (next_best, second) = sorted(found, key=lambda p: -p[0].value)[:2]
+                lead = best - next_best
+                rows.append((dimension, name, first, second, lead.value, *lead.interval))
+    return pd.DataFrame(rows, columns=["dim", "score", "first", "second", "lead", "low", "high"])
+
+
+def for_reading(table: Table, intervals: bool = True) -> Table:
+    """Text in place of numbers, each score with the half-width of its interval."""
+    shown = table.drop(columns=[c for c in table if c.endswith((" low", " high"))])
+    shown = shown.drop(columns=[c for c in shown if c in SCORES and table[c].isna().all()])
+    for column in shown:
+        if table[column].dtype.kind == "f":
+            shown[column] = [_number(value) for value in table[column]]
+        if intervals and column in SCORES:
+            halves = (table[f"{column} high"] - table[f"{column} low"]) / 2
+            shown[column] += ["" if math.isnan(half) else f" ±{half:.3f}" for half in halves]
+    if "runs" in shown:
+        shown["runs"] = ["" if s == BEST09 else r for s, r in table[["solver", "runs"]].values]
+    if "missing" in shown and not table["missing"].any():
+        shown = shown.drop(columns="missing")
+    return shown.rename(columns={"dim": "n", "cpu_s_per_run": "CPU s/run"}).astype(str)
+
+
+def as_text(table: Table) -> str:
+    printable = for_reading(table, intervals=False).map(lambda t: re.sub(r"[\0-\x1f\x7f]", "?", t))
+    return str(printable.to_string(index=False))
+
+
+def write_csv(table: Table, path: Path) -> None:
+    def inert(value: Any) -> Any:
+        """A spreadsheet would run text that starts like a formula."""
+        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
+        return f"'{value}" if is_formula else value
+
+    table.map(inert).to_csv(path, index=False, float_format="%.4f")
+
+
+def write_latex(table: Table, path: Path) -> None:
+    shown = for_reading(table)
+    rows = [
+        " & ".join("".join(_LATEX.get(char, char) for char in cell) for cell in row) + r" \\"
+        for row in (shown.columns, *shown.values)
+    ]
+    columns = "".join(
+        "l" if table.dtypes.get(c, table.dtypes["dim"]).kind == "O" else "r" for c in shown
+    )
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", rows[0], r"\hline", *rows[1:]]
+    path.write_text("\n".join([*lines, r"\hline", r"\end{tabular}", ""]), encoding="utf-8")
+
+
+def _number(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.3f}"
