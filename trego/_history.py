@@ -1,14 +1,17 @@
 """Every evaluation so far, and which of them a model may learn from."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 
+from ._gp.neighbours import least_gap
 from ._types import Array, Mask
 
+SAME_POINT = 1e-9  # in the max norm of the unit cube
 _ABSURD = 1e20
-_PENALTY_CLIFF = 1e6
+_CLIFF = 1e3
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class History:
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
+    repeats: tuple[int, ...] = ()  # of a better point; an interpolating model cannot take both
 
     @classmethod
     def empty(cls, variables: int, dimension: int) -> "History":
@@ -40,6 +44,12 @@ class History:
 
     def plus(self, proposal: Proposal, point: Array, value: float, feasible: bool) -> "History":
         rank = value if feasible and math.isfinite(value) else math.inf
+        repeats = self.repeats
+        if least_gap(self.points, point) <= SAME_POINT:
+            gaps = np.abs(self.points - point).max(axis=1, initial=0)
+            twins = [*np.flatnonzero(gaps <= SAME_POINT).tolist(), len(self)]
+            del twins[np.append(self.ranks, rank)[twins].argmin()]
+            repeats = tuple(sorted({*repeats, *twins}))
         return History(
             np.concatenate([self.xs, proposal.x[None]]),
             np.concatenate([self.points, point[None]]),
@@ -48,6 +58,7 @@ class History:
             (*self.phases, proposal.phase),
             (*self.radii, proposal.radius),
             (*self.centres, proposal.centre),
+            repeats,
         )
 
     def best(self, first: int = 0) -> tuple[int, float]:
@@ -61,17 +72,19 @@ class History:
 def ordinary(ranks: Array) -> Mask:
     """Which values are neither failures nor penalties.
 
-    Penalties stand beyond a cliff far taller than the range of the values below it, and are
-    either all alike or absurdly large.
+    Penalties stand beyond a cliff: a thousand times the range of the values below it if they are
+    one repeated value, or a million times if they are alike or absurdly large.
     """
     finite: Mask = np.isfinite(ranks)
     halves = np.sort(ranks[finite]) / 2
     if len(halves) < 3:
         return finite
-    below, cliffs = halves[1:-1] - halves[0], np.diff(halves[1:]) / _PENALTY_CLIFF
-    for i in np.flatnonzero((cliffs > below) & (below > 0)):
-        least = halves[i + 2]
-        if halves[-1] - least <= cliffs[i] or least >= _ABSURD / 2:
+    below, cliffs = halves[1:-1] - halves[0], (halves[2:] - halves[1:-1]) / _CLIFF
+    for i in ((cliffs > below) & (below > 0)).nonzero()[0]:
+        least, spread = halves[i + 2], halves[-1] - halves[i + 2]
+        is_repeated = spread == 0 and i + 3 < len(halves)
+        is_sheer = cliffs[i] / _CLIFF > below[i] and (spread <= cliffs[i] or least >= _ABSURD / 2)
+        if is_repeated or is_sheer:
             return np.asarray(ranks / 2 < least)
     return finite
 
@@ -80,4 +93,4 @@ def normalized(values: Array) -> tuple[Array, float]:
     """The values mapped onto [0, 1], and their range, which is 0 if they are all equal."""
     halves = values / 2 - values.min() / 2  # so that the range cannot overflow
     half_range = float(halves.max())
-    return halves / (half_range or 1.0), 2 * half_range
+    return halves / (half_range or 1.0), min(2 * half_range, sys.float_info.max)

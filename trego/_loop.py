@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ._constraints import Constraints
-from ._history import History, Proposal, ordinary
+from ._history import History, Proposal, normalized, ordinary
 from ._models import GaussianProcess, Model
 from ._opening import Opening, design_size
 from ._other_models import Quadratic
@@ -97,6 +97,9 @@ class Loop:
     def _stepper(self, state: State) -> tuple[Stepper, Indices]:
         history, space = state.history, self._space
         usable = ordinary(history.ranks)
+        failed = ~usable
+        if history.repeats:
+            usable[list(history.repeats)] = failed[list(history.repeats)] = False
         pending = history.points[:0]
         if state.pending:
             pending = space.to_unit(np.array([proposal.x for proposal in state.pending]))
@@ -106,7 +109,7 @@ class Loop:
             guides = guides[self._constraints.allow(guides)]
         stepper = Stepper(
             self._settings, space, self._constraints,
-            history.points, history.points[~usable], pending, guides, self.rng,
+            history.points, history.points[failed], pending, guides, self.rng,
         )  # fmt: skip
         usable[: state.first] = False
         return stepper, np.flatnonzero(usable)
@@ -137,7 +140,8 @@ class Loop:
         """The proposal is None when TRIKE is to start afresh."""
         history = state.history
         region = self._current_region(state)
-        state = replace(state, region=region)
+        if region is not state.region:
+            state = replace(state, region=region)
         for waiting in state.pending:  # plan as if they will all fail
             outcome = Outcome(
                 waiting.phase,
@@ -179,5 +183,5 @@ class Loop:
             return 1.0
         ranks = history.ranks[first:]
         values = ranks[ordinary(ranks)][: design_size(self._space.dimension)]
-        offsets = (values - (values / len(values)).sum()) / math.sqrt(len(values))
-        return math.hypot(*offsets.tolist())
+        scaled, unit = normalized(values)
+        return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))

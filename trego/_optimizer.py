@@ -108,6 +108,9 @@ class Optimizer:
 
     def _answered_by(self, x: Array) -> Proposal | None:
         pending = self._state.pending
+        for proposal in pending:
+            if (proposal.x == x).all():
+                return proposal
         offsets = (self._space.to_unit(p.x) - self._space.to_unit(x) for p in pending)
         gaps = [float(np.abs(offset).max(initial=0)) for offset in offsets]
         return pending[gaps.index(min(gaps))] if gaps and min(gaps) <= _ROUNDED else None

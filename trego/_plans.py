@@ -55,7 +55,7 @@ class PaperPlanner:
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
         points, values, centre = situation.points, situation.values, situation.centre
         radius = self._settings.d_max * situation.sigma
-        if "local" in self.models:
+        if self._settings.model == "local":
             distances = np.abs(points - centre).max(axis=1)
             count = max(int((distances <= radius * (1 + 1e-12)).sum()), 2 * len(centre) + 1)
             chosen = np.sort(np.argsort(distances, kind="stable")[:count])

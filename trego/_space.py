@@ -35,14 +35,16 @@ class Space:
             )
 
     def to_unit(self, x: Array) -> Array:
-        return np.asarray((x[..., self._free] - self._origin) / self._widths)
+        return np.asarray((x.take(self._free, axis=-1) - self._origin) / self._widths)
 
     def to_user(self, point: Array) -> Array:
         """Exact on both bounds, and never past one."""
         inside = np.minimum(self._origin + point * self._widths, self._end)
-        x = np.empty((*point.shape[:-1], len(self._low)))
-        x[...] = self._low
-        x[..., self._free] = np.where(point >= 1, self._end, inside)
+        free = np.where(point >= 1, self._end, inside)
+        if self.dimension == len(self._low):
+            return free
+        x = np.tile(self._low, (*point.shape[:-1], 1))
+        x[..., self._free] = free
         return x
 
     def checked(self, name: str, value: Any) -> Array:

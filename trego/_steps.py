@@ -12,15 +12,16 @@ from ._design import squared_distances
 from ._domain import Domain
 from ._gp.acquisition import Acquisition
 from ._gp.neighbours import least_gap
+from ._history import SAME_POINT
 from ._plans import Plan, Situation, uniform
 from ._search import ranked_points
 from ._settings import Settings
 from ._space import Space
 from ._types import Array
 
-_SAME_POINT = 1e-10
 _PENDING_SEPARATION = 0.02  # of the box
 _MOST_BELIEVED_FAILURES = 200
+_CAUTION = 2.5
 _EXPLORING_CANDIDATES = 200
 _VANISHED_EI = 1e-12  # of the standardized f
 
@@ -51,9 +52,9 @@ class Stepper:
 
     def is_new(self, point: Array, separation: float = 0.0) -> bool:
         rounded = self.space.to_unit(self.space.to_user(point))
-        if len(self.pending) and least_gap(self.pending, rounded) <= _SAME_POINT:
+        if len(self.pending) and least_gap(self.pending, rounded) <= SAME_POINT:
             return False
-        return least_gap(self.told, rounded) > max(separation, _SAME_POINT)
+        return least_gap(self.told, rounded) > max(separation, SAME_POINT)
 
     def explore(self) -> Step:
         """With nothing to go by, the point of the cube with the most room around it."""
@@ -137,7 +138,9 @@ class Stepper:
 
 
 def _prospects(succeeded: Array, failed: Array, points: Array) -> Array:
-    """Negative where the nearest evaluation failed."""
+    """Negative unless a success is much nearer than any failure."""
     from scipy.spatial.distance import cdist
 
-    return np.asarray(cdist(points, failed).min(axis=1) - cdist(points, succeeded).min(axis=1))
+    return np.asarray(
+        cdist(points, failed).min(axis=1) - _CAUTION * cdist(points, succeeded).min(axis=1)
+    )

@@ -12,9 +12,9 @@ from .likelihood import Matrices, allocate, deviance, extend, factorize, room_fo
 from .posterior import Kernel, Posterior, condition
 from .quasi_newton import accept, longest, move, newton_step, shorter
 
-# A fit ends when a quasi-Newton step promises less log likelihood than this. Most refits meet it
-# at the last optimum, where they cost O(n N^2).
-_TOLERANCE = 0.1
+# A fit ends when a quasi-Newton step promises less log likelihood than this, for each length
+# scale; their statistical error alone is worth 0.5. Most refits meet it at the last optimum.
+_TOLERANCE = 0.05
 _MOST_STEPS = 40
 _MOST_BACKTRACKS = 3
 _LONGEST_STEP = 1.5
@@ -38,7 +38,7 @@ def _descend(
     value, jitter = deviance(matrices, values, gradient), 0.0
     for _ in range(_MOST_STEPS):
         promise = newton_step(hessian, x, gradient, low, high, step)
-        if not promise > _TOLERANCE:
+        if not promise > _TOLERANCE * n:
             break
         length = min(1.0, _LONGEST_STEP / longest(step))
         trial_value = value
@@ -49,10 +49,15 @@ def _descend(
             if trial_value < value:
                 break
             length = shorter(length, promise, trial_value - value)
-        if not trial_value < value:
+        if not trial_value < value:  # rounding has the upper hand: expect less next time
+            for i in range(n):
+                for j in range(n):
+                    hessian[i, j] *= 4.0
             return value, factorize(matrices, points, x)
         accept(hessian, x, gradient, trial, trial_gradient)
-        value = trial_value
+        gain, value = value - trial_value, trial_value
+        if gain < _TOLERANCE:
+            break
     return value, jitter
 
 

@@ -17,9 +17,9 @@ from .._models import GaussianForecast
 from .._types import Array
 from .warp import warped
 
-METRIC_RATE = 0.75
+METRIC_RATE = 0.6
 BOWL_RANGE = (1e-2, 1e8)  # of the quadratic term's variance, relative to the Matern term's
-_FIRST_BOWL = 10.0
+FIRST_BOWL = 10.0
 _BOWL_FACTORS = (0.25, 10.0)
 _LENGTH_RANGE = (0.05, 8.0)  # relative to the sample's radius
 _LONGEST_STEP = 0.5
@@ -30,7 +30,7 @@ class MetricProcess:
     def __init__(self, dimension: int, memory: int, length: float, pull: float) -> None:
         """`memory` is the usual sample size; `pull` draws the metric back towards a sphere."""
         self._memory, self._pull = memory, pull
-        self._first = {"metric": np.eye(dimension), "length": length, "bowl": _FIRST_BOWL}
+        self._first = {"metric": np.eye(dimension), "length": length, "bowl": FIRST_BOWL}
         self.forget()
 
     def forget(self) -> None:

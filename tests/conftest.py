@@ -1,0 +1,42 @@
+import os
+
+import pytest
+
+# Before numpy loads. The thread tests set their own limits.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"
+
+
+def pytest_configure(config):
+    """Compile once, before the test workers start."""
+    if not hasattr(config, "workerinput"):
+        from trego._warm_up import warm_up
+
+        warm_up()
+
+
+@pytest.fixture
+def run_suite(capfd):
+    """run-suite in this process: returns the exit code and all that it printed."""
+    from trego.experiments._cli import main
+
+    return _caller(main, capfd)
+
+
+@pytest.fixture
+def plot_suite(capfd, tmp_path, monkeypatch):
+    from trego.analysis import _archive
+    from trego.analysis._cli import main
+
+    # Never the user's own downloads.
+    monkeypatch.setattr(_archive, "_cache_path", lambda name: tmp_path / "cache" / f"{name}.tgz")
+    return _caller(main, capfd)
+
+
+def _caller(main, capfd):
+    def call(*arguments):
+        capfd.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return code, "".join(capfd.readouterr())
+
+    return call

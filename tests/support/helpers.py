@@ -1,0 +1,61 @@
+"""What tests in several folders share."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SAMPLES = ROOT / "tests" / "samples"
+REFERENCE = ROOT.parent / "shared" / "reference"
+needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="no reference data")
+
+# One for each path through the loop; the other variants differ from these by numbers alone.
+VARIANTS = ["gl1-4", "ego", "locGP", "diceoptim", "trike", "plus"]
+every_variant = pytest.mark.parametrize("variant", VARIANTS)
+SQUARE = [(0, 1), (0, 1)]
+
+
+def bowl(x):
+    return float(np.sum((x - 0.3) ** 2))
+
+
+def ripples(x):
+    return bowl(x) + 0.05 * float(np.sum(np.sin(25 * x)))
+
+
+def drive(optimizer, fun, evaluations, batch=1):
+    for _ in range(evaluations // batch):
+        for x in [optimizer.ask() for _ in range(batch)]:
+            optimizer.tell(x, fun(x))
+    return optimizer.result()
+
+
+def distinct(xs):
+    return len(np.unique(xs, axis=0)) == len(xs)
+
+
+def command(name, *arguments):
+    return [str(Path(sys.executable).with_name(name)), *map(str, arguments)]
+
+
+def run_command(name, *arguments, **options):
+    return subprocess.run(
+        command(name, *arguments), capture_output=True, text=True, timeout=150, **options
+    )
+
+
+def tree(folder):
+    files = {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+    assert files, f"{folder} is empty"
+    return files
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from helpers import SQUARE, ripples
+from scipy.optimize import rosen
+from scipy.stats import special_ortho_group
+
+import trego
+
+
+@pytest.mark.parametrize("factor", [2.0**-80, 2.0**40])
+def test_choices_do_not_depend_on_the_scale_of_f(factor):
+    expected = trego.minimize(ripples, SQUARE, 100, "plus", 0).xs
+    scaled = trego.minimize(lambda x: factor * ripples(x), SQUARE, 100, "plus", 0)
+    np.testing.assert_array_equal(scaled.xs, expected)
+
+
+def test_choices_do_not_depend_on_the_offset_of_f():
+    def coarse(x):  # so that adding the offset rounds nothing
+        return round(ripples(x) * 2**30) / 2**30
+
+    expected = trego.minimize(coarse, SQUARE, 100, "plus", 0).xs
+    shifted = trego.minimize(lambda x: coarse(x) - 4096, SQUARE, 100, "plus", 0)
+    np.testing.assert_array_equal(shifted.xs, expected)
+
+
+def test_a_rotated_ill_conditioned_valley_is_solved():
+    axes = np.logspace(0, 3, 4)[:, None] * special_ortho_group.rvs(4, random_state=0)
+    result = trego.minimize(lambda x: np.sum((axes @ (x - 0.37)) ** 2), [(0, 1)] * 4, 120, seed=0)
+    assert result.fun < 1e-8
+
+
+def test_a_curved_valley_is_solved():
+    assert trego.minimize(rosen, [(-2, 3)] * 2, 100, seed=0).fun < 1e-8
+
+
+def test_a_converged_region_restarts_elsewhere():
+    result = trego.minimize(ripples, SQUARE, 150, seed=0)
+    converged = np.flatnonzero(result.radii < 1e-5)[0]
+    later = np.flatnonzero(result.radii[converged:] > 0.05)[0] + converged
+    assert (
+        np.abs(result.xs[result.centres[later]] - result.xs[result.centres[converged]]).max() > 0.05
+    )
