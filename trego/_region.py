@@ -13,7 +13,7 @@ _PLUS_FIRST_SIGMA = 0.2
 _PLUS_KEPT = 0.7  # of sigma, after a short step that succeeds
 _PLUS_STRIDES = 2.0, 3.0  # sigma follows the step's length, by these factors: success, failure
 _PLUS_LEAST_KEPT = 0.3
-PLUS_LOCAL_OPENING = 6  # no global steps in the first 6n evaluations
+PLUS_LOCAL_OPENING = 10  # no global steps in the first 2n and so many evaluations
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def _plus(region: Region, outcome: Outcome, settings: Settings) -> Region:
         sigma = min(sigma, _shrunk(region, settings))
     recent = (*region.recent, region.value)[-(outcome.dimension + 3) :]
     region = replace(region, sigma=max(sigma, LEAST_SIGMA), recent=recent)
-    if outcome.index < PLUS_LOCAL_OPENING * outcome.dimension:
+    if outcome.index < 2 * outcome.dimension + PLUS_LOCAL_OPENING:
         return region
     return _next_phase(region, settings)
 

@@ -23,7 +23,7 @@ class Settings:
         rule: How the region moves, grows and shrinks.
         design: A maximin Latin hypercube, or the centre and steps along each axis.
         model: The paper's GP on all points; with a second GP for the points in the region;
-            or the warped global and local models of `plus`.
+            or the two models of `plus`, which learn a metric.
         local_acquisition: Expected improvement, the mean, or a lower confidence bound.
         lcb_deviations: The bound is the mean less this many standard deviations.
         local_search: Optimize the acquisition, or a least-squares quadratic and no GP.

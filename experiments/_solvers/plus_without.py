@@ -5,7 +5,7 @@ from unittest import mock
 
 import trego
 from trego import _region
-from trego._plus import basins, model, planner, warp
+from trego._plus import basins, model, planner
 from trego._types import Array
 
 from .._objective import Objective
@@ -14,10 +14,9 @@ from .._objective import Objective
 _SWITCHES: dict[str, tuple[Any, dict[str, Any]]] = {
     "metric": (model, {"METRIC_RATE": 0.0}),
     "quadratic": (model, {"FIRST_BOWL": 0.0, "BOWL_RANGE": (0.0, 0.0)}),
-    "warp": (warp, {"QUANTILES": ()}),
     "restarts": (basins, {"CONVERGED_SIGMA": 0.0, "HOPELESS_PACE": 0.0}),
     "greedy start": (planner, {"EARLY_BOLDNESS": 1.0}),
-    "local start": (_region, {"PLUS_LOCAL_OPENING": 0}),
+    "local start": (_region, {"PLUS_LOCAL_OPENING": -1000}),
 }
 
 

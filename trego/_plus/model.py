@@ -15,7 +15,6 @@ from .._gp.metric import factorize_with_bowl, sensitivities
 from .._gp.posterior import Kernel, condition
 from .._models import GaussianForecast
 from .._types import Array
-from .warp import warped
 
 METRIC_RATE = 0.6
 BOWL_RANGE = (1e-2, 1e8)  # of the quadratic term's variance, relative to the Matern term's
@@ -45,7 +44,7 @@ class MetricProcess:
         self._bowl: float = state["bowl"]
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianForecast:
-        """The first point is the origin, and its value the one to beat."""
+        """The first point is the origin."""
         count, dimension = points.shape
         z = self.metric @ (points - points[0]).T
         scale = SQRT5 / (self._length * (math.sqrt((z**2).sum() / count) or 1.0))
@@ -54,12 +53,9 @@ class MetricProcess:
         factor, inverse, slopes, roots = np.zeros((4, count, count))
         matrices = Matrices(scale * z, factor, inverse, slopes)
         factorize_with_bowl(kernel, matrices, roots)
-        values = values - values.min()
-        if count > 2 * dimension + 2:
-            values = warped(matrices, values)
         if count > dimension + 2:
             self._learn(count, *sensitivities(kernel, matrices, roots, values))
-        return GaussianForecast(condition(kernel, matrices.z, factor, values - values[0]))
+        return GaussianForecast(condition(kernel, matrices.z, factor, values))
 
     def _learn(
         self, count: int, of_matern: Array, of_bowl: Array, freedom: float, size: float
