@@ -1,9 +1,9 @@
 """Which BBOB problems to run, checked before cocoex sees them: it exits on bad ones."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, product
 
 from ._errors import UsageError
 
@@ -20,6 +20,9 @@ class Selection:
 
     def __len__(self) -> int:
         return len(self.dimensions) * len(self.functions) * len(self.instances)
+
+    def __iter__(self) -> Iterator[tuple[int, int, int]]:
+        return product(self.dimensions, self.functions, self.instances)
 
     def updated(self, values: Mapping[str, object]) -> "Selection":
         given = {key: values[key] for key in SELECTION_KEYS if key in values}

@@ -1,0 +1,76 @@
+# Each target makes .venv first if it has to. docs/development.md lists them.
+PYTHON ?= python3
+DIM ?= 5
+OUT ?= results
+FLAGS ?=
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+RUN := $(BIN)/run-suite
+PLOT := $(BIN)/plot-suite
+MODULE := $(BIN)/python -P -m trego.experiments
+PUBLISHED := results/published
+STUDIES := ablation comparison modern off-centre ablation-diceoptim comparison-diceoptim
+
+.PHONY: demo bench paper publish figures archive verify speed outside test lint install extras
+
+demo: install
+	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
+	$(PLOT) "$(OUT)/demo"
+
+paper: DIMENSIONS :=
+bench: DIMENSIONS := --dim "$(DIM)"
+# A failed job must not cost the report, which says what is missing; make still fails.
+bench paper: extras
+	@status=0; \
+	for study in ablation comparison; do \
+	    $(RUN) $$study $(DIMENSIONS) --skip-missing --out "$(OUT)/$$study" $(FLAGS); \
+	    case $$? in 0) ;; 1) status=1 ;; *) exit 2 ;; esac; \
+	done; \
+	$(PLOT) "$(OUT)/ablation" "$(OUT)/comparison" --paper --out "$(OUT)/report" && exit $$status
+
+publish: extras
+	@set -e; for study in $(STUDIES); do \
+	    $(RUN) $$study --out "$(OUT)/$$study" $(FLAGS); \
+	    $(MODULE)._publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
+	done
+	$(MAKE) figures
+
+figures: install
+	$(PLOT) $(PUBLISHED)/data/*/*.tgz --paper --out $(PUBLISHED)
+
+archive: install
+	$(PLOT) --fetch $(if $(MIRROR),--mirror "$(MIRROR)")
+
+verify: extras
+	$(MODULE)._verify $(PUBLISHED)/data/*/*.tgz $(FLAGS)
+
+speed: extras
+	$(MODULE)._speed $(PARTS)
+
+outside: extras
+	$(MODULE)._outside $(FLAGS)
+
+test: extras
+	$(BIN)/pytest -q -n auto --maxprocesses 4 $(FLAGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict trego experiments analysis
+
+install: .venv/installed
+extras: .venv/extras
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	@echo "Installing into .venv ..."
+	$(PIP) --editable ".[dev]"
+	touch $@
+
+# One at a time, as not every rival has a build for every platform.
+.venv/extras: .venv/installed
+	@for package in cma PyBADS PyNomadBBO egobox distributed; do \
+	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \
+	done
+	touch $@
