@@ -76,6 +76,7 @@ def save_figure(
         figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
+@matplotlib.rc_context(_RC)
 def ertd_figure(
     rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], note: str = ""
 ) -> Figure:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -43,8 +43,7 @@ class RunFolder:
             run = read_run(path)
         except FileNotFoundError:
             return None
-        if change := _first_change(run.job, job.describe()):
-            raise UsageError(f"{path} was run with {change}; choose another --out")
+        _require_unchanged(path, run.job, job.describe())
         return run
 
     def write(self, job: Job, run: Run) -> None:
@@ -78,20 +77,29 @@ class RunFolder:
     def check_compatible(self, study: Study) -> None:
         manifest = self.manifest()
         if not manifest:
+            self._check_any_run(study)
             return
-        if change := _first_change(manifest["protocol"], study.protocol.describe()):
-            raise UsageError(f"{self.root} was run with {change}; choose another --out")
+        _require_unchanged(self.root, manifest["protocol"], study.protocol.describe())
         for entry in study.entries:
             for name, record in manifest["solvers"].items():
                 if record["folder"].lower() != entry.solver.folder.lower():
                     continue
                 stored = {"name": name, **record["definition"]}
                 wanted = {"name": entry.solver.name, **entry.solver.describe()}
-                if change := _first_change(stored, wanted):
-                    raise UsageError(
-                        f"in {self.root}, {name} was run with {change}; "
-                        "choose another --out or another name"
-                    )
+                _require_unchanged(self.runs_of(record["folder"]), stored, wanted)
+
+    def _check_any_run(self, study: Study) -> None:
+        """With the manifest lost, the runs themselves say what the folder holds."""
+        solvers = {entry.solver.folder: entry.solver.describe() for entry in study.entries}
+        for runs in self.root.glob("runs/*"):
+            wanted = study.protocol.describe()
+            if runs.name in solvers:
+                wanted["solver"] = solvers[runs.name]
+            for path in runs.glob("*.npz"):
+                with suppress(DamagedFileError):
+                    stored = read_run(path).job
+                    _require_unchanged(path, stored, stored | wanted)
+                    break
 
     def register(self, study: Study) -> list[str]:
         """Record what is asked for, so that a report knows what is missing. Returns warnings."""
@@ -149,12 +157,10 @@ def _add_new(known: list[Any], items: Iterable[Any]) -> None:
     known.extend(item for item in items if item not in known)
 
 
-def _first_change(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+def _require_unchanged(place: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
     for key in stored | wanted:
         old, new = stored.get(key), wanted.get(key)
         if isinstance(old, dict) and isinstance(new, dict):
-            if change := _first_change(old, new):
-                return change
+            _require_unchanged(place, old, new)
         elif old != new:
-            return f"{key} = {old}, not {new}"
-    return None
+            raise UsageError(f"{place} was run with {key} = {old}, not {new}; choose another --out")

@@ -40,7 +40,7 @@ class Space:
     def to_user(self, point: Array) -> Array:
         """Exact on both bounds, and never past one."""
         inside = np.minimum(self._origin + point * self._widths, self._end)
-        free = np.where(point >= 1, self._end, inside)
+        free: Array = np.where(point >= 1, self._end, inside)
         if self.dimension == len(self._low):
             return free
         x = np.tile(self._low, (*point.shape[:-1], 1))

@@ -20,8 +20,8 @@ def report() -> None:
         flags = "--solver=random", "--dim=2", f"--instances=1-{instances}", "--jobs=1"
         seconds, megabytes = _run(*flags)
         print(
-            f"{jobs:6,} jobs: {seconds:5.1f} s, {1e3 * seconds / jobs:.2f} ms a job with the solver "
-            f"and the logs, parent {megabytes:.0f} MB",
+            f"{jobs:6,} jobs: {seconds:5.1f} s, {1e3 * seconds / jobs:.2f} ms a job with solver "
+            f"and logs, parent {megabytes:.0f} MB",
             flush=True,
         )
     _run("--variant=plus", "--functions=1", "--instances=1")  # compiles, the first time

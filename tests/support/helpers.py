@@ -1,5 +1,7 @@
 """What tests in several folders share."""
 
+import csv
+import json
 import subprocess
 import sys
 import time
@@ -59,3 +61,28 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
+
+
+SOLVERS = ROOT / "tests" / "support" / "solvers.py"
+SMALL = ["--dim", "2", "--functions", "1,8", "--instances", "1-2", "--budget", "6"]
+
+
+def study_with(folder, function, name="mine", **options):
+    """A study file whose one solver is a function of support/solvers.py."""
+    pairs = ", ".join(f"{key} = {json.dumps(value, default=str)}" for key, value in options.items())
+    path = folder / "study.toml"
+    use = json.dumps(f"{SOLVERS}:{function}")
+    text = (
+        f"[solver.{json.dumps(name, ensure_ascii=False)}]\nuse = {use}\noptions = {{ {pairs} }}\n"
+    )
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def stored_runs(folder):
+    return sorted(folder.glob("runs/*/*.npz"))
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))

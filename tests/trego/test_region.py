@@ -124,7 +124,8 @@ def test_a_whole_run_follows_algorithm_1(name):
     centre, successes = fs[:t].argmin(), 0
     assert set(result.phases[:t]) == {"design"}
     while t < 60:
-        assert set(result.phases[t : (t := t + settings.global_steps)]) == {"global"}
+        steps = slice(t, t := t + settings.global_steps)
+        assert set(result.phases[steps]) == {"global"}
         if fs[:t].min() > fs[centre] - sigma**2:
             steps = slice(t, t := t + settings.local_steps)
             assert (result.phases[steps] == "local").all()
