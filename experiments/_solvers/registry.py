@@ -7,7 +7,7 @@ import inspect
 import json
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, partial
 from pathlib import Path
@@ -69,7 +69,7 @@ class Solver:
             return None
         return f"{self.name} needs the package {needs.requirement}: pip install {needs.requirement}"
 
-    def load(self) -> Callable[..., object]:
+    def load(self) -> partial[object]:
         if self.kind == "variant":
             return partial(_built_in("basic:trego_variant"), **self.options)
         if self.kind == "built-in":
@@ -88,7 +88,8 @@ class Solver:
 
 def check_solver(solver: Solver) -> None:
     """Load the solver and see that it takes its arguments; compile what it needs."""
-    inspect.signature(solver.load()).bind("objective", "bounds", "budget", "seed")
+    solve = solver.load()
+    inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
     if solver.uses_our_gp:
         from trego._warm_up import warm_up
 

@@ -116,9 +116,10 @@ def test_a_mean_score_is_the_area_under_the_curve():
 
 def test_intervals_cover_the_truth_19_times_in_20():
     rng = np.random.default_rng(0)
-    samples = (synthetic("a", rng.uniform(0, 20, (24, 3, 8)), [2]) for _ in range(300))
+    samples = (synthetic("a", rng.uniform(0, 20, (24, 3, 8)), [2]) for _ in range(1000))
     intervals = [estimate(sample, 2, SCORES["P(10)"]).interval for sample in samples]
-    assert 0.91 < np.mean([low < 0.5 < high for low, high in intervals]) < 0.98
+    # The draws lie on a grid that holds 0.5, so an end often equals it.
+    assert 0.91 < np.mean([low <= 0.5 <= high for low, high in np.round(intervals, 9)]) < 0.98
 
 
 def test_differences_are_paired_on_the_same_problems():

@@ -33,17 +33,17 @@ def test_an_unfinished_study_is_not_published(run_suite, tmp_path):
         publish(RunFolder(tmp_path), tmp_path / "data")
 
 
-def test_verification_is_exact_on_the_same_platform(archives, capsys):
+def test_verification_is_exact_on_the_same_platform(archives, capfd):
     assert verify(archives, 4, seed=0)
-    assert "4 identical" in capsys.readouterr().out
+    assert "4 identical" in capfd.readouterr().out
     edit_manifest(archives[0], lambda manifest, _: manifest["protocol"].update(seed=1))
     assert not verify(archives, 4, seed=0)
 
 
-def test_verification_goes_by_score_elsewhere(archives, capsys):
+def test_verification_goes_by_score_elsewhere(archives, capfd):
     edit_manifest(archives[1], lambda _, record: record["environments"][0].update(platform="other"))
     assert verify(archives[1:], 12, seed=0)
-    assert "From other platforms" in capsys.readouterr().out
+    assert "From other platforms" in capfd.readouterr().out
     edit_manifest(archives[1], lambda _, record: record["definition"].update(target="random"))
     assert not verify(archives[1:], 30, seed=0)
 
