@@ -1,6 +1,7 @@
 """The `run-suite` command. Heavy imports wait until the flags are read, so --help is quick."""
 
 import argparse
+import io
 import math
 import os
 import signal
@@ -74,6 +75,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return _run(_parser().parse_args(argv))
     except UsageError as error:

@@ -73,8 +73,13 @@ class Dispatcher:
         if self._client is None:
             yield from joblib.Parallel(self._workers, backend="threading", **options)(tasks)
             return
-        with joblib.parallel_config("dask", client=self._client), _watching(self._client):
-            yield from joblib.Parallel(-1, pre_dispatch="4 * n_jobs", **options)(tasks)
+        try:
+            with joblib.parallel_config("dask", client=self._client), _watching(self._client):
+                yield from joblib.Parallel(-1, pre_dispatch="4 * n_jobs", **options)(tasks)
+        except Exception as error:  # a job's own failure comes back as a value, so this is Dask's
+            raise UsageError(
+                f"the cluster failed ({type(error).__name__}: {error}); finished runs are kept"
+            ) from error
 
     def close(self) -> None:
         _close_pool(self._token)

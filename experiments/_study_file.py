@@ -1,6 +1,7 @@
 """Read a study from TOML, however an editor saved it."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -59,6 +60,8 @@ def _decode(content: bytes) -> str:
             if "\N{REPLACEMENT CHARACTER}" in line.partition("#")[0]:
                 raise UsageError(f"line {number} is not UTF-8; save the file as UTF-8") from error
         text = "\n".join(lines)
+    # Text pasted from a page may have no-break spaces for its indents and around "=".
+    text = re.sub(r"(?m)^\xa0+|\xa0+(?=\s*=)|(?<==)[ \xa0]*\xa0", " ", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

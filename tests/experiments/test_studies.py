@@ -24,6 +24,7 @@ budget = "10"
         STUDY.replace("\n", "\r\n").encode("utf-16"),
         codecs.BOM_UTF16_BE + STUDY.encode("utf-16-be"),
         STUDY.encode("utf-16-le"),
+        STUDY.replace(" = ", "\xa0=\xa0").encode(),
         STUDY.replace("\n", "\r").encode("cp1252"),
     ],
 )

@@ -55,8 +55,11 @@ def invert_cholesky(matrix: Array, count: int) -> bool:
 
 
 @inner
-def square_triangle(matrix: Array, count: int) -> bool:
-    """Replace L^-1 by K^-1."""
+def square_triangle(inverse_factor: Array, count: int, matrix: Array) -> bool:
+    """Fill `matrix` with K^-1, from L^-1."""
+    for i in range(count):
+        for j in range(i + 1):
+            matrix[i, j] = inverse_factor[i, j]
     slots = _by_reference(count, matrix.shape[1], 0)
     _dlauum(_at(slots, 0), _at(slots, 3), matrix.ctypes.data, _at(slots, 4), _at(slots, 6))
     return bool(slots[6] == 0)

@@ -54,10 +54,7 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
         if invert_cholesky(inverse_factor, count) or jitter > 1.0:
             break
         jitter *= 10.0
-    for i in range(count):
-        for j in range(i + 1):
-            inverse[i, j] = inverse_factor[i, j]
-    square_triangle(inverse, count)
+    square_triangle(inverse_factor, count, inverse)
     return jitter
 
 

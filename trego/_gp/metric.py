@@ -26,10 +26,7 @@ def factorize_with_bowl(kernel: Kernel, matrices: Matrices, roots: Array) -> Non
         if invert_cholesky(inverse_factor, count) or jitter > 1.0:
             break
         jitter *= 10.0
-    for i in range(count):
-        for j in range(i + 1):
-            inverse[i, j] = inverse_factor[i, j]
-    square_triangle(inverse, count)
+    square_triangle(inverse_factor, count, inverse)
 
 
 @compiled
