@@ -21,6 +21,8 @@ def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> i
 def one_number(name: str, value: Any) -> float:
     if isinstance(value, float):
         return float(value)
+    if np.ma.is_masked(value) and value.size == 1:
+        return math.nan
     try:
         if not isinstance(value, str | bytes):
             item = np.asarray(value).item()
@@ -35,6 +37,8 @@ def one_number(name: str, value: Any) -> float:
 
 def numbers(name: str, value: Any) -> Array:
     try:
+        if np.ma.is_masked(value):
+            value = np.ma.filled(value.astype(float), np.nan)
         return np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be an array of numbers; got {reprlib.repr(value)}") from None

@@ -9,6 +9,7 @@ from ._design import farthest, squared_distances
 from ._space import Space
 from ._types import Array, Mask
 
+_TOLERANCE = 1e-9
 _POOL_SIZE = 200
 _REJECTION_DRAWS = 2000
 _SEARCH_STARTS = 20
@@ -54,6 +55,12 @@ class Constraints:
 
     def allow(self, points: Array) -> Mask:
         return np.asarray((self.margins(points) >= 0).all(axis=1))
+
+    def tolerate(self, xs: Array) -> Mask:
+        """Like `allow`, for the user's own points, which rounding may have pushed over an edge."""
+        if not self or not len(xs):
+            return np.ones(len(xs), bool)
+        return np.asarray((self.margins_at(xs) >= -_TOLERANCE).all(axis=1))
 
     def repair(self, design: Array, rng: np.random.Generator, known: Array | None = None) -> Array:
         """The design's feasible points, then well-spread ones in place of the others."""
@@ -109,7 +116,7 @@ class Constraints:
             raise ValueError(
                 f"constraints: no feasible point was found within the bounds, by {len(draws)} "
                 f"random draws and {_SEARCH_STARTS} local searches; check that they can all "
-                "hold, or narrow the bounds"
+                "hold, narrow the bounds, or give a feasible x0"
             )
         cube = np.zeros(dimension), np.ones(dimension)
         return np.vstack([found, self.walk(found[0], found, *cube, rng)])

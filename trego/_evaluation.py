@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ._checks import one_number
 from ._types import Array
 
-# Yields (place in the batch, value) as the values arrive.
-Evaluator = Callable[[Sequence[Array]], Iterator[tuple[int, float]]]
+# Takes a batch, and a function to call with each point's place and value as they arrive.
+Deliver = Callable[[int, float], None]
+Evaluator = Callable[[Sequence[Array], Deliver], None]
 
 
 def _value_at(fun: Callable[[Array], Any], x: Array) -> float:
@@ -18,9 +19,9 @@ def _value_at(fun: Callable[[Array], Any], x: Array) -> float:
 
 @contextmanager
 def in_this_process(fun: Callable[[Array], Any]) -> Iterator[Evaluator]:
-    def evaluate(batch: Sequence[Array]) -> Iterator[tuple[int, float]]:
+    def evaluate(batch: Sequence[Array], deliver: Deliver) -> None:
         for place, x in enumerate(batch):
-            yield place, _value_at(fun, x)
+            deliver(place, _value_at(fun, x))
 
     yield evaluate
 
@@ -31,20 +32,27 @@ def in_parallel(fun: Callable[[Array], Any], workers: int) -> Iterator[Evaluator
     # threads, and throw away finished values when one call raises.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(workers)
+    # An executor ends all its processes when one crashes, so each has only one.
+    executors = [ProcessPoolExecutor(1) for _ in range(workers)]
 
-    def evaluate(batch: Sequence[Array]) -> Iterator[tuple[int, float]]:
-        places = {executor.submit(_value_at, fun, x): place for place, x in enumerate(batch)}
+    def evaluate(batch: Sequence[Array], deliver: Deliver) -> None:
+        awaited = {executors[i].submit(_value_at, fun, x): i for i, x in enumerate(batch)}
         errors = []
-        for future in as_completed(places):
-            if error := future.exception():
-                errors.append(error)  # the others are still worth waiting for
-            else:
-                yield places[future], future.result()
+        try:
+            for future in as_completed(list(awaited)):
+                try:
+                    deliver(awaited.pop(future), future.result())
+                except Exception as error:  # the others are still worth waiting for
+                    errors.append(error)
+        finally:  # after Ctrl-C, take what has finished
+            for future in (future for future in awaited if future.done()):
+                with suppress(BaseException):
+                    deliver(awaited[future], future.result())
         if errors:
             raise errors[0]
 
     try:
         yield evaluate
     finally:
-        executor.shutdown(kill_workers=True)
+        for executor in executors:
+            executor.shutdown(kill_workers=True)

@@ -61,12 +61,21 @@ class History:
             repeats,
         )
 
+    def since(self, first: int) -> Array:
+        """The ranks, with infinity for the points that were asked before a restart at `first`."""
+        if not first:
+            return self.ranks
+        centres = np.array(self.centres)
+        is_old = (np.arange(len(self)) < first) | ((centres >= 0) & (centres < first))
+        return np.where(is_old, np.inf, self.ranks)
+
     def best(self, first: int = 0) -> tuple[int, float]:
-        """The place and value of the best point from `first` on; infinity if there is none."""
-        if first >= len(self):
+        """The place and value of the best point since `first`; infinity if there is none."""
+        if not len(self):
             return -1, math.inf
-        best = first + int(self.ranks[first:].argmin())
-        return best, float(self.ranks[best])
+        ranks = self.since(first)
+        best = int(ranks.argmin())
+        return best, float(ranks[best])
 
 
 def ordinary(ranks: Array) -> Mask:
@@ -83,7 +92,8 @@ def ordinary(ranks: Array) -> Mask:
     for i in ((cliffs > below) & (below > 0)).nonzero()[0]:
         least, spread = halves[i + 2], halves[-1] - halves[i + 2]
         is_repeated = spread == 0 and i + 3 < len(halves)
-        is_sheer = cliffs[i] / _CLIFF > below[i] and (spread <= cliffs[i] or least >= _ABSURD / 2)
+        is_absurd = halves[i + 1] < _ABSURD / 2 <= least
+        is_sheer = cliffs[i] / _CLIFF > below[i] and (spread <= cliffs[i] or is_absurd)
         if is_repeated or is_sheer:
             return np.asarray(ranks / 2 < least)
     return finite

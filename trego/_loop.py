@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,34 +47,47 @@ class Loop:
     ) -> None:
         self._space, self._settings, self._constraints = space, settings, constraints
         self._surrogate = surrogate
-        self.rng = rng
-        self.forget_models()
+        self._rng = rng
+        self._make_planner()
 
-    def forget_models(self) -> None:
+    def memory(self) -> dict[str, Any]:
+        """All that proposing changes, apart from the State."""
+        models = {name: model.state() for name, model in self._planner.models.items()}
+        return {"rng": self._rng.bit_generator.state, "models": models}
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        self._make_planner()
+        self._rng.bit_generator.state = memory["rng"]
+        for name, model in self._planner.models.items():
+            model.restore(memory["models"][name])
+
+    def _make_planner(self) -> None:
         settings, dimension = self._settings, max(self._space.dimension, 1)
         model = self._surrogate
         local_model = Quadratic() if settings.local_search == "quadratic" else model
-        self.planner: PaperPlanner | PlusPlanner
+        self._planner: PaperPlanner | PlusPlanner
         if settings.model == "plus":
-            self.planner = PlusPlanner(settings, dimension, model, local_model)
+            self._planner = PlusPlanner(settings, dimension, model, local_model)
         else:
             gps = [GaussianProcess(dimension, settings.restart_every_fit) for _ in range(2)]
-            self.planner = PaperPlanner(settings, model or gps[0], local_model or gps[1])
+            self._planner = PaperPlanner(settings, model or gps[0], local_model or gps[1])
 
-    def draw_opening(self, start: Array | None = None) -> Opening:
+    def draw_opening(self, start: Array | None) -> Opening:
+        """`start` is a feasible point, from which others can be found."""
         point = None if start is None else self._space.to_unit(start)
         dimension = self._space.dimension
-        return Opening.draw(self._settings, self._constraints, point, dimension, self.rng)
+        return Opening.draw(self._settings, self._constraints, point, dimension, self._rng)
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
         stepper, usable = self._stepper(state)
-        state, proposal = self._design_point(state, stepper)
+        state, proposal = self._design_point(state, stepper, len(usable) > 0)
         if proposal is None:
             state, proposal = self._step(state, stepper, usable)
         if proposal is None:
-            restarted = {"first": len(state.history), "opening": self.draw_opening()}
-            return self.propose(replace(state, region=None, **restarted))  # type: ignore[arg-type]
+            history = state.history
+            opening = self.draw_opening(history.xs[history.best()[0]])
+            return self.propose(replace(state, region=None, first=len(history), opening=opening))
         return replace(state, pending=(*state.pending, proposal))
 
     def observe(self, state: State, proposal: Proposal, value: float, feasible: bool) -> State:
@@ -105,16 +119,18 @@ class Loop:
             pending = space.to_unit(np.array([proposal.x for proposal in state.pending]))
         guides = pending
         if self._constraints:
-            guides = np.vstack([history.points, pending])
-            guides = guides[self._constraints.allow(guides)]
+            guides = np.vstack([history.points[self._constraints.tolerate(history.xs)], pending])
         stepper = Stepper(
             self._settings, space, self._constraints,
-            history.points, history.points[failed], pending, guides, self.rng,
+            history.points, history.points[failed], pending, guides, self._rng,
         )  # fmt: skip
-        usable[: state.first] = False
+        if state.first:
+            usable &= np.isfinite(history.since(state.first))
         return stepper, np.flatnonzero(usable)
 
-    def _design_point(self, state: State, stepper: Stepper) -> tuple[State, Proposal | None]:
+    def _design_point(
+        self, state: State, stepper: Stepper, has_values: bool
+    ) -> tuple[State, Proposal | None]:
         history, start = state.history, state.start
         if not state.begun:
             known = history.points[np.isfinite(history.ranks)]
@@ -130,7 +146,7 @@ class Loop:
             state = replace(state, opening=rest)
             if point is not None and stepper.is_new(point):
                 return state, Proposal(self._space.to_user(point), "design")
-        if not math.isfinite(history.best(state.first)[1]) or not self._space.dimension:
+        if not has_values or not self._space.dimension:
             return state, Proposal(self._space.to_user(stepper.explore().point), "design")
         return state, None
 
@@ -155,14 +171,14 @@ class Loop:
         situation = Situation(points, values, history.points[centre], region.sigma, len(history))
         scale = self._scale(history, state.first)
 
-        plan = self.planner.plan_local(situation, self.rng) if region.phase == "local" else None
+        plan = self._planner.plan_local(situation, self._rng) if region.phase == "local" else None
         if plan and (step := stepper.take(plan, situation, True, scale)):
             if self._settings.rule == "trike" and step.expected_gain < _TRIKE_LEAST_EI * scale:
                 return state, None
             x = self._space.to_user(step.point)
             return state, Proposal(x, "local", plan.radius, centre, step.expected_gain, step.length)
         # Also where the region holds no new point, or is flat.
-        plan = self.planner.plan_global(situation, self.rng)
+        plan = self._planner.plan_global(situation, self._rng)
         step = stepper.take(plan, situation, False, scale) or stepper.explore()
         return state, Proposal(self._space.to_user(step.point), "global")
 
@@ -172,8 +188,8 @@ class Loop:
         if state.region is None:
             return first_region(best, best_value, dimension, self._settings)
         if self._settings.rule == "plus" and basins.is_spent(state.region, best_value, dimension):
-            if isinstance(self.planner, PlusPlanner):
-                self.planner.forget_region()
+            if isinstance(self._planner, PlusPlanner):
+                self._planner.forget_region()
             return basins.next_region(history)
         return state.region
 
@@ -181,7 +197,7 @@ class Loop:
         """The deviation of the design's values, by which all rules but the paper's standardize."""
         if self._settings.rule == "trego":
             return 1.0
-        ranks = history.ranks[first:]
+        ranks = history.since(first)
         values = ranks[ordinary(ranks)][: design_size(self._space.dimension)]
         scaled, unit = normalized(values)
         return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))

@@ -76,7 +76,7 @@ def minimize(
     if budget is None:
         budget = 30 * max(optimizer._space.dimension, 1)
     budget = whole_number("budget", budget, 1, MAX_POINTS)
-    path = None if checkpoint is None else Path(checkpoint)
+    path = None if checkpoint is None else Path(checkpoint).absolute()  # fun may chdir
     if path and path.exists():
         saved = Optimizer.load(path, constraints=constraints, surrogate=surrogate)
         _require_same_run(path, saved, optimizer)
@@ -119,17 +119,27 @@ class _Run:
 
     def drive(self, evaluate: Evaluator, workers: int) -> None:
         while not self._should_stop():
-            batch = self._batch(min(workers, self.budget - self.calls))
-            before, values = self.optimizer._state, {}
-            for place, value in evaluate(batch):
-                values[place] = value
-                self._record(batch[place], value)
-            if list(values) != sorted(values):
-                # Each was saved as it came. Told again in order, the run does not depend on timing.
-                self.optimizer._state = before
+            self._evaluate(self._batch(min(workers, self.budget - self.calls)), evaluate)
+
+    def _evaluate(self, batch: list[Array], evaluate: Evaluator) -> None:
+        before = self.optimizer._state
+        values: dict[int, float] = {}
+
+        def deliver(place: int, value: float) -> None:
+            values[place] = value
+            self._record(batch[place], value)
+
+        evaluate(batch, deliver)
+        if list(values) != sorted(values):
+            # Each was saved as it came. Told again in order, the run does not depend on timing.
+            after, self.optimizer._state = self.optimizer._state, before
+            try:
                 for place in sorted(values):
                     self.optimizer.tell(batch[place], values[place])
-                self.save()
+            except KeyboardInterrupt:
+                self.optimizer._state = after
+                raise
+            self.save()
 
     def result(self, finished: bool = True) -> OptimizeResult:
         result = self.optimizer.result()
@@ -144,7 +154,9 @@ class _Run:
             self.optimizer.save(self.checkpoint)
 
     def _batch(self, size: int) -> list[Array]:
-        batch = self.optimizer.pending[:size]  # left over from an interrupted run
+        batch = self.optimizer.pending[:size]
+        if batch:  # left over from an interrupted run
+            return batch
         try:
             while len(batch) < size:
                 batch.append(self.optimizer.ask())
@@ -202,6 +214,10 @@ def _require_same_run(path: Path, saved: Optimizer, wanted: Optimizer) -> None:
 
     given = describe(wanted)
     changes = [f"{k} {v}, not {given[k]}" for k, v in describe(saved).items() if v != given[k]]
+    state, start = saved._state, wanted._state.start
+    asked = [*state.history.xs, *saved.pending, state.start]
+    if start is not None and not any((start == x).all() for x in asked):
+        changes.append(f"x0 {start} is not one of its points")
     if changes:
         raise ValueError(
             f"checkpoint {path} was made with other settings ({'; '.join(changes)}); "

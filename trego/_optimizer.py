@@ -26,9 +26,6 @@ from ._variants import DEFAULT, as_settings
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-_ROUNDED = 0.01  # of each range: a told point this near a pending one is its answer
-_CONSTRAINT_TOLERANCE = 1e-9  # for points that we did not choose
-
 
 class Optimizer:
     """TREGO, one evaluation at a time: `x = opt.ask()`, then `opt.tell(x, f(x))`.
@@ -84,12 +81,13 @@ class Optimizer:
         """The next point to evaluate. Ask again before telling to get several at once."""
         if len(self._state.history) + len(self._state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer asks for at most {MAX_POINTS} points")
-        try:
-            with one_blas_thread():
+        with one_blas_thread():
+            memory = self._loop.memory()
+            try:
                 self._state = self._loop.propose(self._state)
-        except KeyboardInterrupt:
-            self._loop.forget_models()  # they may be half updated, and can be fitted again
-            raise
+            except BaseException:  # Ctrl-C, above all: the models may be half updated
+                self._loop.recall(memory)
+                raise
         return self._state.pending[-1].x.copy()
 
     def tell(self, x: ArrayLike, value: ArrayLike) -> None:
@@ -100,9 +98,7 @@ class Optimizer:
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
         proposal = replace(answered, x=point) if answered else Proposal(point, "known")
-        feasible = not self._constraints or bool(
-            (self._constraints.margins_at(point[None]) >= -_CONSTRAINT_TOLERANCE).all()
-        )
+        feasible = not self._constraints or bool(self._constraints.tolerate(point[None])[0])
         state = replace(state, pending=tuple(p for p in state.pending if p is not answered))
         self._state = self._loop.observe(state, proposal, number, feasible)
 
@@ -111,9 +107,8 @@ class Optimizer:
         for proposal in pending:
             if (proposal.x == x).all():
                 return proposal
-        offsets = (self._space.to_unit(p.x) - self._space.to_unit(x) for p in pending)
-        gaps = [float(np.abs(offset).max(initial=0)) for offset in offsets]
-        return pending[gaps.index(min(gaps))] if gaps and min(gaps) <= _ROUNDED else None
+        near = [proposal for proposal in pending if self._space.is_rounding(x, proposal.x)]
+        return min(near, key=lambda proposal: np.abs(proposal.x - x).max(), default=None)
 
     def result(self) -> "OptimizeResult":
         """The best point so far as `x` and `fun`, and every evaluation in the order told.
@@ -146,8 +141,7 @@ class Optimizer:
             "settings": asdict(self._settings),
             "seed": self._seed,
             **self._extras,
-            "rng": self._loop.rng.bit_generator.state,
-            "models": {name: model.state() for name, model in self._loop.planner.models.items()},
+            **self._loop.memory(),
         }
         write_checkpoint(Path(path), self._state, rest)
 
@@ -159,7 +153,7 @@ class Optimizer:
         try:
             state, saved = read_checkpoint(Path(path))
             settings = Settings(**saved["settings"])
-            bounds, seed, rng, models = (saved[key] for key in ("bounds", "seed", "rng", "models"))
+            bounds, seed = saved["bounds"], saved["seed"]
         except (KeyError, TypeError, AttributeError) as error:
             raise DamagedFileError(f"{path} is damaged: {error!r}") from error
         optimizer = cls.__new__(cls)
@@ -171,8 +165,6 @@ class Optimizer:
                     f"got {given or 'none'}"
                 )
         optimizer._state = state
-        optimizer._loop.rng.bit_generator.state = rng
         with one_blas_thread():
-            for name, model in optimizer._loop.planner.models.items():
-                model.restore(models[name])
+            optimizer._loop.recall(saved)
         return optimizer

@@ -42,7 +42,7 @@ class Regressor(_Stateless):
             ) from error
 
     def describe(self) -> str:
-        return re.sub(r" at 0x[0-9a-f]+|\s+", "", repr(self._estimator))
+        return re.sub(r" at 0x[0-9a-fA-F]+|\s+", "", repr(self._estimator))
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> "_RegressorForecast":
         from sklearn.base import clone

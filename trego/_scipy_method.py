@@ -31,6 +31,8 @@ def scipy_method(
     for scipy_name, our_name in (("maxfev", "budget"), ("disp", "progress")):
         if scipy_name in options:
             options.setdefault(our_name, options.pop(scipy_name))
+    if "maxiter" in options:
+        raise ValueError("maxiter must be left out: limit the evaluations with maxfev")
     return minimize(lambda x: fun(x, *args), bounds, x0=x0, callback=_adapted(callback), **options)
 
 

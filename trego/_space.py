@@ -1,5 +1,6 @@
 """The user's box, and the unit cube of its free variables, where the algorithm works."""
 
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from ._checks import numbers
 from ._limits import MAX_DIMENSION
 from ._types import Array
+
+_COARSEST_ROUNDING = 0.01  # of a range
 
 
 class Space:
@@ -46,6 +49,13 @@ class Space:
         x = np.tile(self._low, (*point.shape[:-1], 1))
         x[..., self._free] = free
         return x
+
+    def is_rounding(self, told: Array, asked: Array) -> bool:
+        """Whether `told` may be `asked` as typed with fewer digits, or in single precision."""
+        exponents = [Decimal(repr(x)).normalize().as_tuple().exponent for x in told.tolist()]
+        last_digits = np.maximum(10.0 ** np.array(exponents), 1e-7 * np.abs(told))
+        slack = np.minimum(last_digits, _COARSEST_ROUNDING * (self._high - self._low))
+        return bool((np.abs(told - asked) <= slack).all())
 
     def checked(self, name: str, value: Any) -> Array:
         x = np.atleast_1d(numbers(name, value))

@@ -111,8 +111,10 @@ class Stepper:
             if len(self.pending) and (np.abs(self.pending - point) < spacing).all(axis=1).any():
                 continue
             if self.is_new(point, plan.separation):
-                has_ei = acquisition.is_ei and plan.forecast is not None
-                return Step(point, math.exp(-loss) * plan.unit if has_ei else math.inf)
+                if plan.forecast is None:
+                    return Step(point)
+                gain = math.exp(-loss) if acquisition.is_ei else max(-loss, 0.0)
+                return Step(point, gain * plan.unit)
         return None
 
     def _ranked(

@@ -8,7 +8,7 @@ from scipy.optimize import LinearConstraint
 from sklearn.linear_model import BayesianRidge
 
 import trego
-from trego import _checkpoint
+from trego import _checkpoint, _steps
 
 
 def flawed(x):
@@ -68,6 +68,7 @@ def test_known_points_are_not_doubled_by_a_resume(tmp_path):
         {"bounds": [(0, 1), (0, 2)]},
         {"variant": "gl1-1"},
         {"seed": 1},
+        {"x0": [0.1, 0.1]},
         {"constraints": LinearConstraint([[1, 1]], ub=1.2)},
         {"constraints": ()},
         {"surrogate": BayesianRidge()},
@@ -150,3 +151,24 @@ def test_checkpoints_of_format_1_open_whole_and_go_on(variant, tmp_path):
     resumed = trego.minimize(ripples, SQUARE, 20, variant, 0, checkpoint=path)
     np.testing.assert_array_equal(resumed.xs[:17], np.vstack([stored.xs, *optimizer.pending]))
     assert resumed.nfev == 20
+
+
+def test_a_relative_checkpoint_stays_put_when_the_objective_changes_folder(tmp_path, monkeypatch):
+    (tmp_path / "case").mkdir()
+    monkeypatch.chdir(tmp_path)
+    trego.minimize(lambda x: os.chdir(tmp_path / "case") or 1.0, SQUARE, 5, checkpoint="run.npz")
+    assert trego.Optimizer.load(tmp_path / "run.npz").result().nfev == 5
+
+
+@every_variant
+def test_ctrl_c_in_the_middle_of_an_ask_changes_nothing(variant, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    optimizer = trego.Optimizer(SQUARE, variant, 0)
+    drive(optimizer, ripples, 12)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(_steps, "ranked_points", interrupt)
+        optimizer.ask()
+    expected = trego.minimize(ripples, SQUARE, 20, variant, 0)
+    np.testing.assert_array_equal(drive(optimizer, ripples, 8).xs, expected.xs)

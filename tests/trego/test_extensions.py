@@ -110,3 +110,14 @@ def test_an_infeasible_known_point_is_never_the_best():
     constraint, known = LinearConstraint([[1, 0]], lb=0.5), ([[0.3, 0.3]], [0.0])
     result = trego.minimize(bowl, SQUARE, 15, seed=0, constraints=constraint, known=known)
     assert result.x[0] >= 0.5
+
+
+@pytest.mark.parametrize("variant", ["trike", "plus"])
+def test_a_feasible_start_is_enough_however_it_is_placed(variant):
+    band = LinearConstraint([[1, 1]], 1, 1.05)
+    on_edge = trego.minimize(
+        bowl, [(-5, 10)] * 2, 9, variant, 0, x0=[0.06, 1 - 0.06], constraints=band
+    )
+    speck = NonlinearConstraint(lambda x: float(np.abs(x - 0.3).max() < 0.003), 0.5, np.inf)
+    inside = trego.minimize(bowl, SQUARE, 30, variant, 0, x0=[0.3, 0.302], constraints=speck)
+    assert (on_edge.nfev, inside.nfev) == (9, 30)

@@ -230,3 +230,23 @@ def test_any_bounds_budget_and_order_of_asks_and_tells(seed):
     assert distinct(everything)
     assert ((bounds[:, 0] <= everything) & (everything <= bounds[:, 1])).all()
     np.testing.assert_equal(result.fun, np.fmin.reduce(result.fs))
+
+
+def test_a_masked_value_is_a_failure():
+    result = trego.minimize(
+        lambda x: np.ma.masked if x[0] > 0.5 else 1 + bowl(x), SQUARE, 12, seed=0
+    )
+    assert np.isnan(result.fs).any()
+    assert result.fun >= 1
+
+
+def test_trike_may_restart_into_nothing_but_penalties():
+    result = trego.minimize(
+        lambda x: bowl(3 * x) if x.max() < 0.25 else 1e30, SQUARE, 100, "trike", 0
+    )
+    assert result.nfev == 100
+
+
+def test_stop_iteration_from_the_objective_is_its_own_error():
+    with pytest.raises(StopIteration):
+        trego.minimize(lambda x: next(iter(())), SQUARE, 3)

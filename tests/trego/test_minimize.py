@@ -168,3 +168,30 @@ def test_as_a_method_of_scipy():
     assert results == list(range(1, 31))
     with pytest.raises(ValueError, match="bounds"):
         optimize.minimize(bowl, [0, 0], **common)
+
+
+def test_a_known_point_near_a_pending_one_is_not_its_answer():
+    optimizer = trego.Optimizer(SQUARE, "gl1-4", 0)
+    x = optimizer.ask()
+    optimizer.tell(x + 1e-3, 1.0)
+    optimizer.tell(x.astype(np.float32), 1.0)
+    assert list(optimizer.result().phases) == ["known", "design"]
+
+
+def test_points_asked_before_a_restart_of_trike_do_not_draw_it_back():
+    result = drive(trego.Optimizer(SQUARE, "trike", 0), bowl, 60, batch=4)
+    phases = "".join(phase[0] for phase in result.phases)
+    restart = phases.index("ld") + 1
+    assert result.phases[result.centres[phases.index("l", restart)]] == "design"
+
+
+def test_a_crashing_worker_or_callback_does_not_cost_the_others_their_values():
+    def fun(x):
+        if x[0] == 0.123:
+            os._exit(1)
+        time.sleep(0.5)
+        return 1.0
+
+    with pytest.raises((RuntimeError, ZeroDivisionError)) as caught:
+        trego.minimize(fun, SQUARE, 9, x0=[0.123, 0.5], workers=3, callback=lambda result: 1 / 0)
+    assert caught.value.trego_result.nfev == 2

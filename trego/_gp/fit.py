@@ -97,8 +97,8 @@ class Fitter:
 
     def state(self) -> dict[str, Any]:
         return {
-            "log_lengths": self.log_lengths,
-            "hessian": self._hessian,
+            "log_lengths": self.log_lengths.copy(),
+            "hessian": self._hessian.copy(),
             "points": self._points,
             "factorized": self._factorized,
             "restarted": self._restarted,
