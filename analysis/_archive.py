@@ -83,7 +83,7 @@ def _open(mirror: str, path: str) -> IO[bytes]:
         response: IO[bytes] = urllib.request.urlopen(url, timeout=STALL_SECONDS)
         return response
     for place in (path, within_bbob, Path(path).name):
-        if (file := Path(mirror, place).expanduser()).is_file():
+        if (file := Path(os.path.expanduser(mirror), place)).is_file():
             return file.open("rb")
     raise OSError(f"{mirror} holds no {Path(path).name}")
 
@@ -100,7 +100,7 @@ def _transfer(source: IO[bytes], out: IO[bytes]) -> None:
 
 
 def _cache_path(name: str) -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(home, "trego", "archive", Path(ARCHIVE[name].path).name)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +18,10 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; the flags are {_FLAGS}")
 
 
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="plot-suite",
@@ -27,14 +32,14 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "paths",
         nargs="*",
-        type=Path,
+        type=_path,
         metavar="PATH",
         help="a folder that run-suite wrote, or any COCO folder, .tgz or .zip "
         "(default: results/run)",
     )
     add(
         "--out",
-        type=Path,
+        type=_path,
         metavar="DIR",
         help="default: report/ in the first PATH if run-suite wrote it, or else ./report",
     )
@@ -64,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
     fetching = arguments.fetch or bool(arguments.mirror)
     if fetching and not arguments.paths:
         return 0 if _fetch(arguments.mirror) else 1
-    paths = [path.expanduser() for path in arguments.paths or [Path("results", "run")]]
+    paths = arguments.paths or [Path("results", "run")]
     for path in paths:
         if not path.exists():
             raise InputError(
@@ -78,14 +83,14 @@ def _run(arguments: argparse.Namespace) -> int:
 
     from ._report import write_report
 
-    reported = write_report(paths, out.expanduser(), arguments.paper, fetching, arguments.cocopp)
+    reported = write_report(paths, out, arguments.paper, fetching, arguments.cocopp)
     return 0 if fetched and reported else 1
 
 
 def _fetch(mirror: str | None) -> bool:
     from ._archive import ARCHIVE, fetch, is_url
 
-    if mirror and not is_url(mirror) and not Path(mirror).expanduser().is_dir():
+    if mirror and not is_url(mirror) and not _path(mirror).is_dir():
         raise InputError(f"--mirror must be an http(s) URL or a folder; got {mirror!r}")
     complete = True
     for name in ARCHIVE:

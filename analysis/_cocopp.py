@@ -90,8 +90,12 @@ def _never_as_infinity(evaluations: Any) -> NDArray[np.float64]:
 
 
 def read_logs(folder: Path) -> list[Any]:
-    """cocopp's data sets. The folder must be our own copy: cocopp unpickles what it finds."""
+    """cocopp's data sets, file by file: merging would realign them and blur hitting times."""
+    data_sets = []
     with quiet():
-        files = sorted(map(str, folder.rglob("*.info")))
-        # One at a time, as merging realigns the data and makes hitting times inexact.
-        return [data for file in files for data in cocopp().pproc.DataSetList([file])]
+        for file in sorted(map(str, folder.rglob("*.info"))):
+            # Given the path, DataSetList would unpack and unpickle it if its name held ".tar".
+            found = cocopp().pproc.DataSetList()
+            found.processIndexFile(file, file)
+            data_sets += found
+    return data_sets

@@ -17,6 +17,7 @@ KINDS = ("paper", "standard")
 FUNCTIONS = tuple(range(1, 25))
 DIMENSIONS = (2, 3, 5, 10, 20, 40)
 BEST09 = "best09"
+USUAL_BUDGET = 50
 GROUPS = {
     "all": ("all functions", FUNCTIONS),
     "separable": ("separable", FUNCTIONS[:5]),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ._archive import ARCHIVE, HOW_TO_GET
-from ._data import BEST09, FUNCTIONS, GROUPS, KINDS, SolverData
+from ._data import BEST09, FUNCTIONS, GROUPS, KINDS, USUAL_BUDGET, SolverData
 from ._drawing import Panel, save_figure, save_small_multiples
 from ._style import styles
 
@@ -20,7 +20,6 @@ _FUNCTION_NAMES = (
     "Gallagher, 21", "Katsuura", "Lunacek bi-Rastrigin",
 )  # fmt: skip
 _TARGETS = {"paper": "the paper's targets", "standard": "the 51 standard targets"}
-_USUAL_BUDGET = 50
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Painter:
         self._folder, self._prefix = folder, prefix
         self._looks = styles(data.name for data in solvers)
         ours = [max(data.budgets.values()) for data in solvers if data.study]
-        self._budget = max(ours, default=_USUAL_BUDGET)
+        self._budget = max(ours, default=USUAL_BUDGET)
 
     def study_figures(self, layout: dict[str, Any]) -> Iterator[Picture]:
         for figure in layout.get("figure", []):

@@ -22,6 +22,9 @@ def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
             names.append(f"{name}-{len(names) + 1}" if name in names or name == "ppdata" else name)
             for part, folder in enumerate(data.folders):
                 shutil.copytree(folder, Path(scratch, names[-1], str(part)))
+            for path in sorted(Path(scratch, names[-1]).rglob("*"), reverse=True):
+                # cocopp would unpack whatever is named like an archive, and unpickle its content.
+                path.rename(path.with_name(re.sub(r"\.(?=tar|tgz|zip)", "_", path.name)))
             for info in Path(scratch, names[-1]).rglob("*.info"):
                 text = re.sub(rb"(?m)^%[^\r\n]*", b"%", info.read_bytes())  # so are comments
                 info.write_bytes(text)

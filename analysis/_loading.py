@@ -1,17 +1,30 @@
 """From paths to solvers' data: run folders, published archives and anyone's COCO logs."""
 
 import json
+import math
 import re
+import shutil
 import tempfile
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import _cocopp
 from ._archive import ARCHIVE, official_name
-from ._data import BEST09, DIMENSIONS, FUNCTIONS, KINDS, Cell, SolverData, add_cell
+from ._data import (
+    BEST09,
+    DIMENSIONS,
+    FUNCTIONS,
+    KINDS,
+    USUAL_BUDGET,
+    Array,
+    Cell,
+    SolverData,
+    add_cell,
+)
 from ._errors import InputError
 from ._unpack import MANIFEST, copy_logs
 
@@ -32,27 +45,43 @@ class Loader:
                 solvers = self._run_folder(root, manifest, path)
                 if solvers:
                     return solvers
-        copy = self._copy(path)
-        manifests = sorted(copy.rglob(MANIFEST))
-        if len(manifests) == 1 and (manifest := _read_manifest(manifests[0], path)):
-            root = manifests[0].parent
-            if (root / "coco").is_dir():
-                return self._run_folder(root, manifest, root)
-            if len(manifest["solvers"]) == 1:  # a published archive
-                return [self._ours(next(iter(manifest["solvers"])), manifest, copy, path)]
+        copy, solvers = self._copy(path), []
+        for found in sorted(copy.rglob(MANIFEST)):  # run folders within, or a published archive
+            if manifest := _read_manifest(found, path):
+                root = found.parent
+                if (root / "coco").is_dir() or len(manifest["solvers"]) != 1:
+                    solvers += self._run_folder(root, manifest, root)
+                    shutil.rmtree(root / "coco", ignore_errors=True)
+                elif any(root.glob("*.info")):
+                    (name,) = manifest["solvers"]
+                    solvers.append(self._ours(name, manifest, self._copy(root), path))
+                    shutil.rmtree(root)
         name = re.sub(r"(?i)\.(tgz|zip|tar(\.\w+)?)$", "", path.name)
-        data = self._read(official_name(path) or _unreserved(name), copy, path)
-        if not data.cells:
+        solvers += self._theirs(official_name(path) or _unreserved(name), copy, path)
+        if not solvers:
             raise InputError(f"{path} holds no COCO logs of the bbob suite (.info and .dat files)")
-        return [data]
+        return solvers
 
     def _run_folder(self, root: Path, manifest: dict[str, Any], asked: Path) -> list[SolverData]:
+        names = {root / "coco" / Path(r["folder"]).name: n for n, r in manifest["solvers"].items()}
+        unlisted = sorted(set(root.glob("coco/*/")) - names.keys())
         solvers = []
-        for name, record in manifest["solvers"].items():
-            logs = root / "coco" / Path(record["folder"]).name
-            if logs.is_relative_to(asked):
-                solvers.append(self._ours(name, manifest, self._copy(logs), logs))
+        for logs in (logs for logs in (*names, *unlisted) if logs.is_relative_to(asked)):
+            if logs in names:
+                solvers.append(self._ours(names[logs], manifest, self._copy(logs), logs))
+            else:
+                solvers += self._theirs(_unreserved(logs.name), self._copy(logs), logs)
         return solvers
+
+    def _theirs(self, name: str, copy: Path, source: Path) -> list[SolverData]:
+        """With no manifest to give the budget, a run that ends early may just have finished."""
+        data = self._read(name, copy, source)
+        for n, longest in data.budgets.items():
+            if longest < 0.95 * USUAL_BUDGET:
+                self.warnings.append(
+                    f"{name}: its runs in {n}-D end by {longest:.3g}n, and score no more after that"
+                )
+        return [replace(data, budgets=dict.fromkeys(data.budgets, math.inf))] if data.cells else []
 
     def _ours(self, name: str, manifest: dict[str, Any], copy: Path, source: Path) -> SolverData:
         record, protocol = manifest["solvers"][name], manifest["protocol"]
@@ -65,7 +94,11 @@ class Loader:
             self._read(_unreserved(name), copy, source),
             budgets=dict.fromkeys(DIMENSIONS, protocol["budget"]),
             study=manifest["study"],
-            settings={**protocol, "solver": record["definition"]},
+            settings={
+                **protocol,
+                "solver": record["definition"],
+                "file": record.get("source_sha256", [])[-1:],
+            },
             requested=requested,
             cpu_seconds={int(n): s for n, s in record.get("cpu_seconds", {}).items()},
         )
@@ -79,6 +112,7 @@ class Loader:
     def _read(self, name: str, copy: Path, source: Path) -> SolverData:
         cells: dict[tuple[int, int], Cell] = {}
         budgets: dict[int, float] = {}
+        cut_short = 0
         try:
             data_sets = _cocopp.read_logs(copy)
             usable = [data for data in data_sets if _is_bbob(data)]
@@ -87,11 +121,17 @@ class Loader:
                 hits = {kind: _cocopp.hits(data, kind) for kind in KINDS}
                 if len(hits["paper"]) != len(data.instancenumbers):
                     raise ValueError(f"the runs of f{key[1]} in {key[0]}-D do not match its .info")
+                cut_short += _runs_cut_short(data, hits["standard"])
                 add_cell(cells, key, Cell(tuple(data.instancenumbers), hits))
                 budgets[data.dim] = max(budgets.get(data.dim, 0), max(data.maxevals) / data.dim)
         except Exception as error:  # cocopp meets damaged logs with any exception at all
             reason = " ".join(f"{type(error).__name__}: {error}".replace(str(copy), "").split())
             raise InputError(f"the logs in {source} are damaged ({reason[:200]})") from error
+        if cut_short:
+            self.warnings.append(
+                f"{name}: {cut_short} runs end worse in their .dat files than their .info files "
+                "say, and score too low; were they cut short?"
+            )
         if skipped := len(data_sets) - len(usable):
             self.warnings.append(f"{name}: {skipped} data sets are not of the bbob suite: left out")
         read = {file for data in data_sets for file in data.indexFiles}
@@ -105,36 +145,11 @@ class Loader:
         return SolverData(name, cells, budgets, (copy,))
 
 
-def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
-    """Join shards of one solver, and give different solvers of one name different names."""
-    distinct: list[tuple[str, SolverData]] = []
-    for data in solvers:
-        namesakes = [i for i, (name, _) in enumerate(distinct) if name == data.name]
-        alike = [i for i in namesakes if data.settings and distinct[i][1].settings == data.settings]
-        if alike:
-            distinct[alike[0]] = data.name, _joined(distinct[alike[0]][1], data)
-        else:
-            name = f"{data.name} ({len(namesakes) + 1})" if namesakes else data.name
-            distinct.append((data.name, replace(data, name=name)))
-    return [data for _, data in distinct]
-
-
-def _joined(first: SolverData, second: SolverData) -> SolverData:
-    new = second.problems() - first.problems()
-    cells, seconds = dict(first.cells), dict(first.cpu_seconds)
-    for key, cell in second.restricted(new).cells.items():
-        add_cell(cells, key, cell)
-    for dimension, spent in second.cpu_seconds.items():
-        problems = second.problems(dimension)
-        share = len(problems & new) / max(len(problems), 1)
-        seconds[dimension] = seconds.get(dimension, 0.0) + spent * share
-    return replace(
-        first,
-        cells=cells,
-        folders=first.folders + (second.folders if new else ()),
-        requested=first.requested | second.requested,
-        cpu_seconds=seconds,
-    )
+def _runs_cut_short(data: Any, hits: Array) -> int:
+    # .info files give the final precision to two digits, and old ones with 1e-8 taken off.
+    finals = 1.1 * (np.array(data.readfinalFminusFtarget) + 1e-8)
+    due = finals[:, None] < np.array(_cocopp.targets("standard", data.dim, data.funcId))
+    return int((due & np.isinf(hits)).any(axis=1).sum())
 
 
 def _is_bbob(data: Any) -> bool:

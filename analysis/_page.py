@@ -27,7 +27,9 @@ _CRITERIA = (
 _VERDICT_CLASSES = {HOLDS: "holds", FAILS: "fails", UNDECIDED: "undecided"}
 
 
-def render(sections: Sequence[Section], claims: Table | None, has_cocopp: bool) -> str:
+def render(
+    sections: Sequence[Section], claims: Table | None, warnings: Sequence[str], has_cocopp: bool
+) -> str:
     css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     links = [("claims", "The paper's claims")] if claims is not None else []
     links += [(_anchor(section), section.title) for section in sections]
@@ -41,6 +43,7 @@ def render(sections: Sequence[Section], claims: Table | None, has_cocopp: bool) 
         f"<title>trego: results on BBOB</title>\n<style>\n{css}</style>",
         f"<h1>Results on BBOB</h1>\n<p>{escape(_METHOD)}</p>",
         f"<nav>{' '.join(navigation)}</nav>" if len(navigation) > 1 else "",
+        *map(_warning, warnings),
         *(_claims(claims) if claims is not None else ()),
         *(line for section in sections for line in _section(section)),
     ]
@@ -63,7 +66,7 @@ def _section(section: Section) -> Iterator[str]:
     yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
     if section.summary:
         yield f"<p>{escape(section.summary)}</p>"
-    yield from (f'<p class="warning">Note: {escape(text)}.</p>' for text in section.warnings)
+    yield from map(_warning, section.warnings)
     yield from map(_picture, section.pictures)
     yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), bold_best=True)
     files = [*(f"{name}.csv" for name in tables), "scores.tex", "groups.tex"]
@@ -82,6 +85,10 @@ def _section(section: Section) -> Iterator[str]:
         )
         content = f'{_picture(by_function)}<div class="each">{"".join(each)}</div>'
         yield _folded(f"By function, n = {n}", content)
+
+
+def _warning(text: str) -> str:
+    return f'<p class="warning">Note: {escape(text)}</p>'
 
 
 def _anchor(section: Section) -> str:

@@ -11,9 +11,10 @@ from ._data import SolverData
 from ._errors import InputError
 from ._figures import study_layout
 from ._full_report import write_full_report
-from ._loading import Loader, combined
+from ._loading import Loader
 from ._page import render
 from ._sections import Section, write_section
+from ._shards import combined
 from ._tables import Table, as_text, write_csv
 from ._verdicts import claim_table, summary_table
 
@@ -37,7 +38,9 @@ def write_report(
         sections = [_section(studies, study, out, by_study) for study in studies]
         claims = _claims(studies, out) if by_study else None
         has_cocopp = with_cocopp and _try_cocopp(studies, out / "cocopp")
-        (out / "index.html").write_text(render(sections, claims, has_cocopp), "utf-8", "replace")
+        (out / "index.html").write_text(
+            render(sections, claims, loader.warnings, has_cocopp), "utf-8", "replace"
+        )
     print(f"Report: {out / 'index.html'}")
     return has_cocopp == with_cocopp
 

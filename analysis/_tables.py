@@ -53,20 +53,24 @@ def split_table(solvers: Sequence[SolverData], dimensions: Sequence[int], by: st
 
 
 def lead_table(solvers: Sequence[SolverData], dimensions: Iterable[int]) -> Table:
-    """Who is first on each score and by how much, among the solvers that ran the most problems."""
+    """Who is first on each score and by how much, on the problems that the contenders share."""
     rows = []
     for dimension in dimensions:
-        fullest = max(
-            (data.problems(dimension) for data in solvers if data.name != BEST09), key=len
-        )
-        peers = [data for data in solvers if data.problems(dimension) == fullest]
+        ran = {data.name: data.problems(dimension) for data in solvers if data.name != BEST09}
+        own = [ran[data.name] for data in solvers if data.study and ran[data.name]]
+        usual = max(own or ran.values(), key=len)
+        contenders = [name for name in ran if len(ran[name] & usual) >= 0.75 * len(usual)]
+        shared = usual.intersection(*(ran[name] for name in contenders))
+        peers = [data.restricted(shared) for data in solvers if data.name in contenders]
+        others = ", ".join(name for name in ran if ran[name] and name not in contenders)
         for name, score in SCORES.items():
             found = [(e, data.name) for data in peers if (e := estimate(data, dimension, score))]
             if len(found) > 1:
                 (best, first), (next_best, second) = sorted(found, key=lambda p: -p[0].value)[:2]
                 lead = best - next_best
-                rows.append((dimension, name, first, second, lead.value, *lead.interval))
-    return pd.DataFrame(rows, columns=["dim", "score", "first", "second", "lead", "low", "high"])
+                rows.append((dimension, name, first, second, lead.value, *lead.interval, others))
+    columns = ["dim", "score", "first", "second", "lead", "low", "high", "on other problems"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def for_reading(table: Table, intervals: bool = True) -> Table:

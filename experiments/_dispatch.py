@@ -40,7 +40,7 @@ class Dispatcher:
     def check(self, solver: Solver) -> None:
         """Load a solver once before the workers start, which also compiles what it needs."""
         try:
-            with self.local_pool.borrow() as sandbox:
+            with self.local_pool.borrow(solver.import_from) as sandbox:
                 sandbox.call(check_solver, solver, timeout=_LOADING_SECONDS)
         except SandboxError as error:
             raise UsageError(
@@ -92,7 +92,8 @@ class Dispatcher:
 
 def _attempt(job: Job, token: str, timeout: float | None) -> tuple[Job, Run | Failure]:
     try:
-        with _pool(token).borrow() as sandbox:
+        # Solvers from different folders may each have a helper module of the same name.
+        with _pool(token).borrow(job.solver.import_from) as sandbox:
             if timeout:
                 sandbox.call(check_solver, job.solver, timeout=max(timeout, _LOADING_SECONDS))
             return job, sandbox.call(execute, job, timeout=timeout)

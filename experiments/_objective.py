@@ -1,5 +1,6 @@
 """The function a solver is handed: it counts, records, and enforces the budget and the bounds."""
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -17,6 +18,7 @@ class Objective:
         self._function = function
         self._low, self._high = bounds.T.copy()
         self._budget = budget
+        self._lock = threading.Lock()
         self._clipped = 0
         self._incidents: list[str] = []
         self.xs: list[Array] = []
@@ -27,6 +29,10 @@ class Objective:
         return self._budget - len(self.fs)
 
     def __call__(self, x: ArrayLike) -> float:
+        with self._lock:  # a solver may call from several threads
+            return self._evaluate(x)
+
+    def _evaluate(self, x: ArrayLike) -> float:
         if not self.remaining:
             raise BudgetSpent
         asked = np.asarray(x, dtype=float).ravel()

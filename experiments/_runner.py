@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import compress
 
@@ -75,8 +75,12 @@ def run_study(study: Study, folder: RunFolder, execution: Execution) -> bool:
 
 def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> None:
     for source in execution.merge:
-        if not source.manifest():
+        if not (manifest := source.manifest()):
             raise UsageError(f"--merge takes folders that run-suite wrote; got {source.root}")
+        for solver in (entry.solver for entry in study.entries):
+            sources = manifest["solvers"].get(solver.name, {}).get("source_sha256")
+            if sources and solver.source_sha256 not in sources:
+                raise UsageError(f"{source.root} was run with another file for {solver.name}")
     for each in (folder, *execution.merge):
         each.check_compatible(study)
 
@@ -99,8 +103,8 @@ def _adopt(job: Job, sources: Sequence[RunFolder], folder: RunFolder) -> bool:
 
 def _run_jobs(
     jobs: Iterator[Job], dispatcher: Dispatcher, folder: RunFolder, progress: Progress
-) -> dict[str, Failure]:
-    failures: dict[str, Failure] = {}
+) -> dict[str, str]:
+    failures: dict[str, str] = {}
     # After Ctrl-C, joblib would warn of the results that nobody collected.
     warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
     for job, outcome in dispatcher.run(jobs):
@@ -112,7 +116,8 @@ def _run_jobs(
         if isinstance(outcome, Failure):
             if not failures:
                 say(f"failed: {job}: {outcome.reason} (the other jobs go on)")
-            failures[str(job)] = outcome
+            failures[str(job)] = outcome.reason
+            folder.write_failure(job, f"{job}: {outcome.reason}\n{outcome.details}")
         progress.advance(job)
     return failures
 
@@ -137,15 +142,10 @@ def _write_all_logs(study: Study, folder: RunFolder, pool: Pool) -> bool:
     return all_written
 
 
-def _report(failures: dict[str, Failure], folder: RunFolder) -> None:
-    listing = folder.root / "failures.txt"
+def _report(failures: dict[str, str], folder: RunFolder) -> None:
     if not failures:
-        listing.unlink(missing_ok=True)
         return
     say(f"{len(failures)} jobs failed; the same command tries only those again:")
     for job in sorted(failures)[:_MOST_LISTED]:
-        say(f"  {job}: {failures[job].reason}")
-    with suppress(OSError):  # a full disk has been reported above
-        entries = (f"{job}: {why.reason}\n{why.details}" for job, why in sorted(failures.items()))
-        listing.write_text("\n".join(entries), encoding="utf-8")
-        say(f"All of them, with tracebacks: {listing}")
+        say(f"  {job}: {failures[job]}")
+    say(f"Each has a file with its traceback in {folder.root / 'failures'}")

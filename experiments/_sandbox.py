@@ -5,12 +5,12 @@ joblib's workers, threads here or Dask workers elsewhere, each borrow one to run
 
 import os
 import pickle
-import queue
 import signal
 import subprocess
 import sys
 import threading
 import traceback
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
@@ -39,7 +39,13 @@ class Sandbox:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **ONE_THREAD},
-            start_new_session=True,  # one kill then reaches whatever a solver started
+            process_group=0,  # one kill then reaches whatever a solver started
+        )
+        # It ends the group when its input closes, which is when we die, by kill -9 too.
+        self._watchdog = subprocess.Popen(
+            ["/bin/sh", "-c", "read _; kill -9 0"],
+            stdin=subprocess.PIPE,
+            process_group=self._process.pid,
         )
 
     @property
@@ -77,14 +83,15 @@ class Sandbox:
         return cast(T, answer)
 
     def kill(self) -> None:
-        if self._process.returncode is None:
+        if self._watchdog.returncode is None:  # until it is reaped, the group's id is still ours
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+        self._process.wait()
+        self._watchdog.wait()
 
     def close(self) -> None:
         self.kill()
-        for stream in (self._process.stdin, self._process.stdout):
+        for stream in (self._process.stdin, self._process.stdout, self._watchdog.stdin):
             with suppress(OSError):
                 assert stream
                 stream.close()
@@ -97,20 +104,20 @@ class Sandbox:
 
 
 class Pool:
-    """Sandboxes made on demand and reused while they live."""
+    """Sandboxes made on demand, and reused while they live by borrowers with the same key."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._idle: list[Sandbox] = []
+        self._idle: defaultdict[str, list[Sandbox]] = defaultdict(list)
         self._busy: set[Sandbox] = set()
         self._closed = False
 
     @contextmanager
-    def borrow(self) -> Iterator[Sandbox]:
+    def borrow(self, key: str = "") -> Iterator[Sandbox]:
         with self._lock:
             if self._closed:
                 raise SandboxError("the study was stopped")
-            sandbox = self._idle.pop() if self._idle else Sandbox()
+            sandbox = self._idle[key].pop() if self._idle[key] else Sandbox()
             self._busy.add(sandbox)
         try:
             yield sandbox
@@ -118,7 +125,7 @@ class Pool:
             with self._lock:
                 self._busy.remove(sandbox)
                 if sandbox.alive and not self._closed:
-                    self._idle.append(sandbox)
+                    self._idle[key].append(sandbox)
                 else:
                     sandbox.close()
 
@@ -127,27 +134,21 @@ class Pool:
             self._closed = True
             for sandbox in self._busy:
                 sandbox.kill()
-            while self._idle:
-                self._idle.pop().close()
+            for idle in self._idle.values():
+                while idle:
+                    idle.pop().close()
 
 
 def _serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
     os.dup2(2, 1)  # what a solver prints must stay out of the replies
     sys.stdout = sys.stderr
-    pending: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                pending.put(pickle.load(requests))
-        finally:  # the parent is gone, perhaps in the middle of a job
-            os.killpg(0, signal.SIGKILL)
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        function, arguments = pending.get()
+    # A solver's forked workers would hold the pipe open, and hide a crash from the parent.
+    os.register_at_fork(after_in_child=lambda: os.dup2(nothing, replies.fileno()))
+    while requests.peek(1):
+        function, arguments = pickle.load(requests)
         try:
             reply = False, function(*arguments)
         except BaseException as error:
@@ -158,4 +159,5 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    with suppress(BrokenPipeError):  # the parent is gone
+        _serve()

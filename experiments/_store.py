@@ -1,10 +1,10 @@
 """A run folder: one file for each finished run, and the manifest that says what they are."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ _ARRAYS = ("xs", "fs")
 
 class RunFolder:
     def __init__(self, root: Path) -> None:
-        self.root = root.expanduser().absolute()
+        self.root = Path(expanduser(root)).absolute()
         self.manifest_path = self.root / "manifest.json"
 
     def runs_of(self, solver_folder: str) -> Path:
@@ -35,6 +35,9 @@ class RunFolder:
     def path_of(self, job: Job) -> Path:
         name = f"d{job.dimension:02}_f{job.function:02}_i{job.instance:06}.npz"
         return self.runs_of(job.solver.folder) / name
+
+    def failure_of(self, job: Job) -> Path:
+        return self.root / "failures" / f"{job.solver.folder}_{self.path_of(job).stem}.txt"
 
     def read(self, job: Job) -> Run | None:
         """The job's run, or None if it has not been made. Raises DamagedFileError."""
@@ -51,6 +54,13 @@ class RunFolder:
         path.parent.mkdir(parents=True, exist_ok=True)
         header = {key: value for key, value in vars(run).items() if key not in _ARRAYS}
         write_atomically(path, pack(_RUN_KIND, FORMAT, header, {"xs": run.xs, "fs": run.fs}))
+        self.failure_of(job).unlink(missing_ok=True)
+
+    def write_failure(self, job: Job, text: str) -> None:
+        path = self.failure_of(job)
+        with suppress(OSError):  # the failure may be a full disk, and is printed as well
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text, "utf-8", "replace")
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -81,12 +91,16 @@ class RunFolder:
             return
         _require_unchanged(self.root, manifest["protocol"], study.protocol.describe())
         for entry in study.entries:
-            for name, record in manifest["solvers"].items():
+            for name, record in self._solvers_with_runs(manifest).items():
                 if record["folder"].lower() != entry.solver.folder.lower():
                     continue
                 stored = {"name": name, **record["definition"]}
                 wanted = {"name": entry.solver.name, **entry.solver.describe()}
                 _require_unchanged(self.runs_of(record["folder"]), stored, wanted)
+
+    def _solvers_with_runs(self, manifest: dict[str, Any]) -> dict[str, Any]:
+        records = manifest["solvers"].items()
+        return {name: each for name, each in records if self.runs_of(each["folder"]).exists()}
 
     def _check_any_run(self, study: Study) -> None:
         """With the manifest lost, the runs themselves say what the folder holds."""
@@ -120,10 +134,13 @@ class RunFolder:
                     continue
                 blank = {"folder": solver.folder, "definition": solver.describe(), "requested": []}
                 record = manifest["solvers"].setdefault(solver.name, blank)
+                if solver.name not in self._solvers_with_runs(manifest):  # nothing to mix with yet
+                    record["definition"] = solver.describe()
+                    record.pop("source_sha256", None)
                 _add_new(record["requested"], [problems.describe()])
                 if solver.source:
                     sources = record.setdefault("source_sha256", [])
-                    _add_new(sources, [hashlib.sha256(solver.source).hexdigest()])
+                    _add_new(sources, [solver.source_sha256])
                     if len(sources) > 1:
                         warnings.append(
                             f"the file of {solver.name} changed since its first run here; "

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import resources
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ def load_study(reference: str) -> Study:
     """`reference` is a built-in study's name, or the path of a TOML file."""
     shipped = Path(str(resources.files("trego.configs")))
     built_in = {path.stem: path for path in sorted(shipped.glob("*.toml"))}
-    path = built_in.get(reference.strip().lower(), Path(reference).expanduser())
+    path = built_in.get(reference.strip().lower(), Path(expanduser(reference)))
     try:
         with path.open("rb") as stream:
             content = stream.read(_MAX_BYTES + 1)

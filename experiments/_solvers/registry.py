@@ -10,6 +10,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, partial
+from os.path import expanduser
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
@@ -58,6 +59,10 @@ class Solver:
     def uses_our_gp(self) -> bool:
         return self.kind == "variant" or self.target == "turbo"
 
+    @property
+    def source_sha256(self) -> str:
+        return hashlib.sha256(self.source).hexdigest()
+
     def describe(self) -> dict[str, Any]:
         """The settings that must not change within a run folder."""
         return {"kind": self.kind, "target": self.target, "options": dict(self.options)}
@@ -103,7 +108,9 @@ def resolve_solver(
     try:
         options = dict(json.loads(json.dumps(options or {}, allow_nan=False)))
     except (TypeError, ValueError) as error:
-        raise UsageError(f"options of {name} must be plain, finite values: {error}") from None
+        raise UsageError(
+            f"options of {name or reference} must be plain, finite values: {error}"
+        ) from None
     reference = reference.strip()
     if ":" in reference:
         return _users_solver(reference, base, name, options)
@@ -117,11 +124,11 @@ def resolve_solver(
     valid = [setting.name for setting in fields(settings)]
     options = {key.lower(): value for key, value in options.items()}
     for key in options.keys() - valid:
-        raise unknown(f"option of {name}", key, valid)
+        raise unknown(f"option of {name or canonical}", key, valid)
     try:
         return Solver(name or canonical, "variant", "trego", asdict(replace(settings, **options)))
     except ValueError as error:
-        raise UsageError(f"solver {name}: {error}") from None
+        raise UsageError(f"solver {name or canonical}: {error}") from None
 
 
 def _users_solver(reference: str, base: Path, name: str | None, options: dict[str, Any]) -> Solver:
@@ -132,7 +139,7 @@ def _users_solver(reference: str, base: Path, name: str | None, options: dict[st
         )
     if not place.lower().endswith(".py"):
         return Solver(name or function, "module", reference, options, b"", str(base.resolve()))
-    path = (base / Path(place).expanduser()).resolve()
+    path = (base / expanduser(place)).resolve()
     try:
         source = path.read_bytes()
     except OSError as error:

@@ -20,8 +20,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import trego
 from trego.analysis import plot_convergence, plot_trust_region
 from trego.analysis._drawing import Panel, ertd_figure
-from trego.analysis._loading import Loader, combined
+from trego.analysis._loading import Loader
+from trego.analysis._shards import combined
 from trego.analysis._style import styles
+from trego.analysis._tables import lead_table
 
 # plot-suite, ended at once by any use of the network or a browser.
 WATCHED = """
@@ -197,3 +199,42 @@ def test_plots_of_a_result():
     assert plot_convergence(result, optimum=-0.1).get_yscale() == "log"
     radii = plot_trust_region(result).get_lines()[0].get_ydata()
     np.testing.assert_array_equal(radii, result.radii[result.phases == "local"])
+
+
+def test_a_log_named_like_an_archive_is_read_as_a_log(logs, tmp_path):
+    expected = hits_of(logs, tmp_path)
+    (logs / "bbobexp_f1.info").rename(logs / "run.tar.zip.info")
+    assert hits_of(logs, tmp_path) == expected
+
+
+def test_a_parent_folder_gives_each_solver_within_it_once(folder, logs, tmp_path):
+    parent = tmp_path / "parent"
+    for name in ("a", "b"):
+        shutil.copytree(folder, parent / name)
+    shutil.copytree(logs, parent / "a" / "coco" / "unlisted")
+    shutil.copytree(logs, parent / "foreign")
+    solvers = combined(Loader(tmp_path).load(parent))
+    assert [data.name for data in solvers] == ["random", "cobyqa", "unlisted", "parent"]
+    assert {sum(len(c.instances) for c in data.cells.values()) for data in solvers} == {4}
+
+
+def test_equal_settings_with_other_results_are_kept_apart(folder, tmp_path):
+    random, cobyqa = Loader(tmp_path).load(folder)
+    edited = replace(random, cells=cobyqa.cells)
+    assert [data.name for data in combined([random, edited])] == ["random", "random (2)"]
+
+
+def test_data_files_that_were_cut_short_are_warned_of(folder, tmp_path):
+    logs = shutil.copytree(folder / "coco" / "cobyqa", tmp_path / "theirs")
+    path = logs / "data_f1" / "bbobexp_f1_DIM2.dat"
+    head, _, last_run = path.read_text().rpartition("%")
+    path.write_text(f"{head}%{''.join(last_run.splitlines(keepends=True)[:2])}")
+    loader = Loader(tmp_path)
+    loader.load(logs)
+    assert any("1 runs end worse" in warning for warning in loader.warnings)
+
+
+def test_a_leader_that_lacks_a_run_still_leads(folder, tmp_path):
+    random, cobyqa = Loader(tmp_path).load(folder)
+    table = lead_table([random, cobyqa.restricted(cobyqa.problems() - {(2, 8, 1)})], [2])
+    assert list(table["first"]) == ["cobyqa"]

@@ -125,3 +125,19 @@ def test_a_run_folder_of_format_1_opens_whole_and_grows(run_suite, plot_suite, t
     assert tree(out / "coco").keys() == tree(SAMPLES / "run-1" / "coco").keys()
     output = run_suite(SAMPLES / "study-1.toml", "--functions", "1-2", "--out", out)[1]
     assert "3 jobs to do, 3 already done" in output
+
+
+def test_solvers_in_different_folders_each_import_their_own_helper(run_suite, tmp_path):
+    for x in "12":
+        (tmp_path / x).mkdir()
+        (tmp_path / x / "helper.py").write_text(f"X = {x}")
+        (tmp_path / x / "m.py").write_text(f"import helper\ndef s{x}(f, *_): f([helper.X] * 2)")
+    solvers = (f"--solver={tmp_path / x / 'm.py'}:s{x}" for x in "12")
+    run_suite(*solvers, *SMALL, "--jobs", 1, "--out", tmp_path / "out")
+    assert [read_run(path).xs[0, 0] for path in stored_runs(tmp_path / "out")] == [1] * 4 + [2] * 4
+
+
+def test_options_that_never_gave_a_run_can_be_corrected(run_suite, tmp_path):
+    for spread, code in (("wrong", 1), (1, 0)):
+        study = study_with(tmp_path, "wander", spread=spread)
+        assert run_suite(study, *SMALL, "--out", tmp_path / "out")[0] == code

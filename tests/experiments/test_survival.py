@@ -67,6 +67,7 @@ def test_stopping_leaves_no_workers_behind(stop, jobs, tmp_path):
     [
         ("raise", "ZeroDivisionError: on purpose"),
         ("segfault", "crashed with SIGSEGV"),
+        ("segfault after a fork", "crashed with SIGSEGV"),
         ("exit", "exited with status 3"),
         ("hang", "timed out after 2 s"),
     ],
@@ -80,7 +81,7 @@ def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tm
     assert (code, len(stored_runs(out))) == (1, 3)
     assert "mine f1 i1 2-D: " in output
     assert reason in output
-    assert reason in (out / "failures.txt").read_text()
+    assert reason in (out / "failures" / "mine_d02_f01_i000001.txt").read_text()
     if fault == "raise":
         assert "mine is missing 1 runs in 2-D (f1 i1)" in plot_suite(out)[1]
         assert "missing 1 runs" in (out / "report" / "index.html").read_text("utf-8")
@@ -89,7 +90,7 @@ def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tm
     code, output = run_suite(*flags)
     assert code == 0
     assert "1 jobs to do, 3 already done" in output
-    assert not (out / "failures.txt").exists()
+    assert not any((out / "failures").iterdir())
 
 
 def test_two_commands_on_one_folder(unbroken, tmp_path):

@@ -31,7 +31,9 @@ def faulty(objective, bounds, budget, seed, switch, fault):
     path = Path(switch)
     if path.exists() and path.read_text() in ("", str(seed)):
         path.write_text(str(seed))
-        if fault == "segfault":
+        if fault.endswith("fork") and not os.fork():
+            time.sleep(1000)
+        if fault.startswith("segfault"):
             os.kill(os.getpid(), signal.SIGSEGV)
         if fault == "exit":
             os._exit(3)

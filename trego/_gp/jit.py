@@ -18,7 +18,7 @@ def _cache_folder() -> str | None:
     # numba misses a change to a callee in another file, so the name covers all of them.
     sources = sorted(Path(__file__).parent.glob("*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(numba.config.CACHE_DIR or Path(user_cache, "trego"), f"compiled-{digest}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
