@@ -13,6 +13,7 @@ from ._tables import Table
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "cannot be told"
 ALGORITHM_1, AUTHORS_RULE = "Algorithm 1", "diceoptim"
+_RULE_FREE = ("ego", "trike", "nomad", *ARCHIVE)
 
 
 class _NoData(Exception):
@@ -20,18 +21,19 @@ class _NoData(Exception):
 
 
 def claim_table(studies: Mapping[str, Sequence[SolverData]]) -> Table:
-    """A row for each check, under Algorithm 1 and, where it was run, under the authors' rule."""
+    """A row for each check, and more under the authors' rule for a claim that fails."""
     rows = []
     for number, claim in enumerate(CLAIMS, start=1):
         solvers = {data.name: data for data in studies.get(claim.study, [])}
-        rules = {ALGORITHM_1: solvers}
-        if again := studies.get(f"{claim.study}-{AUTHORS_RULE}"):
-            renamed = {data.name.removesuffix(f"-{AUTHORS_RULE}"): data for data in again}
-            rules[AUTHORS_RULE] = solvers | renamed
-        for rule, available in rules.items():
-            rows += [
-                (number, rule, str(check), *_judge(check, available)) for check in claim.checks
-            ]
+        judged = {ALGORITHM_1: [_judge(check, solvers) for check in claim.checks]}
+        fails = any(FAILS in outcome for outcome in judged[ALGORITHM_1])
+        if fails and (again := studies.get(f"{claim.study}-{AUTHORS_RULE}")):
+            solvers = {name: data for name, data in solvers.items() if name in _RULE_FREE}
+            solvers |= {data.name.removesuffix(f"-{AUTHORS_RULE}"): data for data in again}
+            judged[AUTHORS_RULE] = [_judge(check, solvers) for check in claim.checks]
+        for rule, outcomes in judged.items():
+            pairs = zip(claim.checks, outcomes, strict=True)
+            rows += [(number, rule, str(check), *outcome) for check, outcome in pairs]
     columns = ["claim", "rule", "check", "difference", "low", "high", "verdict", "needs"]
     return pd.DataFrame(rows, columns=columns)
 

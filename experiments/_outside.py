@@ -95,7 +95,7 @@ def _best_value(solver: Solver, problem: str, seed: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=11)
+    parser.add_argument("--seeds", type=int, default=7)
     seeds = range(1, 1 + parser.parse_args().seeds)
     print("Median of the best value less the optimum\n" + " " * 8, *(f"{p:>11}" for p in PROBLEMS))
     for solver in (resolve_solver(name, Path()) for name in _SOLVERS):

@@ -41,7 +41,7 @@ def report() -> None:
         else:
             print(f"{name} is not installed: pip install {' '.join(packages)}", flush=True)
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        timed("run-suite", *solvers, "--budget=30", "--instances=1", "--jobs=1", "--out", scratch)
+        timed("run-suite", *solvers, "--budget=30", "--instances=1", "--out", scratch)
         timed("plot-suite", scratch)
         totals, by_function = (_rows(Path(scratch, "report", n)) for n in ("scores", "functions"))
 
