@@ -27,9 +27,7 @@ class Gap:
         since, budget = self.score.since, self.score.budget
         score = f"A({since:g}, {budget:g})" if since else f"P({budget:g})"
         groups = (
-            ""
-            if self.groups == ("all",)
-            else ", " + " and ".join(GROUPS[g][0] for g in self.groups)
+            "" if self.groups == ("all",) else ", " + " + ".join(GROUPS[g][0] for g in self.groups)
         )
         return f"{self.ahead} over {self.behind}, {score}, n = {self.dimension}{groups}"
 

@@ -113,13 +113,13 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
         width, height = 1.9 * max(columns, 3), 1.65 * rows + 0.6 + 0.2 * legend_rows
         figure = Figure(figsize=(width, height))
         margins = {"left": 0.6 / width, "right": 0.99, "bottom": 0.5 / height, "hspace": 0.3}
-        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "wspace": 0.1}
+        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "wspace": 0.28}
         grid = figure.add_gridspec(rows, columns, **margins)
         handles: dict[str, Any] = {}
         for i, panel in enumerate(panels):
             ax = figure.add_subplot(grid[divmod(i, columns)])
             _draw_curves(ax, panel, looks, bands=False)
-            ax.tick_params(labelleft=i % columns == 0, labelbottom=i + columns >= len(panels))
+            ax.tick_params(labelbottom=i + columns >= len(panels))
             drawn = zip(panel.drawn(), ax.get_lines(), strict=False)
             handles |= {panel.label(data): line for data, line in drawn}
         legend = figure.legend(
@@ -154,7 +154,7 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
             ax.fill_between(x, *band, color=look.colour, alpha=0.13, linewidth=0, zorder=2)
         ends.append((x[-1], shares[-1]))
         tops.append(shares[-1])
-    ax.axvline(1.0, color="#888888", linewidth=0.6, zorder=0)
+    ax.axvline(1.0, color="#555555", linewidth=0.6, zorder=0.9)
     top = 1.01 if panel.kind == "paper" else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
     ax.set_title(panel.title, y=1.0)
