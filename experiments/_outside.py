@@ -4,9 +4,7 @@ import argparse
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 import joblib
 import numpy as np
@@ -56,19 +54,13 @@ def levy(x: Array) -> float:
 
 def svr_error(x: Array) -> float:
     """Three-fold RMSE on scikit-learn's diabetes data, from log10 of C, gamma and epsilon."""
+    from sklearn.datasets import load_diabetes
     from sklearn.model_selection import cross_val_predict
     from sklearn.svm import SVR
 
-    features, targets = _diabetes()
+    features, targets = load_diabetes(return_X_y=True)
     model = SVR(C=10 ** x[0], gamma=10 ** x[1], epsilon=10 ** x[2])
     return math.sqrt(np.mean((cross_val_predict(model, features, targets, cv=3) - targets) ** 2))
-
-
-@cache
-def _diabetes() -> Any:
-    from sklearn.datasets import load_diabetes
-
-    return load_diabetes(return_X_y=True)
 
 
 # The function, its box, and the least value, which is taken off.
