@@ -14,3 +14,4 @@ def warm_up() -> None:
         for _ in range(16):
             for x in (optimizer.ask(), optimizer.ask()):
                 optimizer.tell(x, np.sin(20 * x).sum())
+        optimizer.result()  # imports scipy.optimize, so that no run is charged for it

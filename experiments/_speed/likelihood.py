@@ -1,4 +1,4 @@
-"""Likelihood with gradient, n = 10, against LAPACK's dpotrf + dpotri (best of 30)"""
+"""Likelihood with gradient, n = 10, against LAPACK's dpotrf + dpotri (best of 100)"""
 
 import time
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from .._sandbox import Sandbox
 
 _DIMENSION = 10
-_ROUNDS = 30
+_ROUNDS, _REPEATS = 20, 5
 
 
 def report() -> None:
@@ -51,8 +51,8 @@ def _measure(count: int) -> dict[str, float]:
         "scikit-learn": lambda: model.log_marginal_likelihood(log_lengths, eval_gradient=True),
     }
     best = dict.fromkeys(tasks, np.inf)
-    for name, task in tasks.items():
-        for _ in range(_ROUNDS):
+    for name, task in [*tasks.items()] * _ROUNDS:  # in turns, as a machine's speed drifts
+        for _ in range(_REPEATS):
             scratch = np.array(correlations, order="F")
             start = time.perf_counter()
             task()

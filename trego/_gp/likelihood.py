@@ -49,7 +49,11 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
     while True:
         for i in range(count):
             copy_column(z, i, point)
-            correlate(z, i, point, inverse_factor[i], slopes[i])
+            # Whole vectors, into the spare room: a scalar remainder would cost as much again.
+            padded = (i + 32) // 32 * 32
+            correlate(z, padded, point, inverse_factor[i], slopes[i])
+            for j in range(i, padded):
+                inverse_factor[i, j] = 0.0
             inverse_factor[i, i] = 1.0 + jitter
         if invert_cholesky(inverse_factor, count) or jitter > 1.0:
             break
