@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._checkpoint import read_checkpoint, write_checkpoint
 from ._checks import one_number, whole_number
+from ._compilation import ensure_compiled
 from ._constraints import Constraints
 from ._files import DamagedFileError
 from ._history import History, Proposal
@@ -69,6 +70,7 @@ class Optimizer:
             "constraints": self._constraints.describe(),
             "surrogate": model.describe() if model else None,
         }
+        ensure_compiled()
         rng = np.random.default_rng(self._seed)
         self._loop = Loop(self._space, settings, self._constraints, model, rng)
 

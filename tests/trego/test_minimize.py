@@ -195,3 +195,18 @@ def test_a_crashing_worker_or_callback_does_not_cost_the_others_their_values():
     with pytest.raises((RuntimeError, ZeroDivisionError)) as caught:
         trego.minimize(fun, SQUARE, 9, x0=[0.123, 0.5], workers=3, callback=lambda result: 1 / 0)
     assert caught.value.trego_result.nfev == 2
+
+
+def test_the_run_that_compiles_says_so_and_equals_every_later_one(tmp_path):
+    code = (
+        "import numpy as np, trego;"
+        "print(trego.minimize(lambda x: np.sin(9 * x).sum(), [(0, 1)] * 5, 60, seed=0).fs.tolist())"
+    )
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    first, second = (
+        subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+        for _ in range(2)
+    )
+    assert b"compiling" in first.stderr
+    assert (second.stderr, second.returncode) == (b"", 0)
+    assert first.stdout == second.stdout

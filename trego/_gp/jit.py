@@ -28,7 +28,7 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-_CACHE_FOLDER = _cache_folder()
+CACHE_FOLDER = _cache_folder()
 
 
 def compiled(function: F) -> F:
@@ -42,13 +42,13 @@ def inner(function: F) -> F:
 
 def _compile(function: F, **options: bool) -> F:
     jit = numba.njit(
-        cache=_CACHE_FOLDER is not None,
+        cache=CACHE_FOLDER is not None,
         fastmath={"reassoc", "contract", "nsz", "arcp"},
         error_model="numpy",
         no_cfunc_wrapper=True,
         **options,
     )
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER
     try:
         return cast(F, jit(function))
     finally:
@@ -63,9 +63,7 @@ class _CompilationNotice(event.Listener):  # type: ignore[misc]
         if not self.given and module.startswith(__package__):
             self.given = True
             kept = (
-                f"once, into {_CACHE_FOLDER}"
-                if _CACHE_FOLDER
-                else "(set XDG_CACHE_HOME to keep it)"
+                f"once, into {CACHE_FOLDER}" if CACHE_FOLDER else "(set XDG_CACHE_HOME to keep it)"
             )
             print(f"trego: compiling the numerical code {kept} ...", file=sys.stderr, flush=True)
 
