@@ -1,5 +1,6 @@
 """Progress with the time left: a bar on a terminal, plain lines anywhere else."""
 
+import shutil
 import sys
 import time
 
@@ -20,7 +21,10 @@ class Progress:
         self._jobs, self._total_effort = jobs, total_effort
         self._done = self._effort = 0
         self._started = self._last_line = time.monotonic()
+        columns, rows = shutil.get_terminal_size()  # tqdm draws nothing where the size reads 0
         self._bar = tqdm(
+            ncols=columns,
+            nrows=rows,
             total=total_effort,
             disable=not (jobs and sys.stderr.isatty()),
             bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} left]",

@@ -1,10 +1,13 @@
 import json
+import os
+import re
 import shutil
+import subprocess
 
 import cocoex
 import numpy as np
 import pytest
-from helpers import SAMPLES, SMALL, SOLVERS, stored_runs, study_with, tree
+from helpers import SAMPLES, SMALL, SOLVERS, command, stored_runs, study_with, tree
 
 from trego.experiments._store import read_run
 
@@ -141,3 +144,12 @@ def test_options_that_never_gave_a_run_can_be_corrected(run_suite, tmp_path):
     for spread, code in (("wrong", 1), (1, 0)):
         study = study_with(tmp_path, "wander", spread=spread)
         assert run_suite(study, *SMALL, "--out", tmp_path / "out")[0] == code
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
+    screen, terminal = os.openpty()
+    subprocess.run(command("run-suite", *RANDOM, "--out", tmp_path), stderr=terminal, check=True)
+    shown = os.read(screen, 2**16).decode()
+    for descriptor in (screen, terminal):
+        os.close(descriptor)
+    assert re.search(r"100%\|.*\| 4/4 jobs \[.* left\]", shown)
