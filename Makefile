@@ -10,7 +10,8 @@ RUN := $(BIN)/run-suite
 PLOT := $(BIN)/plot-suite
 MODULE := $(BIN)/python -P -m trego.experiments
 PUBLISHED := results/published
-STUDIES := ablation comparison modern off-centre ablation-diceoptim comparison-diceoptim
+PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
+STUDIES := $(PAPER) modern off-centre
 
 .PHONY: demo bench paper publish figures archive verify speed outside test lint install extras
 
@@ -23,11 +24,11 @@ bench: DIMENSIONS := --dim "$(DIM)"
 # A failed job must not cost the report, which says what is missing; make still fails.
 bench paper: extras
 	@status=0; \
-	for study in ablation comparison; do \
+	for study in $(PAPER); do \
 	    $(RUN) $$study $(DIMENSIONS) --skip-missing --out "$(OUT)/$$study" $(FLAGS); \
 	    case $$? in 0) ;; 1) status=1 ;; *) exit 2 ;; esac; \
 	done; \
-	$(PLOT) "$(OUT)/ablation" "$(OUT)/comparison" --paper --out "$(OUT)/report" && exit $$status
+	$(PLOT) $(foreach study,$(PAPER),"$(OUT)/$(study)") --paper --out "$(OUT)/report" && exit $$status
 
 publish: extras
 	@set -e; for study in $(STUDIES); do \
