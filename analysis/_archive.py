@@ -15,6 +15,7 @@ from ._cocopp import ARCHIVE_URL
 class Entry(NamedTuple):
     path: str
     sha256: str
+    former_path: str | None = None  # which older copies of the archive have
 
 
 ARCHIVE = {
@@ -23,8 +24,9 @@ ARCHIVE = {
         "9c56f677e231b6229556aacf64cccbb4f611e9a2a3c43de566f96d443f8371d4",
     ),
     "DTS-CMA-ES": Entry(
-        "bbob/2018-others/DTS-CMA-ES_005-2pop_v26_1model_Bajer.tgz",
+        "bbob/2018/DTS-CMA-ES_005-2pop_v26_1model_Bajer.tgz",
         "d71e32e2df7c45d3c1552a84d36d8018ee923cc64a868d3b96d4af415fdba589",
+        former_path="bbob/2018-others/DTS-CMA-ES_005-2pop_v26_1model_Bajer.tgz",
     ),
     "MCS": Entry(
         "bbob/2009/MCS_huyer_noiseless.tgz",
@@ -56,7 +58,7 @@ def fetch(name: str, mirror: str | None = None) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        with _open(mirror or ARCHIVE_URL, entry.path) as source, partial.open("wb") as out:
+        with _find(mirror or ARCHIVE_URL, entry) as source, partial.open("wb") as out:
             _transfer(source, out)
         if (found := _sha256(partial)) != entry.sha256:
             raise OSError(f"the file is corrupt: its sha256 is {found}, not {entry.sha256}")
@@ -72,6 +74,16 @@ def fetch(name: str, mirror: str | None = None) -> Path:
 
 def is_url(mirror: str) -> bool:
     return mirror.lower().startswith(("http://", "https://", "file://"))
+
+
+def _find(mirror: str, entry: Entry) -> IO[bytes]:
+    try:
+        return _open(mirror, entry.path)
+    except OSError as error:
+        # A server that does not answer would not answer for another path either.
+        if not entry.former_path or isinstance(getattr(error, "reason", error), TimeoutError):
+            raise
+        return _open(mirror, entry.former_path)
 
 
 def _open(mirror: str, path: str) -> IO[bytes]:

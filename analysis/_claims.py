@@ -1,54 +1,75 @@
-"""The paper's eleven claims, each as differences of scores that should be positive or near 0."""
+"""The paper's statements (sections 5.3 and 5.4), each as one contrast of scores."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from ._data import GROUPS
+from ._published import published_budgets
 from ._scores import Score
 
-LEVEL = 0.02  # "hardly matters" and "level with": the whole interval lies within this
+# "Hardly matters" and "comparable" mean an interval within this. It is the least multiple of
+# 0.005 with which solvers that are truly alike pass nine times in ten, in any one dimension.
+MARGIN = 0.035
 
 
 @dataclass(frozen=True)
 class Gap:
-    """One solver's score less another's."""
+    """The mean score of some solvers less that of others."""
 
-    ahead: str
-    behind: str
-    dimension: int
+    ahead: tuple[str, ...]
+    behind: tuple[str, ...]
     score: Score
-    groups: Sequence[str] = ("all",)
+    groups: tuple[str, ...] = ("all",)
 
     @property
     def functions(self) -> list[int]:
         return [function for group in self.groups for function in GROUPS[group][1]]
 
     def __str__(self) -> str:
-        since, budget = self.score.since, self.score.budget
-        score = f"A({since:g}, {budget:g})" if since else f"P({budget:g})"
-        groups = (
-            "" if self.groups == ("all",) else ", " + " + ".join(GROUPS[g][0] for g in self.groups)
-        )
-        return f"{self.ahead} over {self.behind}, {score}, n = {self.dimension}{groups}"
+        sides = " over ".join(" and ".join(side) for side in (self.ahead, self.behind))
+        groups = " + ".join(GROUPS[group][0] for group in self.groups if group != "all")
+        return ", ".join(filter(None, [sides, str(self.score), groups]))
 
 
 @dataclass(frozen=True)
-class Check:
-    gap: Gap
-    exceeds: Gap | None = None  # the gap should be larger than this one, and not just than 0
-    is_level: bool = False
+class Statement:
+    """Its contrast is the gap, pooled over dimensions, and should be positive.
 
-    def __str__(self) -> str:
-        if self.exceeds:
-            return f"({self.gap}) exceeds ({self.exceeds})"
-        return f"{self.gap}: within ±{LEVEL}" if self.is_level else str(self.gap)
+    Attributes:
+        dimensions: Those of the paper's figure. A run with none of them is judged on its own,
+            unless the statement names its dimension and so is `pinned`.
+        less: A gap that is taken off the first.
+        shape: A "trend" is the contrast in the highest dimension less that in the lowest.
+            A "level" contrast should lie within the margin.
+        or_else: A second level gap, of which the worse counts; in a mean they could cancel.
+    """
 
-
-@dataclass(frozen=True)
-class Claim:
+    key: str
     study: str
     text: str
-    checks: Sequence[Check]
+    gap: Gap
+    dimensions: tuple[int, ...]
+    less: Gap | None = None
+    shape: Literal["gain", "trend", "level"] = "gain"
+    or_else: Gap | None = None
+    pinned: bool = False
+
+    @property
+    def claim(self) -> int:
+        return int(self.key.rstrip("abcd"))
+
+    @property
+    def solvers(self) -> list[str]:
+        gaps = filter(None, [self.gap, self.less, self.or_else])
+        return list(dict.fromkeys(name for gap in gaps for name in (*gap.ahead, *gap.behind)))
+
+    @property
+    def contrast(self) -> str:
+        text = f"({self.gap}) less ({self.less})" if self.less else str(self.gap)
+        if self.or_else:
+            text = f"the larger of ({text}) and ({self.or_else})"
+        endings = {"trend": "; highest n less lowest", "level": f"; within ±{MARGIN}"}
+        return text + endings.get(self.shape, "")
 
 
 def _mean(since: float, budget: float) -> Score:
@@ -59,68 +80,76 @@ def _at(budget: float) -> Score:
     return Score("paper", budget)
 
 
-# Every design has ended by 4n.
-_SHORT, _LONG = _mean(4, 30), _mean(4, 50)
-_LOCAL, _GLOBAL = ("gl1-4", "gl1-10"), ("gl4-1", "gl10-1")
-_UNIMODAL, _MULTIMODAL = ("low", "high"), ("adequate", "weak")
-_REGIONS, _FAST = ("gl1-4", "trike"), ("fstC", "fstCsmV0")
-_TWO, _THREE = (2, 5), (2, 5, 10)
+def _as_published(kind: str, since: float, budget: float) -> Score:
+    """Our runs are read at the same budgets as the published curves."""
+    nodes = tuple(b for b in published_budgets() if since <= b <= budget)
+    return Score(kind, budget, since if since < budget else None, nodes)
+
+
+_SHORT, _LONG = _mean(4, 30), _mean(4, 50)  # every design has ended by 4n
+_DEFAULT, _LOCAL, _GLOBAL = ("gl1-1",), ("gl1-4", "gl1-10"), ("gl4-1", "gl10-1")
+_FAST, _SLOW, _LOCGP = ("fstC", "fstCsmV0"), ("gl1-1", "smV0"), ("locGP",)
+_TREGO, _TRIKE, _EGO, _NOMAD = ("gl1-4",), ("trike",), ("ego",), ("nomad",)
+_REGIONS, _SMAC, _DTS, _MCS = _TREGO + _TRIKE, ("SMAC-BBOB",), ("DTS-CMA-ES",), ("MCS",)
+_UNIMODAL, _MULTIMODAL, _WEAK, _HIGH = ("low", "high"), ("adequate", "weak"), ("weak",), ("high",)
+_ABLATED, _COMPARED = (2, 5), (2, 5, 10)
+_ABLATED_BY_GROUP, _COMPARED_BY_GROUP = (5,), (5, 10)
+
+_MORE_LOCAL = Gap(_LOCAL, _DEFAULT, _SHORT)
+_LOCGP_HELPS = Gap(_LOCGP, _DEFAULT, _SHORT, ("separable", "low"))
+_OVER_EGO = Gap(_REGIONS, _EGO, _LONG)
 
 # fmt: off
-CLAIMS = (
-    Claim("ablation", "gl1-4 and gl1-10 beat gl4-1 and gl10-1.", [
-        Check(Gap(a, b, n, _SHORT)) for n in _TWO for a in _LOCAL for b in _GLOBAL
-    ]),
-    Claim("ablation", "gl1-4 and gl1-10 slightly beat gl1-1, more so in higher dimension.", [
-        *(Check(Gap(a, "gl1-1", n, _SHORT)) for n in _TWO for a in _LOCAL),
-        *(Check(Gap(a, "gl1-1", 5, _SHORT), Gap(a, "gl1-1", 2, _SHORT)) for a in _LOCAL),
-    ]),
-    Claim("ablation", "That gain comes from the two unimodal groups; on weak structure gl10-1 is "
-          "best on average.", [
-        *(Check(Gap(a, "gl1-1", 5, _SHORT, _UNIMODAL),
-                Gap(a, "gl1-1", 5, _SHORT, ("separable", *_MULTIMODAL))) for a in _LOCAL),
-        *(Check(Gap("gl10-1", b, 5, _SHORT, ("weak",))) for b in ("gl4-1", "gl1-1", *_LOCAL)),
-    ]),
-    Claim("ablation", "The first radius and the contraction factor hardly matter overall.", [
-        Check(Gap(a, "gl1-1", n, _SHORT), is_level=True)
-        for n in _TWO for a in ("smV0", "lgV0", *_FAST)
-    ]),
-    Claim("ablation", "locGP helps a little on groups 1 and 2 and hurts much on group 3.", [
-        *(Check(Gap("locGP", "gl1-1", 5, _SHORT, (group,))) for group in ("separable", "low")),
-        Check(Gap("gl1-1", "locGP", 5, _SHORT, ("high",))),
-    ]),
-    Claim("ablation", "Fast contraction helps early on group 5 and loses by the end.", [
-        *(Check(Gap(a, "gl1-1", 5, _mean(4, 15), ("weak",))) for a in _FAST),
-        *(Check(Gap("gl1-1", b, 5, _at(30), ("weak",))) for b in _FAST),
-    ]),
-    Claim("comparison", "TREGO and TRIKE beat EGO at every budget past the design, by more as n "
-          "grows.", [
-        *(Check(Gap(a, "ego", n, _mean(*span)))
-          for a in _REGIONS for n in _THREE for span in ((4, 10), (10, 20), (20, 50))),
-        *(Check(Gap(a, "ego", high, _LONG), Gap(a, "ego", low, _LONG))
-          for a in _REGIONS for low, high in ((2, 5), (5, 10))),
-    ]),
-    Claim("comparison", "TRIKE is level with TREGO overall, ahead on high conditioning, behind on "
-          "multimodal functions.", [
-        *(Check(Gap("trike", "gl1-4", n, _LONG), is_level=True) for n in _THREE),
-        *(Check(Gap("trike", "gl1-4", n, _LONG, ("high",))) for n in (5, 10)),
-        *(Check(Gap("gl1-4", "trike", n, _LONG, _MULTIMODAL)) for n in (5, 10)),
-    ]),
-    Claim("comparison", "NOMAD leads under 20n and TREGO after; NOMAD is strong on multimodal "
-          "functions.", [
-        *(Check(Gap("nomad", "gl1-4", n, _mean(1, 20))) for n in _THREE),
-        *(Check(Gap("gl1-4", "nomad", n, _mean(20, 50))) for n in _THREE),
-        *(Check(Gap("nomad", "gl1-4", n, _LONG, _MULTIMODAL)) for n in (5, 10)),
-    ]),
-    Claim("comparison", "SMAC leads at first and is passed before 10n. MCS starts well and falls "
-          "behind.", [
-        *(Check(Gap(a, "gl1-4", n, _mean(1, 3))) for a in ("SMAC-BBOB", "MCS") for n in _THREE),
-        *(Check(Gap("gl1-4", "SMAC-BBOB", n, _at(10))) for n in _THREE),
-        *(Check(Gap("gl1-4", "MCS", n, _mean(20, 50))) for n in _THREE),
-    ]),
-    Claim("comparison", "DTS-CMA trails under 20n and leads at large budgets for n = 10.", [
-        *(Check(Gap("gl1-4", "DTS-CMA-ES", n, _mean(4, 20))) for n in _THREE),
-        Check(Gap("DTS-CMA-ES", "gl1-4", 10, _at(50))),
-    ]),
+STATEMENTS = (
+    Statement("1", "ablation", "gl1-4 and gl1-10 beat gl4-1 and gl10-1",
+              Gap(_LOCAL, _GLOBAL, _SHORT), _ABLATED),
+    Statement("2a", "ablation", "gl1-4 and gl1-10 slightly beat gl1-1", _MORE_LOCAL, _ABLATED),
+    Statement("2b", "ablation", "More local steps gain more in higher dimension",
+              _MORE_LOCAL, _ABLATED, shape="trend"),
+    Statement("3a", "ablation", "More local steps gain on the unimodal groups above all",
+              replace(_MORE_LOCAL, groups=_UNIMODAL), _ABLATED_BY_GROUP,
+              less=replace(_MORE_LOCAL, groups=("separable", *_MULTIMODAL))),
+    Statement("3b", "ablation", "gl10-1 is best on weak structure",
+              Gap(("gl10-1",), ("gl4-1", *_DEFAULT, *_LOCAL), _SHORT, _WEAK), _ABLATED_BY_GROUP),
+    Statement("4", "ablation", "The first radius and the contraction hardly matter",
+              Gap(("smV0",), ("lgV0",), _SHORT), _ABLATED, shape="level",
+              or_else=Gap(_FAST, _SLOW, _SHORT)),
+    Statement("5a", "ablation", "locGP helps a little on groups 1 and 2",
+              _LOCGP_HELPS, _ABLATED_BY_GROUP),
+    Statement("5b", "ablation", "locGP hurts much more than that on high conditioning",
+              Gap(_DEFAULT, _LOCGP, _SHORT, _HIGH), _ABLATED_BY_GROUP, less=_LOCGP_HELPS),
+    Statement("6a", "ablation", "Fast contraction helps early on weak structure",
+              Gap(_FAST, _SLOW, _mean(4, 15), _WEAK), _ABLATED_BY_GROUP),
+    Statement("6b", "ablation", "Fast contraction loses by the end on weak structure",
+              Gap(_SLOW, _FAST, _at(30), _WEAK), _ABLATED_BY_GROUP),
+    Statement("7a", "comparison", "TREGO and TRIKE beat EGO", _OVER_EGO, _COMPARED),
+    Statement("7b", "comparison", "The lead over EGO grows with the dimension",
+              _OVER_EGO, _COMPARED, shape="trend"),
+    Statement("8a", "comparison", "TRIKE is comparable to TREGO overall",
+              Gap(_TRIKE, _TREGO, _LONG), _COMPARED, shape="level"),
+    Statement("8b", "comparison", "For n = 5, TRIKE leads at middle budgets and not at the end",
+              Gap(_TRIKE, _TREGO, _mean(5, 20)), (5,), less=Gap(_TRIKE, _TREGO, _at(50)),
+              pinned=True),
+    Statement("8c", "comparison", "TRIKE is ahead on high conditioning",
+              Gap(_TRIKE, _TREGO, _LONG, _HIGH), _COMPARED_BY_GROUP),
+    Statement("8d", "comparison", "TRIKE is behind on multimodal functions",
+              Gap(_TREGO, _TRIKE, _LONG, _MULTIMODAL), _COMPARED_BY_GROUP),
+    Statement("9a", "comparison", "NOMAD is ahead of TREGO under 20n",
+              Gap(_NOMAD, _TREGO, _mean(1, 20)), _COMPARED),
+    Statement("9b", "comparison", "TREGO is ahead of NOMAD later",
+              Gap(_TREGO, _NOMAD, _mean(20, 50)), _COMPARED),
+    Statement("9c", "comparison", "NOMAD is strong on multimodal functions",
+              Gap(_NOMAD, _REGIONS + _EGO, _LONG, _MULTIMODAL), _COMPARED_BY_GROUP),
+    Statement("10a", "comparison", "SMAC leads at first",
+              Gap(_SMAC, _REGIONS, _as_published("authors", 1, 3)), _COMPARED),
+    Statement("10b", "comparison", "SMAC is passed before 10n",
+              Gap(_REGIONS, _SMAC, _as_published("authors", 10, 10)), _COMPARED),
+    Statement("10c", "comparison", "MCS starts well and falls behind",
+              Gap(_MCS, _REGIONS, _as_published("standard", 1, 3)), _COMPARED,
+              less=Gap(_MCS, _REGIONS, _as_published("standard", 20, 50))),
+    Statement("11a", "comparison", "DTS-CMA trails slightly under 20n",
+              Gap(_REGIONS, _DTS, _as_published("authors", 1, 20)), _COMPARED),
+    Statement("11b", "comparison", "DTS-CMA leads at large budgets for n = 10",
+              Gap(_DTS, _REGIONS, _as_published("authors", 30, 30)), (10,), pinned=True),
 )
 # fmt: on

@@ -15,6 +15,8 @@ from unittest import mock
 import numpy as np
 from numpy.typing import NDArray
 
+from ._published import authors_targets
+
 ARCHIVE_URL = "https://numbbo.github.io/data-archive/data-archive"
 RUN_LENGTHS = (0.5, 1, 3, 5, 7, 10, 15, 20)
 _SUITES = ("", "bbob", *(f"bbob-{kind}" for kind in (
@@ -62,7 +64,9 @@ def _run_length_targets() -> Any:
 
 @cache
 def targets(kind: str, dimension: int, function: int) -> tuple[float, ...]:
-    """The paper's eight targets, or the 51 standard ones."""
+    """The paper's eight targets, the authors' own where they are known, or the 51 standard ones."""
+    if kind == "authors":
+        return authors_targets().get((dimension, function), ())
     if kind == "paper":
         with quiet():
             return tuple(_run_length_targets()((function, dimension)))
@@ -82,7 +86,9 @@ def best09_hits(kind: str, dimension: int, function: int) -> NDArray[np.float64]
 
 def hits(data: Any, kind: str) -> NDArray[np.float64]:
     """For each run of a data set, the evaluation that first reached each target."""
-    return _never_as_infinity(data.detEvals(targets(kind, data.dim, data.funcId))).T
+    if not (wanted := targets(kind, data.dim, data.funcId)):
+        return np.empty((len(data.instancenumbers), 0))
+    return _never_as_infinity(data.detEvals(wanted)).T
 
 
 def _never_as_infinity(evaluations: Any) -> NDArray[np.float64]:

@@ -13,11 +13,12 @@ from . import _cocopp
 Array = NDArray[np.float64]
 Problem = tuple[int, int, int]  # dimension, function, instance
 
-KINDS = ("paper", "standard")
+KINDS = ("paper", "standard", "authors")  # of targets
 FUNCTIONS = tuple(range(1, 25))
 DIMENSIONS = (2, 3, 5, 10, 20, 40)
 BEST09 = "best09"
 USUAL_BUDGET = 50
+USUAL_BOX = (-5, 5)
 GROUPS = {
     "all": ("all functions", FUNCTIONS),
     "separable": ("separable", FUNCTIONS[:5]),
@@ -61,6 +62,14 @@ class SolverData:
     @property
     def dimensions(self) -> list[int]:
         return sorted({problem[0] for problem in (*self.cells, *self.requested)})
+
+    @property
+    def box(self) -> tuple[float, ...]:
+        return tuple(self.settings["box"]) if self.settings else USUAL_BOX
+
+    @property
+    def has_usual_box(self) -> bool:
+        return self.box == USUAL_BOX
 
     def problems(self, dimension: int | None = None) -> set[Problem]:
         cells = ((key, cell) for key, cell in self.cells.items() if dimension in (None, key[0]))

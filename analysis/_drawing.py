@@ -13,10 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ._data import BEST09, Array, SolverData
+from ._published import CREDITS, Curve
 from ._scores import ertd
 from ._style import Style, label
 
-_RC: Any = {
+RC: Any = {
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,
@@ -25,7 +26,11 @@ _RC: Any = {
     "text.parse_math": False,  # solvers' names are text
     "text.usetex": False,
 }
-_Y_LABELS = {"paper": "share of the paper's targets", "standard": "share of the 51 targets"}
+_Y_LABELS = {
+    "paper": "share of the paper's targets",
+    "standard": "share of the 51 targets",
+    "authors": "share of the authors' targets",
+}
 _X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
 _LONGEST_LABEL = 34
 # In inches.
@@ -41,6 +46,7 @@ class Panel:
     functions: Sequence[int]
     kind: str
     budget: float
+    published: Sequence[Curve] = ()
 
     def drawn(self) -> list[SolverData]:
         """The solvers with runs here; none if only best09 has."""
@@ -64,24 +70,36 @@ class Panel:
             text = f"{text[: _LONGEST_LABEL - 11]}\N{HORIZONTAL ELLIPSIS}{text[-10:]}"
         return text + (" *" if self.is_partial(data) else "")
 
+    def labels(self) -> dict[str, str]:
+        """By name, in the order of drawing."""
+        read = {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
+        return {data.name: self.label(data) for data in self.drawn()} | read
+
 
 def save_figure(
-    rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], stem: Path, note: str = ""
+    rows: Sequence[Sequence[Panel]],
+    looks: Mapping[str, Style],
+    stem: Path,
+    *,
+    heading: str = "",
+    note: str = "",
 ) -> None:
-    """Write STEM.png and STEM.pdf."""
     # A name may hold characters that the font lacks; the tables still show them.
-    with matplotlib.rc_context(_RC), warnings.catch_warnings(action="ignore"):
-        figure = ertd_figure(rows, looks, note)
-        figure.savefig(f"{stem}.png", dpi=150)
-        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
+        save_png_and_pdf(ertd_figure(rows, looks, heading, note), stem)
 
 
-@matplotlib.rc_context(_RC)
+def save_png_and_pdf(figure: Figure, stem: Path) -> None:
+    figure.savefig(f"{stem}.png", dpi=150)
+    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+
+
+@matplotlib.rc_context(RC)
 def ertd_figure(
-    rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], note: str = ""
+    rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], heading: str = "", note: str = ""
 ) -> Figure:
     panels = [panel for row in rows for panel in row]
-    labels = [[panel.label(data) for data in panel.drawn()] for panel in panels]
+    labels = [panel.labels().values() for panel in panels]
     longest = max((len(text) for texts in labels for text in texts), default=0)
     plot_height = max(_PLOT_HEIGHT, _LINE_HEIGHT * (max(map(len, labels)) + 1))
     cell_width = _LEFT + _PLOT_WIDTH + _LEADER + _CHARACTER_WIDTH * longest + 0.1
@@ -89,12 +107,16 @@ def ertd_figure(
     width = cell_width * max(map(len, rows))
     if any(text.endswith(" *") for texts in labels for text in texts):
         note = f"* On fewer runs than the rest, or than were asked for. {note}"
+    if credits := dict.fromkeys(CREDITS[panel.kind] for panel in panels if panel.published):
+        note = f"\N{DAGGER} Read from published figures ({'; '.join(credits)}). {note}"
     lines = textwrap.wrap(note, int(width * 17))
-    height = cell_height * len(rows) + _LINE_HEIGHT * len(lines) + 0.05
+    top = cell_height * len(rows) + _LINE_HEIGHT * len(lines) + 0.05
+    height = top + (_ABOVE if heading else 0.0)
     figure = Figure(figsize=(width, height))
+    figure.text(0.1 / width, 1 - 0.1 / height, heading, size=9.5, weight="bold", va="top")
     for r, row in enumerate(rows):
         for c, panel in enumerate(row):
-            left, bottom = c * cell_width + _LEFT, height - (r + 1) * cell_height + _BELOW
+            left, bottom = c * cell_width + _LEFT, top - (r + 1) * cell_height + _BELOW
             box = left / width, bottom / height, _PLOT_WIDTH / width, plot_height / height
             ax = figure.add_axes(box)
             ends = _draw_curves(ax, panel, looks, bands=True)
@@ -108,7 +130,7 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
     """Many panels under one legend, as a PNG."""
     columns = min(len(panels), 6)
     rows = -(-len(panels) // columns)
-    with matplotlib.rc_context(_RC), warnings.catch_warnings(action="ignore"):
+    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
         legend_rows = -(-len(panels[0].solvers) // max(columns, 2))
         width, height = 1.9 * max(columns, 3), 1.65 * rows + 0.6 + 0.2 * legend_rows
         figure = Figure(figsize=(width, height))
@@ -154,8 +176,18 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
             ax.fill_between(x, *band, color=look.colour, alpha=0.13, linewidth=0, zorder=2)
         ends.append((x[-1], shares[-1]))
         tops.append(shares[-1])
+    for curve in panel.published:
+        points = [(b, share) for b, share in curve.shares.items() if b <= panel.budget]
+        (budgets, shares), look = np.transpose(points), looks[curve.name]
+        ax.plot(
+            np.log10(budgets), shares, color=look.colour, linestyle=look.dashes,
+            linewidth=look.width, marker=look.marker, markersize=3.5, markevery=5,
+            zorder=1 if curve.name == BEST09 else 2.5,
+        )  # fmt: skip
+        ends.append((np.log10(budgets[-1]), shares[-1]))
+        tops.append(shares[-1])
     ax.axvline(1.0, color="#555555", linewidth=0.6, zorder=0.9)
-    top = 1.01 if panel.kind == "paper" else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
+    top = 1.01 if panel.kind != "standard" else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
     ax.set_title(panel.title, y=1.0)
     ax.grid(color="#EBEBEB", linewidth=0.5)
@@ -169,15 +201,14 @@ def _name_curves(
     heights = ends[:, 1] / ax.get_ylim()[1]
     leader = 1 + _LEADER / _PLOT_WIDTH * np.array([0.0, 0.45, 0.85])
     outside: Any = {"transform": ax.transAxes, "clip_on": False}
-    for data, end, place in zip(panel.drawn(), heights, spread(heights, spacing), strict=True):
-        look = looks[data.name]
+    places = spread(heights, spacing)
+    for (name, text), end, place in zip(panel.labels().items(), heights, places, strict=True):
+        look = looks[name]
         ax.plot(
             leader, [end, place, place], color=look.colour, linewidth=min(look.width, 2) * 0.7,
             linestyle=look.dashes, marker=look.marker, markersize=4.5, markevery=[2], **outside,
         )  # fmt: skip
-        ax.text(
-            1 + (_LEADER + 0.03) / _PLOT_WIDTH, place, panel.label(data), va="center", **outside
-        )
+        ax.text(1 + (_LEADER + 0.03) / _PLOT_WIDTH, place, text, va="center", **outside)
 
 
 def spread(wanted: Array, spacing: float) -> Array:

@@ -1,15 +1,16 @@
 """Which figures a set of solvers gets: its study's own, from TOML, and those that any set gets."""
 
-import tomllib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from importlib import resources
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ._archive import ARCHIVE, HOW_TO_GET
-from ._data import BEST09, FUNCTIONS, GROUPS, KINDS, USUAL_BUDGET, SolverData
+from ._archive import HOW_TO_GET
+from ._data import BEST09, FUNCTIONS, GROUPS, USUAL_BUDGET, SolverData
 from ._drawing import Panel, save_figure, save_small_multiples
+from ._layouts import Layout
+from ._published import AUTHORS_BUDGET, published_curve
+from ._scores import TARGET_NAMES
 from ._style import styles
 
 _FUNCTION_NAMES = (
@@ -19,7 +20,6 @@ _FUNCTION_NAMES = (
     "Schaffer F7", "Schaffer F7, ill-cond.", "Griewank-Rosenbrock", "Schwefel", "Gallagher, 101",
     "Gallagher, 21", "Katsuura", "Lunacek bi-Rastrigin",
 )  # fmt: skip
-_TARGETS = {"paper": "the paper's targets", "standard": "the 51 standard targets"}
 
 
 @dataclass(frozen=True)
@@ -27,53 +27,66 @@ class Picture:
     stem: str  # of its files
     caption: str
     has_pdf: bool = True
-
-
-def study_layout(study: str | None) -> dict[str, Any]:
-    """A built-in study's title, summary and figures; empty for any other."""
-    folder = Path(str(resources.files("trego.configs")), "figures")
-    layouts = {path.stem: path for path in folder.glob("*.toml")}
-    return tomllib.loads(layouts[study].read_text("utf-8")) if study in layouts else {}
+    is_headline: bool = False
 
 
 class Painter:
     def __init__(
-        self, solvers: Sequence[SolverData], dimensions: Sequence[int], folder: Path, prefix: str
+        self,
+        solvers: Sequence[SolverData],
+        dimensions: Sequence[int],
+        layout: Layout,
+        folder: Path,
+        prefix: str,
     ) -> None:
-        self._solvers, self._dimensions = solvers, dimensions
+        # The heading names the rule, so a variant keeps its short name and its look.
+        names = [data.name.removesuffix(layout.suffix) for data in solvers]
+        if len(set(names)) == len(names):
+            solvers = [replace(d, name=name) for d, name in zip(solvers, names, strict=True)]
+        self._solvers, self._dimensions, self._layout = solvers, dimensions, layout
         self._folder, self._prefix = folder, prefix
-        self._looks = styles(data.name for data in solvers)
+        read = [name for figure in layout.figures for name in figure.get("published", [])]
+        self._looks = styles([*(data.name for data in solvers), *read])
         ours = [max(data.budgets.values()) for data in solvers if data.study]
         self._budget = max(ours, default=USUAL_BUDGET)
 
-    def study_figures(self, layout: dict[str, Any]) -> Iterator[Picture]:
-        for figure in layout.get("figure", []):
+    def study_figures(self) -> Iterator[Picture]:
+        for figure in self._layout.figures:
             rows = [
                 [self._laid_out(figure | row | column) for column in figure["columns"]]
                 for row in figure["rows"]
             ]
             rows = [drawn for row in rows if (drawn := [panel for panel in row if panel.drawn()])]
-            present = {data.name for data in self._solvers}
-            absent = [name for name in ARCHIVE if layout.get("archive") and name not in present]
+            shown = {name for row in rows for panel in row for name in panel.labels()}
+            absent = [name for name in figure.get("published", []) if name not in shown]
+            is_headline = figure.get("headline", False)
+            if not rows or (is_headline and absent):
+                continue
             note = f"Missing: {', '.join(absent)}, from COCO's archive; {HOW_TO_GET}."
-            if rows:
-                save_figure(
-                    rows, self._looks, self._folder / figure["name"], note if absent else ""
-                )
-                yield Picture(figure["name"], figure["caption"])
+            stem, heading, caption = figure["name"], "", figure["caption"]
+            if not is_headline and self._layout.rule:
+                stem += self._layout.suffix
+                heading = f"{figure['title']}, under {self._layout.rule}"
+                caption = f"{heading}. {caption}"
+            path = self._folder / stem
+            save_figure(rows, self._looks, path, heading=heading, note=note if absent else "")
+            yield Picture(stem, caption, is_headline=is_headline)
 
     def overall(self) -> Picture:
-        rows = [[self._panel(n, "all", kind) for n in self._dimensions] for kind in KINDS]
+        rows = [
+            [self._panel(n, "all", kind) for n in self._dimensions]
+            for kind in ("paper", "standard")
+        ]
         if len(self._dimensions) == 1:
             rows = [[row[0] for row in rows]]
-        caption = f"All functions, on {_TARGETS['paper']} and on {_TARGETS['standard']}."
+        caption = f"All functions, on {TARGET_NAMES['paper']} and on {TARGET_NAMES['standard']}."
         return self._saved(rows, "ertd", caption)
 
     def by_group(self, dimension: int) -> Picture:
         panels = [self._panel(dimension, group, "paper") for group in GROUPS]
         panels = [panel for panel in panels if panel.drawn()]
         rows = [panels[start : start + 3] for start in range(0, len(panels), 3)]
-        caption = f"By group, n = {dimension}, on {_TARGETS['paper']}."
+        caption = f"By group, n = {dimension}, on {TARGET_NAMES['paper']}."
         return self._saved(rows, f"groups-{dimension}d", caption)
 
     def by_function(self, dimension: int) -> Picture:
@@ -85,17 +98,30 @@ class Painter:
         drawn = [panel for panel in panels if panel.drawn()]
         save_small_multiples(drawn, self._looks, self._folder / f"{stem}.png")
         caption = (
-            f"By function, n = {dimension}, on {_TARGETS['standard']}; each has its own scale."
+            f"By function, n = {dimension}, on {TARGET_NAMES['standard']}; each has its own scale."
         )
         return Picture(stem, caption, has_pdf=False)
 
     def _saved(self, rows: list[list[Panel]], name: str, caption: str) -> Picture:
-        save_figure(rows, self._looks, self._folder / f"{self._prefix}{name}")
+        heading = f"Under {self._layout.rule}" if self._layout.rule else ""
+        save_figure(rows, self._looks, self._folder / f"{self._prefix}{name}", heading=heading)
         return Picture(f"{self._prefix}{name}", caption)
 
     def _laid_out(self, cell: dict[str, Any]) -> Panel:
         group, kind = cell.get("group", "all"), cell.get("targets", "paper")
-        return self._panel(cell["dimension"], group, kind, cell.get("solvers"))
+        panel = self._panel(cell["dimension"], group, kind, cell.get("solvers"))
+        wanted = cell.get("published", [])
+        if kind == "authors":  # their best09 is not cocopp's of today, which lies above it
+            solvers = [data for data in panel.solvers if data.name != BEST09]
+            panel = replace(panel, solvers=solvers, budget=min(panel.budget, AUTHORS_BUDGET))
+            wanted = [BEST09, *wanted]
+        # A published curve is a mean over the whole group on the usual box; real runs replace it.
+        is_whole = len(panel.functions) == len(GROUPS[group][1])
+        if not is_whole or not all(data.has_usual_box for data in panel.solvers):
+            return panel
+        names = (name for name in wanted if name not in panel.labels())
+        curves = (published_curve(name, kind, panel.dimension, group) for name in names)
+        return replace(panel, published=[curve for curve in curves if curve])
 
     def _panel(
         self, dimension: int, group: str, kind: str, names: list[str] | None = None

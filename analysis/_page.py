@@ -6,12 +6,13 @@ from html import escape
 from importlib import resources
 from urllib.parse import quote
 
-from ._claims import LEVEL
+from ._claims import MARGIN
 from ._figures import Picture
 from ._scores import SCORES
 from ._sections import Section
+from ._summary import PUBLISHED_MARK, sentences, side_by_side
 from ._tables import Table, for_reading
-from ._verdicts import FAILS, HOLDS, UNDECIDED, summary_table
+from ._verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
 
 _METHOD = (
     "P(b) is the share of the paper's targets reached within b times n evaluations, and T51 that "
@@ -19,12 +20,15 @@ _METHOD = (
     "The vertical line marks 10n. best09 is the best of BBOB 2009 on each target, not one solver."
 )
 _CRITERIA = (
-    "Each check is a difference with its paired 95% bootstrap interval. A(a, b) is the mean of "
-    "the ERTD over log budgets from a times n to b times n. A check holds if the interval is above "
-    f"0, or within ±{LEVEL} where solvers are said to be level, and fails if it is wholly "
-    "outside that. A claim holds if all its checks do, and does not if any fails."
+    "Each statement is one contrast of scores, with its paired 95% bootstrap interval. It is "
+    f"reproduced if the interval is above 0, or within ±{MARGIN} where solvers are said to be "
+    "alike, and contradicted if it is wholly outside that. Otherwise the estimate has the same "
+    "direction as the paper's, or leans against it. A(a, b) is the mean of the ERTD over log "
+    f"budgets from a times n to b times n. {PUBLISHED_MARK} marks a rival that is read from "
+    "published figures; it is given the noise that our solvers have on as many runs."
 )
-_VERDICT_CLASSES = {HOLDS: "holds", FAILS: "fails", UNDECIDED: "undecided"}
+_FOREST = Picture("claims", "The paper's statements, under both rules.")
+_VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
 
 
 def render(
@@ -41,33 +45,35 @@ def render(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
         f"<title>trego: results on BBOB</title>\n<style>\n{css}</style>",
-        f"<h1>Results on BBOB</h1>\n<p>{escape(_METHOD)}</p>",
+        "<h1>Results on BBOB</h1>",
+        *(f"<p>{escape(text)}</p>" for text in (() if claims is None else sentences(claims))),
         f"<nav>{' '.join(navigation)}</nav>" if len(navigation) > 1 else "",
+        f'<p class="method">{escape(_METHOD)}</p>',
         *map(_warning, warnings),
-        *(_claims(claims) if claims is not None else ()),
-        *(line for section in sections for line in _section(section)),
+        *(_claims(claims, sections) if claims is not None else ()),
+        *(line for section in sections for line in _section(section, claims is None)),
     ]
     return "\n".join([*lines, "</html>\n"])
 
 
-def _claims(table: Table) -> Iterator[str]:
-    yield f'<h2 id="claims">The paper\'s claims</h2>\n<p>{escape(_CRITERIA)}</p>'
-    summary = summary_table(table)
-    yield _table(summary.astype(str))
-    yield '<details><summary>Every check (<a href="claims.csv">CSV</a>)</summary>'
-    for number, text in summary[["claim", "text"]].values:
-        checks = for_reading(table[table["claim"] == number].drop(columns="claim"))
-        yield _folded(f"{number}. {text}", _table(checks))
-    yield "</details>"
+def _claims(table: Table, sections: Sequence[Section]) -> Iterator[str]:
+    yield '<h2 id="claims">The paper\'s claims</h2>'
+    yield _picture(_FOREST)
+    yield f"<p>{escape(_CRITERIA)}</p>"
+    yield _folded("The verdicts as a table", _table(side_by_side(table)))
+    columns = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
+    contrasts = _table(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
+    yield _folded("Every contrast", f'{contrasts}<p><a href="claims.csv">claims.csv</a></p>')
+    yield from (_picture(p) for section in sections for p in section.pictures if p.is_headline)
 
 
-def _section(section: Section) -> Iterator[str]:
+def _section(section: Section, with_headlines: bool) -> Iterator[str]:
     tables = section.tables
     yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
     if section.summary:
         yield f"<p>{escape(section.summary)}</p>"
     yield from map(_warning, section.warnings)
-    yield from map(_picture, section.pictures)
+    yield from (_picture(p) for p in section.pictures if with_headlines or not p.is_headline)
     yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), bold_best=True)
     files = [*(f"{name}.csv" for name in tables), "scores.tex", "groups.tex"]
     links = (f'<a href="{quote(section.prefix + file)}">{file}</a>' for file in files)
@@ -129,9 +135,8 @@ def _table(table: Table, bold_best: bool = False) -> str:
 
 
 def _cell(text: str, is_best: bool) -> str:
-    for verdict, name in _VERDICT_CLASSES.items():
-        if text == verdict or text.startswith(f"{verdict} ("):
-            return f'<td><b class="{name}">{verdict}</b>{escape(text.removeprefix(verdict))}'
+    if text in _VERDICT_CLASSES:
+        return f'<td><b class="{_VERDICT_CLASSES[text]}">{text}</b>'
     if match := re.fullmatch(r"(-?\d+\.\d+)( ±[\d.]+)?", text):
         value = f"<b>{match[1]}</b>" if is_best else match[1]
         return f"<td>{value}" + (

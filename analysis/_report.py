@@ -3,20 +3,23 @@
 import re
 import sys
 import tempfile
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
 from ._archive import ARCHIVE, cached
 from ._data import SolverData
 from ._errors import InputError
-from ._figures import study_layout
+from ._forest import save_forest_plot
 from ._full_report import write_full_report
+from ._layouts import study_layout
 from ._loading import Loader
 from ._page import render
 from ._sections import Section, write_section
 from ._shards import combined
+from ._summary import PUBLISHED_MARK, sentences, side_by_side
 from ._tables import Table, as_text, write_csv
-from ._verdicts import claim_table, summary_table
+from ._verdicts import PUBLISHED_CURVES, claim_table
 
 
 def write_report(
@@ -30,13 +33,13 @@ def write_report(
         for study, solvers in studies.items():
             if not any(data.cells for data in solvers):
                 raise InputError(f"{study or paths[0]} has no logs yet; let run-suite finish first")
-            if study_layout(study).get("archive") or (with_archive and not by_study):
+            if study_layout(study).archive or (with_archive and not by_study):
                 solvers += _from_archive(loader, solvers)
+        (out / "figures").mkdir(parents=True, exist_ok=True)
+        claims = _claims(studies, out) if by_study else None
         for warning in loader.warnings:
             _warn(warning)
-        out.mkdir(parents=True, exist_ok=True)
         sections = [_section(studies, study, out, by_study) for study in studies]
-        claims = _claims(studies, out) if by_study else None
         has_cocopp = with_cocopp and _try_cocopp(studies, out / "cocopp")
         (out / "index.html").write_text(
             render(sections, claims, loader.warnings, has_cocopp), "utf-8", "replace"
@@ -55,7 +58,7 @@ def _by_study(solvers: Sequence[SolverData]) -> dict[str | None, list[SolverData
     studies: dict[str, list[SolverData]] = {}
     for data in solvers:
         studies.setdefault(data.study or "comparison", []).append(data)
-    order = sorted(studies, key=lambda study: study_layout(study).get("position", sys.maxsize))
+    order = sorted(studies, key=lambda study: study_layout(study).position)
     return {study: combined(studies[study]) for study in order}
 
 
@@ -67,10 +70,12 @@ def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverD
 def _section(
     studies: dict[str | None, list[SolverData]], study: str | None, out: Path, by_study: bool
 ) -> Section:
-    solvers = studies[study]
+    layout, solvers = study_layout(study), studies[study]
+    lent = (data for data in studies.get(layout.repeats, []) if data.name in layout.borrows)
+    solvers = [*solvers, *(data for data in lent if data.name not in {d.name for d in solvers})]
     prefix = re.sub(r"[^\w-]", "_", str(study))[:100] + "-" if by_study else ""
     names = {data.name for data in solvers}
-    others = studies.get(study_layout(study).get("also_against", ""), [])
+    others = studies.get(layout.also_against, [])
     section = write_section(solvers, study, out, prefix, [d for d in others if d.name not in names])
     for warning in section.warnings:
         _warn(warning)
@@ -81,8 +86,18 @@ def _section(
 def _claims(studies: dict[str | None, list[SolverData]], out: Path) -> Table:
     table = claim_table({str(study): solvers for study, solvers in studies.items()})
     write_csv(table, out / "claims.csv")
-    for row in summary_table(table).values:
-        print(f"{row[0]:2}. {row[1]}\n    {row[2]}")
+    print(
+        "Does the paper reproduce?", *map(textwrap.fill, sentences(table)), sep="\n\n", end="\n\n"
+    )
+    verdicts = side_by_side(table)
+    widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts]
+    for row in (verdicts.columns, *verdicts.values):
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    is_marked = (table["source"] == PUBLISHED_CURVES).any()
+    print(
+        f"{PUBLISHED_MARK} The rival is read from published figures.\n" * int(is_marked), flush=True
+    )
+    save_forest_plot(table, out / "figures" / "claims")
     return table
 
 

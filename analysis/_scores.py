@@ -1,16 +1,21 @@
-"""Curves and scores, with a bootstrap over instances. Every function weighs the same."""
+"""Curves and scores, with a bootstrap over instances. Every target weighs the same."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from ._data import FUNCTIONS, Array, SolverData
+from ._data import FUNCTIONS, Array, Cell, SolverData
 
 _DRAWS = 2000
 _MOST_CURVE_POINTS = 600
+TARGET_NAMES = {
+    "paper": "the paper's targets",
+    "standard": "the 51 standard targets",
+    "authors": "the authors' targets",
+}
 
 
 @dataclass(frozen=True)
@@ -20,8 +25,22 @@ class Score:
     kind: str
     budget: float
     since: float | None = None
+    nodes: tuple[float, ...] = ()  # if given, the ERTD is read at these budgets alone
+
+    def __str__(self) -> str:
+        text = f"A({self.since:g}, {self.budget:g})" if self.since else f"P({self.budget:g})"
+        return text if self.kind == "paper" else f"{text} on {TARGET_NAMES[self.kind]}"
+
+    def weights(self) -> dict[float, float]:
+        """Of the nodes, by the trapezoid rule."""
+        logs = np.pad(np.log(self.nodes), 1, mode="edge")
+        widths = logs[2:] - logs[:-2] if len(self.nodes) > 1 else np.ones(1)
+        return dict(zip(self.nodes, widths / widths.sum(), strict=True))
 
     def of_runs(self, hits: Array, dimension: int) -> Array:
+        if self.nodes:
+            reached = (w * (hits <= budget * dimension) for budget, w in self.weights().items())
+            return np.asarray(np.mean(sum(reached), axis=1))
         limit = self.budget * dimension
         if self.since is None:
             return np.asarray((hits <= limit).mean(axis=1))
@@ -39,6 +58,11 @@ class Estimate:
     value: float
     draws: Array  # NaN where a function has a single run, which says nothing of the spread
 
+    @classmethod
+    def normal(cls, value: float, deviation: float, seed: Sequence[int]) -> "Estimate":
+        """For a figure with no runs behind it, whose noise is independent of any other's."""
+        return cls(value, np.random.default_rng(seed).normal(value, deviation, _DRAWS))
+
     def __sub__(self, other: "Estimate") -> "Estimate":
         return Estimate(self.value - other.value, self.draws - other.draws)
 
@@ -48,16 +72,22 @@ class Estimate:
         return float(low), float(high)
 
 
+def mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    value = sum(each.value for each in estimates) / len(estimates)
+    return Estimate(value, np.mean([each.draws for each in estimates], axis=0))
+
+
 def estimate(
     data: SolverData, dimension: int, score: Score, functions: Iterable[int] = FUNCTIONS
 ) -> Estimate | None:
     """None if the solver has no such runs, or they are too short."""
     cells = data.cells_of(dimension, functions)
-    if not cells or data.budgets[dimension] < score.budget:
+    weights = _function_weights(cells, score.kind)
+    if not weights or data.budgets[dimension] < score.budget:
         return None
     value, draws = 0.0, np.zeros(_DRAWS)
     for function, cell in cells.items():
-        shares = score.of_runs(cell.hits[score.kind], dimension) / len(cells)
+        shares = score.of_runs(cell.hits[score.kind], dimension) * weights[function]
         value += float(shares.mean())
         draws += _resampling(dimension, function, cell.instances) @ shares
     return Estimate(value, draws)
@@ -73,11 +103,18 @@ def ertd(
         evaluations = np.unique(np.geomspace(1, last, _MOST_CURVE_POINTS).round())
     cells = data.cells_of(dimension, functions)
     mean, variance = np.zeros((2, len(evaluations)))
-    for cell in cells.values():
-        shares = (cell.hits[kind][:, :, None] <= evaluations).mean(axis=1) / len(cells)
+    for function, weight in _function_weights(cells, kind).items():
+        shares = (cells[function].hits[kind][:, :, None] <= evaluations).mean(axis=1) * weight
         mean += shares.mean(axis=0)
         variance += shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
     return evaluations, mean, np.sqrt(variance)
+
+
+def _function_weights(cells: dict[int, Cell], kind: str) -> dict[int, float]:
+    """Equal, but for the authors' targets, of which some functions have more than others."""
+    counts = {function: cell.hits[kind].shape[1] for function, cell in cells.items()}
+    total = sum(counts.values())
+    return {function: count / total for function, count in counts.items() if count}
 
 
 @cache

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._archive import ARCHIVE, HOW_TO_GET
-from ._data import SolverData, best09
-from ._figures import Painter, Picture, study_layout
+from ._archive import ARCHIVE
+from ._data import USUAL_BOX, SolverData, best09
+from ._figures import Painter, Picture
+from ._layouts import study_layout
 from ._tables import Table, lead_table, score_table, split_table, write_csv, write_latex
 
 _SHOWN_MISSING = 5
@@ -43,9 +44,6 @@ def write_section(
         for data in solvers
     ]
     warnings = list(_warnings(shown, sorted({n for data in own for n in data.dimensions})))
-    absent = [name for name in ARCHIVE if name not in {data.name for data in solvers}]
-    if absent and layout.get("archive"):
-        warnings.append(f"{', '.join(absent)} are missing, from COCO's archive; {HOW_TO_GET}")
     shown.append(best09(ran))
     tables = {
         "scores": score_table(shown, dimensions),
@@ -58,15 +56,14 @@ def write_section(
     for name in ("scores", "groups"):
         write_latex(tables[name], out / f"{prefix}{name}.tex")
 
-    (out / "figures").mkdir(exist_ok=True)
-    painter = Painter(shown, dimensions, out / "figures", prefix)
-    pictures = list(painter.study_figures(layout))
-    if not (prefix and pictures):
+    painter = Painter(shown, dimensions, layout, out / "figures", prefix)
+    pictures = list(painter.study_figures())
+    if layout.repeats or not (prefix and pictures):
         pictures.append(painter.overall())
-    detailed = dimensions if layout.get("details", True) or not prefix else []
+    detailed = dimensions if layout.details or not prefix else []
     details = {n: [painter.by_group(n), painter.by_function(n)] for n in detailed}
-    title, summary = layout.get("title", study or "Results"), layout.get("summary", "")
-    return Section(prefix, title, summary, warnings, tables, pictures, details)
+    title = layout.title or study or "Results"
+    return Section(prefix, title, layout.summary, warnings, tables, pictures, details)
 
 
 def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Iterator[str]:
@@ -88,8 +85,8 @@ def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Itera
                 for problems, names in by_problems.items()
             )
             yield f"in {n}-D the solvers were run on different problems ({sets})"
-    boxes = {tuple(data.settings["box"]) if data.settings else (-5, 5) for data in solvers}
+    boxes = {data.box for data in solvers}
     if len(boxes) > 1:
         yield f"the solvers were run on different boxes: {', '.join(map(str, sorted(boxes)))}"
-    elif boxes != {(-5, 5)}:
+    elif boxes != {USUAL_BOX}:
         yield "best09 ran on the usual box, [-5, 5], and the solvers here did not"

@@ -45,6 +45,8 @@ _FIXED = {
     "SMAC-BBOB": Style(_OLIVE, "-", ">"),
     "DTS-CMA-ES": Style(_INDIGO, _DASHED, "d"),
     "MCS": Style(_WINE, _DOTTED, "h"),
+    "EGO (authors)": Style(_INDIGO, _DASHED, "d"),
+    "random (authors)": Style(_TEAL, _DASHED, "v"),
 }
 _SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BLUE)
 _LABELS = {"turbo": "turbo (ours)"}

@@ -36,9 +36,9 @@ def server(mirror, monkeypatch):
         def do_GET(self):
             requests.append(self.path)
             _, behaviour, path = self.path.split("/", 2)
-            content = (mirror / path).read_bytes()
-            if behaviour == "absent":
+            if behaviour == "absent" or not (mirror / path).exists():
                 return self.send_error(404)
+            content = (mirror / path).read_bytes()
             self.send_response(200)
             self.send_header("Content-Length", str(len(content)))
             self.end_headers()
@@ -95,6 +95,13 @@ def test_a_folder_serves_as_the_mirror_and_a_damaged_cache_is_not_trusted(mirror
     assert _archive.cached("MCS") is None
     assert plot_suite("--mirror", mirror / "bbob")[0] == 0
     assert _archive.cached("MCS")
+
+
+@pytest.mark.parametrize("is_served", [True, False])
+def test_dts_cma_is_found_where_older_archives_keep_it(is_served, mirror, server, plot_suite):
+    (mirror / "bbob" / "2018").rename(mirror / "bbob" / "2018-others")
+    assert plot_suite("--mirror", f"{server[0]}/good" if is_served else mirror)[0] == 0
+    assert _archive.cached("DTS-CMA-ES")
 
 
 def test_nothing_else_is_drawn_under_the_archives_names(plot_suite, tmp_path):

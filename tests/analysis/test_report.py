@@ -18,7 +18,7 @@ from helpers import SMALL, SQUARE, ripples, rows_of, run_command, study_with, tr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import trego
-from trego.analysis import plot_convergence, plot_trust_region
+from trego.analysis import _figures, plot_convergence, plot_trust_region
 from trego.analysis._drawing import Panel, ertd_figure
 from trego.analysis._loading import Loader
 from trego.analysis._shards import combined
@@ -79,14 +79,20 @@ def test_cocopps_own_report_is_added_on_request(run_suite, plot_suite, tmp_path)
     assert any((tmp_path / "report" / "cocopp").rglob("pprldmany*.svg"))
 
 
-def test_the_papers_figures_say_which_curves_are_missing(run_suite, plot_suite, tmp_path):
+def test_the_papers_figures_say_which_curves_are_missing(
+    run_suite, plot_suite, tmp_path, monkeypatch
+):
     flags = "--solver", "random", "--dim", 5, "--functions", "1,6", "--instances", "1-2"
     run_suite("comparison", *flags, "--out", tmp_path)
-    output = plot_suite(tmp_path, "--paper")[1]
-    assert "SMAC-BBOB, DTS-CMA-ES, MCS are missing" in output
+    notes, save = [], _figures.save_figure
+    monkeypatch.setattr(
+        _figures, "save_figure", lambda *a, **k: notes.append(k.get("note")) or save(*a, **k)
+    )
+    plot_suite(tmp_path, "--paper")
+    assert all(note.startswith("Missing: SMAC-BBOB, DTS-CMA-ES, MCS") for note in notes[:3])
     assert "make archive" in (tmp_path / "report" / "index.html").read_text("utf-8")
     assert all((tmp_path / "report" / "figures" / f"figure-{k}.pdf").exists() for k in (3, 4, 6))
-    assert {row["verdict"] for row in rows_of(tmp_path / "report/claims.csv")} == {"cannot be told"}
+    assert {row["verdict"] for row in rows_of(tmp_path / "report/claims.csv")} == {"not run"}
 
 
 @pytest.mark.parametrize("kind", ["dir", "gztar", "zip"])

@@ -4,14 +4,12 @@ from dataclasses import replace
 import cocoex
 import numpy as np
 import pytest
-from helpers import REFERENCE, needs_reference, rows_of, run_command, stored_runs
+from helpers import REFERENCE, needs_reference, rows_of, run_command, stored_runs, synthetic
 
 from trego.analysis import _cocopp
-from trego.analysis._claims import CLAIMS
-from trego.analysis._data import FUNCTIONS, KINDS, Cell, SolverData, best09
+from trego.analysis._data import FUNCTIONS, KINDS, best09
 from trego.analysis._loading import Loader
 from trego.analysis._scores import SCORES, Score, ertd, estimate
-from trego.analysis._verdicts import FAILS, HOLDS, UNDECIDED, claim_table, summary_table, verdict
 from trego.experiments._store import read_run
 
 PAPER_SCORES = [SCORES[f"P({b})"] for b in (5, 10, 20, 30, 50)]
@@ -30,17 +28,6 @@ def data(folder, tmp_path_factory):
     return Loader(tmp_path_factory.mktemp("scratch")).load(folder)[0]
 
 
-def synthetic(name, hits, dimensions=(2, 5, 10)):
-    """`hits` is (functions, runs, targets), as multiples of the dimension."""
-    instances = tuple(range(hits.shape[1]))
-    cells = {
-        (n, f): Cell(instances, dict.fromkeys(KINDS, n * hits[f - 1]))
-        for n in dimensions
-        for f in FUNCTIONS
-    }
-    return SolverData(name, cells, dict.fromkeys(dimensions, 50))
-
-
 @pytest.mark.parametrize("kind", KINDS)
 def test_hitting_times_equal_those_in_the_stored_runs(kind, folder, data):
     for run in map(read_run, stored_runs(folder)):
@@ -51,7 +38,7 @@ def test_hitting_times_equal_those_in_the_stored_runs(kind, folder, data):
         np.testing.assert_array_equal(data.cells[2, function].hits[kind][instance - 1], expected)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["paper", "standard"])
 def test_curves_equal_those_that_cocopp_draws(kind, data, tmp_path, monkeypatch):
     cocopp, drawn = _cocopp.cocopp(), []
     many, testbed = cocopp.compall.pprldmany, cocopp.testbedsettings.current_testbed
@@ -130,31 +117,3 @@ def test_differences_are_paired_on_the_same_problems():
     )
     assert (first - again).interval == (0, 0)
     assert (first - other).interval[1] > 0.01
-
-
-@pytest.mark.parametrize(
-    ("interval", "as_gain", "as_level"),
-    [
-        ((0.001, 0.01), HOLDS, HOLDS),
-        ((-0.01, 0.03), UNDECIDED, UNDECIDED),
-        ((-0.01, -0.001), FAILS, HOLDS),
-        ((0.03, 0.05), HOLDS, FAILS),
-        ((np.nan, np.nan), UNDECIDED, UNDECIDED),
-    ],
-)
-def test_verdicts(interval, as_gain, as_level):
-    assert (verdict(*interval, False), verdict(*interval, True)) == (as_gain, as_level)
-
-
-def test_a_claim_that_needs_the_archive_says_so_and_is_judged_once_it_is_there():
-    hits = np.exp(np.random.default_rng(0).uniform(0, 5, (24, 15, 8)))
-    ours = synthetic("gl1-4", hits)
-
-    def last_claim(*others):
-        summary = summary_table(claim_table({"comparison": [ours, *others]}))
-        assert len(summary) == len(CLAIMS) == 11
-        return summary.iloc[-1]["Algorithm 1"]
-
-    assert last_claim() == "cannot be told (needs DTS-CMA-ES from COCO's archive)"
-    assert last_claim(synthetic("DTS-CMA-ES", np.clip(2 * hits, 0, 45))).startswith(HOLDS)
-    assert last_claim(synthetic("DTS-CMA-ES", hits / 2)).startswith(FAILS)

@@ -10,8 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from trego.analysis._data import FUNCTIONS, KINDS, Cell, SolverData
+
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "tests" / "samples"
+PUBLISHED = ROOT / "results" / "published"
 REFERENCE = ROOT.parent / "shared" / "reference"
 needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="no reference data")
 
@@ -86,3 +89,14 @@ def stored_runs(folder):
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream))
+
+
+def synthetic(name, hits, dimensions=(2, 5, 10)):
+    """`hits` is (functions, runs, targets), as multiples of the dimension."""
+    instances = tuple(range(hits.shape[1]))
+    cells = {
+        (n, f): Cell(instances, dict.fromkeys(KINDS, n * hits[f - 1]))
+        for n in dimensions
+        for f in FUNCTIONS
+    }
+    return SolverData(name, cells, dict.fromkeys(dimensions, 50))

@@ -1,0 +1,50 @@
+"""How a built-in study appears in a report, from its file in configs/figures."""
+
+import sys
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A study's title, its figures and its company.
+
+    Attributes:
+        position: Among the sections of a report.
+        rule: In words, for the headings of figures.
+        repeats: A study that this one runs again under another rule. It lends its figures, and
+            its solvers named in `borrows`, which have no rule.
+        suffix: Of this study's solvers and figures.
+        archive: Whether the solvers of COCO's archive join it.
+        also_against: A study whose solvers compete for the lead.
+        details: Whether it gets figures by group and by function among other studies too.
+    """
+
+    title: str = ""
+    summary: str = ""
+    position: int = sys.maxsize
+    figures: Sequence[dict[str, Any]] = ()
+    rule: str = ""
+    repeats: str = ""
+    borrows: Sequence[str] = ()
+    suffix: str = ""
+    archive: bool = False
+    also_against: str = ""
+    details: bool = True
+
+
+@cache
+def study_layout(study: str | None) -> Layout:
+    """The defaults, for any study that is not built in."""
+    folder = Path(str(resources.files("trego.configs")), "figures")
+    files = {path.stem: path for path in folder.glob("*.toml")}
+    values = tomllib.loads(files[study].read_text("utf-8")) if study in files else {}
+    figures = values.pop("figure", [])
+    if "repeats" in values:
+        figures = [f for f in study_layout(values["repeats"]).figures if not f.get("headline")]
+    return Layout(**values, figures=figures)
