@@ -53,11 +53,12 @@ class SolverData:
     cells: dict[tuple[int, int], Cell]  # by dimension and function
     budgets: dict[int, float]  # by dimension, as a multiple of it
     folders: tuple[Path, ...] = ()  # private copies of the logs
-    # These four are known for data that come with our manifest.
+    # These are known for data that come with our manifest.
     study: str | None = None
     settings: dict[str, Any] | None = None
     requested: frozenset[Problem] = frozenset()
     cpu_seconds: dict[int, float] = field(default_factory=dict)
+    platforms: frozenset[str] = frozenset()
 
     @property
     def dimensions(self) -> list[int]:

@@ -21,8 +21,8 @@ _VERDICT_LOOKS: dict[str, Any] = {
 }
 _COLUMNS = {"judged for n": 1.03, "authors' rule": 1.25, "Algorithm 1": 1.53}  # in plot widths
 _NOTE = (
-    f"Bars are 95% intervals. A shaded statement says that solvers are alike: its bar should lie "
-    f"within ±{MARGIN}.   {PUBLISHED_MARK} The rival is read from published figures."
+    f"Bars are 95% intervals. A green band marks a statement that solvers are alike: its bar "
+    f"should lie within ±{MARGIN}.   {PUBLISHED_MARK} The rival is read from published figures."
 )
 
 

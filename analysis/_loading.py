@@ -101,6 +101,7 @@ class Loader:
             },
             requested=requested,
             cpu_seconds={int(n): s for n, s in record.get("cpu_seconds", {}).items()},
+            platforms=frozenset(each["platform"] for each in record.get("environments", [])),
         )
 
     def _copy(self, source: Path) -> Path:

@@ -85,6 +85,8 @@ def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Itera
                 for problems, names in by_problems.items()
             )
             yield f"in {n}-D the solvers were run on different problems ({sets})"
+    if len({platform for data in solvers for platform in data.platforms}) > 1:
+        yield "the runs come from different machines, so their CPU times cannot be compared"
     boxes = {data.box for data in solvers}
     if len(boxes) > 1:
         yield f"the solvers were run on different boxes: {', '.join(map(str, sorted(boxes)))}"

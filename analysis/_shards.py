@@ -45,4 +45,5 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         folders=first.folders + (second.folders if new else ()),
         requested=first.requested | second.requested,
         cpu_seconds=seconds,
+        platforms=first.platforms | second.platforms,
     )
