@@ -41,7 +41,8 @@ class Statement:
         less: A gap that is taken off the first.
         shape: A "trend" is the contrast in the highest dimension less that in the lowest.
             A "level" contrast should lie within the margin.
-        or_else: A second level gap, of which the worse counts; in a mean they could cancel.
+        also: The other half of a statement that has two. The worse half counts, since in a
+            mean the better one could hide it.
     """
 
     key: str
@@ -51,7 +52,7 @@ class Statement:
     dimensions: tuple[int, ...]
     less: Gap | None = None
     shape: Literal["gain", "trend", "level"] = "gain"
-    or_else: Gap | None = None
+    also: Gap | None = None
     pinned: bool = False
 
     @property
@@ -60,14 +61,14 @@ class Statement:
 
     @property
     def solvers(self) -> list[str]:
-        gaps = filter(None, [self.gap, self.less, self.or_else])
+        gaps = filter(None, [self.gap, self.less, self.also])
         return list(dict.fromkeys(name for gap in gaps for name in (*gap.ahead, *gap.behind)))
 
     @property
     def contrast(self) -> str:
         text = f"({self.gap}) less ({self.less})" if self.less else str(self.gap)
-        if self.or_else:
-            text = f"the larger of ({text}) and ({self.or_else})"
+        if self.also:
+            text = f"the worse of ({text}) and ({self.also})"
         endings = {"trend": "; highest n less lowest", "level": f"; within ±{MARGIN}"}
         return text + endings.get(self.shape, "")
 
@@ -113,7 +114,7 @@ STATEMENTS = (
               Gap(("gl10-1",), ("gl4-1", *_DEFAULT, *_LOCAL), _SHORT, _WEAK), _ABLATED_BY_GROUP),
     Statement("4", "ablation", "The first radius and the contraction hardly matter",
               Gap(("smV0",), ("lgV0",), _SHORT), _ABLATED, shape="level",
-              or_else=Gap(_FAST, _SLOW, _SHORT)),
+              also=Gap(_FAST, _SLOW, _SHORT)),
     Statement("5a", "ablation", "locGP helps a little on groups 1 and 2",
               _LOCGP_HELPS, _ABLATED_BY_GROUP),
     Statement("5b", "ablation", "locGP hurts much more than that on high conditioning",
@@ -129,7 +130,7 @@ STATEMENTS = (
               Gap(_TRIKE, _TREGO, _LONG), _COMPARED, shape="level"),
     Statement("8b", "comparison", "For n = 5, TRIKE leads at middle budgets and not at the end",
               Gap(_TRIKE, _TREGO, _mean(5, 20)), (5,), less=Gap(_TRIKE, _TREGO, _at(50)),
-              pinned=True),
+              also=Gap(_TRIKE, _TREGO, _mean(5, 20)), pinned=True),
     Statement("8c", "comparison", "TRIKE is ahead on high conditioning",
               Gap(_TRIKE, _TREGO, _LONG, _HIGH), _COMPARED_BY_GROUP),
     Statement("8d", "comparison", "TRIKE is behind on multimodal functions",
@@ -146,7 +147,7 @@ STATEMENTS = (
               Gap(_REGIONS, _SMAC, _as_published("authors", 10, 10)), _COMPARED),
     Statement("10c", "comparison", "MCS starts well and falls behind",
               Gap(_MCS, _REGIONS, _as_published("standard", 1, 3)), _COMPARED,
-              less=Gap(_MCS, _REGIONS, _as_published("standard", 20, 50))),
+              also=Gap(_REGIONS, _MCS, _as_published("standard", 20, 50))),
     Statement("11a", "comparison", "DTS-CMA trails slightly under 20n",
               Gap(_REGIONS, _DTS, _as_published("authors", 1, 20)), _COMPARED),
     Statement("11b", "comparison", "DTS-CMA leads at large budgets for n = 10",

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
-import numpy as np
-
 from ._archive import ARCHIVE
-from ._claims import Gap, Statement
+from ._claims import MARGIN, Gap, Statement
 from ._data import SolverData
 from ._published import RUNS_BEHIND_A_CURVE, published_curve
 from ._scores import Estimate, estimate, mean_of
@@ -26,12 +24,22 @@ class Contrast:
 
 def measure(statement: Statement, solvers: Mapping[str, SolverData]) -> Contrast:
     """`solvers` must hold all of the statement's but those of COCO's archive. Raises NoData."""
-    gaps = filter(None, [statement.gap, statement.or_else])
-    contrasts = [_pooled(statement, gap, solvers) for gap in gaps]
-    return max(contrasts, key=lambda each: np.abs(each.estimate.interval).max())
+    halves = [_pooled(statement, statement.gap, statement.less, solvers)]
+    if statement.also:
+        halves.append(_pooled(statement, statement.also, None, solvers))
+
+    def standing(half: Contrast) -> tuple[bool, float]:
+        low, high = half.estimate.interval
+        if statement.shape == "level":
+            return low < MARGIN and high > -MARGIN, -max(-low, high)
+        return high >= 0, low
+
+    return min(halves, key=standing)
 
 
-def _pooled(statement: Statement, gap: Gap, solvers: Mapping[str, SolverData]) -> Contrast:
+def _pooled(
+    statement: Statement, gap: Gap, less: Gap | None, solvers: Mapping[str, SolverData]
+) -> Contrast:
     own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
     ran = sorted(set.intersection(*(set(data.dimensions) for data in own)))
     least = 2 if statement.shape == "trend" else 1
@@ -42,7 +50,7 @@ def _pooled(statement: Statement, gap: Gap, solvers: Mapping[str, SolverData]) -
         for n in dimensions:
             try:
                 first = _gap(gap, n, solvers)
-                found[n] = first - _gap(statement.less, n, solvers) if statement.less else first
+                found[n] = first - _gap(less, n, solvers) if less else first
             except NoData as lack:
                 needs = str(lack)
         if len(found) >= least and statement.shape == "trend":

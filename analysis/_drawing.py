@@ -189,6 +189,7 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
     ax.axvline(1.0, color="#555555", linewidth=0.6, zorder=0.9)
     top = 1.01 if panel.kind != "standard" else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
+    ax.locator_params(axis="y", steps=[1, 2, 5, 10])  # a third decimal would crowd the label out
     ax.set_title(panel.title, y=1.0)
     ax.grid(color="#EBEBEB", linewidth=0.5)
     ax.set_axisbelow(True)

@@ -155,6 +155,13 @@ def test_the_archive_replaces_a_published_curve():
         assert table.loc["10a", "source"] == "published curves"
 
 
+def test_a_statement_with_two_halves_needs_both():
+    ours = [synthetic(name, HITS) for name in ("gl1-4", "trike")]
+    for late, expected in ((2, "reproduced"), (0.9, "contradicted")):
+        mcs = synthetic("MCS", np.where(HITS < 6, 0.2, late) * HITS)
+        assert rows({"comparison": [*ours, mcs]}).loc["10c", "verdict"] == expected
+
+
 def test_a_published_curve_is_not_set_against_runs_on_another_box():
     ours = [replace(synthetic(n, HITS), settings={"box": [-5, 8]}) for n in ("gl1-4", "trike")]
     assert rows({"comparison": ours}).loc["10a", "needs"] == "runs on the usual box"
