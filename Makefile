@@ -8,7 +8,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 RUN := $(BIN)/run-suite
 PLOT := $(BIN)/plot-suite
-MODULE := $(BIN)/python -P -m trego.experiments
+MODULE := $(BIN)/python -P -m trego.experiments._maintenance
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern off-centre
@@ -33,7 +33,7 @@ bench paper: extras
 publish: extras
 	@set -e; for study in $(STUDIES); do \
 	    $(RUN) $$study --out "$(OUT)/$$study" $(FLAGS); \
-	    $(MODULE)._publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
+	    $(MODULE).publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
 	done
 	$(MAKE) figures
 
@@ -44,13 +44,13 @@ archive: install
 	$(PLOT) --fetch $(if $(MIRROR),--mirror "$(MIRROR)")
 
 verify: extras
-	$(MODULE)._verify $(PUBLISHED)/data/*/*.tgz $(FLAGS)
+	$(MODULE).verify $(PUBLISHED)/data/*/*.tgz $(FLAGS)
 
 speed: extras
-	$(MODULE)._speed $(PARTS)
+	$(MODULE).speed $(PARTS)
 
 outside: extras
-	$(MODULE)._outside $(FLAGS)
+	$(MODULE).outside $(FLAGS)
 
 test: extras
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(FLAGS)

@@ -81,14 +81,14 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--out must be a folder; {out} is a file")
     fetched = not fetching or _fetch(arguments.mirror)
 
-    from ._report import write_report
+    from ._writing.report import write_report
 
     reported = write_report(paths, out, arguments.paper, fetching, arguments.cocopp)
     return 0 if fetched and reported else 1
 
 
 def _fetch(mirror: str | None) -> bool:
-    from ._archive import ARCHIVE, fetch, is_url
+    from ._reading.archive import ARCHIVE, fetch, is_url
 
     if mirror and not is_url(mirror) and not _path(mirror).is_dir():
         raise InputError(f"--mirror must be an http(s) URL or a folder; got {mirror!r}")

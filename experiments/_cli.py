@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, NoReturn
 from ._errors import UsageError
 
 if TYPE_CHECKING:
-    from ._runner import Execution
-    from ._study import Study
+    from ._running.runner import Execution
+    from ._studies.study import Study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,10 +91,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from trego._files import NewerFileError
-
-    from ._runner import print_plan, run_study
-    from ._store import RunFolder
+    from ._running.runner import print_plan, run_study
+    from ._storage.folder import RunFolder
+    from ._trego import NewerFileError
 
     study, execution = _study(arguments), _execution(arguments)
     folder = RunFolder(arguments.out or Path("results", study.name))
@@ -113,8 +112,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _study(arguments: argparse.Namespace) -> "Study":
     from ._solvers.registry import resolve_solver
-    from ._study import Entry, Study
-    from ._study_file import load_study
+    from ._studies.study import Entry, Study
+    from ._studies.study_file import load_study
 
     study = load_study(arguments.study) if arguments.study else Study()
     study = study.updated({k: v for k, v in vars(arguments).items() if v is not None})
@@ -142,9 +141,9 @@ def _study(arguments: argparse.Namespace) -> "Study":
 def _execution(arguments: argparse.Namespace) -> "Execution":
     from joblib import cpu_count
 
-    from ._runner import Execution
-    from ._store import RunFolder
-    from ._study import MAX_JOBS, whole_number
+    from ._running.runner import Execution
+    from ._storage.folder import RunFolder
+    from ._studies.study import MAX_JOBS, whole_number
 
     all_cores = arguments.jobs in (None, "-1")
     workers = cpu_count() if all_cores else whole_number("--jobs", arguments.jobs, 1, 1024)
@@ -152,7 +151,13 @@ def _execution(arguments: argparse.Namespace) -> "Execution":
     count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
     shard = whole_number("K of --shard K/N", part, 1, count), count
     merge = [RunFolder(path) for path in arguments.merge]
-    return Execution(workers, _seconds(arguments.timeout), arguments.scheduler, shard, merge)
+    return Execution(
+        workers=workers,
+        timeout=_seconds(arguments.timeout),
+        scheduler=arguments.scheduler,
+        shard=shard,
+        merge=merge,
+    )
 
 
 def _seconds(text: str | None) -> float | None:

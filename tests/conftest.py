@@ -10,7 +10,7 @@ os.environ["MPLBACKEND"] = "agg"
 def pytest_configure(config):
     """Compile once, before the test workers start."""
     if not hasattr(config, "workerinput"):
-        from trego._warm_up import warm_up
+        from trego._interface.warm_up import warm_up
 
         warm_up()
 
@@ -25,8 +25,8 @@ def run_suite(capfd):
 
 @pytest.fixture
 def plot_suite(capfd, tmp_path, monkeypatch):
-    from trego.analysis import _archive
     from trego.analysis._cli import main
+    from trego.analysis._reading import archive as _archive
 
     # Never the user's own downloads.
     monkeypatch.setattr(_archive, "_cache_path", lambda name: tmp_path / "cache" / f"{name}.tgz")

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._minimize import minimize
-    from ._optimizer import Optimizer
-    from ._scipy_method import scipy_method
+    from ._interface.minimize import minimize
+    from ._interface.optimizer import Optimizer
+    from ._interface.scipy_method import scipy_method
     from ._settings import Settings
 
 __all__ = ["Optimizer", "Settings", "minimize", "scipy_method"]
@@ -16,7 +16,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'trego' has no attribute {name!r}")
-        return getattr(import_module(f"._{name.lower()}", __name__), name)
+        module = "._settings" if name == "Settings" else f"._interface.{name.lower()}"
+        return getattr(import_module(module, __name__), name)
 
     def __dir__() -> list[str]:
         return __all__

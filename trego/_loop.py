@@ -1,4 +1,13 @@
-"""The one loop of all variants: what to propose next, and what an evaluation changes."""
+"""The skeleton of the paper's Algorithm 1, which every variant shares.
+
+    initial design          `_from_design`
+    steps 1 and 4           `_step`: the planner says where to search, in the region's phase
+    steps 2 and 5           `observe`: the evaluation joins the history
+    steps 3 and 6           `observe`: the rule tests it, and moves and resizes the region
+
+The algorithm's nested loops are turned inside out, so that the caller does the evaluating: the
+region holds the phase and the steps taken in it.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,93 +15,61 @@ from typing import Any
 
 import numpy as np
 
-from ._constraints import Constraints
-from ._history import History, Proposal, normalized, ordinary
-from ._models import GaussianProcess, Model
-from ._opening import Opening, design_size
-from ._other_models import Quadratic
-from ._plans import PaperPlanner, Situation
-from ._plus import basins
-from ._plus.planner import PlusPlanner
-from ._region import Outcome, Region, advance, first_region
-from ._settings import Settings
-from ._space import Space
-from ._steps import Stepper
-from ._types import Array, Indices
-
-_TRIKE_LEAST_EI = 1e-6  # of the standardized f
+from ._base.types import Array, Indices
+from ._problem.constraints import Constraints
+from ._problem.history import History, Proposal, ordinary
+from ._problem.variables import Variables
+from ._search.plan import Situation
+from ._search.step import StepSearch
+from ._variants.assembly import Variant
+from ._variants.design import InitialDesign
+from ._variants.rule import Outcome, Region
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class State:
     """Where a run stands, apart from its models and its random generator."""
 
     history: History
-    opening: Opening
+    design: InitialDesign
     start: Array | None = None  # the user's starting point, until it is asked
     begun: bool = False
     region: Region | None = None
     pending: tuple[Proposal, ...] = ()
-    first: int = 0  # TRIKE forgets the evaluations before its last restart
+    first: int = 0  # the evaluations before this one are forgotten, after a fresh start
 
 
 class Loop:
     def __init__(
         self,
-        space: Space,
-        settings: Settings,
+        variant: Variant,
+        *,
+        variables: Variables,
         constraints: Constraints,
-        surrogate: Model | None,
         rng: np.random.Generator,
     ) -> None:
-        self._space, self._settings, self._constraints = space, settings, constraints
-        self._surrogate = surrogate
-        self._rng = rng
-        self._make_planner()
+        self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
+        self._variables, self._constraints, self._rng = variables, constraints, rng
 
-    def memory(self) -> dict[str, Any]:
-        """All that proposing changes, apart from the State."""
-        models = {name: model.state() for name, model in self._planner.models.items()}
-        return {"rng": self._rng.bit_generator.state, "models": models}
-
-    def recall(self, memory: dict[str, Any]) -> None:
-        self._make_planner()
-        self._rng.bit_generator.state = memory["rng"]
-        for name, model in self._planner.models.items():
-            model.restore(memory["models"][name])
-
-    def _make_planner(self) -> None:
-        settings, dimension = self._settings, max(self._space.dimension, 1)
-        model = self._surrogate
-        local_model = Quadratic() if settings.local_search == "quadratic" else model
-        self._planner: PaperPlanner | PlusPlanner
-        if settings.model == "plus":
-            self._planner = PlusPlanner(settings, dimension, model, local_model)
-        else:
-            gps = [GaussianProcess(dimension, settings.restart_every_fit) for _ in range(2)]
-            self._planner = PaperPlanner(settings, model or gps[0], local_model or gps[1])
-
-    def draw_opening(self, start: Array | None) -> Opening:
-        """`start` is a feasible point, from which others can be found."""
-        point = None if start is None else self._space.to_unit(start)
-        dimension = self._space.dimension
-        return Opening.draw(self._settings, self._constraints, point, dimension, self._rng)
+    def first_state(self, start: Array | None) -> State:
+        point = None if start is None else self._variables.to_unit(start)
+        history = History.empty(len(self._variables.bounds), self._variables.dimension)
+        return State(history=history, design=self._designer.draw(point, self._rng), start=start)
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
-        stepper, usable = self._stepper(state)
-        state, proposal = self._design_point(state, stepper, len(usable) > 0)
+        search, usable = self._search(state)
+        state, proposal = self._from_design(state, search)
         if proposal is None:
-            state, proposal = self._step(state, stepper, usable)
+            state = self._with_current_region(state)
+            proposal = self._step(state, search, usable)
         if proposal is None:
-            history = state.history
-            opening = self.draw_opening(history.xs[history.best()[0]])
-            return self.propose(replace(state, region=None, first=len(history), opening=opening))
+            return self.propose(self._afresh(state))
         return replace(state, pending=(*state.pending, proposal))
 
-    def observe(self, state: State, proposal: Proposal, value: float, feasible: bool) -> State:
-        point = self._space.to_unit(proposal.x)
-        history = state.history.plus(proposal, point, value, feasible)
+    def observe(self, state: State, proposal: Proposal, value: float, *, feasible: bool) -> State:
+        point = self._variables.to_unit(proposal.x)
+        history = state.history.with_evaluation(proposal, point, value, feasible=feasible)
         if state.region is None:
             return replace(state, history=history)
         best, best_value = history.best(state.first)
@@ -101,103 +78,130 @@ class Loop:
         if gain > 0 and not proposal.phase == state.region.phase == "local":
             length = math.sqrt(((state.history.points - point) ** 2).sum(axis=1).min())
         outcome = Outcome(
-            proposal.phase, best, best_value, len(history) - 1, float(history.ranks[-1]), gain,
-            proposal.expected_gain, length, self._scale(history, state.first), len(point),
-        )  # fmt: skip
-        return replace(
-            state, history=history, region=advance(state.region, outcome, self._settings)
+            phase=proposal.phase,
+            best=best,
+            best_value=best_value,
+            index=len(history) - 1,
+            value=float(history.merits[-1]),
+            gain=gain,
+            expected_gain=proposal.expected_gain,
+            length=length,
+            scale=self._rule.scale(history, state.first),
         )
+        return replace(state, history=history, region=self._rule.advance(state.region, outcome))
 
-    def _stepper(self, state: State) -> tuple[Stepper, Indices]:
-        history, space = state.history, self._space
-        usable = ordinary(history.ranks)
+    def memory(self) -> dict[str, Any]:
+        """All that proposing changes, apart from the State."""
+        models = {name: model.state() for name, model in self._planner.models.items()}
+        return {"rng": self._rng.bit_generator.state, "models": models}
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        self._planner.forget_region()
+        self._rng.bit_generator.state = memory["rng"]
+        for name, model in self._planner.models.items():
+            model.restore(memory["models"][name])
+
+    def _from_design(self, state: State, search: StepSearch) -> tuple[State, Proposal | None]:
+        """The proposal is None once the design is spent and there is a value to model."""
+        history, start, variables = state.history, state.start, self._variables
+        if not state.begun:
+            known = history.points[np.isfinite(history.merits)]
+            if start is not None:
+                known = np.vstack([variables.to_unit(start), known])
+            design = state.design.making_room_for(known)
+            state = replace(state, design=design, start=None, begun=True)
+            if start is not None and search.is_new(variables.to_unit(start)):
+                return state, Proposal(x=start, phase="design")
+        while len(state.design):
+            point, rest = self._designer.pop(
+                state.design, history, first=state.first, waiting=bool(state.pending)
+            )
+            state = replace(state, design=rest)
+            if point is not None and search.is_new(point):
+                return state, Proposal(x=variables.to_user(point), phase="design")
+        if not len(search.succeeded) or not variables.dimension:
+            return state, Proposal(x=variables.to_user(search.explore().point), phase="design")
+        return state, None
+
+    def _with_current_region(self, state: State) -> State:
+        if state.region is None:
+            return replace(state, region=self._rule.first_region(*state.history.best(state.first)))
+        if region := self._rule.restart(state.region, state.history):
+            self._planner.forget_region()
+            return replace(state, region=region)
+        return state
+
+    def _step(self, state: State, search: StepSearch, usable: Indices) -> Proposal | None:
+        """None when the rule wants to start afresh."""
+        history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
+        situation = Situation(
+            points=search.succeeded,
+            values=history.merits[usable],
+            centre=history.points[region.centre],
+            sigma=region.sigma,
+            evaluations=len(history),
+        )
+        scale = rule.scale(history, state.first)
+        least_gain = rule.minimizes_mean_under * scale
+
+        plan = self._planner.plan_local(situation, self._rng) if region.phase == "local" else None
+        if plan and (step := search.take(plan, least_gain)):
+            if step.expected_gain < rule.starts_afresh_under * scale:
+                return None
+            return Proposal(
+                x=self._variables.to_user(step.point),
+                phase="local",
+                radius=plan.radius,
+                centre=region.centre,
+                expected_gain=step.expected_gain,
+                length=step.length,
+            )
+        # Also where the region holds no new point, or is flat.
+        plan = self._planner.plan_global(situation, self._rng)
+        step = search.take(plan, least_gain) or search.explore()
+        return Proposal(x=self._variables.to_user(step.point), phase="global")
+
+    def _region_if_pending_fail(self, state: State) -> Region:
+        region = state.region
+        assert region
+        for waiting in state.pending:
+            failure = Outcome(
+                phase=waiting.phase,
+                best=region.centre,
+                best_value=region.value,
+                index=len(state.history),
+            )
+            region = self._rule.advance(region, failure)
+        return region
+
+    def _afresh(self, state: State) -> State:
+        history = state.history
+        design = self._designer.draw(history.points[history.best()[0]], self._rng)
+        return replace(state, region=None, first=len(history), design=design)
+
+    def _search(self, state: State) -> tuple[StepSearch, Indices]:
+        """With it come the places of the points that a model may learn from."""
+        history = state.history
+        usable = ordinary(history.merits)
         failed = ~usable
         if history.repeats:
             usable[list(history.repeats)] = failed[list(history.repeats)] = False
-        pending = history.points[:0]
-        if state.pending:
-            pending = space.to_unit(np.array([proposal.x for proposal in state.pending]))
-        guides = pending
-        if self._constraints:
-            guides = np.vstack([history.points[self._constraints.tolerate(history.xs)], pending])
-        stepper = Stepper(
-            self._settings, space, self._constraints,
-            history.points, history.points[failed], pending, guides, self._rng,
-        )  # fmt: skip
         if state.first:
             usable &= np.isfinite(history.since(state.first))
-        return stepper, np.flatnonzero(usable)
-
-    def _design_point(
-        self, state: State, stepper: Stepper, has_values: bool
-    ) -> tuple[State, Proposal | None]:
-        history, start = state.history, state.start
-        if not state.begun:
-            known = history.points[np.isfinite(history.ranks)]
-            if start is not None:
-                known = np.vstack([self._space.to_unit(start), known])
-            opening = state.opening.making_room_for(known)
-            state = replace(state, opening=opening, start=None, begun=True)
-            if start is not None and stepper.is_new(self._space.to_unit(start)):
-                return state, Proposal(start, "design")
-        while len(state.opening):
-            waiting = bool(state.pending)
-            point, rest = state.opening.pop(history, state.first, waiting, self._constraints)
-            state = replace(state, opening=rest)
-            if point is not None and stepper.is_new(point):
-                return state, Proposal(self._space.to_user(point), "design")
-        if not has_values or not self._space.dimension:
-            return state, Proposal(self._space.to_user(stepper.explore().point), "design")
-        return state, None
-
-    def _step(
-        self, state: State, stepper: Stepper, usable: Indices
-    ) -> tuple[State, Proposal | None]:
-        """The proposal is None when TRIKE is to start afresh."""
-        history = state.history
-        region = self._current_region(state)
-        if region is not state.region:
-            state = replace(state, region=region)
-        for waiting in state.pending:  # plan as if they will all fail
-            outcome = Outcome(
-                waiting.phase,
-                region.centre,
-                region.value,
-                len(history),
-                dimension=self._space.dimension,
-            )
-            region = advance(region, outcome, self._settings)
-        points, values, centre = history.points[usable], history.ranks[usable], region.centre
-        situation = Situation(points, values, history.points[centre], region.sigma, len(history))
-        scale = self._scale(history, state.first)
-
-        plan = self._planner.plan_local(situation, self._rng) if region.phase == "local" else None
-        if plan and (step := stepper.take(plan, situation, True, scale)):
-            if self._settings.rule == "trike" and step.expected_gain < _TRIKE_LEAST_EI * scale:
-                return state, None
-            x = self._space.to_user(step.point)
-            return state, Proposal(x, "local", plan.radius, centre, step.expected_gain, step.length)
-        # Also where the region holds no new point, or is flat.
-        plan = self._planner.plan_global(situation, self._rng)
-        step = stepper.take(plan, situation, False, scale) or stepper.explore()
-        return state, Proposal(self._space.to_user(step.point), "global")
-
-    def _current_region(self, state: State) -> Region:
-        history, dimension = state.history, self._space.dimension
-        best, best_value = history.best(state.first)
-        if state.region is None:
-            return first_region(best, best_value, dimension, self._settings)
-        if self._settings.rule == "plus" and basins.is_spent(state.region, best_value, dimension):
-            if isinstance(self._planner, PlusPlanner):
-                self._planner.forget_region()
-            return basins.next_region(history)
-        return state.region
-
-    def _scale(self, history: History, first: int) -> float:
-        """The deviation of the design's values, by which all rules but the paper's standardize."""
-        if self._settings.rule == "trego":
-            return 1.0
-        ranks = history.since(first)
-        values = ranks[ordinary(ranks)][: design_size(self._space.dimension)]
-        scaled, unit = normalized(values)
-        return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))
+        guides = pending = history.points[:0]
+        if state.pending:
+            guides = pending = self._variables.to_unit(np.array([p.x for p in state.pending]))
+        if self._constraints:
+            guides = np.vstack([history.points[self._constraints.tolerate(history.xs)], pending])
+        places = np.flatnonzero(usable)
+        search = StepSearch(
+            variables=self._variables,
+            constraints=self._constraints,
+            told=history.points,
+            succeeded=history.points[places],
+            failed=history.points[failed],
+            pending=pending,
+            guides=guides,
+            rng=self._rng,
+        )
+        return search, places

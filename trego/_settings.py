@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal, get_args, get_type_hints
+from typing import Any, Literal, get_args, get_type_hints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,3 +90,14 @@ _CHOICES = {
     for name, hint in get_type_hints(Settings).items()
     if get_args(hint) and all(isinstance(choice, str) for choice in get_args(hint))
 }
+
+# Checkpoints and run folders hold these. A new setting must be added here, with a migration.
+_STORED = (
+    "global_steps", "local_steps", "beta", "gamma", "initial_volume", "d_min", "d_max",
+    "rho_factor", "rho_power", "rule", "design", "model", "local_acquisition", "lcb_deviations",
+    "local_search", "restart_every_fit",
+)  # fmt: skip
+
+
+def stored_settings(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in _STORED}

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 import trego
-from trego._types import Array
 
-from .._objective import Objective
+from .._trego import Array
+from .objective import Objective
 
 
 def random_search(objective: Objective, bounds: Array, budget: int, seed: int) -> None:

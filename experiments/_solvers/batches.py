@@ -1,9 +1,9 @@
-"""A variant asked for several points at a time, for the study `batches`."""
+"""A variant asked for several points at a time. Study files and run folders name this module."""
 
 import trego
-from trego._types import Array
 
-from .._objective import Objective
+from .._trego import Array
+from .objective import Objective
 
 
 def in_batches(

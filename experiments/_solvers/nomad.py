@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from trego._types import Array
-
-from .._objective import Objective
+from .._trego import Array
+from .objective import Objective
 
 _PROCESS = Path(__file__).with_name("nomad_process.py")
 _MOST_IDLE_STARTS = 20

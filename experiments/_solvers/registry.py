@@ -8,16 +8,15 @@ import json
 import re
 import sys
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from os.path import expanduser
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
-from trego._variants import NAMES, variant_named
-
 from .._errors import UsageError, unknown
+from .._trego import NAMES, stored_settings, variant_named, warm_up
 
 
 @dataclass(frozen=True)
@@ -96,8 +95,6 @@ def check_solver(solver: Solver) -> None:
     solve = solver.load()
     inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
     if solver.uses_our_gp:
-        from trego._warm_up import warm_up
-
         warm_up()
 
 
@@ -121,12 +118,14 @@ def resolve_solver(
         canonical, settings = variant_named(reference)
     except ValueError:
         raise unknown("solver", reference, [*NAMES, *_BUILT_IN, "file.py:function"]) from None
-    valid = [setting.name for setting in fields(settings)]
+    valid = list(stored_settings(settings))
     options = {key.lower(): value for key, value in options.items()}
     for key in options.keys() - valid:
         raise unknown(f"option of {name or canonical}", key, valid)
     try:
-        return Solver(name or canonical, "variant", "trego", asdict(replace(settings, **options)))
+        return Solver(
+            name or canonical, "variant", "trego", stored_settings(replace(settings, **options))
+        )
     except ValueError as error:
         raise UsageError(f"solver {name or canonical}: {error}") from None
 

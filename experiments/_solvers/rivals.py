@@ -10,9 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trego._types import Array
-
-from .._objective import Objective
+from .._trego import Array
+from .objective import Objective
 
 _STEP_SHARE = 0.2
 _MARGIN_SHARE = 0.1

@@ -9,16 +9,16 @@ import math
 
 import numpy as np
 
-from trego._design import maximin_design
 from trego._gp.fit import Fitter
 from trego._gp.jit import compiled
-from trego._gp.posterior import Posterior, condition, predict
-from trego._history import normalized
-from trego._opening import design_size
-from trego._plans import box_around, uniform
-from trego._types import Array
+from trego._gp.posterior import PosteriorArrays, condition, predict
+from trego._problem.geometry import box_around, uniform
+from trego._problem.history import normalized
+from trego._variants.design import maximin_design
+from trego._variants.rule import design_size
 
-from .._objective import Objective
+from .._trego import Array
+from .objective import Objective
 
 _FIRST_SIDE, _LEAST_SIDE, _MOST_SIDE = 0.8, 0.5**7, 1.6
 _SUCCESSES_TO_GROW = 3
@@ -65,7 +65,11 @@ def _propose(
 
 
 def thompson_sample(
-    posterior: Posterior, points: Array, values: Array, candidates: Array, rng: np.random.Generator
+    posterior: PosteriorArrays,
+    points: Array,
+    values: Array,
+    candidates: Array,
+    rng: np.random.Generator,
 ) -> Array:
     """A draw from the prior, corrected to pass through the data."""
     kernel = posterior.kernel

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from trego.analysis._data import FUNCTIONS, KINDS, Cell, SolverData
+from trego.analysis._reading.data import Cell, SolverData
+from trego.analysis._suites.bbob import BBOB, FUNCTIONS
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "tests" / "samples"
@@ -95,8 +96,8 @@ def synthetic(name, hits, dimensions=(2, 5, 10)):
     """`hits` is (functions, runs, targets), as multiples of the dimension."""
     instances = tuple(range(hits.shape[1]))
     cells = {
-        (n, f): Cell(instances, dict.fromkeys(KINDS, n * hits[f - 1]))
+        (n, f): Cell(instances, dict.fromkeys(BBOB.kinds, n * hits[f - 1]))
         for n in dimensions
         for f in FUNCTIONS
     }
-    return SolverData(name, cells, dict.fromkeys(dimensions, 50))
+    return SolverData(name=name, suite=BBOB, cells=cells, budgets=dict.fromkeys(dimensions, 50))

@@ -5,7 +5,7 @@ Symbols and shapes, for N points in n dimensions:
     points          (n, N)  by coordinate, so that inner loops run over points and vectorize
     log_lengths     (n,)    log length scales l
     z               (n, N)  sqrt(5) * points / l
-    K               (N, N)  Matern 5/2 correlations, with jitter on the diagonal; K = L L'
+    K               (N, N)  Matern 5/2 correlations, with a nugget on the diagonal; K = L L'
     slopes          (N, N)  -(1/r) dK/dr, the factor common to all derivatives of K
     weights         (N,)    K^-1 (values - trend)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .jit import compiled, inner
 from .kernel import dot
-from .posterior import Posterior, predict_with_gradients, transform
+from .posterior import PosteriorArrays, predict_with_gradients, transform
 from .quasi_newton import accept, longest, move, newton_step, shorter
 
 _LOG_SQRT_2PI = 0.5 * math.log(2.0 * math.pi)
@@ -21,7 +21,7 @@ _FIRST_STEP = 0.3  # of the distance to the nearest point, the scale on which a 
 
 
 class Acquisition(NamedTuple):
-    """-log EI on the incumbent, or else the lower confidence bound."""
+    """-log EI on the incumbent (section 2 of the paper), or else the lower confidence bound."""
 
     incumbent: float = 0.0
     is_ei: bool = True
@@ -62,7 +62,7 @@ def losses(acquisition: Acquisition, means: Array, deviations: Array) -> Array:
 
 @compiled
 def loss_with_gradient(
-    posterior: Posterior, acquisition: Acquisition, x: Array, gradient: Array, work: Array
+    posterior: PosteriorArrays, acquisition: Acquisition, x: Array, gradient: Array, work: Array
 ) -> float:
     """`work` is (7, max(N, n))."""
     of_deviation = work[6]
@@ -83,7 +83,7 @@ def loss_with_gradient(
 
 @compiled
 def polish(
-    posterior: Posterior, acquisition: Acquisition, starts: Array, low: Array, high: Array
+    posterior: PosteriorArrays, acquisition: Acquisition, starts: Array, low: Array, high: Array
 ) -> Array:
     """Move each row of `starts` to a local minimum of the loss; return the losses."""
     work = np.empty((7, max(len(posterior.weights), len(low))))
@@ -95,7 +95,12 @@ def polish(
 
 @inner
 def _descend(
-    posterior: Posterior, acquisition: Acquisition, x: Array, low: Array, high: Array, work: Array
+    posterior: PosteriorArrays,
+    acquisition: Acquisition,
+    x: Array,
+    low: Array,
+    high: Array,
+    work: Array,
 ) -> float:
     n = len(x)
     gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
@@ -124,7 +129,7 @@ def _descend(
 
 @inner
 def _first_hessian(
-    posterior: Posterior, x: Array, gradient: Array, low: Array, high: Array, hessian: Array
+    posterior: PosteriorArrays, x: Array, gradient: Array, low: Array, high: Array, hessian: Array
 ) -> None:
     """Round in z, and such that the first step stays short of the nearest point."""
     axes, z, n = posterior.kernel.axes, posterior.z, len(x)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .jit import compiled
 from .kernel import SQRT5
 from .likelihood import Matrices, allocate, deviance, extend, factorize, room_for
-from .posterior import Kernel, Posterior, condition
+from .posterior import Kernel, PosteriorArrays, condition
 from .quasi_newton import accept, longest, move, newton_step, shorter
 
 # A fit ends when a quasi-Newton step promises less log likelihood than this, for each length
@@ -30,12 +30,12 @@ def _descend(
 ) -> tuple[float, float]:
     """Improve the log length scales x, for which the matrices are given.
 
-    Returns the deviance, and the jitter if the matrices were rebuilt, or else 0.
+    Returns the deviance, and the nugget if the matrices were rebuilt, or else 0.
     """
     n = len(x)
     low, high = box[0], box[1]
     gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    value, jitter = deviance(matrices, values, gradient), 0.0
+    value, nugget = deviance(matrices, values, gradient), 0.0
     for _ in range(_MOST_STEPS):
         promise = newton_step(hessian, x, gradient, low, high, step)
         if not promise > _TOLERANCE * n:
@@ -44,7 +44,7 @@ def _descend(
         trial_value = value
         for _ in range(_MOST_BACKTRACKS):
             move(x, step, length, low, high, trial)
-            jitter = factorize(matrices, points, trial)
+            nugget = factorize(matrices, points, trial)
             trial_value = deviance(matrices, values, trial_gradient)
             if trial_value < value:
                 break
@@ -58,7 +58,7 @@ def _descend(
         gain, value = value - trial_value, trial_value
         if gain < _TOLERANCE:
             break
-    return value, jitter
+    return value, nugget
 
 
 class Fitter:
@@ -70,14 +70,18 @@ class Fitter:
         self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
         self.log_lengths: Array = self._box[1] - math.log(4)
         self._hessian = _FIRST_CURVATURE * np.eye(dimension)
-        self._points: Array = np.empty((dimension, 0))
-        self._matrices = allocate(dimension, 0)
-        self._jitter = 0.0
-        self._factorized = 0  # so many points were factorized at once, the rest added one by one
         self._restarted = 0
         self._fits = 0
+        self._drop_points()
 
-    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> Posterior:
+    def _drop_points(self) -> None:
+        dimension = len(self.log_lengths)
+        self._points: Array = np.empty((dimension, 0))
+        self._matrices = allocate(dimension, 0)
+        self._nugget = 0.0
+        self._factorized = 0  # so many points were factorized at once, the rest added one by one
+
+    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> PosteriorArrays:
         """`points` is (N, n). The posterior shares memory, and holds until the next fit."""
         self._take(np.array(points.T, order="C"))
         value = self._descend(values)
@@ -109,6 +113,7 @@ class Fitter:
         """Rebuild the matrices by the steps that first made them, so that every bit agrees."""
         self.log_lengths, self._hessian = state["log_lengths"], state["hessian"]
         self._restarted, self._fits = state["restarted"], state["fits"]
+        self._drop_points()
         if state["factorized"]:
             self._take(state["points"][:, : state["factorized"]].copy())
             self._take(state["points"])
@@ -129,17 +134,17 @@ class Fitter:
                 self._matrices.z[:, :known] = old.z[:, :known]
                 for new_matrix, old_matrix in zip(self._matrices[1:], old[1:], strict=True):
                     new_matrix[:known, :known] = old_matrix[:known, :known]
-        if not (grown and extend(self._matrices, points, self.log_lengths, self._jitter, known)):
+        if not (grown and extend(self._matrices, points, self.log_lengths, self._nugget, known)):
             self._factorize()
 
     def _factorize(self) -> None:
-        self._jitter = factorize(self._matrices, self._points, self.log_lengths)
+        self._nugget = factorize(self._matrices, self._points, self.log_lengths)
         self._factorized = self._points.shape[1]
 
     def _descend(self, values: Array) -> float:
-        value, jitter = _descend(
+        value, nugget = _descend(
             self._matrices, self._points, values, self.log_lengths, self._hessian, self._box
         )
-        if jitter:
-            self._jitter, self._factorized = jitter, self._points.shape[1]
+        if nugget:
+            self._nugget, self._factorized = nugget, self._points.shape[1]
         return value

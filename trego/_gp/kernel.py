@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .._types import Array
+from .._base.types import Array
 from .jit import inner
 
 SQRT5 = math.sqrt(5.0)

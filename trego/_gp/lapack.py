@@ -10,7 +10,7 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
-from .._types import Array
+from .._base.types import Array
 from .jit import inner
 
 _UPPER, _NO, _RIGHT = b"UNR"

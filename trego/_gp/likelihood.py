@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .jit import compiled, inner
 from .kernel import SQRT5, copy_column, correlate, dot, solve
 from .lapack import invert_cholesky, square_triangle
 
-LEAST_JITTER = 1e-12
+LEAST_NUGGET = 1e-12
 _LEAST_VARIANCE = 1e-200
 
 
@@ -37,7 +37,7 @@ def allocate(dimension: int, count: int) -> Matrices:
 
 @compiled
 def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
-    """Fill in the matrices, with the least jitter that works, and return it."""
+    """Fill in the matrices, with the least nugget that works, and return it."""
     z, inverse_factor, inverse, slopes = matrices
     dimension, count = points.shape
     for d in range(dimension):
@@ -45,7 +45,7 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
         for j in range(count):
             z[d, j] = scale * points[d, j]
     point = np.empty(dimension)
-    jitter = LEAST_JITTER
+    nugget = LEAST_NUGGET
     while True:
         for i in range(count):
             copy_column(z, i, point)
@@ -54,29 +54,29 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
             correlate(z, padded, point, inverse_factor[i], slopes[i])
             for j in range(i, padded):
                 inverse_factor[i, j] = 0.0
-            inverse_factor[i, i] = 1.0 + jitter
-        if invert_cholesky(inverse_factor, count) or jitter > 1.0:
+            inverse_factor[i, i] = 1.0 + nugget
+        if invert_cholesky(inverse_factor, count) or nugget > 1.0:
             break
-        jitter *= 10.0
+        nugget *= 10.0
     square_triangle(inverse_factor, count, inverse)
-    return jitter
+    return nugget
 
 
 @inner
-def border(inverse_factor: Array, count: int, row: Array, prior: float, jitter: float) -> bool:
-    """Add to L^-1 the point with these covariances. False if that needs more jitter."""
+def border(inverse_factor: Array, count: int, row: Array, prior: float, nugget: float) -> bool:
+    """Add to L^-1 the point with these covariances. False if that needs more nugget."""
     half, new = np.empty(count), inverse_factor[count]
     solve(inverse_factor, count, row, half, new)
-    pivot = prior + jitter - dot(half, half, count)
-    new[count] = 1.0 / math.sqrt(max(pivot, 0.5 * jitter))
+    pivot = prior + nugget - dot(half, half, count)
+    new[count] = 1.0 / math.sqrt(max(pivot, 0.5 * nugget))
     for j in range(count):
         new[j] *= -new[count]
-    return pivot > 0.5 * jitter
+    return pivot > 0.5 * nugget
 
 
 @compiled
 def extend(
-    matrices: Matrices, points: Array, log_lengths: Array, jitter: float, first_new: int
+    matrices: Matrices, points: Array, log_lengths: Array, nugget: float, first_new: int
 ) -> bool:
     """Add the points from `first_new` on. False if the matrices must be rebuilt instead."""
     z, inverse_factor, inverse, slopes = matrices
@@ -85,7 +85,7 @@ def extend(
         for d in range(len(points)):
             point[d] = z[d, new] = SQRT5 * math.exp(-log_lengths[d]) * points[d, new]
         correlate(z, new, point, correlations, slopes[new])
-        if not border(inverse_factor, new, correlations, 1.0, jitter):
+        if not border(inverse_factor, new, correlations, 1.0, nugget):
             return False
         row = inverse_factor[new]
         for j in range(new + 1):

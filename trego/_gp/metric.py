@@ -2,30 +2,30 @@
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .jit import compiled
 from .kernel import copy_column, dot
 from .lapack import invert_cholesky, square_triangle
 from .likelihood import Matrices, profile
 from .posterior import Kernel, covary
 
-_LEAST_JITTER = 1e-14  # relative to each point's own variance
+_LEAST_NUGGET = 1e-14  # relative to each point's own variance
 
 
 @compiled
-def factorize_with_bowl(kernel: Kernel, matrices: Matrices, roots: Array) -> None:
+def factorize_with_quadratic(kernel: Kernel, matrices: Matrices, roots: Array) -> None:
     """Fill in the matrices for the points already in z, and the quadratic term's roots."""
     z, inverse_factor, inverse, slopes = matrices
     dimension, count = z.shape
-    point, jitter = np.empty(dimension), _LEAST_JITTER
+    point, nugget = np.empty(dimension), _LEAST_NUGGET
     while True:
         for i in range(count):
             copy_column(z, i, point)
             covary(kernel, z, i + 1, point, inverse_factor[i], slopes[i], roots[i])
-            inverse_factor[i, i] *= 1.0 + jitter
-        if invert_cholesky(inverse_factor, count) or jitter > 1.0:
+            inverse_factor[i, i] *= 1.0 + nugget
+        if invert_cholesky(inverse_factor, count) or nugget > 1.0:
             break
-        jitter *= 10.0
+        nugget *= 10.0
     square_triangle(inverse_factor, count, inverse)
 
 
@@ -64,9 +64,11 @@ def sensitivities(
                 mix += smooth[j] * z[d, j]
             pulled[d, i] += pull
             mixed[d, i] = mix
-    of_matern, of_bowl = np.empty((n, n)), np.empty((n, n))
+    of_matern, of_quadratic = np.empty((n, n)), np.empty((n, n))
     for d in range(n):
         for e in range(n):
             of_matern[d, e] = -0.5 * dot(pulled[d], z[e], count)
-            of_bowl[d, e] = kernel.bowl * (dot(mixed[d], z[e], count) + dot(mixed[e], z[d], count))
-    return of_matern, of_bowl, freedom, size
+            of_quadratic[d, e] = kernel.curvature * (
+                dot(mixed[d], z[e], count) + dot(mixed[e], z[d], count)
+            )
+    return of_matern, of_quadratic, freedom, size

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .jit import compiled, inner
 from .kernel import copy_column, correlate, dot, solve
 from .lapack import multiply_by_triangle
 from .likelihood import border, profile
 
 _LEAST_SHARE = 1e-16  # of the prior variance; anything less is rounding
-_BELIEF_JITTER = 1e-10
+_BELIEF_NUGGET = 1e-10
 
 
 class Kernel(NamedTuple):
-    """Matern(|z - z'|) + (offset + bowl * z.z')^2, where z = axes @ (x - origin).
+    """Matern(|z - z'|) + (offset + curvature * z.z')^2, where z = axes @ (x - origin).
 
     The second term, a random quadratic, is absent from the paper's GP.
     """
@@ -24,10 +24,10 @@ class Kernel(NamedTuple):
     axes: Array
     origin: Array
     offset: float = 0.0
-    bowl: float = 0.0
+    curvature: float = 0.0
 
 
-class Posterior(NamedTuple):
+class PosteriorArrays(NamedTuple):
     kernel: Kernel
     z: Array
     inverse_factor: Array
@@ -38,14 +38,16 @@ class Posterior(NamedTuple):
     variance: float
 
 
-def condition(kernel: Kernel, z: Array, inverse_factor: Array, values: Array) -> Posterior:
+def condition(kernel: Kernel, z: Array, inverse_factor: Array, values: Array) -> PosteriorArrays:
     weights = np.empty(len(values))
     trend, variance = profile(inverse_factor, values, weights)
     half_ones, full_ones = _solve_ones(inverse_factor, len(values))
-    return Posterior(kernel, z, inverse_factor, weights, half_ones, full_ones, trend, variance)
+    return PosteriorArrays(
+        kernel, z, inverse_factor, weights, half_ones, full_ones, trend, variance
+    )
 
 
-def believing(posterior: Posterior, points: Array) -> Posterior:
+def believing(posterior: PosteriorArrays, points: Array) -> PosteriorArrays:
     """As if `points`, (m, n), had returned their predictions: the same mean, less variance."""
     kernel, count, extra = posterior.kernel, len(posterior.weights), len(points)
     z = np.hstack([posterior.z[:, :count], kernel.axes @ (points - kernel.origin).T])
@@ -72,7 +74,7 @@ def _extend_factor(kernel: Kernel, z: Array, inverse_factor: Array, first_new: i
     for new in range(first_new, z.shape[1]):
         copy_column(z, new, point)
         prior = covary(kernel, z, new, point, work[0], work[1], work[2])
-        border(inverse_factor, new, work[0], prior, _BELIEF_JITTER * prior)
+        border(inverse_factor, new, work[0], prior, _BELIEF_NUGGET * prior)
 
 
 @inner
@@ -94,28 +96,28 @@ def covary(
     If there is a quadratic term, `roots` gets its square roots.
     """
     correlate(z, count, point, row, slopes)
-    if kernel.bowl == 0.0:
+    if kernel.curvature == 0.0:
         return 1.0
     for j in range(count):
         roots[j] = kernel.offset
     for d in range(len(point)):
-        coordinate = kernel.bowl * point[d]
+        coordinate = kernel.curvature * point[d]
         for j in range(count):
             roots[j] += coordinate * z[d, j]
     for j in range(count):
         row[j] += roots[j] ** 2
-    return 1.0 + (kernel.offset + kernel.bowl * dot(point, point, len(point))) ** 2
+    return 1.0 + (kernel.offset + kernel.curvature * dot(point, point, len(point))) ** 2
 
 
 @compiled
-def predict(posterior: Posterior, points: Array) -> tuple[Array, Array]:
+def predict(posterior: PosteriorArrays, points: Array) -> tuple[Array, Array]:
     """Means and standard deviations at `points`, (m, n)."""
     size, dimension = points.shape
     kernel, count, half_ones = posterior.kernel, len(posterior.weights), posterior.half_ones
     targets, point, priors = np.empty((dimension, size)), np.empty(dimension), np.empty(size)
     for j in range(size):
         transform(kernel, points[j], point)
-        priors[j] = 1.0 + (kernel.offset + kernel.bowl * dot(point, point, dimension)) ** 2
+        priors[j] = 1.0 + (kernel.offset + kernel.curvature * dot(point, point, dimension)) ** 2
         for d in range(dimension):
             targets[d, j] = point[d]
     cross, unused = np.empty((count, size)), np.empty((2, size))
@@ -142,7 +144,11 @@ def predict(posterior: Posterior, points: Array) -> tuple[Array, Array]:
 
 @inner
 def predict_with_gradients(
-    posterior: Posterior, x: Array, mean_gradient: Array, deviation_gradient: Array, work: Array
+    posterior: PosteriorArrays,
+    x: Array,
+    mean_gradient: Array,
+    deviation_gradient: Array,
+    work: Array,
 ) -> tuple[float, float]:
     """The mean and the standard deviation at x. `work` is (6, max(N, n))."""
     kernel, z, weights = posterior.kernel, posterior.z, posterior.weights
@@ -157,8 +163,8 @@ def predict_with_gradients(
     factor = posterior.variance / deviation if share > _LEAST_SHARE * prior else 0.0
     for j in range(count):
         full[j] += gap / precision * full_ones[j]
-        roots[j] = 2.0 * kernel.bowl * roots[j] if kernel.bowl else 0.0
-    own_root = 2.0 * kernel.bowl * (kernel.offset + kernel.bowl * dot(point, point, n))
+        roots[j] = 2.0 * kernel.curvature * roots[j] if kernel.curvature else 0.0
+    own_root = 2.0 * kernel.curvature * (kernel.offset + kernel.curvature * dot(point, point, n))
     for d in range(n):
         mean_gradient[d] = deviation_gradient[d] = 0.0
     for i in range(n):

@@ -1,0 +1,74 @@
+"""A forest plot of the paper's statements under both rules."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._scoring.claims import MARGIN, STATEMENTS
+from .._scoring.summary import PUBLISHED_MARK, side_by_side
+from .._scoring.tables import Table
+from .._scoring.verdicts import (
+    ALGORITHM_1,
+    AUTHORS_RULE,
+    CONTRADICTED,
+    NOT_RUN,
+    REPRODUCED,
+    RULE_TITLES,
+)
+from .panels import RC, save_png_and_pdf
+
+_LOOKS = {AUTHORS_RULE: ("#0072B2", "o", -0.17), ALGORITHM_1: ("#E69F00", "s", 0.17)}
+_VERDICT_LOOKS: dict[str, Any] = {
+    REPRODUCED: {"weight": "bold"},
+    CONTRADICTED: {"weight": "bold", "color": "#B34700"},
+    NOT_RUN: {"color": "#888888"},
+}
+_COLUMNS = {"judged for n": 1.03, "authors' rule": 1.25, "Algorithm 1": 1.53}  # in plot widths
+_NOTE = (
+    f"Bars are 95% intervals. A green band marks a statement that solvers are alike: its bar "
+    f"should lie within ±{MARGIN}.   {PUBLISHED_MARK} The rival is read from published figures."
+)
+
+
+@matplotlib.rc_context(RC)
+def save_forest_plot(table: Table, stem: Path) -> None:
+    figure = Figure(figsize=(10.6, 7.4))
+    ax = figure.add_axes((0.365, 0.095, 0.35, 0.865))
+    _draw_contrasts(ax, table)
+    _write_verdicts(ax, side_by_side(table))
+    figure.text(0.01, 0.008, _NOTE, size=7, color="#444444")
+    save_png_and_pdf(figure, stem)
+
+
+def _draw_contrasts(ax: Axes, table: Table) -> None:
+    for row, statement in enumerate(STATEMENTS):
+        if statement.claim % 2:
+            ax.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", linewidth=0, zorder=0)
+        if statement.shape == "level":
+            ax.fill_between([-MARGIN, MARGIN], row - 0.45, row + 0.45, color="#CDE8DD", zorder=0.5)
+    ax.axvline(0, color="#555555", linewidth=0.8)
+    for rule, (colour, marker, shift) in _LOOKS.items():
+        rows = table[table["rule"] == rule]
+        heights = [row + shift for row in range(len(rows))]
+        ax.hlines(heights, rows["low"], rows["high"], color=colour, linewidth=1.3)
+        ax.plot(rows["difference"], heights, marker, c=colour, ms=3.5, label=RULE_TITLES[rule])
+    ax.set(ylim=(len(STATEMENTS) - 0.5, -0.5), yticks=[])
+    ax.set_xlabel("contrast, as a share of the targets; right of 0 agrees with the paper")
+    ax.spines["left"].set_visible(False)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.995), ncols=2, frameon=False)
+
+
+def _write_verdicts(ax: Axes, verdicts: Table) -> None:
+    def write(x: float, y: float, text: str, **look: Any) -> None:
+        ax.text(x, y, text, transform=ax.get_yaxis_transform(), va="center", **look)
+
+    for title, x in _COLUMNS.items():
+        write(x, -1.0, title, color="#444444", size=7.5)
+    for y, row in verdicts.iterrows():
+        write(-1.02, y, row[""])
+        write(-0.94, y, row["statement"])
+        for title, x in _COLUMNS.items():
+            write(x, y, row[title], **_VERDICT_LOOKS.get(row[title], {}))

@@ -1,0 +1,225 @@
+"""Draw ERTD panels, each curve named at its end."""
+
+import textwrap
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._reading.data import BEST09, SolverData
+from .._scoring.scores import ertd
+from .._suites.published import CREDITS, Curve
+from .._suites.suite import Array, Kind
+from .style import Style, label
+
+RC: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # solvers' names are text
+    "text.usetex": False,
+}
+_X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
+_LONGEST_LABEL = 34
+# In inches.
+_PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
+_LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
+
+
+@dataclass(frozen=True, kw_only=True)
+class Panel:
+    title: str
+    solvers: Sequence[SolverData]
+    dimension: int
+    functions: Sequence[int]
+    kind: str
+    budget: float
+    published: Sequence[Curve] = ()
+
+    @property
+    def targets(self) -> Kind:
+        return self.solvers[0].suite.kinds[self.kind]
+
+    def drawn(self) -> list[SolverData]:
+        """The solvers with runs here; none if only best09 has."""
+        found = [data for data in self.solvers if data.cells_of(self.dimension, self.functions)]
+        return found if any(data.name != BEST09 for data in found) else []
+
+    def is_partial(self, data: SolverData) -> bool:
+        """Whether the solver lacks runs, or has fewer than the others of its study."""
+
+        def runs(each: SolverData) -> int:
+            cells = each.cells_of(self.dimension, self.functions).values()
+            return sum(len(cell.instances) for cell in cells)
+
+        most = max((runs(each) for each in self.solvers if each.study), default=0)
+        lacking = bool(data.missing(self.dimension, self.functions))
+        return lacking or (bool(data.study) and runs(data) < most)
+
+    def label(self, data: SolverData) -> str:
+        text = "".join(char if char.isprintable() else "?" for char in label(data.name))
+        if len(text) > _LONGEST_LABEL:
+            text = f"{text[: _LONGEST_LABEL - 11]}\N{HORIZONTAL ELLIPSIS}{text[-10:]}"
+        return text + (" *" if self.is_partial(data) else "")
+
+    def labels(self) -> dict[str, str]:
+        """By name, in the order of drawing."""
+        read = {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
+        return {data.name: self.label(data) for data in self.drawn()} | read
+
+
+def save_figure(
+    rows: Sequence[Sequence[Panel]],
+    looks: Mapping[str, Style],
+    stem: Path,
+    *,
+    heading: str = "",
+    note: str = "",
+) -> None:
+    # A name may hold characters that the font lacks; the tables still show them.
+    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
+        save_png_and_pdf(ertd_figure(rows, looks, heading, note), stem)
+
+
+def save_png_and_pdf(figure: Figure, stem: Path) -> None:
+    figure.savefig(f"{stem}.png", dpi=150)
+    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+
+
+@matplotlib.rc_context(RC)
+def ertd_figure(
+    rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], heading: str = "", note: str = ""
+) -> Figure:
+    panels = [panel for row in rows for panel in row]
+    labels = [panel.labels().values() for panel in panels]
+    longest = max((len(text) for texts in labels for text in texts), default=0)
+    plot_height = max(_PLOT_HEIGHT, _LINE_HEIGHT * (max(map(len, labels)) + 1))
+    cell_width = _LEFT + _PLOT_WIDTH + _LEADER + _CHARACTER_WIDTH * longest + 0.1
+    cell_height = _BELOW + plot_height + _ABOVE
+    width = cell_width * max(map(len, rows))
+    if any(text.endswith(" *") for texts in labels for text in texts):
+        note = f"* On fewer runs than the rest, or than were asked for. {note}"
+    if credits := dict.fromkeys(CREDITS[panel.kind] for panel in panels if panel.published):
+        note = f"\N{DAGGER} Read from published figures ({'; '.join(credits)}). {note}"
+    lines = textwrap.wrap(note, int(width * 17))
+    top = cell_height * len(rows) + _LINE_HEIGHT * len(lines) + 0.05
+    height = top + (_ABOVE if heading else 0.0)
+    figure = Figure(figsize=(width, height))
+    figure.text(0.1 / width, 1 - 0.1 / height, heading, size=9.5, weight="bold", va="top")
+    for r, row in enumerate(rows):
+        for c, panel in enumerate(row):
+            left, bottom = c * cell_width + _LEFT, top - (r + 1) * cell_height + _BELOW
+            box = left / width, bottom / height, _PLOT_WIDTH / width, plot_height / height
+            ax = figure.add_axes(box)
+            ends = _draw_curves(ax, panel, looks, bands=True)
+            ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
+            _name_curves(ax, panel, ends, looks, _LINE_HEIGHT / plot_height)
+    figure.text(0.1 / width, 0.05 / height, "\n".join(lines), size=7, va="bottom", color="#444444")
+    return figure
+
+
+def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], path: Path) -> None:
+    """Many panels under one legend, as a PNG."""
+    columns = min(len(panels), 6)
+    rows = -(-len(panels) // columns)
+    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
+        legend_rows = -(-len(panels[0].solvers) // max(columns, 2))
+        width, height = 1.9 * max(columns, 3), 1.65 * rows + 0.6 + 0.2 * legend_rows
+        figure = Figure(figsize=(width, height))
+        margins = {"left": 0.6 / width, "right": 0.99, "bottom": 0.5 / height, "hspace": 0.3}
+        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "wspace": 0.28}
+        grid = figure.add_gridspec(rows, columns, **margins)
+        handles: dict[str, Any] = {}
+        for i, panel in enumerate(panels):
+            ax = figure.add_subplot(grid[divmod(i, columns)])
+            _draw_curves(ax, panel, looks, bands=False)
+            ax.tick_params(labelbottom=i + columns >= len(panels))
+            drawn = zip(panel.drawn(), ax.get_lines(), strict=False)
+            handles |= {panel.label(data): line for data, line in drawn}
+        legend = figure.legend(
+            list(handles.values()), ["-"] * len(handles), loc="upper center",
+            ncols=max(columns, 2), frameon=False, handlelength=3.5,
+        )  # fmt: skip
+        for text, name in zip(legend.get_texts(), handles, strict=True):
+            text.set_text(name)  # set late, as a legend drops names that start with "_"
+        figure.supxlabel(_X_LABEL, size=8)
+        figure.supylabel(panels[0].targets.axis_label, size=8, x=0.08 / width)
+        figure.savefig(path, dpi=110)
+
+
+def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
+    """Returns where each curve ends."""
+    ends, tops = [], [0.05]
+    solvers = panel.drawn()
+    for turn, data in enumerate(solvers):
+        evaluations, shares, errors = ertd(
+            data, panel.dimension, panel.kind, panel.functions, panel.budget
+        )
+        x, look = np.log10(evaluations / panel.dimension), looks[data.name]
+        marked = np.searchsorted(x, x[-1] * (np.arange(3) + (turn + 0.5) / len(solvers)) / 3)
+        ax.plot(
+            x, shares, color=look.colour, linestyle=look.dashes, linewidth=look.width,
+            marker=look.marker, markersize=3.5 if look.marker != "*" else 6,
+            markevery=np.minimum(marked, len(x) - 1).tolist(),
+            zorder=1 if data.name == BEST09 else 3,
+        )  # fmt: skip
+        if bands and not np.isnan(errors).any():
+            band = shares - 1.96 * errors, shares + 1.96 * errors
+            ax.fill_between(x, *band, color=look.colour, alpha=0.13, linewidth=0, zorder=2)
+        ends.append((x[-1], shares[-1]))
+        tops.append(shares[-1])
+    for curve in panel.published:
+        points = [(b, share) for b, share in curve.shares.items() if b <= panel.budget]
+        (budgets, shares), look = np.transpose(points), looks[curve.name]
+        ax.plot(
+            np.log10(budgets), shares, color=look.colour, linestyle=look.dashes,
+            linewidth=look.width, marker=look.marker, markersize=3.5, markevery=5,
+            zorder=1 if curve.name == BEST09 else 2.5,
+        )  # fmt: skip
+        ends.append((np.log10(budgets[-1]), shares[-1]))
+        tops.append(shares[-1])
+    ax.axvline(1.0, color="#555555", linewidth=0.6, zorder=0.9)
+    top = 1.01 if panel.targets.saturates else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
+    ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
+    ax.locator_params(axis="y", steps=[1, 2, 5, 10])  # a third decimal would crowd the label out
+    ax.set_title(panel.title, y=1.0)
+    ax.grid(color="#EBEBEB", linewidth=0.5)
+    ax.set_axisbelow(True)
+    return np.array(ends).reshape(-1, 2)
+
+
+def _name_curves(
+    ax: Axes, panel: Panel, ends: Array, looks: Mapping[str, Style], spacing: float
+) -> None:
+    heights = ends[:, 1] / ax.get_ylim()[1]
+    leader = 1 + _LEADER / _PLOT_WIDTH * np.array([0.0, 0.45, 0.85])
+    outside: Any = {"transform": ax.transAxes, "clip_on": False}
+    places = spread(heights, spacing)
+    for (name, text), end, place in zip(panel.labels().items(), heights, places, strict=True):
+        look = looks[name]
+        ax.plot(
+            leader, [end, place, place], color=look.colour, linewidth=min(look.width, 2) * 0.7,
+            linestyle=look.dashes, marker=look.marker, markersize=4.5, markevery=[2], **outside,
+        )  # fmt: skip
+        ax.text(1 + (_LEADER + 0.03) / _PLOT_WIDTH, place, text, va="center", **outside)
+
+
+def spread(wanted: Array, spacing: float) -> Array:
+    """The heights in [0, 1] nearest to those wanted that stay `spacing` apart."""
+    from scipy.optimize import isotonic_regression
+
+    if not len(wanted):
+        return wanted
+    order = np.argsort(wanted, kind="stable")
+    stack = spacing * np.arange(len(wanted))
+    places = np.empty(len(wanted))
+    places[order] = np.clip(isotonic_regression(wanted[order] - stack).x, 0, 1 - stack[-1]) + stack
+    return places

@@ -1,0 +1,1 @@
+"""From folders and archives of logs to the hitting times of each solver."""

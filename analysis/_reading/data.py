@@ -1,0 +1,95 @@
+"""A solver's runs, reduced to the evaluation at which each hit each target."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._suites.suite import Array, Suite
+
+Problem = tuple[int, int, int]  # dimension, function, instance
+
+BEST09 = "best09"
+USUAL_BUDGET = 50
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The runs on one function in one dimension, in the order of their instances."""
+
+    instances: tuple[int, ...]
+    hits: dict[str, Array]  # for each kind of target, (runs, targets); infinity if never
+
+    def taking(self, rows: Iterable[int]) -> "Cell":
+        ordered = sorted(rows, key=self.instances.__getitem__)
+        hits = {kind: self.hits[kind][ordered] for kind in self.hits}
+        return Cell(tuple(self.instances[row] for row in ordered), hits)
+
+    def joined(self, other: "Cell") -> "Cell":
+        hits = {kind: np.vstack([self.hits[kind], other.hits[kind]]) for kind in self.hits}
+        both = Cell(self.instances + other.instances, hits)
+        return both.taking(range(len(both.instances)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverData:
+    name: str
+    suite: Suite
+    cells: dict[tuple[int, int], Cell]  # by dimension and function
+    budgets: dict[int, float]  # by dimension, as a multiple of it
+    folders: tuple[Path, ...] = ()  # private copies of the logs
+    # These are known for data that come with our manifest.
+    study: str | None = None
+    settings: dict[str, Any] | None = None
+    requested: frozenset[Problem] = frozenset()
+    cpu_seconds: dict[int, float] = field(default_factory=dict)
+    platforms: frozenset[str] = frozenset()
+
+    @property
+    def dimensions(self) -> list[int]:
+        return sorted({problem[0] for problem in (*self.cells, *self.requested)})
+
+    @property
+    def box(self) -> tuple[float, ...]:
+        return tuple(self.settings["box"]) if self.settings else self.suite.usual_box
+
+    @property
+    def has_usual_box(self) -> bool:
+        return self.box == self.suite.usual_box
+
+    def problems(self, dimension: int | None = None) -> set[Problem]:
+        cells = ((key, cell) for key, cell in self.cells.items() if dimension in (None, key[0]))
+        return {(*key, instance) for key, cell in cells for instance in cell.instances}
+
+    def missing(self, dimension: int, functions: Collection[int]) -> set[Problem]:
+        wanted = {p for p in self.requested if p[0] == dimension and p[1] in functions}
+        return wanted - self.problems(dimension)
+
+    def cells_of(self, dimension: int, functions: Iterable[int]) -> dict[int, Cell]:
+        return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}
+
+    def restricted(self, problems: Collection[Problem]) -> "SolverData":
+        cells = {}
+        for key, cell in self.cells.items():
+            if rows := [r for r, i in enumerate(cell.instances) if (*key, i) in problems]:
+                cells[key] = cell.taking(rows)
+        return replace(self, cells=cells)
+
+
+def add_cell(cells: dict[tuple[int, int], Cell], key: tuple[int, int], cell: Cell) -> None:
+    cells[key] = (
+        cells[key].joined(cell) if key in cells else cell.taking(range(len(cell.instances)))
+    )
+
+
+def best09(suite: Suite, keys: Iterable[tuple[int, int]]) -> SolverData:
+    """It has no cells if the suite has no such reference."""
+    cells = {}
+    for key in keys:
+        found = ((kind, suite.reference_hits(kind, *key)) for kind in suite.kinds)
+        if hits := {kind: row for kind, row in found if row is not None}:
+            cells[key] = Cell((0,), hits)
+    budgets = {dimension: np.inf for dimension, _ in cells}
+    return SolverData(name=BEST09, suite=suite, cells=cells, budgets=budgets)

@@ -1,0 +1,49 @@
+"""Join the shards of a solver, and tell apart different solvers of one name."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from .data import SolverData, add_cell
+
+
+def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
+    distinct: list[tuple[str, SolverData]] = []
+    for data in solvers:
+        namesakes = [i for i, (name, _) in enumerate(distinct) if name == data.name]
+        alike = [i for i in namesakes if _are_shards(distinct[i][1], data)]
+        if alike:
+            distinct[alike[0]] = data.name, _joined(distinct[alike[0]][1], data)
+        else:
+            name = f"{data.name} ({len(namesakes) + 1})" if namesakes else data.name
+            distinct.append((data.name, replace(data, name=name)))
+    return [data for _, data in distinct]
+
+
+def _are_shards(first: SolverData, second: SolverData) -> bool:
+    """The same settings, and the same results on any problem that both ran."""
+    if not first.settings or first.settings != second.settings:
+        return False
+    shared = first.problems() & second.problems()
+    ones, others = first.restricted(shared).cells, second.restricted(shared).cells
+    return all(np.array_equal(ones[k].hits["standard"], others[k].hits["standard"]) for k in ones)
+
+
+def _joined(first: SolverData, second: SolverData) -> SolverData:
+    new = second.problems() - first.problems()
+    cells, seconds = dict(first.cells), dict(first.cpu_seconds)
+    for key, cell in second.restricted(new).cells.items():
+        add_cell(cells, key, cell)
+    for dimension, spent in second.cpu_seconds.items():
+        problems = second.problems(dimension)
+        share = len(problems & new) / max(len(problems), 1)
+        seconds[dimension] = seconds.get(dimension, 0.0) + spent * share
+    return replace(
+        first,
+        cells=cells,
+        folders=first.folders + (second.folders if new else ()),
+        requested=first.requested | second.requested,
+        cpu_seconds=seconds,
+        platforms=first.platforms | second.platforms,
+    )

@@ -1,0 +1,1 @@
+"""From hitting times to scores, tables and the verdicts on the paper."""

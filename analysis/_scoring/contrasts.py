@@ -1,0 +1,111 @@
+"""Measure a statement's contrast on the runs at hand, and on published curves for want of runs."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+
+from .._reading.archive import ARCHIVE
+from .._reading.data import SolverData
+from .._suites.published import RUNS_BEHIND_A_CURVE, published_curve
+from .claims import MARGIN, Gap, Statement
+from .scores import Estimate, estimate, mean_of
+
+
+class NoData(Exception):
+    """Its text is what the contrast needs."""
+
+
+@dataclass(frozen=True)
+class Contrast:
+    estimate: Estimate
+    dimensions: list[int]
+
+
+def measure(statement: Statement, solvers: Mapping[str, SolverData]) -> Contrast:
+    """`solvers` must hold all of the statement's but those of COCO's archive. Raises NoData."""
+    halves = [_pooled(statement, statement.gap, statement.less, solvers)]
+    if statement.also:
+        halves.append(_pooled(statement, statement.also, None, solvers))
+
+    def standing(half: Contrast) -> tuple[bool, float]:
+        low, high = half.estimate.interval
+        if statement.shape == "level":
+            return low < MARGIN and high > -MARGIN, -max(-low, high)
+        return high >= 0, low
+
+    return min(halves, key=standing)
+
+
+def _pooled(
+    statement: Statement, gap: Gap, less: Gap | None, solvers: Mapping[str, SolverData]
+) -> Contrast:
+    own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
+    ran = sorted(set.intersection(*(set(data.dimensions) for data in own)))
+    least = 2 if statement.shape == "trend" else 1
+    found: dict[int, Estimate] = {}
+    needs = "runs in two dimensions" if least > 1 else f"runs in {statement.dimensions[0]}-D"
+    others = [] if statement.pinned else [n for n in ran if n not in statement.dimensions]
+    for dimensions in ([n for n in ran if n in statement.dimensions], others):
+        for n in dimensions:
+            try:
+                first = _gap(gap, n, solvers)
+                found[n] = first - _gap(less, n, solvers) if less else first
+            except NoData as lack:
+                needs = str(lack)
+        if len(found) >= least and statement.shape == "trend":
+            return Contrast(found[max(found)] - found[min(found)], [min(found), max(found)])
+        if len(found) >= least:
+            return Contrast(mean_of(list(found.values())), sorted(found))
+    raise NoData(needs)
+
+
+def _gap(gap: Gap, dimension: int, solvers: Mapping[str, SolverData]) -> Estimate:
+    names = (*gap.ahead, *gap.behind)
+    own = _on_shared_problems([solvers[n] for n in names if n not in ARCHIVE], dimension)
+    estimates = {name: _score(data, gap, dimension) for name, data in own.items()}
+    for name in (name for name in names if name in ARCHIVE):
+        if name in solvers:
+            estimates[name] = _score(solvers[name], gap, dimension)
+        else:
+            estimates[name] = _from_published_curve(name, gap, dimension, own.values())
+    ahead, behind = (mean_of([estimates[n] for n in side]) for side in (gap.ahead, gap.behind))
+    return ahead - behind
+
+
+def _on_shared_problems(solvers: list[SolverData], dimension: int) -> dict[str, SolverData]:
+    """So that a failed job costs one problem, and the differences stay paired."""
+    ran = [data.problems(dimension) for data in solvers]
+    shared = set.intersection(*ran)
+    return {
+        data.name: data if problems == shared else data.restricted(shared)
+        for data, problems in zip(solvers, ran, strict=True)
+    }
+
+
+def _score(data: SolverData, gap: Gap, dimension: int) -> Estimate:
+    cells = data.cells_of(dimension, gap.functions)
+    if sum(len(cell.instances) > 1 for cell in cells.values()) < len(gap.functions):
+        raise NoData(f"two instances of every function in {dimension}-D")
+    if data.budgets[dimension] < gap.score.budget:
+        raise NoData(f"a budget of {gap.score.budget:g}n")
+    if not (found := estimate(data, dimension, gap.score, gap.functions)):
+        raise NoData(f"the authors' targets in {dimension}-D")
+    return found
+
+
+def _from_published_curve(
+    name: str, gap: Gap, dimension: int, peers: Iterable[SolverData]
+) -> Estimate:
+    """A curve has no runs to resample, so it gets the noise that ours have on as many runs."""
+    curve = published_curve(name, gap.score.kind, dimension)
+    if curve is None:
+        raise NoData(f"{name} from COCO's archive")
+    variances = []
+    for data in peers:
+        if not data.has_usual_box:
+            raise NoData("runs on the usual box")
+        runs = len(data.problems(dimension)) / len(gap.functions)
+        variances.append(_score(data, gap, dimension).draws.var() * runs / RUNS_BEHIND_A_CURVE)
+    value = sum(weight * curve.shares[budget] for budget, weight in gap.score.weights().items())
+    return Estimate.normal(value, math.sqrt(fmean(variances)), [dimension, int(gap.score.budget)])

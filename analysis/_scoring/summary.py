@@ -1,0 +1,103 @@
+"""The verdicts in plain sentences, and side by side."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from .tables import Table
+from .verdicts import (
+    ALGORITHM_1,
+    AUTHORS_RULE,
+    CONTRADICTED,
+    LEANS_AGAINST,
+    NOT_RUN,
+    PUBLISHED_CURVES,
+    REPRODUCED,
+    RULE_TITLES,
+    SAME_DIRECTION,
+)
+
+PUBLISHED_MARK = "\N{DAGGER}"
+_HEADLINES = ("7a", "1", "4", "8a", "9b", "10b")  # the paper's main findings, the first foremost
+_MOST_QUOTED = 3
+_RULES = {
+    AUTHORS_RULE: "the rule of the authors' code, which most likely drew the paper's figures",
+    ALGORITHM_1: "Algorithm 1 as the paper prints it",
+}
+
+
+def sentences(table: Table) -> list[str]:
+    """What reproduced, what did not, and what the rule changes."""
+    judged = table[table["verdict"] != NOT_RUN]
+    by_rule = {rule: rows for rule in RULE_TITLES if len(rows := judged[judged["rule"] == rule])}
+    if not by_rule:
+        return ["None of the paper's statements can be judged on these runs; `make bench` can."]
+    (rule, first), *others = by_rule.items()
+    lines = [f"Under {_RULES[rule]}, {tally(first)}."]
+    reproduced = first[first["verdict"] == REPRODUCED].set_index("statement", drop=False)
+    keys = dict.fromkeys(k for k in (*_HEADLINES, *reproduced.index) if k in reproduced.index)
+    if keys:
+        lines.append(f"Among those reproduced: {_quoted(reproduced.loc[[*keys][:_MOST_QUOTED]])}.")
+    contradicted = first[first["verdict"] == CONTRADICTED]
+    lines.append(
+        f"Contradicted: {_quoted(contradicted)}." if len(contradicted) else "None is contradicted."
+    )
+    if others:
+        lines.append(_what_the_rule_changes(first, others[0][1]))
+    else:
+        (absent,) = RULE_TITLES.keys() - by_rule.keys()
+        lines.append(
+            f"The rule can change a verdict, and there are no runs under {_RULES[absent]}."
+        )
+    return [*lines, _scope(table, first, rule)]
+
+
+def tally(judged: Table) -> str:
+    counts = judged["verdict"].value_counts()
+    return (
+        f"{counts.get(REPRODUCED, 0)} of {len(judged)} statements are reproduced and "
+        f"{counts.get(CONTRADICTED, 0)} contradicted; within noise, "
+        f"{counts.get(SAME_DIRECTION, 0)} lean the paper's way and "
+        f"{counts.get(LEANS_AGAINST, 0)} against it"
+    )
+
+
+def side_by_side(table: Table) -> Table:
+    """A row for each statement, with its verdict under each rule."""
+    rows = []
+    for key, both in table.groupby("statement", sort=False):
+        mark = f" {PUBLISHED_MARK}" if (both["source"] == PUBLISHED_CURVES).any() else ""
+        dimensions = max(both["dimensions"], key=len).replace(" ", ", ")
+        row = {"": key, "statement": both["text"].iloc[0] + mark, "judged for n": dimensions}
+        rows.append(row | {RULE_TITLES[r.rule]: r.verdict for r in both.itertuples()})
+    return pd.DataFrame(rows)
+
+
+def _what_the_rule_changes(authors: Table, printed: Table) -> str:
+    pairs = printed.merge(authors[["statement", "verdict"]], on="statement", suffixes=("", " was"))
+    counts = f"Under {_RULES[ALGORITHM_1]}, {tally(printed)}."
+    if (pairs["verdict"] == pairs["verdict was"]).all():
+        return f"The rule changes no verdict here. {counts}"
+    lost = pairs[(pairs["verdict"] == CONTRADICTED) & (pairs["verdict was"] != CONTRADICTED)]
+    only = f" Contradicted only there: {_quoted(lost)}." if len(lost) else ""
+    return f"The rule matters. {counts}{only}"
+
+
+def _scope(table: Table, judged: Table, rule: str) -> str:
+    dimensions = sorted({int(n) for text in judged["dimensions"] for n in text.split()})
+    alone = " alone" if len(dimensions) == 1 else ""
+    text = f"This is judged on n = {_listed(map(str, dimensions))}{alone}."
+    if len(read := judged[judged["source"] == PUBLISHED_CURVES]):
+        text += f" For {_listed(read['statement'])}, the rival is read from published figures."
+    if len(unrun := table[(table["rule"] == rule) & (table["verdict"] == NOT_RUN)]):
+        text += f" Not run: {_listed(unrun['statement'])}."
+    return text
+
+
+def _quoted(rows: Table) -> str:
+    return "; ".join(f'"{row.text}" ({row.statement})' for row in rows.itertuples())
+
+
+def _listed(items: Iterable[str]) -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last

@@ -1,0 +1,84 @@
+"""Judge each of the paper's statements, under each rule, by its contrast's interval."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from .._reading.archive import ARCHIVE
+from .._reading.data import SolverData
+from .claims import MARGIN, STATEMENTS, Statement
+from .contrasts import NoData, measure
+from .tables import Table
+
+REPRODUCED, SAME_DIRECTION, LEANS_AGAINST = "reproduced", "same direction", "leans against"
+CONTRADICTED, NOT_RUN = "contradicted", "not run"
+AUTHORS_RULE, ALGORITHM_1 = "diceoptim", "Algorithm 1"
+RULE_TITLES = {AUTHORS_RULE: "authors' rule", ALGORITHM_1: "Algorithm 1"}
+PUBLISHED_CURVES = "published curves"
+_RULE_FREE = ("ego", "trike", "nomad", *ARCHIVE)
+_COLUMNS = [
+    "claim", "rule", "check", "difference", "low", "high", "verdict", "needs",
+    "statement", "text", "dimensions", "source",
+]  # fmt: skip
+
+
+def claim_table(studies: Mapping[str, Sequence[SolverData]]) -> Table:
+    """A row for each statement and rule."""
+    rows = [
+        {"claim": s.claim, "rule": rule, "check": s.contrast, "statement": s.key, "text": s.text}
+        | {"needs": "", "dimensions": "", "source": ""}
+        | judge(s, _solvers_under(rule, s.study, studies), rule)
+        for s in STATEMENTS
+        for rule in RULE_TITLES
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def judge(
+    statement: Statement, solvers: Mapping[str, SolverData], rule: str = ALGORITHM_1
+) -> dict[str, Any]:
+    absent = [name for name in statement.solvers if name not in solvers]
+    if unrun := [_name_under(rule, name) for name in absent if name not in ARCHIVE]:
+        return {"verdict": NOT_RUN, "needs": ", ".join(unrun)}
+    try:
+        contrast = measure(statement, solvers)
+    except NoData as lack:
+        return {"verdict": NOT_RUN, "needs": str(lack)}
+    value, (low, high) = contrast.estimate.value, contrast.estimate.interval
+    return {
+        "difference": value,
+        "low": low,
+        "high": high,
+        "verdict": verdict(value, low, high, statement.shape == "level"),
+        "dimensions": " ".join(map(str, contrast.dimensions)),
+        "source": PUBLISHED_CURVES if absent else "runs",
+    }
+
+
+def verdict(value: float, low: float, high: float, is_level: bool) -> str:
+    least, most = (-MARGIN, MARGIN) if is_level else (0.0, float("inf"))
+    if least < low and high < most:
+        return REPRODUCED
+    if high < least or most < low:
+        return CONTRADICTED
+    return SAME_DIRECTION if least < value < most else LEANS_AGAINST
+
+
+def _name_under(rule: str, name: str) -> str:
+    return name if rule == ALGORITHM_1 or name in _RULE_FREE else f"{name}-{rule}"
+
+
+def _solvers_under(
+    rule: str, study: str, studies: Mapping[str, Sequence[SolverData]]
+) -> dict[str, SolverData]:
+    """By the names that the statements use."""
+    solvers = {data.name: data for data in studies.get(study, [])}
+    if rule == ALGORITHM_1:
+        return solvers
+    solvers = {name: data for name, data in solvers.items() if name in _RULE_FREE}
+    for data in studies.get(f"{study}-{rule}", []):
+        if (name := data.name.removesuffix(f"-{rule}")) != data.name:
+            solvers[name] = replace(data, name=name)
+    return solvers

@@ -1,0 +1,52 @@
+"""cocopp's own report. It changes global settings, so it gets a process of its own."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._reading.data import SolverData
+from .._suites.cocopp import RUN_LENGTHS, cocopp
+
+
+def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
+    """Raises RuntimeError, with cocopp's last words, if it fails."""
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+        names: list[str] = []
+        for data in (data for data in solvers if data.cells):
+            # cocopp puts folder names into HTML, LaTeX and paths as they are.
+            name = re.sub(r"[^A-Za-z0-9]+", "-", data.name).strip("-")[:40] or "solver"
+            names.append(f"{name}-{len(names) + 1}" if name in names or name == "ppdata" else name)
+            for part, folder in enumerate(data.folders):
+                shutil.copytree(folder, Path(scratch, names[-1], str(part)))
+            for path in sorted(Path(scratch, names[-1]).rglob("*"), reverse=True):
+                # cocopp would unpack whatever is named like an archive, and unpickle its content.
+                path.rename(path.with_name(re.sub(r"\.(?=tar|tgz|zip)", "_", path.name)))
+            for info in Path(scratch, names[-1]).rglob("*.info"):
+                text = re.sub(rb"(?m)^%[^\r\n]*", b"%", info.read_bytes())  # so are comments
+                info.write_bytes(text)
+        command = [sys.executable, "-P", "-m", __name__, *names]
+        done = subprocess.run(
+            command, cwd=scratch, capture_output=True, text=True, errors="replace"
+        )
+        if done.returncode:
+            raise RuntimeError(done.stderr.strip().rpartition("\n")[2])
+        shutil.rmtree(out, ignore_errors=True)
+        shutil.move(Path(scratch, "ppdata"), out)
+
+
+def _main(folders: list[str]) -> None:
+    import matplotlib
+
+    matplotlib.use("agg")
+    module = cocopp()
+    for settings in (module.genericsettings, module.genericsettings.default_settings):
+        settings.target_runlengths_pprldmany = list(RUN_LENGTHS)
+    module.main(["--no-interactive", "--expensive", "-o", "ppdata", *folders])
+
+
+if __name__ == "__main__":
+    _main(sys.argv[1:])

@@ -1,0 +1,144 @@
+"""The report as one static page."""
+
+import re
+from collections.abc import Iterator, Sequence
+from html import escape
+from importlib import resources
+from urllib.parse import quote
+
+from .._drawing.figures import Picture
+from .._scoring.claims import MARGIN
+from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
+from .._scoring.tables import Table, for_reading, score_columns
+from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
+from .sections import Section
+
+_METHOD = "Bands and ± are 95% intervals over instances. The vertical line marks 10n."
+_CRITERIA = (
+    "Each statement is one contrast of scores, with its paired 95% bootstrap interval. It is "
+    f"reproduced if the interval is above 0, or within ±{MARGIN} where solvers are said to be "
+    "alike, and contradicted if it is wholly outside that. Otherwise the estimate has the same "
+    "direction as the paper's, or leans against it. A(a, b) is the mean of the ERTD over log "
+    f"budgets from a times n to b times n. {PUBLISHED_MARK} marks a rival that is read from "
+    "published figures; it is given the noise that our solvers have on as many runs."
+)
+_FOREST = Picture("claims", "The paper's statements, under both rules.")
+_VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
+
+
+def render(
+    sections: Sequence[Section], claims: Table | None, warnings: Sequence[str], has_cocopp: bool
+) -> str:
+    css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
+    suites = dict.fromkeys(section.suite for section in sections)
+    title = escape(", ".join(suite.title for suite in suites))
+    method = " ".join([*dict.fromkeys(suite.method for suite in suites), _METHOD])
+    links = [("claims", "The paper's claims")] if claims is not None else []
+    links += [(_anchor(section), section.title) for section in sections]
+    navigation = [f'<a href="#{anchor}">{escape(text)}</a>' for anchor, text in links]
+    if has_cocopp:
+        navigation.append('<a href="cocopp/index.html">cocopp\'s report</a>')
+    lines = [
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        '<link rel="icon" href="data:,">',
+        f"<title>trego: results on {title}</title>\n<style>\n{css}</style>",
+        f"<h1>Results on {title}</h1>",
+        *(f"<p>{escape(text)}</p>" for text in (() if claims is None else sentences(claims))),
+        f"<nav>{' '.join(navigation)}</nav>" if len(navigation) > 1 else "",
+        f'<p class="method">{escape(method)}</p>',
+        *map(_warning, warnings),
+        *(_claims(claims, sections) if claims is not None else ()),
+        *(line for section in sections for line in _section(section, claims is None)),
+    ]
+    return "\n".join([*lines, "</html>\n"])
+
+
+def _claims(table: Table, sections: Sequence[Section]) -> Iterator[str]:
+    yield '<h2 id="claims">The paper\'s claims</h2>'
+    yield _picture(_FOREST)
+    yield f"<p>{escape(_CRITERIA)}</p>"
+    yield _folded("The verdicts as a table", _table(side_by_side(table)))
+    columns = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
+    contrasts = _table(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
+    yield _folded("Every contrast", f'{contrasts}<p><a href="claims.csv">claims.csv</a></p>')
+    yield from (_picture(p) for section in sections for p in section.pictures if p.is_headline)
+
+
+def _section(section: Section, with_headlines: bool) -> Iterator[str]:
+    tables = section.tables
+    scores = score_columns(tables["scores"])
+    yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
+    if section.summary:
+        yield f"<p>{escape(section.summary)}</p>"
+    yield from map(_warning, section.warnings)
+    yield from (_picture(p) for p in section.pictures if with_headlines or not p.is_headline)
+    yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), scores)
+    files = [*(f"{name}.csv" for name in tables), "scores.tex", "groups.tex"]
+    links = (f'<a href="{quote(section.prefix + file)}">{file}</a>' for file in files)
+    yield f'<p class="files">{" ".join(links)}</p>'
+    if len(tables["leads"]):
+        title = "Who leads, with paired 95% intervals"
+        yield _folded(title, _table(for_reading(tables["leads"])))
+    for n, (by_group, by_function) in section.details.items():
+        groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))
+        by_groups = _table(for_reading(groups.drop(columns="dim")), scores)
+        yield _folded(f"By group, n = {n}", _picture(by_group) + by_groups)
+        each = (
+            _folded(f"f{f}", _table(for_reading(rows.iloc[:, 2:], intervals=False), scores))
+            for f, rows in functions.groupby("function")
+        )
+        content = f'{_picture(by_function)}<div class="each">{"".join(each)}</div>'
+        yield _folded(f"By function, n = {n}", content)
+
+
+def _warning(text: str) -> str:
+    return f'<p class="warning">Note: {escape(text)}</p>'
+
+
+def _anchor(section: Section) -> str:
+    return quote(section.prefix.rstrip("-")) or "results"
+
+
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>\n{content}\n</details>"
+
+
+def _picture(picture: Picture) -> str:
+    path, caption = f"figures/{quote(picture.stem)}", escape(picture.caption)
+    pdf = f' <a href="{path}.pdf">PDF</a>' if picture.has_pdf else ""
+    image = f'<a href="{path}.png"><img src="{path}.png" alt="{caption}"></a>'
+    return f"<figure>{image}<figcaption>{caption}{pdf}</figcaption></figure>"
+
+
+def _table(table: Table, scores: Sequence[str] = ()) -> str:
+    """`table` holds text. Rows with one first column form a block, whose best scores are bold."""
+    columns = list(table.columns)
+    rows = table.values.tolist()
+    blocks: dict[str, list[list[str]]] = {}
+    for row in rows:
+        blocks.setdefault(row[0] if columns[0] in ("n", "group") else "", []).append(row)
+    bodies = []
+    for block in blocks.values():
+        best = {}
+        if scores:
+            solvers = [row for row in block if row[columns.index("runs")]]
+            scored = (i for i, name in enumerate(columns) if name in scores)
+            best = {i: max((row[i][:5] for row in solvers), default="") for i in scored}
+        cells = (
+            [_cell(text, best.get(i) == text[:5]) for i, text in enumerate(row)] for row in block
+        )
+        bodies.append("<tbody>" + "\n".join(f"<tr>{''.join(row)}" for row in cells) + "</tbody>")
+    head = "".join(f"<th>{escape(name)}" for name in columns)
+    return f'<div class="scroll"><table><thead><tr>{head}</thead>{"".join(bodies)}</table></div>'
+
+
+def _cell(text: str, is_best: bool) -> str:
+    if text in _VERDICT_CLASSES:
+        return f'<td><b class="{_VERDICT_CLASSES[text]}">{text}</b>'
+    if match := re.fullmatch(r"(-?\d+\.\d+)( ±[\d.]+)?", text):
+        value = f"<b>{match[1]}</b>" if is_best else match[1]
+        return f"<td>{value}" + (
+            f"<small>{match[2].replace(' ', '&nbsp;')}</small>" if match[2] else ""
+        )
+    return f"<td>{escape(text)}"

@@ -1,0 +1,1 @@
+"""The maintainers' tools, which `make` calls. The runner uses none of them."""

@@ -1,0 +1,76 @@
+"""Pack run folders as one COCO archive for each study and solver, each with its manifest."""
+
+import argparse
+import gzip
+import io
+import json
+import re
+import tarfile
+from pathlib import Path
+from typing import Any
+
+from .._errors import UsageError
+from .._storage.folder import RunFolder, requested_problems
+from .._trego import write_atomically
+
+
+def publish(folder: RunFolder, out: Path) -> list[Path]:
+    """Write OUT/<study>/<solver>.tgz and .json. A solver with runs missing is refused."""
+    if not folder.manifest():
+        raise UsageError(f"{folder.root} is not a folder that run-suite wrote")
+    written = []
+    with folder.locked():
+        manifest = folder.manifest()
+        for name, record in manifest["solvers"].items():
+            requested = len(requested_problems(record))
+            if record.get("runs", 0) < requested:
+                raise UsageError(f"{name} has {record.get('runs', 0)} of its {requested} runs")
+            own = manifest | {"solvers": {name: record}, "environments": record["environments"]}
+            path = out / manifest["study"] / f"{record['folder']}.tgz"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path.with_suffix(".json"), _as_json(own))
+            write_atomically(path, _archive(folder.logs_of(record["folder"]), own))
+            written.append(path)
+    return written
+
+
+def _as_json(manifest: dict[str, Any]) -> bytes:
+    text = json.dumps(manifest, indent=1)
+    on_one_line = re.sub(r"\[\n[-\d\s,.]+\]", lambda match: json.dumps(json.loads(match[0])), text)
+    return f"{on_one_line}\n".encode()
+
+
+def _archive(logs: Path, manifest: dict[str, Any]) -> bytes:
+    """The same bytes for the same logs: no dates, owners or order of the file system."""
+    files = {"manifest.json": _as_json(manifest)}
+    for path in sorted(logs.rglob("*")):
+        if path.suffix in (".info", ".dat", ".tdat"):
+            files[path.relative_to(logs).as_posix()] = without_coordinates(path.read_bytes())
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as tar:
+        for name, content in files.items():
+            member = tarfile.TarInfo(f"{logs.name}/{name}")
+            member.size = len(content)
+            tar.addfile(member, io.BytesIO(content))
+    return gzip.compress(buffer.getvalue(), mtime=0)
+
+
+def without_coordinates(log: bytes) -> bytes:
+    """COCO adds x, to five digits, for n < 7. cocopp ignores it, and it doubles the size."""
+    return re.sub(rb"(?m)^(\d+(?: \S+){4}) .*$", rb"\1", log)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--out", type=Path, required=True)
+    arguments = parser.parse_args()
+    try:
+        for folder in arguments.folders:
+            print(*publish(RunFolder(folder), arguments.out), sep="\n")
+    except UsageError as error:
+        parser.exit(2, f"{error}\n")
+
+
+if __name__ == "__main__":
+    main()

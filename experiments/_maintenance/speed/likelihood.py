@@ -1,0 +1,60 @@
+"""Likelihood with gradient, n = 10, against LAPACK's dpotrf + dpotri (best of 100)"""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from ..._running.sandbox import Sandbox
+
+_DIMENSION = 10
+_ROUNDS, _REPEATS = 20, 5
+
+
+def report() -> None:
+    with closing(Sandbox()) as sandbox:
+        for count in (250, 500):
+            seconds = sandbox.call(_measure, count)
+            floor = min(seconds.pop("lower"), seconds.pop("upper"))
+            ratios = (f"{name} {value / floor:.2f} times that" for name, value in seconds.items())
+            print(f"N = {count}: LAPACK {1e3 * floor:.2f} ms; {'; '.join(ratios)}")
+
+
+def _measure(count: int) -> dict[str, float]:
+    from scipy.linalg import lapack
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import Matern
+
+    from trego._gp.likelihood import allocate, deviance, factorize
+
+    points = np.random.default_rng(0).random((_DIMENSION, count))
+    values = np.sin(3 * points).sum(axis=0)
+    log_lengths, gradient = np.zeros((2, _DIMENSION))
+    matrices = allocate(_DIMENSION, count)
+    kernel = Matern(np.exp(log_lengths), nu=2.5)
+    model = GaussianProcessRegressor(kernel, optimizer=None).fit(points.T, values)
+    correlations = kernel(points.T)
+
+    def invert(lower: bool) -> None:
+        factor = lapack.dpotrf(scratch, lower=lower, clean=False, overwrite_a=True)[0]
+        lapack.dpotri(factor, lower=lower, overwrite_c=True)
+
+    def ours() -> None:
+        factorize(matrices, points, log_lengths)
+        deviance(matrices, values, gradient)
+
+    tasks: dict[str, Callable[[], object]] = {
+        "lower": lambda: invert(True),
+        "upper": lambda: invert(False),
+        "trego": ours,
+        "scikit-learn": lambda: model.log_marginal_likelihood(log_lengths, eval_gradient=True),
+    }
+    best = dict.fromkeys(tasks, np.inf)
+    for name, task in [*tasks.items()] * _ROUNDS:  # in turns, as a machine's speed drifts
+        for _ in range(_REPEATS):
+            scratch = np.array(correlations, order="F")
+            start = time.perf_counter()
+            task()
+            best[name] = min(best[name], time.perf_counter() - start)
+    return best

@@ -1,0 +1,1 @@
+"""Run jobs, in child processes, here or on a cluster."""

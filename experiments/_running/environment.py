@@ -1,0 +1,53 @@
+"""The code and the machine that a run came from."""
+
+import json
+import os
+import platform
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+_PACKAGES = (
+    "trego", "numpy", "scipy", "numba", "coco-experiment", "joblib",
+    "cma", "PyBADS", "PyNomadBBO", "egobox",
+)  # fmt: skip
+
+
+@cache
+def environment() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return {"commit": _commit(), "platform": _platform(), "versions": versions}
+
+
+def _platform() -> str:
+    """All that decides the last bit of a result: system, processor and forced BLAS kernel."""
+    processor = platform.processor()
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        pairs = (line.partition(":") for line in cpuinfo.read_text().splitlines())
+        cpu = {key.strip(): value.strip() for key, _, value in pairs}
+        if "model name" in cpu:
+            processor = f"{cpu['model name']} ({cpu.get('cpu family')}/{cpu.get('model')})"
+    kernel = os.environ.get("OPENBLAS_CORETYPE")
+    parts = [platform.system(), platform.machine(), "-".join(platform.libc_ver()), processor]
+    return ", ".join([*parts, f"OpenBLAS kernel {kernel}"] if kernel else parts)
+
+
+def _commit() -> str | None:
+    checkout = Path(__file__).resolve().parents[2]
+    try:
+        if (checkout / ".git").exists():
+            command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            described = subprocess.run(command, cwd=checkout, capture_output=True, text=True)
+            return described.stdout.strip() or None
+        origin = json.loads(metadata.distribution("trego").read_text("direct_url.json") or "{}")
+        return str(origin["vcs_info"]["commit_id"])
+    except (OSError, KeyError, metadata.PackageNotFoundError):
+        return None

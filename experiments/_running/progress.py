@@ -1,0 +1,54 @@
+"""Progress with the time left: a bar on a terminal, plain lines anywhere else."""
+
+import shutil
+import sys
+import time
+
+from tqdm import tqdm
+
+from .._studies.job import Job
+
+_SECONDS_BETWEEN_LINES = 10.0
+
+
+def effort(job: Job) -> int:
+    """Roughly how a job's time grows, so that the time left holds across dimensions."""
+    return job.dimension**2
+
+
+class Progress:
+    def __init__(self, jobs: int, total_effort: int) -> None:
+        self._jobs, self._total_effort = jobs, total_effort
+        self._done = self._effort = 0
+        self._started = self._last_line = time.monotonic()
+        columns, rows = shutil.get_terminal_size()  # tqdm draws nothing where the size reads 0
+        self._bar = tqdm(
+            ncols=columns,
+            nrows=rows,
+            total=total_effort,
+            disable=not (jobs and sys.stderr.isatty()),
+            bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} left]",
+            smoothing=0,
+        )
+
+    def advance(self, job: Job) -> None:
+        self._done += 1
+        self._effort += effort(job)
+        count = f"{self._done}/{self._jobs} jobs"
+        now = time.monotonic()
+        if not self._bar.disable:
+            self._bar.set_description_str(count, refresh=False)
+            self._bar.update(effort(job))
+        elif now - self._last_line > _SECONDS_BETWEEN_LINES or self._done == self._jobs:
+            self._last_line = now
+            spent = now - self._started
+            left = spent * (self._total_effort / self._effort - 1)
+            say(f"{count}, {tqdm.format_interval(spent)} spent, {tqdm.format_interval(left)} left")
+
+    def close(self) -> None:
+        self._bar.close()
+
+
+def say(text: str) -> None:
+    """Print a line without breaking the bar."""
+    tqdm.write(text, file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Store runs in a folder, and write COCO logs from them."""

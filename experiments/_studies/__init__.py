@@ -1,0 +1,1 @@
+"""Read a study: which solvers run on which problems, as jobs."""

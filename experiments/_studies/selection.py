@@ -1,0 +1,66 @@
+"""Which problems of a suite to run, checked before cocoex sees them: it exits on bad ones."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from .._errors import UsageError
+from .._suites.suite import Suite
+
+SELECTION_KEYS = ("dimensions", "functions", "instances")
+_INSTANCES = range(1, 100_001)
+
+
+@dataclass(frozen=True)
+class Selection:
+    dimensions: tuple[int, ...]
+    functions: tuple[int, ...]
+    instances: tuple[int, ...]
+
+    @classmethod
+    def usual(cls, suite: Suite) -> "Selection":
+        return cls(suite.usual_dimensions, suite.functions, suite.usual_instances)
+
+    def __len__(self) -> int:
+        return len(self.dimensions) * len(self.functions) * len(self.instances)
+
+    def __iter__(self) -> Iterator[tuple[int, int, int]]:
+        return product(self.dimensions, self.functions, self.instances)
+
+    def updated(self, values: Mapping[str, object], suite: Suite) -> "Selection":
+        return replace(self, **parse_selection(values, suite))
+
+    def limited_to(self, limits: Mapping[str, tuple[int, ...]]) -> "Selection":
+        kept = {key: sorted(set(getattr(self, key)) & set(limits[key])) for key in limits}
+        return replace(self, **{key: tuple(numbers) for key, numbers in kept.items()})
+
+    def describe(self) -> dict[str, list[int]]:
+        return {key: list(getattr(self, key)) for key in SELECTION_KEYS}
+
+
+def parse_selection(values: Mapping[str, object], suite: Suite) -> dict[str, tuple[int, ...]]:
+    """Those of the selection's keys that are among the values."""
+    choices = zip(SELECTION_KEYS, (suite.dimensions, suite.functions, _INSTANCES), strict=True)
+    return {key: _numbers(key, values[key], valid) for key, valid in choices if key in values}
+
+
+def _numbers(key: str, value: object, choices: Sequence[int]) -> tuple[int, ...]:
+    """Read 5, "1-5, 71-80" or a list of either."""
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    is_range = len(choices) == choices[-1] - choices[0] + 1
+    valid = f"{choices[0]}-{choices[-1]}" if is_range else ", ".join(map(str, choices))
+    error = UsageError(f"{key} must be numbers or ranges among {valid}; got {text[:80]!r}")
+    numbers: set[int] = set()
+    closed_up = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", text)
+    for part in filter(None, re.split(r"[,;\s]+", closed_up)):
+        match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
+        if not match:
+            raise error
+        first, last = int(match[1]), int(match[2] or match[1])
+        if first > last or first not in choices or last not in choices:
+            raise error
+        numbers.update(choices[choices.index(first) : choices.index(last) + 1])
+    if not numbers:
+        raise error
+    return tuple(sorted(numbers))

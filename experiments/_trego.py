@@ -1,0 +1,29 @@
+"""All that the harness takes from the optimizer's insides. None of it loads numba.
+
+Beside this, TuRBO and the likelihood's benchmark use the GP, and the ablation of `plus` its parts.
+"""
+
+from trego._base.files import (
+    DamagedFileError,
+    NewerFileError,
+    pack,
+    require_known_format,
+    unpack,
+    write_atomically,
+)
+from trego._base.limits import MAX_POINTS
+from trego._base.types import Array
+from trego._settings import stored_settings
+from trego._variants.names import NAMES, variant_named
+
+__all__ = [
+    "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "NewerFileError", "pack",
+    "require_known_format", "stored_settings", "unpack", "variant_named", "warm_up",
+    "write_atomically",
+]  # fmt: skip
+
+
+def warm_up() -> None:
+    from trego._interface import warm_up
+
+    warm_up.warm_up()

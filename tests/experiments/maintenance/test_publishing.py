@@ -1,0 +1,55 @@
+import json
+
+import pytest
+from helpers import ROOT, SMALL, rows_of
+
+from trego.experiments._errors import UsageError
+from trego.experiments._maintenance.publish import publish
+from trego.experiments._maintenance.verify import Published, verify
+from trego.experiments._storage.folder import RunFolder
+
+
+@pytest.fixture
+def archives(run_suite, tmp_path):
+    run_suite("--solver", "random", "--solver", "cobyqa", *SMALL, "--out", tmp_path / "run")
+    return publish(RunFolder(tmp_path / "run"), tmp_path / "data")
+
+
+def edit_manifest(archive, change):
+    manifest = json.loads(archive.with_suffix(".json").read_text())
+    change(manifest, *manifest["solvers"].values())
+    archive.with_suffix(".json").write_text(json.dumps(manifest))
+
+
+def test_archives_give_the_same_scores_as_their_folder(archives, plot_suite, tmp_path):
+    plot_suite(tmp_path / "run", "--out", tmp_path / "a")
+    plot_suite(*archives, "--out", tmp_path / "b")
+    assert rows_of(tmp_path / "a" / "scores.csv") == rows_of(tmp_path / "b" / "scores.csv")
+
+
+def test_an_unfinished_study_is_not_published(run_suite, tmp_path):
+    run_suite("--solver", "random", *SMALL, "--shard", "1/2", "--out", tmp_path)
+    with pytest.raises(UsageError, match="2 of its 4 runs"):
+        publish(RunFolder(tmp_path), tmp_path / "data")
+
+
+def test_verification_is_exact_on_the_same_platform(archives, capfd):
+    assert verify(archives, 4, seed=0)
+    assert "4 identical" in capfd.readouterr().out
+    edit_manifest(archives[0], lambda manifest, _: manifest["protocol"].update(seed=1))
+    assert not verify(archives, 4, seed=0)
+
+
+def test_verification_goes_by_score_elsewhere(archives, capfd):
+    edit_manifest(archives[1], lambda _, record: record["environments"][0].update(platform="other"))
+    assert verify(archives[1:], 12, seed=0)
+    assert "From other platforms" in capfd.readouterr().out
+    edit_manifest(archives[1], lambda _, record: record["definition"].update(target="random"))
+    assert not verify(archives[1:], 30, seed=0)
+
+
+def test_the_published_runs_of_our_variants_are_what_this_code_gives():
+    archives = [ROOT / "results/published/data/ablation" / f"{n}.tgz" for n in ("gl1-4", "locGP")]
+    archives.append(ROOT / "results/published/data/modern/plus.tgz")
+    assert all(Published.read(archive).problems for archive in archives)
+    assert verify(archives, 12, seed=0)

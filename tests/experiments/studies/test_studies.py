@@ -1,0 +1,143 @@
+import codecs
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, SAMPLES, SOLVERS
+
+from trego.experiments._solvers import registry
+from trego.experiments._studies.study_file import load_study
+
+STUDY = """# Étude
+Solvers = ["GL1-4", " Random"]
+DIMENSIONS = "2, 3, 5"
+functions = "1 - 3, 8"
+instances = [1, "71-72"]
+budget = "10"
+"""
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        STUDY.encode(),
+        codecs.BOM_UTF8 + STUDY.encode(),
+        STUDY.replace("\n", "\r\n").encode("utf-16"),
+        codecs.BOM_UTF16_BE + STUDY.encode("utf-16-be"),
+        STUDY.encode("utf-16-le"),
+        STUDY.replace(" = ", "\xa0=\xa0").encode(),
+        STUDY.replace("\n", "\r").encode("cp1252"),
+    ],
+)
+def test_a_study_reads_the_same_however_it_was_saved(content, tmp_path):
+    (tmp_path / "s.toml").write_bytes(content)
+    study = load_study(str(tmp_path / "s.toml"))
+    assert [entry.solver.name for entry in study.entries] == ["gl1-4", "random"]
+    assert study.selection.describe() == {
+        "dimensions": [2, 3, 5],
+        "functions": [1, 2, 3, 8],
+        "instances": [1, 71, 72],
+    }
+    assert study.protocol.budget == 10
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"dimension = 5", "nearest: dimensions"),
+        (b"budget = 1\nBudget = 2", "twice"),
+        (b"budget = 2.5", "whole number"),
+        (b"format = 2", "newer"),
+        (b"solvers = [", "s.toml"),
+        (b"solvers = 3", "list of names"),
+        (b'solver = ["ego"]', "under solvers"),
+        (b"", "name a study"),
+        (b'[solver.a]\nuse = "ego"\noptions = { bta = 1 }', "nearest: beta"),
+        (b'[solver.a]\nuse = "ego"\noptions = { beta = 2 }', "beta must be"),
+        (b'[solver.a]\nuse = "random"\noptions = { x = 2 }', "unexpected keyword"),
+        (b'[solver.a]\nuses = "ego"', "nearest: use"),
+        (b'[solver."\xe9"]\nuse = "ego"', "line 1 is not UTF-8"),
+    ],
+)
+def test_a_bad_study_gets_one_line(content, words, run_suite, tmp_path):
+    (tmp_path / "s.toml").write_bytes(content)
+    code, output = run_suite(tmp_path / "s.toml", "--out", tmp_path / "out")
+    assert (code, output.count("\n")) == (2, 1)
+    assert words in output
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["ablaton"], "nearest: ablation"),
+        (["--variant", "gl14"], "gl1-4"),
+        (["--dim", "4"], "2, 3, 5, 10, 20, 40"),
+        (["--functions", "25"], "1-24"),
+        (["--functions", "3-1"], "1-24"),
+        (["--instances", "0"], "1-100000"),
+        (["--instances", "1-999999999"], "1-100000"),
+        (["--instances", "1-100000"], "2,400,000 jobs"),
+        (["--budget", "0"], "budget"),
+        (["--budget", "2000", "--variant", "ego"], "at most 5000"),
+        (["--seed", "-1"], "seed"),
+        (["--jobs", "0"], "--jobs"),
+        (["--shard", "3/2"], "from 1 to 2"),
+        (["--timeout", "nan"], "--timeout"),
+        (["--box", "1"], "LOW,HIGH"),
+        (["--bugdet", "3"], "--budget"),
+        (["--merge", "nowhere"], "--merge"),
+        (["--solver", "absent.py:f"], "absent.py"),
+        (["--solver", "absent.module:f"], "No module named"),
+        (["--solver", f"{SOLVERS}:absent"], "no attribute"),
+        (["--solver", "math:sqrt"], "(objective, bounds, budget, seed)"),
+    ],
+)
+def test_a_bad_flag_gets_one_line(flags, words, run_suite, tmp_path):
+    code, output = run_suite("--solver", "random", *flags, "--out", tmp_path / "out")
+    assert (code, output.count("\n")) == (2, 1)
+    assert words in output
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_missing_package_is_named_with_its_install_command(run_suite, tmp_path, monkeypatch):
+    monkeypatch.setitem(registry._BUILT_IN, "bads", registry._BuiltIn("", "absent", "PyBADS"))
+    flags = "--solver", "bads", "--solver", "random", "--dry-run", "--out", tmp_path
+    for more, expected in (((), 2), (("--skip-missing",), 0)):
+        code, output = run_suite(*flags, *more)
+        assert code == expected
+        assert "pip install PyBADS" in output
+    assert "360 to do" in output
+
+
+def test_the_defaults_are_the_papers_protocol(run_suite, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = run_suite("--variant", "gl1-4", "--dry-run")[1].splitlines()
+    assert (lines[0], lines[-2]) == ("to do gl1-4 f1 i1 5-D", "to do gl1-4 f24 i80 5-D")
+    assert lines[-1] == f"360 to do, 0 already done, in {tmp_path / 'results' / 'run'}"
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "jobs"), [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 6 * 1080 + 24)]
+)
+def test_the_main_studies_have_their_full_size_longest_jobs_first(name, jobs):
+    dimensions = [job.dimension for job in load_study(name).jobs()]
+    assert len(dimensions) == jobs
+    assert dimensions == sorted(dimensions, reverse=True)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda p: p.stem)
+def test_every_built_in_study_has_usable_solvers(path):
+    study = load_study(path.stem)
+    study.check()
+    for solver in (entry.solver for entry in study.entries if not entry.solver.missing_package()):
+        registry.check_solver(solver)
+    assert study.entries
+
+
+def test_a_study_of_format_1_reads_whole():
+    study = load_study(str(SAMPLES / "study-1.toml"))
+    assert study.protocol.describe() == {"budget": 6, "seed": 3, "box": [-5, 6]}
+    random, cautious = study.entries
+    assert (random.solver.name, cautious.solver.options["beta"]) == ("random", 0.8)
+    assert [len(study.problems_of(entry)) for entry in study.entries] == [2, 1]

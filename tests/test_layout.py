@@ -1,0 +1,65 @@
+"""Which part may import which."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib.util import resolve_name
+
+import pytest
+from helpers import ROOT
+
+# From the top down: a part uses only those after it.
+LAYERS = {
+    "trego": "_interface _loop _variants _search _problem _models _gp _settings _base",
+    "experiments": "_maintenance _cli _running _storage _studies _solvers _suites _trego _errors",
+    "analysis": "_cli _writing _drawing _scoring _reading _suites _errors",
+}
+
+
+def package_of(path):
+    return ".".join(dict.fromkeys(["trego", *path.relative_to(ROOT).parent.parts]))
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package_of(path))
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_a_part_imports_only_from_those_below_it(folder):
+    order, prefix = LAYERS[folder].split(), package_of(ROOT / folder / "x") + "."
+    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / folder / "__init__.py"}:
+        own = path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
+        used = {
+            n.removeprefix(prefix).split(".")[0] for n in imports_of(path) if n.startswith(prefix)
+        }
+        assert used <= set(order[order.index(own) :]), path
+
+
+def test_the_harness_reaches_into_the_optimizer_in_few_places():
+    paths = [*(ROOT / "experiments").rglob("*.py"), *(ROOT / "analysis").rglob("*.py")]
+    reaching = {p.stem for p in paths if any(n.startswith("trego._") for n in imports_of(p))}
+    assert reaching == {"_trego", "turbo", "likelihood", "plus_without"}
+    for path in (ROOT / "analysis").rglob("*.py"):
+        assert not [name for name in imports_of(path) if name.startswith("trego.experiments")]
+
+
+def test_the_runner_plans_a_study_without_loading_numba():
+    code = (
+        "import sys; from trego.experiments._cli import main;"
+        "sys.exit(main(['--variant=plus', '--dry-run']) or 'numba' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = (
+        path for folder in (*LAYERS, "configs") for path in (ROOT / folder).rglob("__init__.py")
+    )
+    assert set(listed) == set(map(package_of, found))

@@ -1,0 +1,1 @@
+"""What every part stands on: array types, argument checks, limits, files and threads."""

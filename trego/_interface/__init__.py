@@ -1,0 +1,1 @@
+"""The front door: check the arguments, call the function, store the run."""

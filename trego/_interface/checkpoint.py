@@ -1,0 +1,131 @@
+"""The checkpoint format: an .npz of arrays, with a JSON header that places them in a tree.
+
+The keys here are the format. They stay as they are when a class or a field is renamed.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._base.files import DamagedFileError, pack, unpack, write_atomically
+from .._base.types import Array
+from .._loop import State
+from .._problem.history import History, Proposal
+from .._settings import Settings, stored_settings
+from .._variants.design import InitialDesign
+from .._variants.rule import Region
+
+FORMAT = 1
+_KIND = "trego checkpoint"
+
+# For each class, the key in the file and the field that it fills.
+_HISTORY = {
+    "xs": "xs", "points": "points", "fs": "fs", "ranks": "merits", "phases": "phases",
+    "radii": "radii", "centres": "centres", "repeats": "repeats",
+}  # fmt: skip
+_DESIGN = {"points": "points", "moves": "moves", "base": "base"}
+_REGION = {
+    "centre": "centre", "value": "value", "sigma": "sigma", "phase": "phase", "steps": "steps",
+    "recent": "recent",
+}  # fmt: skip
+_PROPOSAL = {
+    "x": "x", "phase": "phase", "radius": "radius", "centre": "centre",
+    "expected_gain": "expected_gain", "length": "length",
+}  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkpoint:
+    bounds: Array
+    settings: Settings
+    seed: int | None
+    constraints: str | None  # these two are code, so the file holds only a description
+    surrogate: str | None
+    state: State
+    memory: dict[str, Any]  # of the loop
+
+
+def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
+    state = checkpoint.state
+    tree = {
+        "state": {
+            "history": _stored(state.history, _HISTORY),
+            "opening": _stored(state.design, _DESIGN),
+            "start": state.start,
+            "begun": state.begun,
+            "region": state.region and _stored(state.region, _REGION),
+            "pending": [_stored(proposal, _PROPOSAL) for proposal in state.pending],
+            "first": state.first,
+        },
+        "bounds": checkpoint.bounds,
+        "settings": stored_settings(checkpoint.settings),
+        "seed": checkpoint.seed,
+        "constraints": checkpoint.constraints,
+        "surrogate": checkpoint.surrogate,
+        "rng": checkpoint.memory["rng"],
+        "models": checkpoint.memory["models"],
+    }
+    arrays: dict[str, Any] = {}
+    header = {"tree": _without_arrays(tree, "", arrays)}
+    write_atomically(path, pack(_KIND, FORMAT, header, arrays), durable=True)
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    header, arrays = unpack(path, _KIND, FORMAT)
+    try:
+        tree = _with_arrays(header["tree"], arrays)
+        return Checkpoint(
+            bounds=tree["bounds"],
+            settings=Settings(**tree["settings"]),
+            seed=tree["seed"],
+            constraints=tree["constraints"],
+            surrogate=tree["surrogate"],
+            state=_state(tree["state"]),
+            memory={"rng": tree["rng"], "models": tree["models"]},
+        )
+    except (KeyError, TypeError, AttributeError) as error:
+        raise DamagedFileError(f"{path} is damaged: {error!r}") from error
+
+
+def _state(stored: dict[str, Any]) -> State:
+    return State(
+        history=History(**_fields(stored["history"], _HISTORY)),
+        design=InitialDesign(**_fields(stored["opening"], _DESIGN)),
+        start=stored["start"],
+        begun=stored["begun"],
+        region=stored["region"] and Region(**_fields(stored["region"], _REGION)),
+        pending=tuple(Proposal(**_fields(each, _PROPOSAL)) for each in stored["pending"]),
+        first=stored["first"],
+    )
+
+
+def _stored(value: object, keys: dict[str, str]) -> dict[str, Any]:
+    return {key: getattr(value, field) for key, field in keys.items()}
+
+
+def _fields(stored: dict[str, Any], keys: dict[str, str]) -> dict[str, Any]:
+    return {field: stored[key] for key, field in keys.items()}
+
+
+def _without_arrays(node: Any, name: str, arrays: dict[str, Any]) -> Any:
+    if isinstance(node, np.ndarray):
+        arrays[name] = node
+        return {"array": name}
+    if isinstance(node, dict):
+        prefix = f"{name}." if name else ""
+        return {key: _without_arrays(value, prefix + key, arrays) for key, value in node.items()}
+    if isinstance(node, tuple | list):
+        return [_without_arrays(item, f"{name}.{i}", arrays) for i, item in enumerate(node)]
+    return node
+
+
+def _with_arrays(node: Any, arrays: dict[str, Any]) -> Any:
+    if isinstance(node, dict):
+        if node.keys() == {"array"}:
+            return np.array(arrays[node["array"]], order="C")
+        return {key: _with_arrays(value, arrays) for key, value in node.items()}
+    if isinstance(node, list):
+        return tuple(_with_arrays(item, arrays) for item in node)
+    return node

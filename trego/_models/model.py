@@ -1,0 +1,47 @@
+"""What a planner asks of a surrogate model."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.acquisition import Acquisition
+
+
+class Posterior(Protocol):
+    def predict(self, points: Array) -> tuple[Array, Array]:
+        """Means and standard deviations."""
+
+    def polish(
+        self, acquisition: Acquisition, starts: Array, low: Array, high: Array
+    ) -> Array | None:
+        """Improve `starts` in place and return their losses; None if there is no quick way."""
+
+    def believing(self, points: Array) -> "Posterior":
+        """The kriging believer: as if `points` had returned what is predicted for them."""
+
+
+class Model(Protocol):
+    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> Posterior: ...
+
+    def state(self) -> dict[str, Any]:
+        """What it has learnt. Checkpoints store this, so its keys are part of their format."""
+
+    def restore(self, state: dict[str, Any]) -> None: ...
+
+
+class Stateless:
+    """For a model that carries nothing from one fit to the next."""
+
+    def state(self) -> dict[str, Any]:
+        return {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        pass
+
+
+class WithoutGradients:
+    """For a posterior that leaves its polishing to finite differences."""
+
+    def polish(self, acquisition: Acquisition, starts: Array, low: Array, high: Array) -> None:
+        return None

@@ -1,0 +1,33 @@
+"""The paper's GP (section 5.2): a constant trend and an anisotropic Matern 5/2 kernel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.acquisition import Acquisition, polish
+from .._gp.fit import Fitter
+from .._gp.posterior import PosteriorArrays, believing, predict
+
+
+@dataclass(frozen=True)
+class GaussianPosterior:
+    arrays: PosteriorArrays
+
+    def predict(self, points: Array) -> tuple[Array, Array]:
+        return predict(self.arrays, np.ascontiguousarray(points))
+
+    def polish(self, acquisition: Acquisition, starts: Array, low: Array, high: Array) -> Array:
+        return polish(self.arrays, acquisition, starts, low, high)
+
+    def believing(self, points: Array) -> "GaussianPosterior":
+        return GaussianPosterior(believing(self.arrays, points))
+
+
+class GaussianProcess:
+    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
+        self._fitter = Fitter(dimension, restart_every_fit)
+        self.state, self.restore = self._fitter.state, self._fitter.restore
+
+    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
+        return GaussianPosterior(self._fitter.fit(points, values, rng))

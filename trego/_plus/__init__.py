@@ -1,1 +1,0 @@
-"""The parts that only `plus` uses. docs/plus.md says what each is worth."""

@@ -1,0 +1,117 @@
+"""Every evaluation so far, and which of them a model may learn from."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.types import Array, Mask
+from .._gp.neighbours import least_gap
+
+SAME_POINT = 1e-9  # in the max norm of the unit cube
+_ABSURD = 1e20
+_CLIFF = 1e3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proposal:
+    x: Array
+    phase: str  # "design", "global", "local", or "known" for a point that was never asked
+    radius: float = math.nan
+    centre: int = -1
+    expected_gain: float = 0.0
+    length: float = math.inf  # of a local step, in the norm of its region
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    xs: Array
+    points: Array  # the same, in the unit cube
+    fs: Array
+    merits: (
+        Array  # the same behind an extreme barrier: infinity where a point failed or is infeasible
+    )
+    phases: tuple[str, ...] = ()
+    radii: tuple[float, ...] = ()
+    centres: tuple[int, ...] = ()
+    repeats: tuple[int, ...] = ()  # of a better point; an interpolating model cannot take both
+
+    @classmethod
+    def empty(cls, variables: int, dimension: int) -> "History":
+        xs, points = np.empty((0, variables)), np.empty((0, dimension))
+        return cls(xs=xs, points=points, fs=np.empty(0), merits=np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.fs)
+
+    def with_evaluation(
+        self, proposal: Proposal, point: Array, value: float, *, feasible: bool
+    ) -> "History":
+        merit = value if feasible and math.isfinite(value) else math.inf
+        repeats = self.repeats
+        if least_gap(self.points, point) <= SAME_POINT:
+            gaps = np.abs(self.points - point).max(axis=1, initial=0)
+            twins = [*np.flatnonzero(gaps <= SAME_POINT).tolist(), len(self)]
+            del twins[np.append(self.merits, merit)[twins].argmin()]
+            repeats = tuple(sorted({*repeats, *twins}))
+        return History(
+            xs=np.concatenate([self.xs, proposal.x[None]]),
+            points=np.concatenate([self.points, point[None]]),
+            fs=np.concatenate([self.fs, [value]]),
+            merits=np.concatenate([self.merits, [merit]]),
+            phases=(*self.phases, proposal.phase),
+            radii=(*self.radii, proposal.radius),
+            centres=(*self.centres, proposal.centre),
+            repeats=repeats,
+        )
+
+    def since(self, first: int) -> Array:
+        """The merits, with infinity for the points that were asked before a restart at `first`."""
+        if not first:
+            return self.merits
+        centres = np.array(self.centres)
+        is_old = (np.arange(len(self)) < first) | ((centres >= 0) & (centres < first))
+        return np.where(is_old, np.inf, self.merits)
+
+    def best(self, first: int = 0) -> tuple[int, float]:
+        """The place and value of the best point since `first`; infinity if there is none."""
+        if not len(self):
+            return -1, math.inf
+        merits = self.since(first)
+        best = int(merits.argmin())
+        return best, float(merits[best])
+
+    def deviation(self, first: int, count: int) -> float:
+        """The standard deviation of the first `count` ordinary values since `first`."""
+        merits = self.since(first)
+        scaled, unit = normalized(merits[ordinary(merits)][:count])
+        return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))
+
+
+def ordinary(merits: Array) -> Mask:
+    """Which values are neither failures nor penalties.
+
+    Penalties stand beyond a cliff: a thousand times the range of the values below it if they are
+    one repeated value, or a million times if they are alike or absurdly large.
+    """
+    finite: Mask = np.isfinite(merits)
+    halves = np.sort(merits[finite]) / 2
+    if len(halves) < 3:
+        return finite
+    below, cliffs = halves[1:-1] - halves[0], (halves[2:] - halves[1:-1]) / _CLIFF
+    for i in ((cliffs > below) & (below > 0)).nonzero()[0]:
+        least, spread = halves[i + 2], halves[-1] - halves[i + 2]
+        is_repeated = spread == 0 and i + 3 < len(halves)
+        is_absurd = halves[i + 1] < _ABSURD / 2 <= least
+        is_sheer = cliffs[i] / _CLIFF > below[i] and (spread <= cliffs[i] or is_absurd)
+        if is_repeated or is_sheer:
+            return np.asarray(merits / 2 < least)
+    return finite
+
+
+def normalized(values: Array) -> tuple[Array, float]:
+    """The values mapped onto [0, 1], and their range, which is 0 if they are all equal."""
+    halves = values / 2 - values.min() / 2  # so that the range cannot overflow
+    half_range = float(halves.max())
+    return halves / (half_range or 1.0), min(2 * half_range, sys.float_info.max)

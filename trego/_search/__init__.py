@@ -1,0 +1,1 @@
+"""From a plan to the next point: new, feasible, and away from failures."""

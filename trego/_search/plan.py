@@ -1,0 +1,45 @@
+"""A plan for one step: which posterior is searched, where, and for what."""
+
+import math
+from dataclasses import dataclass
+
+from .._base.types import Array
+from .._gp.acquisition import Acquisition
+from .._models.model import Posterior
+
+EXPECTED_IMPROVEMENT = Acquisition()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    """What a planner goes by."""
+
+    points: Array  # those with ordinary values
+    values: Array
+    centre: Array
+    sigma: float
+    evaluations: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalBounds:
+    """Equation (4): d_min sigma <= |x - x*| <= d_max sigma."""
+
+    centre: Array
+    inner: float
+    outer: float
+    metric: Array | None = None  # the norm is |metric @ (x - centre)|, or else the max norm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    posterior: Posterior | None  # of values shifted so that the one to beat is 0; None if all equal
+    low: Array
+    high: Array
+    candidates: Array
+    acquisition: Acquisition = EXPECTED_IMPROVEMENT
+    local: LocalBounds | None = None
+    polished: int = 5
+    unit: float = 1.0  # of the posterior, in f
+    radius: float = math.nan  # the box's half-width before the bounds cut it
+    separation: float = 0.0  # the least useful distance from a known point

@@ -1,0 +1,94 @@
+"""Find the points of a domain where an acquisition is best."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.acquisition import Acquisition, losses
+from .._models.model import Posterior
+from .domain import Domain
+
+_POLISHED_SLOWLY = 2
+_DIFFERENCE_STEP = 1e-5
+_PULL_BACKS = 1 - np.logspace(-9, 0, 28)
+
+
+def ranked_points(
+    posterior: Posterior,
+    acquisition: Acquisition,
+    domain: Domain,
+    *,
+    candidates: Array,
+    polished: int,
+) -> Iterator[tuple[Array, float]]:
+    """Points and their losses: the leading candidates once polished, best first, then the rest."""
+    loss = partial(_losses_at, posterior, acquisition)
+    first_losses = loss(candidates)
+    if not acquisition.is_ei:
+        acquisition = acquisition._replace(wall=float(np.abs(first_losses).max()))
+    order = np.argsort(first_losses, kind="stable")
+    starts, start_losses = candidates[order[:polished]], first_losses[order[:polished]]
+    points = starts.copy()
+    reached = posterior.polish(acquisition, points, domain.low, domain.high)
+    if reached is None or not domain.is_unrestricted:
+        unfinished = np.ones(len(points), bool) if reached is None else ~domain.admits(points)
+        reached = start_losses.copy() if reached is None else reached
+        points[unfinished], reached[unfinished] = starts[unfinished], start_losses[unfinished]
+        for i in np.flatnonzero(unfinished)[:_POLISHED_SLOWLY]:
+            points[i], reached[i] = _polish_slowly(loss, domain, starts[i], start_losses[i])
+    for i in np.argsort(reached, kind="stable"):
+        yield points[i], float(reached[i])
+    for i in order:
+        yield candidates[i], float(first_losses[i])
+
+
+def _losses_at(posterior: Posterior, acquisition: Acquisition, points: Array) -> Array:
+    return losses(acquisition, *posterior.predict(points))
+
+
+def _polish_slowly(
+    loss: Callable[[Array], Array], domain: Domain, start: Array, start_loss: float
+) -> tuple[Array, float]:
+    """SLSQP on finite differences: for constraints, and for models that give no gradient."""
+    from scipy.optimize import minimize
+
+    width = domain.high - domain.low
+    steps = _DIFFERENCE_STEP * np.vstack([np.eye(len(start)), -np.eye(len(start))])
+
+    def place(v: Array) -> Array:
+        return domain.clip(np.atleast_2d(domain.low + v * width))
+
+    def jacobian(function: Callable[[Array], Array], v: Array) -> Array:
+        probes = np.clip(v + steps, 0, 1)
+        above, below = np.split(function(place(probes)), 2)
+        spans = np.diagonal(np.subtract(*np.split(probes, 2)))
+        return np.asarray((above - below).T / np.maximum(spans, _DIFFERENCE_STEP))
+
+    first = (start - domain.low) / width
+    unit = 10 * float(np.abs(jacobian(loss, first)).max()) or 1.0
+    restricted = domain.margins(start[None]).size > 0
+    restriction = {
+        "type": "ineq",
+        "fun": lambda v: domain.margins(place(v))[0],
+        "jac": partial(jacobian, domain.margins),
+    }
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        result = minimize(
+            lambda v: loss(place(v))[0] / unit,
+            first,
+            jac=lambda v: jacobian(loss, v) / unit,
+            method="SLSQP",
+            bounds=[(0, 1)] * len(start),
+            constraints=restriction if restricted else (),
+            options={"maxiter": 25, "ftol": 1e-9},
+        )
+    end = place(np.nan_to_num(result.x))
+    if restricted:  # SLSQP ends on either side of a constraint
+        way_back = domain.clip(start + _PULL_BACKS[:, None] * (end - start))
+        end = way_back[domain.admits(way_back)][:1]
+    if len(end) and (end_loss := float(loss(end)[0])) < start_loss:
+        return end[0], end_loss
+    return start, start_loss

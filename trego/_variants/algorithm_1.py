@@ -1,0 +1,40 @@
+"""The paper's Algorithm 1 (appendix A), and the variants of its Table 1."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from .._settings import Settings
+from .rule import Outcome, Region, Rule
+
+if TYPE_CHECKING:
+    from .._problem.history import History
+
+NAMED = {
+    "gl1-1": Settings(),
+    "gl1-4": Settings(local_steps=4),
+    "smV0": Settings(initial_volume=0.1),
+    "lgV0": Settings(initial_volume=0.4),
+    "fstC": Settings(beta=0.5),
+    "fstCsmV0": Settings(beta=0.5, initial_volume=0.1),
+    "locGP": Settings(model="local"),
+    "ego": Settings(local_steps=0),
+}
+
+
+class Algorithm1(Rule):
+    def after_step(self, region: Region, outcome: Outcome) -> Region:
+        if not self.phase_is_over(region):
+            return region
+        if self.suffices(region.value - outcome.best_value, region, outcome):  # steps 3 and 6
+            return Region(outcome.best, outcome.best_value, self.grown(region), self.first_phase)
+        if region.phase == "global" and self.settings.local_steps:  # on to step 4
+            return replace(region, phase="local", steps=0)
+        return replace(region, sigma=self.shrunk(region), phase=self.first_phase, steps=0)
+
+    def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
+        """It waits for the test at the end of the phase."""
+        return region
+
+    def scale(self, history: "History", first: int) -> float:
+        """Table 1 takes f as it is."""
+        return 1.0

@@ -1,0 +1,47 @@
+"""Settings combine a rule, a design and a model freely. Here the three are picked, once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._models.model import Model
+from .._problem.constraints import Constraints
+from .._settings import Settings
+from .algorithm_1 import Algorithm1
+from .design import Designer
+from .diceoptim import DiceOptim
+from .planner import LocalGpPlanner, PaperPlanner, Planner
+from .plus.design import AxisDesigner
+from .plus.planner import PlusPlanner
+from .plus.rule import PlusRule
+from .rule import Rule
+from .trike import Trike
+
+RULES: dict[str, type[Rule]] = {
+    "trego": Algorithm1,
+    "diceoptim": DiceOptim,
+    "trike": Trike,
+    "plus": PlusRule,
+}
+DESIGNERS: dict[str, type[Designer]] = {"maximin": Designer, "axes": AxisDesigner}
+PLANNERS: dict[str, Callable[[Settings, int, Model | None], Planner]] = {
+    "single": PaperPlanner,
+    "local": LocalGpPlanner,
+    "plus": PlusPlanner,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    rule: Rule
+    designer: Designer
+    planner: Planner
+
+
+def assemble(
+    settings: Settings, *, dimension: int, constraints: Constraints, surrogate: Model | None
+) -> Variant:
+    return Variant(
+        rule=RULES[settings.rule](settings, dimension),
+        designer=DESIGNERS[settings.design](constraints, dimension),
+        planner=PLANNERS[settings.model](settings, max(dimension, 1), surrogate),
+    )

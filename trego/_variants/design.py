@@ -1,0 +1,81 @@
+"""The initial design: the points that come before any model, and the paper's choice of them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._base.types import Array
+from .._problem.constraints import Constraints
+from .._problem.geometry import squared_distances
+from .._problem.history import History
+from .rule import design_size
+
+_APART = 0.05  # known points nearer than this to another do not stand in for design points
+_SWAPS_PER_POINT = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class InitialDesign:
+    """What is left of it: fixed points, then moves from the best point so far."""
+
+    points: Array
+    moves: Array
+    base: Array  # where moves start while no point has a value
+
+    def __len__(self) -> int:
+        return len(self.points) + len(self.moves)
+
+    def making_room_for(self, known: Array) -> "InitialDesign":
+        """Each known point replaces its nearest design point; enough of them, the whole design."""
+        points, size = self.points, design_size(len(self.base))
+        apart = known[:0]
+        for point in known:
+            if squared_distances(point[None], apart).min(initial=np.inf) > _APART**2:
+                apart = np.vstack([apart, point])
+                if len(apart) == size:
+                    return replace(self, points=points[:0], moves=self.moves[:0])
+                if len(points) > 1:
+                    points = np.delete(points, squared_distances(point[None], points).argmin(), 0)
+        return replace(self, points=points)
+
+
+class Designer:
+    """Draws and hands out the paper's design, a maximin Latin hypercube (section 5.2)."""
+
+    def __init__(self, constraints: Constraints, dimension: int) -> None:
+        self.constraints, self.dimension = constraints, dimension
+
+    def draw(self, start: Array | None, rng: np.random.Generator) -> InitialDesign:
+        """`start` is a feasible point, from which others can be found."""
+        n = self.dimension
+        points = maximin_design(design_size(n), n, rng) if n else np.empty((1, 0))
+        points = self.constraints.repair(points, rng, start)
+        return InitialDesign(points=points, moves=points[:0], base=np.full(n, 0.5))
+
+    def pop(
+        self, design: InitialDesign, history: History, *, first: int, waiting: bool
+    ) -> tuple[Array | None, InitialDesign]:
+        """The next point, which is None if it is to be skipped, and the rest."""
+        return design.points[0], replace(design, points=design.points[1:])
+
+
+def maximin_design(size: int, dimension: int, rng: np.random.Generator) -> Array:
+    """A Latin hypercube, improved by swapping coordinates to push its closest points apart."""
+    strata = rng.permuted(np.tile(np.arange(size), (dimension, 1)), axis=1).T
+    points: Array = (strata + rng.random((size, dimension))) / size
+    squared = squared_distances(points, points) + np.diag(np.full(size, np.inf))
+    for d in rng.integers(dimension, size=_SWAPS_PER_POINT * size):
+        nearest = squared.min(axis=1)
+        i = rng.choice(np.argsort(nearest, kind="stable")[:2])
+        along = (points[:, d, None] - points[:, d]) ** 2
+        # Row j: the distances from i, and from j, once the two have swapped coordinate d.
+        from_i, from_j = squared[i] - along[i] + along, squared - along + along[i]
+        np.fill_diagonal(from_i, squared[i])
+        from_j[:, i] = squared[i]
+        gaps = np.minimum(from_i, from_j).min(axis=1)
+        j = gaps.argmax()
+        if gaps[j] > nearest[i] and j != i:
+            points[[i, j], d] = points[[j, i], d]
+            squared[i] = squared[:, i] = from_i[j]
+            squared[j] = squared[:, j] = from_j[j]
+    return points

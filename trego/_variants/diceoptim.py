@@ -1,0 +1,23 @@
+"""The rule of the authors' R package, DiceOptim 2.1.2."""
+
+from dataclasses import replace
+
+from .._settings import Settings
+from .rule import Outcome, Region, Rule, recentred
+
+NAMED = {"diceoptim": Settings(rule="diceoptim", local_steps=4, rho_factor=1e-4)}
+
+
+class DiceOptim(Rule):
+    minimizes_mean_under = 1e-12
+
+    def after_step(self, region: Region, outcome: Outcome) -> Region:
+        """Test each step alone, and resize after each local one."""
+        success = self.suffices(outcome.gain, region, outcome)
+        if success:
+            region = recentred(region, outcome)
+        if region.phase == "local":
+            region = replace(region, sigma=self.grown(region) if success else self.shrunk(region))
+        elif success:
+            return replace(region, steps=0)
+        return self.next_phase(region)

@@ -1,0 +1,116 @@
+"""What a planner is, and the paper's: which model, fitted to which points, is searched where."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.acquisition import Acquisition
+from .._models.model import Model, Posterior
+from .._models.paper_gp import GaussianProcess
+from .._models.quadratic import Quadratic
+from .._problem.geometry import box_around, clip, uniform
+from .._problem.history import normalized
+from .._search.plan import LocalBounds, Plan, Situation
+from .._settings import Settings
+
+_UNIFORM_CANDIDATES = 200
+_NEAR_CANDIDATES = 56
+_NEAREST_DECADES = 4
+
+
+class Planner(ABC):
+    models: dict[str, Model]  # by the names under which checkpoints hold what they have learnt
+
+    def __init__(self, settings: Settings, surrogate: Model | None) -> None:
+        self.settings = settings
+        # Section 3.2: the local step may use another acquisition, or no GP at all.
+        self.is_quadratic = settings.local_search == "quadratic"
+        self.local_stand_in = Quadratic() if self.is_quadratic else surrogate
+        self.local_acquisition = {
+            "ei": Acquisition(),
+            "mean": Acquisition(is_ei=False, deviations=0.0),
+            "lcb": Acquisition(is_ei=False, deviations=settings.lcb_deviations),
+        }["mean" if self.is_quadratic else settings.local_acquisition]
+
+    @abstractmethod
+    def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """Step 1 of Algorithm 1, equation (2)."""
+
+    @abstractmethod
+    def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+        """Step 4, equation (3). None if a local step has nothing to go by."""
+
+    def forget_region(self) -> None:  # noqa: B027 (most planners learn nothing of a region)
+        """The rule has moved on to another region."""
+
+    def local_bounds(self, situation: Situation, metric: Array | None = None) -> LocalBounds:
+        inner, outer = self.settings.d_min * situation.sigma, self.settings.d_max * situation.sigma
+        return LocalBounds(centre=situation.centre, inner=inner, outer=outer, metric=metric)
+
+
+class PaperPlanner(Planner):
+    """The cube or a box, searched with one model of all points."""
+
+    has_local_model = False
+
+    def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
+        super().__init__(settings, surrogate)
+        self.models = {
+            "global": surrogate or GaussianProcess(dimension, settings.restart_every_fit)
+        }
+        if self.has_local_model or self.is_quadratic:
+            own = GaussianProcess(dimension, settings.restart_every_fit)
+            self.models["local"] = self.local_stand_in or own
+
+    def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        points, values, low = situation.points, situation.values, np.zeros_like(situation.centre)
+        posterior, unit = _fit(self.models["global"], points, values, rng)
+        candidates = _candidates(points[values.argmin()], low, low + 1, rng)
+        return Plan(posterior=posterior, unit=unit, low=low, high=low + 1, candidates=candidates)
+
+    def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        bounds = self.local_bounds(situation)
+        points, values = self.local_sample(situation, bounds.outer)
+        posterior, unit = _fit(self.models.get("local", self.models["global"]), points, values, rng)
+        low, high = box_around(bounds.centre, bounds.outer)
+        return Plan(
+            posterior=posterior,
+            unit=unit,
+            low=low,
+            high=high,
+            candidates=_candidates(points[values.argmin()], low, high, rng),
+            acquisition=self.local_acquisition,
+            local=bounds,
+            radius=bounds.outer,
+        )
+
+    def local_sample(self, situation: Situation, radius: float) -> tuple[Array, Array]:
+        return situation.points, situation.values
+
+
+class LocalGpPlanner(PaperPlanner):
+    """locGP (section 5.2): a second model, of the region's points or the 2n + 1 nearest."""
+
+    has_local_model = True
+
+    def local_sample(self, situation: Situation, radius: float) -> tuple[Array, Array]:
+        distances = np.abs(situation.points - situation.centre).max(axis=1)
+        count = max(int((distances <= radius * (1 + 1e-12)).sum()), 2 * len(situation.centre) + 1)
+        chosen = np.sort(np.argsort(distances, kind="stable")[:count])
+        return situation.points[chosen], situation.values[chosen]
+
+
+def _fit(
+    model: Model, points: Array, values: Array, rng: np.random.Generator
+) -> tuple[Posterior | None, float]:
+    scaled, unit = normalized(values)
+    return (model.fit(points, scaled, rng) if unit else None), unit
+
+
+def _candidates(best: Array, low: Array, high: Array, rng: np.random.Generator) -> Array:
+    """Across the box, and at all scales near the best point, where EI has narrow peaks."""
+    reach = 10.0 ** (-_NEAREST_DECADES * rng.random((_NEAR_CANDIDATES, 1)))
+    offsets = reach * (high - low) * (rng.random((_NEAR_CANDIDATES, len(low))) - 0.5)
+    spread = uniform(low, high, _UNIFORM_CANDIDATES, rng)
+    return np.concatenate([spread, clip(best + offsets, low, high)])

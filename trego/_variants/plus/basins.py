@@ -1,0 +1,26 @@
+"""Tell basins apart by each point's distance to the nearest better one."""
+
+import math
+
+import numpy as np
+
+from ..._base.types import Array, Indices
+from ..._gp.neighbours import gaps_to_earlier
+from ..._problem.history import History, ordinary
+
+_BASIN_GAP = 0.1  # times sqrt(n)
+
+
+def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
+    """The points' places from best to worst, and how far each is from a better one."""
+    order = np.argsort(values, kind="stable")
+    return order, gaps_to_earlier(np.ascontiguousarray(points[order].T))
+
+
+def next_centre(history: History) -> int:
+    """The best point that stands alone and has not been a centre."""
+    usable = np.flatnonzero(ordinary(history.merits))
+    order, gaps = isolation(history.points[usable], history.merits[usable])
+    places = usable[order]
+    gaps[np.isin(places, history.centres)] = 0.0
+    return int(places[np.minimum(gaps, _BASIN_GAP * math.sqrt(history.points.shape[1])).argmax()])

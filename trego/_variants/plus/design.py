@@ -1,0 +1,41 @@
+"""The initial design of `plus`: the start, then a step along each axis from the best point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._problem.history import History
+from ..design import Designer, InitialDesign
+
+_AXIS_STEP = 0.2
+_HALVINGS = 6  # of a step that breaks a constraint
+
+
+class AxisDesigner(Designer):
+    def draw(self, start: Array | None, rng: np.random.Generator) -> InitialDesign:
+        n = self.dimension
+        if not n:
+            return super().draw(start, rng)
+        base = self.constraints.nearest_feasible(np.full(n, 0.5), rng) if start is None else start
+        # Along each axis in turn: one way at random, then the other.
+        forth = _AXIS_STEP * np.diag(rng.choice([-1.0, 1.0], n))
+        moves = np.stack([forth, -forth], axis=1).reshape(2 * n, n)
+        return InitialDesign(
+            points=base[None] if start is None else moves[:0], moves=moves, base=base
+        )
+
+    def pop(
+        self, design: InitialDesign, history: History, *, first: int, waiting: bool
+    ) -> tuple[Array | None, InitialDesign]:
+        if len(design.points):
+            return super().pop(design, history, first=first, waiting=waiting)
+        rest = replace(design, moves=design.moves[1:])
+        best, best_value = history.best(first)
+        base = history.points[best] if np.isfinite(best_value) else design.base
+        is_way_back = len(design.moves) % 2 == 1
+        if is_way_back and not waiting and best == len(history) - 1 > first:
+            return None, rest
+        trials = np.clip(base + design.moves[0] * 0.5 ** np.arange(_HALVINGS)[:, None], 0, 1)
+        feasible = trials[self.constraints.allow(trials)] if self.constraints else trials
+        return (feasible[0] if len(feasible) else None), rest

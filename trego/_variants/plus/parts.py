@@ -1,0 +1,40 @@
+"""The parts of `plus` as values, so that its ablation can switch each one off."""
+
+from dataclasses import asdict, dataclass, field
+
+from ..._models.metric_gp import Learning
+from ..._settings import Settings
+from . import NAMED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    learning: Learning = field(default_factory=Learning)
+    converged_sigma: float = 1e-6
+    hopeless_pace: float = 0.05  # of the gap to the best value, gained over the recent steps
+    early_exploration: float = 0.2  # the factor on the deviation in EI, at first
+    has_local_start: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class _WithParts(Settings):
+    """Private, since nothing but the ablation should change the parts. No checkpoint holds them."""
+
+    parts: Parts = field(default_factory=Parts)
+
+
+WITHOUT = {
+    "metric": Parts(learning=Learning(metric_rate=0.0)),
+    "quadratic": Parts(learning=Learning(first_variance=0.0, variance_range=(0.0, 0.0))),
+    "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
+    "greedy start": Parts(early_exploration=1.0),
+    "local start": Parts(has_local_start=False),
+}
+
+
+def plus_with(parts: Parts) -> Settings:
+    return _WithParts(**asdict(NAMED["plus"]), parts=parts)
+
+
+def parts_of(settings: Settings) -> Parts:
+    return settings.parts if isinstance(settings, _WithParts) else Parts()

@@ -1,0 +1,66 @@
+"""The rule of `plus`: test each step alone, and stay local until L steps in a row have failed."""
+
+import math
+from dataclasses import replace
+
+from ..._problem.history import History
+from ..._settings import Settings
+from ..rule import LEAST_SIGMA, Outcome, Region, Rule, recentred
+from .basins import next_centre
+from .parts import parts_of
+
+_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.1
+# Sigma follows the step's length by a factor, but keeps at least a share of itself.
+_SUCCESS_STRIDE, _SUCCESS_KEPT = 2.0, 0.7
+_FAILURE_STRIDE, _FAILURE_KEPT = 3.0, 0.3
+_LOCAL_START = 10  # no global steps in the first 2n and so many evaluations
+
+
+class PlusRule(Rule):
+    def __init__(self, settings: Settings, dimension: int) -> None:
+        super().__init__(settings, dimension)
+        self._parts = parts_of(settings)
+        self._watched_steps = dimension + 3
+
+    def first_region(self, best: int, best_value: float) -> Region:
+        region = super().first_region(best, best_value)
+        if not self.settings.local_steps:
+            return region
+        return replace(region, sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
+
+    def after_step(self, region: Region, outcome: Outcome) -> Region:
+        if region.phase == "global":
+            success = self.suffices(outcome.gain, region, outcome)
+            return self.next_phase(self.after_lucky_point(region, outcome) if success else region)
+        if self.suffices(region.value - outcome.value, region, outcome):
+            sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)
+            sigma = min(sigma, self.grown(region), math.sqrt(self.dimension) / 2)
+            region = replace(region, centre=outcome.index, value=outcome.value, steps=0)
+        else:
+            sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
+            sigma = min(sigma, self.shrunk(region))
+        recent = (*region.recent, region.value)[-self._watched_steps :]
+        region = replace(region, sigma=max(sigma, LEAST_SIGMA), recent=recent)
+        if self._parts.has_local_start and outcome.index < 2 * self.dimension + _LOCAL_START:
+            return region
+        return self.next_phase(region)
+
+    def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
+        """Move there, with a radius that suits how alone it is."""
+        sigma = max(region.sigma, outcome.length / 2)
+        return replace(recentred(region, outcome), sigma=sigma, recent=())
+
+    def restart(self, region: Region, history: History) -> Region | None:
+        if not self._is_spent(region, history.best()[1]):
+            return None
+        centre = next_centre(history)
+        return Region(centre, float(history.merits[centre]), _RESTART_SIGMA, "local")
+
+    def _is_spent(self, region: Region, best_value: float) -> bool:
+        """Whether the region has converged, or trails the best point and gains too slowly."""
+        if region.sigma < self._parts.converged_sigma:
+            return True
+        if len(region.recent) < self._watched_steps:
+            return False
+        gain = region.recent[0] - region.value
+        return gain < self._parts.hopeless_pace * (region.value - best_value)

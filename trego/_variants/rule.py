@@ -1,0 +1,117 @@
+"""The trust region, a frozen value, and what a rule for moving and resizing it has to say."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+from .._settings import Settings
+
+if TYPE_CHECKING:  # so that the variants' names can be read without loading numba
+    from .._problem.history import History
+
+Phase = Literal["global", "local"]
+
+LEAST_SIGMA = 1e-7  # a smaller region would hold no points that a GP can tell apart
+
+
+def design_size(dimension: int) -> int:
+    """Section 5.2."""
+    return 2 * dimension + 4
+
+
+@dataclass(frozen=True)
+class Region:
+    centre: int  # x*, as its place in the history
+    value: float  # f(x*)
+    sigma: float
+    phase: Phase
+    steps: int = 0  # that count towards the end of this phase
+    recent: tuple[float, ...] = ()  # f(x*) after the last steps, for a rule that watches its pace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """How things stand after an evaluation."""
+
+    phase: str  # in which the point was asked
+    best: int
+    best_value: float
+    index: int
+    value: float = math.inf
+    gain: float = 0.0  # by how much it lowered the best value
+    expected_gain: float = 0.0
+    length: float = math.inf  # of a local step; for other points, the gap to the nearest one
+    scale: float = 1.0  # of f
+
+
+class Rule(ABC):
+    """Pure functions of a region. Only `after_step` has no default.
+
+    The two thresholds are on a step's expected improvement, in units of `scale`.
+    """
+
+    minimizes_mean_under = 0.0
+    starts_afresh_under = 0.0  # from a new design, forgetting all points
+
+    def __init__(self, settings: Settings, dimension: int) -> None:
+        self.settings, self.dimension = settings, dimension
+
+    def first_region(self, best: int, best_value: float) -> Region:
+        """Section 5.3: its volume is (2 sigma)^n."""
+        sigma = self.settings.initial_volume ** (1 / self.dimension) / 2
+        return Region(best, best_value, sigma, self.first_phase)
+
+    def advance(self, region: Region, outcome: Outcome) -> Region:
+        if outcome.phase == region.phase:
+            return self.after_step(replace(region, steps=region.steps + 1), outcome)
+        return self.after_lucky_point(region, outcome) if outcome.gain > 0 else region
+
+    @abstractmethod
+    def after_step(self, region: Region, outcome: Outcome) -> Region:
+        """The step is already counted in `region.steps`."""
+
+    def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
+        """A new best point that is no step of this phase: a known one, or one told late."""
+        return recentred(region, outcome)
+
+    def restart(self, region: Region, history: "History") -> Region | None:
+        """Another region, if this one is spent."""
+        return None
+
+    def scale(self, history: "History", first: int) -> float:
+        """The unit of f in which decreases are measured: the deviation of the design's values."""
+        return history.deviation(first, design_size(self.dimension))
+
+    def suffices(self, decrease: float, region: Region, outcome: Outcome) -> bool:
+        """Equation (5), the sufficient decrease."""
+        rho: float = self.settings.rho_factor * region.sigma**self.settings.rho_power
+        return decrease > 0 and decrease >= rho * outcome.scale
+
+    def grown(self, region: Region) -> float:
+        """Equation (6), on success."""
+        return region.sigma * (self.settings.gamma or 1 / self.settings.beta)
+
+    def shrunk(self, region: Region) -> float:
+        """Equation (6), on failure."""
+        return max(region.sigma * self.settings.beta, LEAST_SIGMA)
+
+    @property
+    def first_phase(self) -> Phase:
+        return "global" if self.settings.global_steps else "local"
+
+    def phase_is_over(self, region: Region) -> bool:
+        settings = self.settings
+        length = settings.global_steps if region.phase == "global" else settings.local_steps
+        return region.steps >= length
+
+    def next_phase(self, region: Region) -> Region:
+        """The same region, in the next phase if this one is over."""
+        if not self.phase_is_over(region):
+            return region
+        to_local = region.phase == "global" and self.settings.local_steps
+        return replace(region, phase="local" if to_local else self.first_phase, steps=0)
+
+
+def recentred(region: Region, outcome: Outcome) -> Region:
+    return replace(region, centre=outcome.best, value=outcome.best_value)
