@@ -78,7 +78,7 @@ class Loop:
         if gain > 0 and not proposal.phase == state.region.phase == "local":
             length = math.sqrt(((state.history.points - point) ** 2).sum(axis=1).min())
         outcome = Outcome(
-            phase=proposal.phase,
+            phase=proposal.counts_as,
             best=best,
             best_value=best_value,
             index=len(history) - 1,
@@ -156,17 +156,18 @@ class Loop:
                 expected_gain=step.expected_gain,
                 length=step.length,
             )
-        # Also where the region holds no new point, or is flat.
+        # It also stands in for a local step, where the region holds no new point or is flat.
         plan = self._planner.plan_global(situation, self._rng)
         step = search.take(plan, least_gain) or search.explore()
-        return Proposal(x=self._variables.to_user(step.point), phase="global")
+        centre = region.centre if region.phase == "local" and rule.counts_stand_ins else -1
+        return Proposal(x=self._variables.to_user(step.point), phase="global", centre=centre)
 
     def _region_if_pending_fail(self, state: State) -> Region:
         region = state.region
         assert region
         for waiting in state.pending:
             failure = Outcome(
-                phase=waiting.phase,
+                phase=waiting.counts_as,
                 best=region.centre,
                 best_value=region.value,
                 index=len(state.history),

@@ -19,9 +19,13 @@ class Proposal:
     x: Array
     phase: str  # "design", "global", "local", or "known" for a point that was never asked
     radius: float = math.nan
-    centre: int = -1
+    centre: int = -1  # of the region, for a local step or a global one that counts as one
     expected_gain: float = 0.0
     length: float = math.inf  # of a local step, in the norm of its region
+
+    @property
+    def counts_as(self) -> str:
+        return "local" if self.centre >= 0 else self.phase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +66,7 @@ class History:
             merits=np.concatenate([self.merits, [merit]]),
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
-            centres=(*self.centres, proposal.centre),
+            centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),
             repeats=repeats,
         )
 

@@ -22,6 +22,8 @@ NAMED = {
 
 
 class Algorithm1(Rule):
+    counts_stand_ins = True  # the centre moves only when a phase ends
+
     def after_step(self, region: Region, outcome: Outcome) -> Region:
         if not self.phase_is_over(region):
             return region

@@ -53,6 +53,7 @@ class Rule(ABC):
 
     minimizes_mean_under = 0.0
     starts_afresh_under = 0.0  # from a new design, forgetting all points
+    counts_stand_ins = False  # as local steps: the global ones taken when a region offers none
 
     def __init__(self, settings: Settings, dimension: int) -> None:
         self.settings, self.dimension = settings, dimension

@@ -155,6 +155,22 @@ def test_every_local_point_lies_in_its_region(variant):
     assert (distances > 0).all()
 
 
+@pytest.mark.parametrize("reloads", [False, True])
+def test_a_global_step_that_stands_in_for_a_local_one_counts_as_one(reloads, tmp_path):
+    # So far from 0 there are few numbers, and a small region soon holds no new one.
+    optimizer = trego.Optimizer([(1e12, 1e12 + 1)], "fstC", 0)
+    for count in range(90):
+        x = optimizer.ask()
+        if reloads:
+            optimizer.save(tmp_path / "run.npz")
+            optimizer = trego.Optimizer.load(tmp_path / "run.npz")
+        optimizer.tell(x, -1.0 if count == 60 else (x[0] - 1e12 - 0.3) ** 2)
+    result = optimizer.result()
+    assert set(result.phases[50:61]) == {"global"}
+    assert (result.centres[result.phases == "global"] == -1).all()
+    assert optimizer._run.bookmark().region.centre == 60
+
+
 def test_no_local_point_is_nearer_than_the_inner_radius():
     result = trego.minimize(bowl, SQUARE, 40, trego.Settings(local_steps=4, d_min=0.3), seed=0)
     local = result.phases == "local"
