@@ -71,7 +71,7 @@ extras: .venv/extras
 
 # One at a time, as not every rival has a build for every platform.
 .venv/extras: .venv/installed
-	@for package in cma PyBADS PyNomadBBO egobox distributed; do \
+	@for package in cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed; do \
 	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \
 	done
 	touch $@

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import math
 import os
 import sys
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import NoReturn
 
 from ._errors import InputError
 
-_FLAGS = "--out, --paper, --cocopp, --fetch, --mirror"
+_FLAGS = "--out, --budget, --paper, --cocopp, --fetch, --mirror"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,6 +21,16 @@ class _Parser(argparse.ArgumentParser):
 
 def _path(text: str) -> Path:
     return Path(os.path.expanduser(text))
+
+
+def _budget(text: str) -> float:
+    try:
+        budget = float(text)
+    except ValueError:
+        budget = math.nan
+    if not 1 <= budget <= 1e9:
+        raise argparse.ArgumentTypeError(f"must be a number from 1 to 1e9; got {text!r}")
+    return budget
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -42,6 +53,12 @@ def _parser() -> argparse.ArgumentParser:
         type=_path,
         metavar="DIR",
         help="default: report/ in the first PATH if run-suite wrote it, or else ./report",
+    )
+    add(
+        "--budget",
+        type=_budget,
+        help="the last budget of figures and scores, as a multiple of the dimension "
+        "(default: the study's own)",
     )
     add("--paper", action="store_true", help="give each study a section, and judge the claims")
     add("--cocopp", action="store_true", help="add cocopp's own full report (slow)")
@@ -81,9 +98,15 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--out must be a folder; {out} is a file")
     fetched = not fetching or _fetch(arguments.mirror)
 
-    from ._writing.report import write_report
+    from ._writing.report import Options, write_report
 
-    reported = write_report(paths, out, arguments.paper, fetching, arguments.cocopp)
+    options = Options(
+        by_study=arguments.paper,
+        with_archive=fetching,
+        with_cocopp=arguments.cocopp,
+        budget=arguments.budget,
+    )
+    reported = write_report(paths, out, options)
     return 0 if fetched and reported else 1
 
 

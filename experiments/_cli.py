@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ._running.runner import Execution
     from ._studies.study import Study
 
+_LONGEST_QUOTE = 400
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -29,7 +31,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="run-suite",
-        description="Run solvers on COCO's BBOB suite and write COCO logs. "
+        description="Run solvers on a suite of problems and write COCO logs. "
         "The same command again does only what is missing.",
         allow_abbrev=False,
     )
@@ -42,19 +44,26 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME",
-        help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, cobyqa, "
-        "lq-cma, egobox, turbo), package.module:function or file.py:function; repeat for more",
+        help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, bobyqa, "
+        "cobyla, cobyqa, slsqp, lq-cma, slsqp-lq-cma, tpe, egobox, turbo), "
+        "package.module:function or file.py:function; repeat for more",
+    )
+    add(
+        "--suite",
+        help="bbob (the default), bbob-noisy, bbob-mixint, bbob-constrained, more-wild, "
+        "or file.py:function for your own problems",
     )
     numbers = {"action": "append", "metavar": "LIST"}
     for flag, key, text in [
-        ("--dim", "dimensions", "among 2,3,5,10,20,40 (default: 5)"),
-        ("--functions", "functions", "default: 1-24"),
-        ("--instances", "instances", "default: 1-5,71-80"),
+        ("--dim", "dimensions", "for bbob, among 2,3,5,10,20,40 (default: 5)"),
+        ("--functions", "functions", "default: all, which for bbob is 1-24"),
+        ("--instances", "instances", "default for bbob: 1-5,71-80"),
     ]:
         add(flag, dest=key, help=text, **numbers)  # type: ignore[arg-type]
     add("--budget", help="evaluations, as a multiple of the dimension (default: 50)")
     add("--seed", help="default: 0")
     add("--box", metavar="LOW,HIGH", help="range of every variable, as in --box=-5,8")
+    add("--stop-at-target", action="store_const", const=True, help="end a run at the final target")
     add("--out", type=Path, metavar="DIR", help="default: results/STUDY, or results/run")
     add("--jobs", metavar="N", help="parallel workers (default, or -1: one for each core)")
     add("--timeout", metavar="SECONDS", help="fail a job that takes longer")
@@ -80,7 +89,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(_parser().parse_args(argv))
     except UsageError as error:
-        print(f"run-suite: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        line = " ".join(str(error).splitlines())
+        if len(line) > 2 * _LONGEST_QUOTE:  # it quotes what was given, which may be a megabyte
+            line = f"{line[:_LONGEST_QUOTE]} ... {line[-_LONGEST_QUOTE:]}"
+        print(f"run-suite: {line}", file=sys.stderr)
         return 2
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -114,8 +126,12 @@ def _study(arguments: argparse.Namespace) -> "Study":
     from ._solvers.registry import resolve_solver
     from ._studies.study import Entry, Study
     from ._studies.study_file import load_study
+    from ._suites import DEFAULT_SUITE, suite_named
 
-    study = load_study(arguments.study) if arguments.study else Study()
+    suite = None if arguments.suite is None else suite_named(arguments.suite, Path.cwd())
+    study = (
+        load_study(arguments.study, suite) if arguments.study else Study.of(suite or DEFAULT_SUITE)
+    )
     study = study.updated({k: v for k, v in vars(arguments).items() if v is not None})
     in_study = {entry.solver.name.lower(): entry for entry in study.entries}
     entries: list[Entry] = []

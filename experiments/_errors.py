@@ -10,6 +10,6 @@ class UsageError(Exception):
 
 def unknown(what: str, given: str, choices: Iterable[str]) -> UsageError:
     valid = list(choices)
-    nearest = get_close_matches(given.lower(), valid, n=1, cutoff=0.4)
+    nearest = get_close_matches(given[:100].lower(), valid, n=1, cutoff=0.4)
     hint = f" (nearest: {nearest[0]})" if nearest else ""
     return UsageError(f"unknown {what} {given!r}{hint}; choose from {', '.join(valid)}")

@@ -3,6 +3,7 @@
 Beside this, TuRBO and the likelihood's benchmark use the GP, and the ablation of `plus` its parts.
 """
 
+from trego._base.checks import numbers, one_number, whole_number
 from trego._base.files import (
     DamagedFileError,
     NewerFileError,
@@ -11,15 +12,15 @@ from trego._base.files import (
     unpack,
     write_atomically,
 )
-from trego._base.limits import MAX_POINTS
-from trego._base.types import Array
+from trego._base.limits import MAX_DIMENSION, MAX_POINTS
+from trego._base.types import Array, Mask
 from trego._settings import stored_settings
 from trego._variants.names import NAMES, variant_named
 
 __all__ = [
-    "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "NewerFileError", "pack",
-    "require_known_format", "stored_settings", "unpack", "variant_named", "warm_up",
-    "write_atomically",
+    "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
+    "numbers", "one_number", "pack", "require_known_format", "stored_settings", "unpack",
+    "variant_named", "warm_up", "whole_number", "write_atomically",
 ]  # fmt: skip
 
 

@@ -27,6 +27,13 @@ def test_the_example_study_and_solver_run(run_suite, tmp_path):
     assert len(stored_runs(tmp_path / "out")) == 4 * 4
 
 
+def test_the_example_suite_runs(run_suite, tmp_path):
+    (tmp_path / "mine.py").write_text(*blocks("docs/suites.md", "python"))
+    flags = "--suite", f"{tmp_path / 'mine.py'}:problems", "--solver", "cobyla", "--instances", 1
+    assert run_suite(*flags, "--out", tmp_path / "out")[0] == 0
+    assert len(stored_runs(tmp_path / "out")) == 2
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):

@@ -6,11 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from .._reading.archive import HOW_TO_GET
-from .._reading.data import BEST09, USUAL_BUDGET, SolverData
+from .._reading.data import BEST09, SolverData
+from .._suites.listed import POOLED
 from .._suites.published import AUTHORS_BUDGET, published_curve
+from .labels import readable, shortened
 from .layouts import Layout
 from .panels import Panel, save_figure, save_small_multiples
 from .style import styles
+
+_LONGEST_TITLE = 30
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,9 @@ class Painter:
     def __init__(
         self,
         solvers: Sequence[SolverData],
+        *,
         dimensions: Sequence[int],
+        budget: float,
         layout: Layout,
         folder: Path,
         prefix: str,
@@ -38,8 +44,7 @@ class Painter:
         self._folder, self._prefix, self._suite = folder, prefix, solvers[0].suite
         read = [name for figure in layout.figures for name in figure.get("published", [])]
         self._looks = styles([*(data.name for data in solvers), *read])
-        ours = [max(data.budgets.values()) for data in solvers if data.study]
-        self._budget = max(ours, default=USUAL_BUDGET)
+        self._budget = budget
 
     def study_figures(self) -> Iterator[Picture]:
         for figure in self._layout.figures:
@@ -67,26 +72,42 @@ class Painter:
         kinds = self._suite.shown_kinds
         rows = [[self._panel(n, "all", kind) for n in self._dimensions] for kind in kinds]
         if len(self._dimensions) == 1:
-            rows = [[row[0] for row in rows]]
+            rows = [[row[0] for row in rows[start : start + 2]] for start in range(0, len(rows), 2)]
+        elif len(kinds) == 1:
+            rows = [rows[0][start : start + 3] for start in range(0, len(rows[0]), 3)]
         targets = " and on ".join(self._suite.kinds[kind].title for kind in kinds)
         return self._saved(rows, "ertd", f"All functions, on {targets}.")
 
     def by_group(self, dimension: int) -> Picture:
-        kind = self._suite.shown_kinds[0]
+        kind = self._suite.group_kind
         panels = [self._panel(dimension, group, kind) for group in self._suite.groups]
         panels = [panel for panel in panels if panel.drawn()]
         rows = [panels[start : start + 3] for start in range(0, len(panels), 3)]
-        caption = f"By group, n = {dimension}, on {self._suite.kinds[kind].title}."
-        return self._saved(rows, f"groups-{dimension}d", caption)
+        caption = f"By group, {self._place(dimension)}on {self._suite.kinds[kind].title}."
+        return self._saved(rows, f"groups{self._ending(dimension)}", caption)
 
     def by_function(self, dimension: int) -> Picture:
         whole = self._panel(dimension, "all", self._suite.shown_kinds[-1])
         names = self._suite.function_names
-        panels = [replace(whole, title=f"f{f} {names[f]}", functions=(f,)) for f in whole.functions]
-        stem = f"{self._prefix}functions-{dimension}d"
+        panels = [
+            replace(
+                whole, title=shortened(readable(f"f{f} {names[f]}"), _LONGEST_TITLE), functions=(f,)
+            )
+            for f in whole.functions
+        ]
+        stem = f"{self._prefix}functions{self._ending(dimension)}"
         save_small_multiples(panels, self._looks, self._folder / f"{stem}.png")
-        caption = f"By function, n = {dimension}, on {whole.targets.title}; each has its own scale."
+        place, targets = self._place(dimension), whole.targets.title
+        caption = f"By function, {place}on {targets}; each has its own scale."
         return Picture(stem, caption, has_pdf=False)
+
+    @staticmethod
+    def _place(dimension: int) -> str:
+        return "" if dimension == POOLED else f"n = {dimension}, "
+
+    @staticmethod
+    def _ending(dimension: int) -> str:
+        return "" if dimension == POOLED else f"-{dimension}d"
 
     def _saved(self, rows: list[list[Panel]], name: str, caption: str) -> Picture:
         heading = f"Under {self._layout.rule}" if self._layout.rule else ""
@@ -120,7 +141,7 @@ class Painter:
                 "" if group == "all" else f", {title}"
             )
         return Panel(
-            title=f"n = {dimension}, {title}",
+            title=f"{self._place(dimension)}{title}",
             solvers=solvers,
             dimension=dimension,
             functions=sorted(ran),

@@ -1,8 +1,7 @@
 """Draw ERTD panels, each curve named at its end."""
 
 import textwrap
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from .._reading.data import BEST09, SolverData
 from .._scoring.scores import ertd
 from .._suites.published import CREDITS, Curve
 from .._suites.suite import Array, Kind
-from .style import Style, label
+from .labels import fonts_for, short_labels, width_of
+from .style import Style
 
 RC: Any = {
     "font.size": 8,
@@ -28,7 +28,6 @@ RC: Any = {
     "text.usetex": False,
 }
 _X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
-_LONGEST_LABEL = 34
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
@@ -64,16 +63,16 @@ class Panel:
         lacking = bool(data.missing(self.dimension, self.functions))
         return lacking or (bool(data.study) and runs(data) < most)
 
-    def label(self, data: SolverData) -> str:
-        text = "".join(char if char.isprintable() else "?" for char in label(data.name))
-        if len(text) > _LONGEST_LABEL:
-            text = f"{text[: _LONGEST_LABEL - 11]}\N{HORIZONTAL ELLIPSIS}{text[-10:]}"
-        return text + (" *" if self.is_partial(data) else "")
-
     def labels(self) -> dict[str, str]:
         """By name, in the order of drawing."""
-        read = {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
-        return {data.name: self.label(data) for data in self.drawn()} | read
+        short = short_labels(data.name for data in self.solvers)
+        own = {data.name: short[data.name] + " *" * self.is_partial(data) for data in self.drawn()}
+        return own | {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
+
+
+def _rc_for(panels: Iterable[Panel]) -> Any:
+    texts = (text for panel in panels for text in (panel.title, *(d.name for d in panel.solvers)))
+    return RC | {"font.family": fonts_for(texts)}
 
 
 def save_figure(
@@ -84,8 +83,7 @@ def save_figure(
     heading: str = "",
     note: str = "",
 ) -> None:
-    # A name may hold characters that the font lacks; the tables still show them.
-    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
+    with matplotlib.rc_context(_rc_for(panel for row in rows for panel in row)):
         save_png_and_pdf(ertd_figure(rows, looks, heading, note), stem)
 
 
@@ -100,7 +98,7 @@ def ertd_figure(
 ) -> Figure:
     panels = [panel for row in rows for panel in row]
     labels = [panel.labels().values() for panel in panels]
-    longest = max((len(text) for texts in labels for text in texts), default=0)
+    longest = max((width_of(text) for texts in labels for text in texts), default=0)
     plot_height = max(_PLOT_HEIGHT, _LINE_HEIGHT * (max(map(len, labels)) + 1))
     cell_width = _LEFT + _PLOT_WIDTH + _LEADER + _CHARACTER_WIDTH * longest + 0.1
     cell_height = _BELOW + plot_height + _ABOVE
@@ -130,9 +128,12 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
     """Many panels under one legend, as a PNG."""
     columns = min(len(panels), 6)
     rows = -(-len(panels) // columns)
-    with matplotlib.rc_context(RC), warnings.catch_warnings(action="ignore"):
-        legend_rows = -(-len(panels[0].solvers) // max(columns, 2))
-        width, height = 1.9 * max(columns, 3), 1.65 * rows + 0.6 + 0.2 * legend_rows
+    with matplotlib.rc_context(_rc_for(panels)):
+        width, texts = 1.9 * max(columns, 3), {t for p in panels for t in p.labels().values()}
+        legend_columns = int(width / (0.8 + _CHARACTER_WIDTH * max(map(width_of, texts))))
+        legend_columns = min(max(legend_columns, 1), max(columns, 2))
+        legend_rows = -(-len(texts) // legend_columns)
+        height = 1.65 * rows + 0.6 + 0.2 * legend_rows
         figure = Figure(figsize=(width, height))
         margins = {"left": 0.6 / width, "right": 0.99, "bottom": 0.5 / height, "hspace": 0.3}
         margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "wspace": 0.28}
@@ -142,11 +143,10 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
             ax = figure.add_subplot(grid[divmod(i, columns)])
             _draw_curves(ax, panel, looks, bands=False)
             ax.tick_params(labelbottom=i + columns >= len(panels))
-            drawn = zip(panel.drawn(), ax.get_lines(), strict=False)
-            handles |= {panel.label(data): line for data, line in drawn}
+            handles |= dict(zip(panel.labels().values(), ax.get_lines(), strict=False))
         legend = figure.legend(
             list(handles.values()), ["-"] * len(handles), loc="upper center",
-            ncols=max(columns, 2), frameon=False, handlelength=3.5,
+            ncols=legend_columns, frameon=False, handlelength=3.5,
         )  # fmt: skip
         for text, name in zip(legend.get_texts(), handles, strict=True):
             text.set_text(name)  # set late, as a legend drops names that start with "_"

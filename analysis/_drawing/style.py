@@ -42,6 +42,11 @@ _FIXED = {
     "lq-cma": Style(_WINE, _DASH_DOT, "P"),
     "turbo": Style(_SKY, _DASHED, "X"),
     "egobox": Style(_OLIVE, _DOTTED, "<"),
+    "slsqp-lq-cma": Style(_INDIGO, "-", "d"),
+    "slsqp": Style(_TEAL, _DASH_DOT, ">"),
+    "cobyla": Style(_OLIVE, "-", "h"),
+    "bobyqa": Style(_PINK, "-", "^"),
+    "tpe": Style(_ORANGE, _DASHED, "<"),
     "SMAC-BBOB": Style(_OLIVE, "-", ">"),
     "DTS-CMA-ES": Style(_INDIGO, _DASHED, "d"),
     "MCS": Style(_WINE, _DOTTED, "h"),
@@ -49,7 +54,6 @@ _FIXED = {
     "random (authors)": Style(_TEAL, _DASHED, "v"),
 }
 _SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BLUE)
-_LABELS = {"turbo": "turbo (ours)"}
 
 
 def styles(names: Iterable[str]) -> dict[str, Style]:
@@ -64,7 +68,3 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
         dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
         chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
     return chosen
-
-
-def label(name: str) -> str:
-    return _LABELS.get(name, name)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._suites.suite import Array, Suite
+from .._suites.suite import RETURNED, Array, Suite
 
 Problem = tuple[int, int, int]  # dimension, function, instance
 
@@ -39,11 +39,13 @@ class SolverData:
     suite: Suite
     cells: dict[tuple[int, int], Cell]  # by dimension and function
     budgets: dict[int, float]  # by dimension, as a multiple of it
+    requested: frozenset[Problem] = frozenset()
+    longest: dict[int, float] = field(default_factory=dict)  # of its runs, in the same units
     folders: tuple[Path, ...] = ()  # private copies of the logs
+    infos: frozenset[Path] = frozenset()  # the .info files there that are its own
     # These are known for data that come with our manifest.
     study: str | None = None
     settings: dict[str, Any] | None = None
-    requested: frozenset[Problem] = frozenset()
     cpu_seconds: dict[int, float] = field(default_factory=dict)
     platforms: frozenset[str] = frozenset()
 
@@ -53,7 +55,7 @@ class SolverData:
 
     @property
     def box(self) -> tuple[float, ...]:
-        return tuple(self.settings["box"]) if self.settings else self.suite.usual_box
+        return tuple(self.settings["box"] or ()) if self.settings else self.suite.usual_box
 
     @property
     def has_usual_box(self) -> bool:
@@ -69,6 +71,16 @@ class SolverData:
 
     def cells_of(self, dimension: int, functions: Iterable[int]) -> dict[int, Cell]:
         return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}
+
+    def cut_to(self, budget: float) -> "SolverData":
+        """As if its runs had been no longer. The point that a longer run returned is not known."""
+        cells, budgets = self.cells, {n: min(own, budget) for n, own in self.budgets.items()}
+        if RETURNED in self.suite.kinds and budgets != self.budgets:
+            cells = {
+                key: Cell(cell.instances, cell.hits | {RETURNED: cell.hits[RETURNED][:, :0]})
+                for key, cell in cells.items()
+            }
+        return replace(self, cells=cells, budgets=budgets)
 
     def restricted(self, problems: Collection[Problem]) -> "SolverData":
         cells = {}
@@ -89,7 +101,8 @@ def best09(suite: Suite, keys: Iterable[tuple[int, int]]) -> SolverData:
     cells = {}
     for key in keys:
         found = ((kind, suite.reference_hits(kind, *key)) for kind in suite.kinds)
-        if hits := {kind: row for kind, row in found if row is not None}:
+        hits = {kind: np.empty((1, 0)) if row is None else row for kind, row in found}
+        if any(row.size for row in hits.values()):
             cells[key] = Cell((0,), hits)
     budgets = {dimension: np.inf for dimension, _ in cells}
     return SolverData(name=BEST09, suite=suite, cells=cells, budgets=budgets)

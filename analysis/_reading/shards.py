@@ -10,7 +10,7 @@ from .data import SolverData, add_cell
 
 def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
     distinct: list[tuple[str, SolverData]] = []
-    for data in solvers:
+    for data in _named_by_revision(list(solvers)):
         namesakes = [i for i, (name, _) in enumerate(distinct) if name == data.name]
         alike = [i for i in namesakes if _are_shards(distinct[i][1], data)]
         if alike:
@@ -21,13 +21,26 @@ def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
     return [data for _, data in distinct]
 
 
+def _named_by_revision(solvers: list[SolverData]) -> Iterable[SolverData]:
+    """Where several revisions of a solver meet, the newest keeps the plain name."""
+    revisions = [data.settings["revision"] if data.settings else None for data in solvers]
+    for data, revision in zip(solvers, revisions, strict=True):
+        others = (r for d, r in zip(solvers, revisions, strict=True) if r and d.name == data.name)
+        is_old = revision and revision < max(others)
+        yield replace(data, name=f"{data.name} (revision {revision})") if is_old else data
+
+
 def _are_shards(first: SolverData, second: SolverData) -> bool:
     """The same settings, and the same results on any problem that both ran."""
     if not first.settings or first.settings != second.settings:
         return False
     shared = first.problems() & second.problems()
     ones, others = first.restricted(shared).cells, second.restricted(shared).cells
-    return all(np.array_equal(ones[k].hits["standard"], others[k].hits["standard"]) for k in ones)
+    return all(
+        np.array_equal(hits, others[key].hits[kind])
+        for key, cell in ones.items()
+        for kind, hits in cell.hits.items()
+    )
 
 
 def _joined(first: SolverData, second: SolverData) -> SolverData:
@@ -43,6 +56,7 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         first,
         cells=cells,
         folders=first.folders + (second.folders if new else ()),
+        infos=first.infos | second.infos,
         requested=first.requested | second.requested,
         cpu_seconds=seconds,
         platforms=first.platforms | second.platforms,

@@ -1,74 +1,142 @@
-"""Copy the log files of a folder, .tgz or .zip into a private folder, and nothing else."""
+"""Copy the log files of a folder, .tgz or .zip into a private folder, as UTF-8."""
 
+import codecs
+import lzma
 import os
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from .._errors import InputError
 
 MANIFEST = "manifest.json"
 _SUFFIXES = (".info", ".dat", ".tdat")
-_MOST_BYTES = 8 * 2**30
+_MOST_BYTES = 8 * 10**9
 _MOST_FILES = 500_000
+# An archive may unpack to so many times its size, or to the second if that is more.
+_MOST_RATIO, _ALWAYS_ALLOWED = 100, 200 * 10**6
+_MOST_FILE_BYTES = 10**9
+_UNREADABLE = (
+    OSError, EOFError, KeyError, RuntimeError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile,
+    zlib.error,
+)  # fmt: skip
+
+
+class _Allowance:
+    def __init__(self, source: Path) -> None:
+        self._source, self._files, self._bytes = source, 0, 0
+        size = _MOST_BYTES if source.is_dir() else source.stat().st_size
+        self._most = min(max(_MOST_RATIO * size, _ALWAYS_ALLOWED), _MOST_BYTES)
+
+    def take(self, size: int) -> None:
+        self._files, self._bytes = self._files + 1, self._bytes + size
+        if self._bytes > self._most or size > _MOST_FILE_BYTES or self._files > _MOST_FILES:
+            raise InputError(
+                f"{self._source} would unpack to {self._bytes / 1e6:,.0f} MB or more; the limit is "
+                f"{self._most / 1e6:,.0f} MB for its size, 1 GB a file and {_MOST_FILES:,} files"
+            )
 
 
 def copy_logs(source: Path, target: Path) -> None:
-    written = 0
     try:
-        for count, (name, stream) in enumerate(_members(source)):
+        _check_declared_sizes(source)
+        allowance = _Allowance(source)  # again, as links count each time
+        for name, size, stream in _members(source):
+            allowance.take(size)
             path = PurePosixPath(name.replace("\\", "/"))
             if path.is_absolute() or ".." in path.parts:
                 raise InputError(f"{source} holds a path that leads outside it: {name!r}")
             copy = target.joinpath(*path.parts)
             copy.parent.mkdir(parents=True, exist_ok=True)
-            with copy.open("wb") as out:
-                while chunk := stream.read(2**20):
-                    written += out.write(chunk)
-                    if written > _MOST_BYTES or count >= _MOST_FILES:
-                        raise InputError(f"{source} holds over 8 GB or {_MOST_FILES:,} log files")
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        tarfile.TarError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
-        reason = str(error).splitlines()[0].rstrip(":")
+            copy.write_bytes(_as_utf8(stream.read(size)))
+    except _UNREADABLE as error:
+        reason = str(error).partition("\n")[0].rstrip(":")
         raise InputError(f"cannot read {source} as a COCO folder, .tgz or .zip: {reason}") from None
+
+
+def _check_declared_sizes(source: Path) -> None:
+    """Before anything is written. A tar's other members count too, as they must be inflated."""
+    allowance = _Allowance(source)
+
+    class Counted(tarfile.TarInfo):
+        def _proc_member(self, tar: tarfile.TarFile) -> Any:
+            """tarfile's hook for subclasses, which sees the headers of long names as well."""
+            allowance.take(self.size)
+            return super()._proc_member(tar)  # type: ignore[misc]
+
+    if source.is_dir():
+        return
+    if zipfile.is_zipfile(source):
+        for _, size, _ in _members(source):
+            allowance.take(size)
+    else:
+        with tarfile.open(source, tarinfo=Counted) as tar:
+            tar.getmembers()
+
+
+def _as_utf8(content: bytes) -> bytes:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif content[:2].count(0) == 1:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    else:  # files that were joined may have a mark at the start of each part
+        return content.replace(codecs.BOM_UTF8, b"")
+    return content.decode(encoding, "replace").replace("\ufeff", "").encode()
 
 
 def _is_log(name: str) -> bool:
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    # Left by cocopp, which would double the runs, and by macOS.
-    if not parts or any(part.startswith((".extracted_", "._", "__MACOSX")) for part in parts):
+    # Left by cocopp, which would double the runs, by macOS, and by a run-suite that was killed.
+    if not parts or any(p.startswith((".extracted_", "._", "__MACOSX", ".staging")) for p in parts):
         return False
-    return parts[-1].endswith(_SUFFIXES) or parts[-1] == MANIFEST
+    return parts[-1].lower().endswith(_SUFFIXES) or parts[-1] == MANIFEST
 
 
-def _members(source: Path) -> Iterator[tuple[str, IO[bytes]]]:
+def _members(source: Path) -> Iterator[tuple[str, int, IO[bytes]]]:
     if source.is_dir():
-        for folder, _, files in os.walk(source):
-            for path in (Path(folder, file) for file in files):
-                name = path.relative_to(source).as_posix()
-                if _is_log(name) and path.is_file():
-                    with path.open("rb") as stream:
-                        yield name, stream
+        for path in _files_under(source):
+            if _is_log(name := path.relative_to(source).as_posix()) and path.is_file():
+                with path.open("rb") as stream:
+                    yield name, path.stat().st_size, stream
     elif zipfile.is_zipfile(source):
         with zipfile.ZipFile(source) as archive:
-            for name in filter(_is_log, archive.namelist()):
-                with archive.open(name) as entry:
-                    yield name, entry
+            for entry in (entry for entry in archive.infolist() if _is_log(entry.filename)):
+                with archive.open(entry) as content:
+                    yield entry.filename, entry.file_size, content
     else:
         with tarfile.open(source) as tar:
             for member in tar:
-                if (
-                    member.isfile()
-                    and _is_log(member.name)
-                    and (content := tar.extractfile(member))
-                ):
-                    yield member.name, content
+                if _is_log(member.name) and (inner := tar.extractfile(member)):
+                    size = member.size if member.isfile() else inner.seek(0, os.SEEK_END)
+                    inner.seek(0)
+                    yield member.name, size, inner
+
+
+def _files_under(source: Path) -> Iterator[Path]:
+    """Through links, but each folder once, and by its own name where it has one here."""
+
+    def fail(error: OSError) -> None:
+        raise error
+
+    root = source.resolve()
+    seen = {root}
+    for folder, subfolders, files in os.walk(source, onerror=fail, followlinks=True):
+        for name in sorted(subfolders):
+            path = Path(folder, name)
+            real = path.resolve()
+            is_detour = path.is_symlink() and (
+                real.is_relative_to(root) or root.is_relative_to(real)
+            )
+            if real in seen or is_detour:
+                subfolders.remove(name)
+            else:
+                seen.add(real)
+        for path in (Path(folder, file) for file in files):
+            if not path.suffix and not path.exists():
+                raise OSError(f"{path} is a link to {path.readlink()}, which does not exist")
+            yield path

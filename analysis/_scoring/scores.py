@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from .._reading.data import Cell, SolverData
+from .._suites.listed import POOLED
 from .._suites.suite import Array, Suite
 
 _DRAWS = 2000
@@ -40,8 +41,13 @@ class Score:
         return np.asarray(np.minimum(lead, 1).mean(axis=1))
 
 
-def scores_of(suite: Suite) -> dict[str, Score]:
-    return {name: Score(*definition) for name, definition in suite.scores.items()}
+def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score]:
+    """The suite's usual scores, then those at the last budget if they are not among them."""
+    scores = {name: Score(*definition) for name, definition in suite.scores.items()}
+    for letters, kind in suite.last_scores.items():
+        if last_budget and (score := Score(kind, last_budget)) not in scores.values():
+            scores[f"{letters}({last_budget:.10g})"] = score
+    return scores
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,9 @@ def ertd(
     """Evaluations, the share of targets hit within them, and its standard error."""
     last = max(int(min(budget, data.budgets[dimension]) * dimension), 1)
     evaluations = np.arange(1.0, last + 1)
-    if last > _MOST_CURVE_POINTS:
+    if dimension == POOLED:
+        evaluations = np.geomspace(1, last, _MOST_CURVE_POINTS)
+    elif last > _MOST_CURVE_POINTS:
         evaluations = np.unique(np.geomspace(1, last, _MOST_CURVE_POINTS).round())
     cells = data.cells_of(dimension, functions)
     mean, variance = np.zeros((2, len(evaluations)))

@@ -4,9 +4,9 @@ from functools import cache
 
 from . import cocopp
 from .published import authors_targets
-from .suite import Array, Group, Kind, Suite
+from .suite import STANDARD, STANDARD_TARGETS, Array, Group, Kind, Suite
 
-_FUNCTION_NAMES = (
+FUNCTION_NAMES = (
     "Sphere", "Ellipsoid, separable", "Rastrigin, separable", "Bueche-Rastrigin", "Linear slope",
     "Attractive sector", "Step ellipsoid", "Rosenbrock", "Rosenbrock, rotated", "Ellipsoid",
     "Discus", "Bent cigar", "Sharp ridge", "Different powers", "Rastrigin", "Weierstrass",
@@ -26,7 +26,7 @@ GROUPS = {
 
 _KINDS = {
     "paper": Kind("the paper's targets", "share of the paper's targets"),
-    "standard": Kind("the 51 standard targets", "share of the 51 targets", saturates=False),
+    "standard": STANDARD,
     "authors": Kind("the authors' targets", "share of the authors' targets"),
 }
 _SCORES = {f"P({b})": ("paper", b) for b in (5, 10, 20, 30, 50)} | {"T51": ("standard", 50)}
@@ -41,18 +41,21 @@ class Bbob(Suite):
         "target, not one solver."
     )
     dimensions = (2, 3, 5, 10, 20, 40)
-    function_names = dict(enumerate(_FUNCTION_NAMES, start=1))  # noqa: RUF012
+    function_names = dict(enumerate(FUNCTION_NAMES, start=1))
     groups = GROUPS
     kinds = _KINDS
     shown_kinds = ("paper", "standard")
     scores = _SCORES
+    last_scores = {"P": "paper", "T51": "standard"}
     usual_box = (-5, 5)
 
     def targets(self, kind: str, dimension: int, function: int) -> tuple[float, ...]:
         return _targets(kind, dimension, function)
 
     def reference_hits(self, kind: str, dimension: int, function: int) -> Array:
-        return cocopp.best09_hits(dimension, function, self.targets(kind, dimension, function))
+        return cocopp.best09_hits(
+            self.name, (dimension, function), self.targets(kind, dimension, function)
+        )
 
 
 @cache
@@ -62,10 +65,7 @@ def _targets(kind: str, dimension: int, function: int) -> tuple[float, ...]:
     if kind == "paper":
         with cocopp.quiet():
             return tuple(cocopp.run_length_targets()((function, dimension)))
-    # A hair above each level, which rounding could otherwise put a whole level lower.
-    testbed = cocopp.cocopp().testbedsettings.current_testbed
-    standard = testbed.pprldmany_target_values((function, dimension))
-    return tuple(float(target) * (1 + 1e-9) for target in standard)
+    return STANDARD_TARGETS
 
 
 BBOB = Bbob()

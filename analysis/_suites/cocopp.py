@@ -42,9 +42,10 @@ def cocopp() -> Any:
         import cocopp as module
 
         # It unpacks best2009 beside the tarball, so it gets a copy.
-        shipped = Path(module.__file__).with_name("refalgs") / "best2009-bbob.tar.gz"
-        testbed = module.testbedsettings.GECCOBBOBTestbed
-        testbed.settings["reference_algorithm_filename"] = str(shutil.copy(shipped, home))
+        for name in ("GECCOBBOBTestbed", "GECCOBBOBNoisyTestbed"):
+            settings = getattr(module.testbedsettings, name).settings
+            shipped = Path(module.__file__).parent / settings["reference_algorithm_filename"]
+            settings["reference_algorithm_filename"] = str(shutil.copy(shipped, home))
         module.genericsettings.balance_instances = False  # one column for each run
         module.config.config("bbob")
     return module
@@ -60,31 +61,24 @@ def run_length_targets() -> Any:
         return targets.initialize()
 
 
-def best09_hits(dimension: int, function: int, targets: Sequence[float]) -> NDArray[np.float64]:
-    """best09 holds one expected running time for each target."""
-    entry = run_length_targets().reference_data[dimension, function]
-    rows = entry.detEvals(targets)[0]
-    return _never_as_infinity([[row[0] for row in rows]])
+def best09_hits(suite: str, key: tuple[int, int], targets: Sequence[float]) -> NDArray[np.float64]:
+    """It holds one expected running time for each target. The key is (dimension, function)."""
+    entries = run_length_targets().reference_data if suite == "bbob" else _noisy_best09()
+    times = np.array([[row[0] for row in entries[key].detEvals(targets)[0]]])
+    return np.where(np.isnan(times), np.inf, times)
 
 
-def hits(data: Any, targets: Sequence[float]) -> NDArray[np.float64]:
-    """For each run of a data set, the evaluation that first reached each target."""
-    if not targets:
-        return np.empty((len(data.instancenumbers), 0))
-    return _never_as_infinity(data.detEvals(targets)).T
-
-
-def _never_as_infinity(evaluations: Any) -> NDArray[np.float64]:
-    return np.where(np.isnan(evaluations), np.inf, evaluations)
-
-
-def read_logs(folder: Path) -> list[Any]:
-    """cocopp's data sets, file by file: merging would realign them and blur hitting times."""
-    data_sets = []
-    with quiet():
-        for file in sorted(map(str, folder.rglob("*.info"))):
-            # Given the path, DataSetList would unpack and unpickle it if its name held ".tar".
-            found = cocopp().pproc.DataSetList()
-            found.processIndexFile(file, file)
-            data_sets += found
-    return data_sets
+@cache
+def _noisy_best09() -> Any:
+    module = cocopp()
+    path = module.testbedsettings.GECCOBBOBNoisyTestbed.settings["reference_algorithm_filename"]
+    testbed, loaded = module.testbedsettings.current_testbed, module.bestalg.bestAlgorithmEntries
+    try:
+        with quiet():
+            module.config.config("bbob-noisy")
+            return module.bestalg.load_reference_algorithm(path, force=True)
+    finally:  # cocopp keeps one suite and one reference for the whole process
+        module.testbedsettings.current_testbed, module.bestalg.bestAlgorithmEntries = (
+            testbed,
+            loaded,
+        )

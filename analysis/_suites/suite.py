@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+RETURNED = "returned"  # a kind of targets that the point which a solver returns meets or not
+# COCO's, each a hair above its level, which a logged value may equal but for rounding.
+STANDARD_TARGETS = tuple(10 ** (2 - k / 5) * (1 + 1e-9) for k in range(51))
+
 
 class Group(NamedTuple):
     title: str
@@ -23,6 +27,9 @@ class Kind(NamedTuple):
     saturates: bool = True  # or else few are reached, and an axis need not go up to 1
 
 
+STANDARD = Kind("the 51 standard targets", "share of the 51 targets", saturates=False)
+
+
 class Suite(ABC):
     name: str
     title: str
@@ -31,17 +38,27 @@ class Suite(ABC):
     function_names: Mapping[int, str]
     groups: Mapping[str, Group]  # "all" comes first
     kinds: Mapping[str, Kind]
-    shown_kinds: tuple[str, ...]  # from the first, figures by group; from the last, by function
+    shown_kinds: tuple[str, ...]  # figures by function take the last
     scores: Mapping[str, tuple[str, float]]  # the kind of targets and the budget of each
-    usual_box: tuple[float, float]
+    last_scores: Mapping[str, str]  # the kinds that are scored at any last budget, by their letters
+    usual_box: tuple[float, ...] = ()  # empty if each problem has its own
+    usual_instances = 15
 
     @property
     def functions(self) -> tuple[int, ...]:
         return tuple(self.function_names)
 
+    @property
+    def group_kind(self) -> str:
+        """The targets of the figures by group."""
+        return self.shown_kinds[0]
+
+    def shown_dimension(self, dimension: int) -> int | str:
+        return dimension
+
     @abstractmethod
     def targets(self, kind: str, dimension: int, function: int) -> tuple[float, ...]:
-        """As gaps to the optimum."""
+        """In the units of the logs, which for COCO are gaps to the optimum."""
 
     def reference_hits(self, kind: str, dimension: int, function: int) -> Array | None:
         """One row of hitting times for best09, if the suite has it."""

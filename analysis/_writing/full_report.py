@@ -21,14 +21,16 @@ def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
             name = re.sub(r"[^A-Za-z0-9]+", "-", data.name).strip("-")[:40] or "solver"
             names.append(f"{name}-{len(names) + 1}" if name in names or name == "ppdata" else name)
             for part, folder in enumerate(data.folders):
-                shutil.copytree(folder, Path(scratch, names[-1], str(part)))
+                copy = shutil.copytree(folder, Path(scratch, names[-1], str(part)))
+                for other in set(folder.rglob("*.info")) - data.infos:  # of another experiment
+                    (copy / other.relative_to(folder)).unlink()
             for path in sorted(Path(scratch, names[-1]).rglob("*"), reverse=True):
                 # cocopp would unpack whatever is named like an archive, and unpickle its content.
                 path.rename(path.with_name(re.sub(r"\.(?=tar|tgz|zip)", "_", path.name)))
             for info in Path(scratch, names[-1]).rglob("*.info"):
                 text = re.sub(rb"(?m)^%[^\r\n]*", b"%", info.read_bytes())  # so are comments
                 info.write_bytes(text)
-        command = [sys.executable, "-P", "-m", __name__, *names]
+        command = [sys.executable, "-P", "-m", __name__, solvers[0].suite.name, *names]
         done = subprocess.run(
             command, cwd=scratch, capture_output=True, text=True, errors="replace"
         )
@@ -38,15 +40,18 @@ def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
         shutil.move(Path(scratch, "ppdata"), out)
 
 
-def _main(folders: list[str]) -> None:
+def _main(suite: str, *folders: str) -> None:
     import matplotlib
 
     matplotlib.use("agg")
     module = cocopp()
     for settings in (module.genericsettings, module.genericsettings.default_settings):
         settings.target_runlengths_pprldmany = list(RUN_LENGTHS)
-    module.main(["--no-interactive", "--expensive", "-o", "ppdata", *folders])
+    module.config.config(suite)
+    # Targets by run length need best09, which the other suites lack.
+    targets = ["--expensive"] if suite in ("bbob", "bbob-noisy") else []
+    module.main(["--no-interactive", *targets, "-o", "ppdata", *folders])
 
 
 if __name__ == "__main__":
-    _main(sys.argv[1:])
+    _main(*sys.argv[1:])

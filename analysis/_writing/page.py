@@ -9,9 +9,10 @@ from urllib.parse import quote
 from .._drawing.figures import Picture
 from .._scoring.claims import MARGIN
 from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
-from .._scoring.tables import Table, for_reading, score_columns
+from .._scoring.tables import Table
 from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
 from .sections import Section
+from .table_files import for_reading, score_columns
 
 _METHOD = "Bands and ± are 95% intervals over instances. The vertical line marks 10n."
 _CRITERIA = (
@@ -81,15 +82,19 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
         title = "Who leads, with paired 95% intervals"
         yield _folded(title, _table(for_reading(tables["leads"])))
     for n, (by_group, by_function) in section.details.items():
+        where = f", n = {n}" if isinstance(n, int) else ""
         groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))
         by_groups = _table(for_reading(groups.drop(columns="dim")), scores)
-        yield _folded(f"By group, n = {n}", _picture(by_group) + by_groups)
+        yield _folded(f"By group{where}", _picture(by_group) + by_groups)
         each = (
-            _folded(f"f{f}", _table(for_reading(rows.iloc[:, 2:], intervals=False), scores))
+            _folded(
+                f"f{f} {section.suite.function_names[f]}",
+                _table(for_reading(rows.iloc[:, 2:], intervals=False), scores),
+            )
             for f, rows in functions.groupby("function")
         )
         content = f'{_picture(by_function)}<div class="each">{"".join(each)}</div>'
-        yield _folded(f"By function, n = {n}", content)
+        yield _folded(f"By function{where}", content)
 
 
 def _warning(text: str) -> str:

@@ -4,48 +4,92 @@ import re
 import sys
 import tempfile
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from .._drawing.forest import save_forest_plot
-from .._drawing.layouts import study_layout
+from .._drawing.layouts import Layout, study_layout
 from .._errors import InputError
 from .._reading.archive import ARCHIVE, cached
 from .._reading.data import SolverData
 from .._reading.loading import Loader
 from .._reading.shards import combined
 from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
-from .._scoring.tables import Table, as_text, write_csv
+from .._scoring.tables import Table
 from .._scoring.verdicts import PUBLISHED_CURVES, claim_table
+from .._suites import COCO_SUITES
+from .._suites.bbob import BBOB
+from .._suites.suite import Suite
 from .full_report import write_full_report
 from .page import render
 from .sections import Section, write_section
+from .table_files import as_text, write_csv
 
 
-def write_report(
-    paths: Sequence[Path], out: Path, by_study: bool, with_archive: bool, with_cocopp: bool
-) -> bool:
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    by_study: bool
+    with_archive: bool
+    with_cocopp: bool
+    budget: float | None
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The solvers of one section."""
+
+    study: str | None
+    solvers: list[SolverData]
+
+    @property
+    def suite(self) -> Suite:
+        return self.solvers[0].suite
+
+    @property
+    def layout(self) -> Layout:
+        """A built-in study's figures are those of BBOB, whatever else it is run on."""
+        return study_layout(self.study if self.suite is BBOB else None)
+
+
+def write_report(paths: Sequence[Path], out: Path, options: Options) -> bool:
     """Returns whether all went well."""
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         loader = Loader(Path(scratch))
-        loaded = [data for path in paths for data in loader.load(path)]
-        studies = _by_study(loaded) if by_study else {_only_study(loaded): combined(loaded)}
-        for study, solvers in studies.items():
-            if not any(data.cells for data in solvers):
-                raise InputError(f"{study or paths[0]} has no logs yet; let run-suite finish first")
-            if study_layout(study).archive or (with_archive and not by_study):
-                solvers += _from_archive(loader, solvers)
+        groups = _grouped(loader.load(*paths), options.by_study)
+        for group in groups:
+            if not any(data.cells for data in group.solvers):
+                name = group.study or paths[0]
+                raise InputError(f"{name} has no logs yet; let run-suite finish first")
+            is_wanted = group.layout.archive or (options.with_archive and not options.by_study)
+            if is_wanted and group.suite is BBOB:
+                group.solvers.extend(_from_archive(loader, group.solvers))
         (out / "figures").mkdir(parents=True, exist_ok=True)
-        claims = _claims(studies, out) if by_study else None
-        for warning in loader.warnings:
+        on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
+        claims = _claims(on_bbob, out) if options.by_study else None
+        warnings = list(dict.fromkeys(loader.warnings))
+        for warning in warnings:
             _warn(warning)
-        sections = [_section(studies, study, out, by_study) for study in studies]
-        has_cocopp = with_cocopp and _try_cocopp(studies, out / "cocopp")
-        (out / "index.html").write_text(
-            render(sections, claims, loader.warnings, has_cocopp), "utf-8", "replace"
-        )
+        named = zip(groups, _names(groups, options.by_study), strict=True)
+        sections = [_section(group, name, on_bbob, out, options) for group, name in named]
+        has_cocopp = options.with_cocopp and _try_cocopp(groups, out / "cocopp")
+        page = render(sections, claims, warnings, has_cocopp)
+        (out / "index.html").write_text(page, "utf-8", "replace")
     print(f"Report: {out / 'index.html'}")
-    return has_cocopp == with_cocopp
+    return has_cocopp == options.with_cocopp
+
+
+def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
+    """By suite, and by study if asked. Data with no study of their own join the comparison."""
+    members: dict[tuple[Suite, str | None], list[SolverData]] = {}
+    for data in solvers:
+        host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
+        study = data.study or ("comparison" if data.suite is BBOB else host)
+        members.setdefault((data.suite, study if by_study else None), []).append(data)
+    groups = [
+        _Group(study or _only_study(own), combined(own)) for (_, study), own in members.items()
+    ]
+    return sorted(groups, key=lambda group: group.layout.position)
 
 
 def _only_study(solvers: Sequence[SolverData]) -> str | None:
@@ -53,13 +97,18 @@ def _only_study(solvers: Sequence[SolverData]) -> str | None:
     return studies.pop() if len(studies) == 1 else None
 
 
-def _by_study(solvers: Sequence[SolverData]) -> dict[str | None, list[SolverData]]:
-    """Data with no study of their own join the comparison."""
-    studies: dict[str, list[SolverData]] = {}
-    for data in solvers:
-        studies.setdefault(data.study or "comparison", []).append(data)
-    order = sorted(studies, key=lambda study: study_layout(study).position)
-    return {study: combined(studies[study]) for study in order}
+def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:
+    """Distinct, even as parts of file names. A report's only section needs none."""
+    taken: set[str] = set()
+    for group in groups:
+        parts = [group.study] if by_study else []
+        if len(groups) > 1 and not (by_study and group.suite is BBOB):
+            parts.append(group.suite.name)
+        name = re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)))[:100]
+        name = name or (group.suite.name if by_study else "")
+        name += f"-{len(taken) + 1}" * (name.lower() in taken)
+        taken.add(name.lower())
+        yield name
 
 
 def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverData]:
@@ -68,23 +117,28 @@ def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverD
 
 
 def _section(
-    studies: dict[str | None, list[SolverData]], study: str | None, out: Path, by_study: bool
+    group: _Group, name: str, on_bbob: dict[str, list[SolverData]], out: Path, options: Options
 ) -> Section:
-    layout, solvers = study_layout(study), studies[study]
-    lent = (data for data in studies.get(layout.repeats, []) if data.name in layout.borrows)
-    solvers = [*solvers, *(data for data in lent if data.name not in {d.name for d in solvers})]
-    prefix = re.sub(r"[^\w-]", "_", str(study))[:100] + "-" if by_study else ""
-    names = {data.name for data in solvers}
-    others = studies.get(layout.also_against, [])
-    section = write_section(solvers, study, out, prefix, [d for d in others if d.name not in names])
+    layout, names = group.layout, {data.name for data in group.solvers}
+    lent = [d for d in on_bbob.get(layout.repeats, []) if d.name in set(layout.borrows) - names]
+    title = layout.title or group.study or "Results"
+    section = write_section(
+        [*group.solvers, *lent],
+        out,
+        title=title if group.suite is BBOB else f"{title}, on {group.suite.title}",
+        layout=layout,
+        prefix=f"{name}-" if name else "",
+        budget=options.budget,
+        other_rivals=[d for d in on_bbob.get(layout.also_against, []) if d.name not in names],
+    )
     for warning in section.warnings:
         _warn(warning)
-    print(f"{section.title}\n{as_text(section.tables['scores'])}\n")
+    print(f"{_printable(section.title)}\n{as_text(section.tables['scores'])}\n")
     return section
 
 
-def _claims(studies: dict[str | None, list[SolverData]], out: Path) -> Table:
-    table = claim_table({str(study): solvers for study, solvers in studies.items()})
+def _claims(studies: dict[str, list[SolverData]], out: Path) -> Table:
+    table = claim_table(studies)
     write_csv(table, out / "claims.csv")
     print(
         "Does the paper reproduce?", *map(textwrap.fill, sentences(table)), sep="\n\n", end="\n\n"
@@ -93,24 +147,32 @@ def _claims(studies: dict[str | None, list[SolverData]], out: Path) -> Table:
     widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts]
     for row in (verdicts.columns, *verdicts.values):
         print("  ".join(map(str.ljust, row, widths)).rstrip())
-    is_marked = (table["source"] == PUBLISHED_CURVES).any()
-    print(
-        f"{PUBLISHED_MARK} The rival is read from published figures.\n" * int(is_marked), flush=True
-    )
+    if (table["source"] == PUBLISHED_CURVES).any():
+        print(f"{PUBLISHED_MARK} The rival is read from published figures.")
+    print(flush=True)
     save_forest_plot(table, out / "figures" / "claims")
     return table
 
 
-def _try_cocopp(studies: dict[str | None, list[SolverData]], out: Path) -> bool:
+def _try_cocopp(groups: Sequence[_Group], out: Path) -> bool:
+    suites = {group.suite.name for group in groups}
+    if len(suites) > 1 or not suites <= COCO_SUITES.keys():
+        _warn(
+            f"cocopp's report is of one COCO suite; these runs are on {', '.join(sorted(suites))}"
+        )
+        return False
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
     try:
-        write_full_report(combined(data for group in studies.values() for data in group), out)
+        write_full_report(combined(data for group in groups for data in group.solvers), out)
     except RuntimeError as error:
         _warn(f"cocopp failed: {error}")
         return False
     return True
 
 
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
 def _warn(text: str) -> None:
-    printable = "".join(char if char.isprintable() else "?" for char in text)
-    print(f"warning: {printable}", file=sys.stderr)
+    print(f"warning: {_printable(text)}", file=sys.stderr)

@@ -1,15 +1,19 @@
 """One part of a report: the tables, figures and warnings of a set of solvers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._drawing.figures import Painter, Picture
-from .._drawing.layouts import study_layout
+from .._drawing.labels import readable, short_labels
+from .._drawing.layouts import Layout
 from .._reading.archive import ARCHIVE
-from .._reading.data import SolverData, best09
-from .._scoring.tables import Table, lead_table, score_table, split_table, write_csv, write_latex
+from .._reading.data import USUAL_BUDGET, SolverData, best09
+from .._scoring.scores import scores_of
+from .._scoring.tables import Table, lead_table, score_table, split_table
+from .._suites.listed import POOLED
 from .._suites.suite import Suite
+from .table_files import write_csv, write_latex
 
 _SHOWN_MISSING = 5
 
@@ -23,71 +27,120 @@ class Section:
     warnings: list[str]
     tables: dict[str, Table]  # scores, leads, groups, functions
     pictures: list[Picture]
-    details: dict[int, list[Picture]]  # by dimension
+    details: dict[int | str, list[Picture]]  # by dimension
 
 
 def write_section(
     solvers: Sequence[SolverData],
-    study: str | None,
     out: Path,
-    prefix: str = "",
-    other_rivals: Sequence[SolverData] = (),
+    *,
+    title: str,
+    layout: Layout,
+    prefix: str,
+    budget: float | None,
+    other_rivals: Sequence[SolverData],
 ) -> Section:
     """Write the section's files. `other_rivals` only compete for the lead."""
-    layout = study_layout(study)
+    suite = solvers[0].suite
     # The archive's data cover more dimensions and functions than a study may.
     own = [data for data in solvers if data.name not in ARCHIVE] or list(solvers)
     dimensions = sorted({n for data in own for n, _ in data.cells})
     ran = {key for data in own for key in data.cells}
-    shown = [
-        data.restricted({p for p in data.problems() if p[:2] in ran})
-        if data.name in ARCHIVE
-        else data
-        for data in solvers
-    ]
+    shown = [_within(data, ran) if data.name in ARCHIVE else data for data in solvers]
+    last = budget or _last_budget(own)
     warnings = list(_warnings(shown, sorted({n for data in own for n in data.dimensions})))
-    shown.append(best09(solvers[0].suite, ran))
+    warnings += _about_budgets(shown, dimensions, last)
+    if (reference := best09(suite, ran)).cells:
+        shown.append(reference)
+    if budget:
+        shown, other_rivals = ([d.cut_to(budget) for d in each] for each in (shown, other_rivals))
+    scores = scores_of(suite, last if budget or last > USUAL_BUDGET else None)
     tables = {
-        "scores": score_table(shown, dimensions),
-        "leads": lead_table([*shown, *other_rivals], dimensions),
-        "groups": split_table(shown, dimensions, "group"),
-        "functions": split_table(shown, dimensions, "function"),
+        "scores": score_table(shown, dimensions, scores),
+        "leads": lead_table([*shown, *other_rivals], dimensions, scores),
+        "groups": split_table(shown, dimensions, scores, "group"),
+        "functions": split_table(shown, dimensions, scores, "function"),
     }
     for name, table in tables.items():
         write_csv(table, out / f"{prefix}{name}.csv")
-    for name in ("scores", "groups"):
-        write_latex(tables[name], out / f"{prefix}{name}.tex")
+    write_latex(tables["groups"], out / f"{prefix}groups.tex")
+    warnings += _about_names(shown, write_latex(tables["scores"], out / f"{prefix}scores.tex"))
 
-    painter = Painter(shown, dimensions, layout, out / "figures", prefix)
+    painter = Painter(
+        shown,
+        dimensions=dimensions,
+        budget=last,
+        layout=layout,
+        folder=out / "figures",
+        prefix=prefix,
+    )
     pictures = list(painter.study_figures())
     if layout.repeats or not (prefix and pictures):
         pictures.append(painter.overall())
     detailed = dimensions if layout.details or not prefix else []
-    details = {n: [painter.by_group(n), painter.by_function(n)] for n in detailed}
-    title = layout.title or study or "Results"
     return Section(
-        suite=solvers[0].suite,
+        suite=suite,
         prefix=prefix,
         title=title,
         summary=layout.summary,
         warnings=warnings,
         tables=tables,
         pictures=pictures,
-        details=details,
+        details={
+            suite.shown_dimension(n): [painter.by_group(n), painter.by_function(n)]
+            for n in detailed
+        },
     )
 
 
+def _within(data: SolverData, ran: set[tuple[int, int]]) -> SolverData:
+    requested = frozenset(p for p in data.requested if p[:2] in ran)
+    return replace(
+        data.restricted({p for p in data.problems() if p[:2] in ran}), requested=requested
+    )
+
+
+def _last_budget(solvers: Sequence[SolverData]) -> float:
+    """That of the longest study; with only other people's logs, of their longest run."""
+    if ours := [max(data.budgets.values()) for data in solvers if data.study]:
+        return max(ours)
+    longest = max(length for data in solvers for length in data.longest.values())
+    return max(float(f"{longest:.2g}"), USUAL_BUDGET)
+
+
+def _about_budgets(
+    solvers: Sequence[SolverData], dimensions: Sequence[int], last: float
+) -> Iterator[str]:
+    for data in solvers:
+        if data.study and (budget := max(data.budgets.values())) < last:
+            yield f"{data.name} was run to {budget:g}n, and has no scores after that"
+        for n in (n for n in dimensions if not data.study and n in data.longest):
+            if data.longest[n] < 0.95 * last:
+                end = f"{data.longest[n]:.3g}n"
+                yield f"{data.name}: its runs in {n}-D end by {end}, and score no more after that"
+
+
+def _about_names(solvers: Sequence[SolverData], lacking_in_latex: Sequence[str]) -> Iterator[str]:
+    labels = short_labels(data.name for data in solvers)
+    for name in (name for name in labels if readable(name) != name):
+        yield f"no installed font can show {name}, so figures call it {labels[name]}"
+    for name in lacking_in_latex:
+        yield f"plain LaTeX lacks characters of {name}, so the .tex files give their code points"
+
+
 def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Iterator[str]:
+    suite = solvers[0].suite
     for n in dimensions:
+        where = "" if n == POOLED else f" in {n}-D"
         by_problems: dict[frozenset[tuple[int, int, int]], list[str]] = {}
         for data in (data for data in solvers if n in data.dimensions):
             by_problems.setdefault(frozenset(data.problems(n)), []).append(data.name)
-            if missing := sorted(data.missing(n, data.suite.functions)):
+            if missing := sorted(data.missing(n, suite.functions)):
                 listed = ", ".join(f"f{f} i{i}" for _, f, i in missing[:_SHOWN_MISSING])
                 more = ", ..." if len(missing) > _SHOWN_MISSING else ""
                 yield (
-                    f"{data.name} is missing {len(missing)} runs in {n}-D ({listed}{more}); "
-                    "its scores cover only the runs it has"
+                    f"{data.name} is missing {len(missing)} runs{where} ({listed}{more}); "
+                    "it is incomplete, and its scores cover only the runs it has"
                 )
         if len(by_problems) > 1:
             sets = "; ".join(
@@ -95,11 +148,11 @@ def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Itera
                 f"{len({p[2] for p in problems})} instances"
                 for problems, names in by_problems.items()
             )
-            yield f"in {n}-D the solvers were run on different problems ({sets})"
+            yield f"the solvers{where} were run on different problems ({sets})"
     if len({platform for data in solvers for platform in data.platforms}) > 1:
         yield "the runs come from different machines, so their CPU times cannot be compared"
     boxes = {data.box for data in solvers}
     if len(boxes) > 1:
         yield f"the solvers were run on different boxes: {', '.join(map(str, sorted(boxes)))}"
-    elif boxes != {solvers[0].suite.usual_box}:
+    elif boxes != {suite.usual_box}:
         yield "best09 ran on the usual box, [-5, 5], and the solvers here did not"

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._solvers.objective import BudgetSpent, Objective
 from .._solvers.registry import Solver, resolve_solver
+from .._suites.suite import OpenProblem
 from .._trego import Array
 
 _SOLVERS = ("plus", "gl1-4", "bads", "cobyqa", "lq-cma", "random")
@@ -78,7 +79,8 @@ def _best_value(solver: Solver, problem: str, seed: int) -> float:
     below, above = _MOST_WIDENING * (high - low) * np.random.default_rng([seed, 1]).random((2, n))
     low, high = low - below, high + above
     cube = np.tile([0.0, 1.0], (n, 1))
-    objective = Objective(lambda point: function(low + point * (high - low)), cube, _BUDGET * n)
+    opened = OpenProblem(function=lambda point: function(low + point * (high - low)), bounds=cube)
+    objective = Objective(opened, _BUDGET * n)
     with suppress(BudgetSpent):
         solver.load()(objective, cube, _BUDGET * n, seed)
     return min(objective.fs) - least

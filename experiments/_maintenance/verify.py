@@ -20,8 +20,10 @@ from .._running.execute import execute
 from .._running.sandbox import Sandbox
 from .._solvers.registry import Solver
 from .._storage.coco_logs import write_logs
-from .._storage.folder import RunFolder, requested_problems
+from .._storage.folder import RunFolder, requested_problems, revision_of
 from .._studies.job import Job, Protocol
+from .._studies.study import Study
+from .._suites import DEFAULT_SUITE, suite_named
 from .publish import without_coordinates
 
 _SCORE_SLACK = 0.02
@@ -34,15 +36,26 @@ class Published:
     protocol: Protocol
     problems: list[tuple[int, int, int]]
     environments: list[dict[str, Any]]
+    revision: int
 
     @classmethod
     def read(cls, archive: Path) -> "Published":
         manifest = json.loads(archive.with_suffix(".json").read_bytes())
         ((name, record),) = manifest["solvers"].items()
-        protocol = Protocol(**manifest["protocol"] | {"box": tuple(manifest["protocol"]["box"])})
+        stored = manifest["protocol"]
+        suite = suite_named(stored.get("suite", DEFAULT_SUITE.name), archive.parent)
+        protocol = (
+            Study.of(suite).updated({k: v for k, v in stored.items() if v is not None}).protocol
+        )
         problems = sorted(requested_problems(record))
         solver = Solver(name, **record["definition"])
-        return cls(archive, solver, protocol, problems, record["environments"])
+        return cls(archive, solver, protocol, problems, record["environments"], revision_of(record))
+
+    def obstacle(self) -> str | None:
+        """Why its runs cannot be made again here."""
+        if self.revision != self.solver.revision:
+            return f"the published {self.solver.name} is revision {self.revision}"
+        return self.solver.missing_package()
 
     def was_made_here(self) -> bool:
         here = environment()
@@ -66,9 +79,9 @@ class Published:
 def verify(archives: Sequence[Path], count: int, seed: int) -> bool:
     rng = random.Random(seed)
     sets = [Published.read(archive) for archive in archives]
-    for message in {message for each in sets if (message := each.solver.missing_package())}:
+    for message in {message for each in sets if (message := each.obstacle())}:
         print(f"not checked, as {message}")
-    sets = [each for each in sets if not each.solver.missing_package()]
+    sets = [each for each in sets if not each.obstacle()]
     if not sets:
         return False
     rng.shuffle(sets)
@@ -102,7 +115,7 @@ def _rerun(job: Job, sandbox: Sandbox) -> str:
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         folder = RunFolder(Path(scratch))
         folder.write(job, sandbox.call(execute, job))
-        sandbox.call(write_logs, folder, job.solver.folder, job.protocol.suite)
+        sandbox.call(write_logs, folder, job.solver.folder, job.solver.revision, job.protocol.suite)
         files = (path for name in _file_names(job) for path in folder.root.rglob(name))
         return _run_log(job, {path.name: path.read_bytes() for path in files})
 

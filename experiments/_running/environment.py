@@ -11,7 +11,7 @@ from typing import Any
 
 _PACKAGES = (
     "trego", "numpy", "scipy", "numba", "coco-experiment", "joblib",
-    "cma", "PyBADS", "PyNomadBBO", "egobox",
+    "cma", "PyBADS", "PyNomadBBO", "egobox", "Py-BOBYQA", "optuna", "optimagic",
 )  # fmt: skip
 
 

@@ -3,44 +3,82 @@
 import os
 import random
 import time
+from contextlib import closing, suppress
 
 import numpy as np
 
 from .._solvers.objective import BudgetSpent, Objective
 from .._storage.run import Run
 from .._studies.job import Job
+from .._trego import Array
 from .environment import environment
+from .sandbox import offer
+
+# How long a solver may go on once its budget is spent, by the calls that it has had refused.
+# It may be choosing its point at first, then cleaning up, and at last only ignoring the refusals.
+_GRACE_SECONDS = {0: 15.0, 1: 2.0, 1000: 0.0}
+_DID_NOT_RETURN = "the solver did not return after its budget was spent"
 
 
 def execute(job: Job) -> Run:
-    solve = job.solver.load()
-    problem = job.protocol.suite.open(job.problem)
-    bounds = np.tile(job.protocol.box, (job.dimension, 1))
-    budget, seed = job.protocol.budget * job.dimension, job.seed
-    objective = Objective(problem, bounds, budget)
-    # A solver that draws from the global generators must not depend on the job before it.
-    random.seed(seed)
-    np.random.seed(seed)
-    start = _cpu_seconds()
-    try:
-        solve(objective, bounds.copy(), budget, seed)
-    except BudgetSpent:
-        pass
-    except Exception:
-        if objective.remaining:  # otherwise it is BudgetSpent, wrapped by compiled code
-            raise
-    elapsed = _cpu_seconds() - start
-    if not objective.fs:
-        raise RuntimeError("the solver returned without calling the objective")
-    return Run(
-        job=job.describe(),
-        xs=np.array(objective.xs),
-        fs=np.array(objective.fs),
-        solver_seed=seed,
-        cpu_seconds=elapsed,
-        notes=objective.notes(),
-        environment=environment(),
-    )
+    solve, protocol, seed = job.solver.load(), job.protocol, job.seed
+    budget = protocol.budget * job.dimension
+
+    def run_so_far(returned: Array | None, *notes: str) -> Run:
+        objective.raise_hidden_fault()
+        xs, fs, gs = objective.evaluations()
+        return Run(
+            job=job.describe(),
+            xs=problem.to_user(xs),
+            fs=fs,
+            gs=gs,
+            returned=None if returned is None else problem.to_user(objective.inside(returned)),
+            start_value=problem.start_value,
+            solver_seed=seed,
+            cpu_seconds=_cpu_seconds() - start,
+            notes=[*objective.notes(), *notes],
+            environment=environment(),
+        )
+
+    def when_spent(refusals: int) -> None:
+        if refusals in _GRACE_SECONDS:
+            offer(run_so_far(None, _DID_NOT_RETURN), _GRACE_SECONDS[refusals])
+
+    environment()  # the first call is slow, and no run is to be charged for it
+    with protocol.suite.open(job.problem, protocol.box, seed) as problem:
+        objective = Objective(
+            problem, budget, stops_at_target=protocol.stop_at_target, when_spent=when_spent
+        )
+        # A solver that draws from the global generators must not depend on the job before it.
+        random.seed(seed)
+        np.random.seed(seed)
+        start, answer = _cpu_seconds(), None
+        with closing(objective):
+            try:
+                answer = solve(objective, problem.bounds.copy(), budget, seed)
+            except BudgetSpent:
+                pass
+            except BaseException as error:
+                objective.raise_hidden_fault()
+                is_clean_exit = isinstance(error, SystemExit) and not error.code
+                # With none remaining, it is BudgetSpent wrapped, or comes too late to matter.
+                if objective.remaining and not is_clean_exit:
+                    raise
+            objective.raise_hidden_fault()
+            if not objective.fs:
+                raise RuntimeError("the solver returned without calling the objective")
+            returned = _as_point(answer, job.dimension)
+            is_ignored = problem.noisy and answer is not None and returned is None
+            return run_so_far(returned, *["what it returned is not a point"] * is_ignored)
+
+
+def _as_point(answer: object, dimension: int) -> Array | None:
+    """A solver may return a point, a result that has one as `x`, or anything else."""
+    with suppress(Exception):
+        point = np.array(getattr(answer, "x", answer), dtype=float).ravel()
+        if point.shape == (dimension,) and np.isfinite(point).all():
+            return point
+    return None
 
 
 def _cpu_seconds() -> float:

@@ -9,7 +9,8 @@ from itertools import compress
 
 from .._errors import UsageError
 from .._storage.coco_logs import write_logs
-from .._storage.folder import RunFolder
+from .._storage.folder import RunFolder, revision_of
+from .._storage.registration import check_compatible, is_set_aside, register
 from .._storage.run import Run
 from .._studies.job import Job
 from .._studies.study import Study
@@ -57,7 +58,7 @@ def run_study(study: Study, folder: RunFolder, execution: Execution) -> bool:
             dispatcher.check(solver)
         if execution.scheduler and any(missing):
             dispatcher.connect(execution.scheduler)
-        for warning in folder.register(study):
+        for warning in register(folder, study):
             say(f"warning: {warning}")
         if execution.merge:
             missing = bytes(
@@ -77,12 +78,18 @@ def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> Non
     for source in execution.merge:
         if not (manifest := source.manifest()):
             raise UsageError(f"--merge takes folders that run-suite wrote; got {source.root}")
+        code = study.protocol.suite.code
+        if code and code.sha256 not in manifest.get("source_sha256", [code.sha256]):
+            raise UsageError(f"{source.root} was run with another file for {code.target}")
         for solver in (entry.solver for entry in study.entries):
-            sources = manifest["solvers"].get(solver.name, {}).get("source_sha256")
+            record = manifest["solvers"].get(solver.name, {})
+            if record and revision_of(record) != solver.revision:
+                say(f"warning: {source.root} has another revision of {solver.name}: not taken")
+            sources = record.get("source_sha256")
             if sources and solver.source_sha256 not in sources:
                 raise UsageError(f"{source.root} was run with another file for {solver.name}")
     for each in (folder, *execution.merge):
-        each.check_compatible(study)
+        check_compatible(each, study)
 
 
 def _stored_run(folder: RunFolder, job: Job) -> Run | None:
@@ -125,22 +132,24 @@ def _run_jobs(
 def _write_all_logs(study: Study, folder: RunFolder, pool: Pool) -> bool:
     all_written = True
     with folder.locked():
-        registered = folder.manifest()["solvers"]
-        for solver in (entry.solver for entry in study.entries if entry.solver.name in registered):
+        asked = {entry.solver.name for entry in study.entries}
+        for name, record in folder.manifest()["solvers"].items():
+            lacks_logs = is_set_aside(record) and not folder.logs_of(record["folder"]).exists()
+            if name not in asked and not lacks_logs:
+                continue
+            arguments = folder, record["folder"], revision_of(record), study.protocol.suite
             try:
                 with pool.borrow() as sandbox:
-                    summary, damaged = sandbox.call(
-                        write_logs, folder, solver.folder, study.protocol.suite
-                    )
-                folder.record_summary(solver.name, summary)
+                    summary, left_out = sandbox.call(write_logs, *arguments)
+                folder.record_summary(name, summary)
             except (SandboxError, OSError) as error:
-                say(f"cannot write the logs of {solver.name}: {error}. Its runs are kept.")
+                say(f"cannot write the logs of {name}: {error}. Its runs are kept.")
                 all_written = False
                 continue
-            for message in damaged:
+            for message in left_out:
                 say(f"warning: {message}; it is left out of the logs")
             if notes := summary["notes"]:
-                say(f"{solver.name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
+                say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
     return all_written
 
 

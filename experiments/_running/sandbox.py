@@ -3,17 +3,24 @@
 joblib's workers, threads here or Dask workers elsewhere, each borrow one to run a job.
 """
 
+import math
 import os
 import pickle
+import select
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
+import time
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar, cast
+from typing import IO, Any, TypeVar, cast
+
+from .._users_code import SCRATCH_VARIABLE
 
 T = TypeVar("T")
 
@@ -24,6 +31,8 @@ ONE_THREAD = dict.fromkeys(
     ],
     "1",
 )  # fmt: skip
+_SIZE_BYTES = 8  # each reply starts with its size
+_LONGEST_POLL_SECONDS = 3600
 
 
 class SandboxError(Exception):
@@ -34,11 +43,12 @@ class SandboxError(Exception):
 
 class Sandbox:
     def __init__(self) -> None:
+        self._scratch = tempfile.mkdtemp(prefix="trego-")  # a killed process cannot tidy up
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-c", f"import {__name__} as sandbox; sandbox.serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **ONE_THREAD},
+            env={**os.environ, **ONE_THREAD, SCRATCH_VARIABLE: self._scratch},
             process_group=0,  # one kill then reaches whatever a solver started
         )
         # It ends the group when its input closes, which is when we die, by kill -9 too.
@@ -47,40 +57,52 @@ class Sandbox:
             stdin=subprocess.PIPE,
             process_group=self._process.pid,
         )
+        assert self._process.stdout
+        self._poll = select.poll()
+        self._poll.register(self._process.stdout, select.POLLIN)
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
     def call(self, function: Callable[..., T], *arguments: Any, timeout: float | None = None) -> T:
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
-        expired = threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            self.kill()
-
-        timer = threading.Timer(timeout or 0, expire)
-        if timeout:
-            timer.start()
+        """The function's value, or the last that it offered if it then crashes or runs late."""
+        assert self._process.stdin
+        deadline = last_chance = time.monotonic() + (timeout or math.inf)
+        offered: list[T] = []
         try:
-            requests.write(pickle.dumps((function, arguments)))
-            requests.flush()
-            failed, answer = pickle.load(replies)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self._process.stdin.write(pickle.dumps((function, arguments)))
+            self._process.stdin.flush()
+            while (reply := self._receive(deadline))[0] == "offer":
+                offered, deadline = [reply[1]], min(time.monotonic() + reply[2], last_chance)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
             self.close()
-            reason = (
-                f"timed out after {timeout:g} s" if expired.is_set() else self._cause_of_death()
-            )
+            if offered:
+                return offered[0]
+            is_late = isinstance(error, TimeoutError)
+            reason = f"timed out after {timeout:g} s" if is_late else self._cause_of_death()
             raise SandboxError(reason) from None
-        finally:
-            timer.cancel()
-            if timeout:
-                timer.join()
-        if failed:
-            raise SandboxError(*answer)
-        return cast(T, answer)
+        if reply[0] == "error":
+            raise SandboxError(*reply[1:])
+        return cast(T, reply[1])
+
+    def _receive(self, deadline: float) -> Any:
+        size = int.from_bytes(self._read(_SIZE_BYTES, deadline))
+        return pickle.loads(self._read(size, math.inf))
+
+    def _read(self, size: int, deadline: float) -> bytes:
+        assert self._process.stdout
+        content, pipe = bytearray(), self._process.stdout.fileno()
+        while deadline < math.inf and not self._poll.poll(
+            1e3 * min(max(deadline - time.monotonic(), 0), _LONGEST_POLL_SECONDS)
+        ):
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+        while len(content) < size:
+            if not (chunk := os.read(pipe, size - len(content))):
+                raise EOFError
+            content += chunk
+        return bytes(content)
 
     def kill(self) -> None:
         if self._watchdog.returncode is None:  # until it is reaped, the group's id is still ours
@@ -95,6 +117,7 @@ class Sandbox:
             with suppress(OSError):
                 assert stream
                 stream.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _cause_of_death(self) -> str:
         status = self._process.returncode
@@ -139,25 +162,39 @@ class Pool:
                     idle.pop().close()
 
 
-def _serve() -> None:
+_replies: list[IO[bytes]] = []  # in a sandbox, the pipe to its parent
+
+
+def offer(value: object, seconds: float) -> None:
+    """From a function in a sandbox: take this as its value unless it returns within the time."""
+    if _replies:
+        _reply("offer", value, seconds)
+
+
+def _reply(*message: object) -> None:
+    content = pickle.dumps(message)
+    _replies[0].write(len(content).to_bytes(_SIZE_BYTES) + content)
+    _replies[0].flush()
+
+
+def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    _replies.append(replies)
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(2, 1)  # what a solver prints must stay out of the replies
     sys.stdout = sys.stderr
     # A solver's forked workers would hold the pipe open, and hide a crash from the parent.
     os.register_at_fork(after_in_child=lambda: os.dup2(nothing, replies.fileno()))
-    while requests.peek(1):
-        function, arguments = pickle.load(requests)
-        try:
-            reply = False, function(*arguments)
-        except BaseException as error:
-            reason = " ".join(f"{type(error).__name__}: {error}".split())
-            reply = True, (reason, traceback.format_exc())
-        replies.write(pickle.dumps(reply))
-        replies.flush()
-
-
-if __name__ == "__main__":
+    server = os.getpid()
     with suppress(BrokenPipeError):  # the parent is gone
-        _serve()
+        while requests.peek(1):
+            function, arguments = pickle.load(requests)
+            try:
+                reply: tuple[object, ...] = "value", function(*arguments)
+            except BaseException as error:
+                reason = " ".join(f"{type(error).__name__}: {error}".split())
+                reply = "error", reason, traceback.format_exc()
+            if os.getpid() != server:  # a solver's fork, which must not take the next request
+                os._exit(1)
+            _reply(*reply)

@@ -1,5 +1,6 @@
 """Random search, and the TREGO variants as solvers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,29 @@ from .objective import Objective
 
 
 def random_search(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
-    low, high = bounds.T
-    for x in np.random.default_rng(seed).uniform(low, high, (budget, len(bounds))):
+    if objective.x0 is not None:
+        objective(objective.x0)
+    margin = 0.5 * objective.integrality  # so that an integer's ends are as likely as the rest
+    low, high = bounds[:, 0] - margin, bounds[:, 1] + margin
+    xs = np.random.default_rng(seed).uniform(low, high, (objective.remaining, len(bounds)))
+    for x in np.clip(xs, *bounds.T):
         objective(x)
 
 
 def trego_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, **settings: Any
 ) -> None:
-    trego.minimize(objective, bounds, budget, variant=trego.Settings(**settings), seed=seed)
+    run_variant(objective, bounds, budget, seed, trego.Settings(**settings))
+
+
+def run_variant(
+    objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
+) -> None:
+    """The optimizer takes an infeasible point for a failure, and the objective rounds integers."""
+
+    def barrier(x: Array) -> float:
+        value, constraints = objective(x)
+        return float(value) if (constraints <= 0).all() else math.nan
+
+    function = barrier if objective.outcome_constraints else objective
+    trego.minimize(function, bounds, budget, settings, seed, x0=objective.x0)

@@ -9,7 +9,7 @@ from .objective import Objective
 def in_batches(
     objective: Objective, bounds: Array, budget: int, seed: int, variant: str, size: int
 ) -> None:
-    optimizer = trego.Optimizer(bounds, variant, seed)
+    optimizer = trego.Optimizer(bounds, variant, seed, x0=objective.x0)
     while objective.remaining:
         for x in [optimizer.ask() for _ in range(size)]:
             optimizer.tell(x, objective(x))

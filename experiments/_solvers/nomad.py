@@ -15,21 +15,26 @@ import numpy as np
 
 from .._trego import Array
 from .objective import Objective
+from .restarts import common_start
 
 _PROCESS = Path(__file__).with_name("nomad_process.py")
 _MOST_IDLE_STARTS = 20
 _SEED_LIMIT = 10_000  # NOMAD reaches a seed by drawing that many numbers
 
+_Known = dict[tuple[float, ...], list[float]]  # the value at each point, then its constraints
+
 
 def nomad(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
     rng = np.random.default_rng(seed)
     low, high = bounds.T
-    start = bounds.mean(axis=1)
-    known: dict[tuple[float, ...], float] = {}
+    start = common_start(objective, bounds)
+    known: _Known = {}
     idle_starts = 0
     while before := objective.remaining:
         task = {
-            "start": start.tolist(),
+            "start": objective.inside(start).tolist(),
+            "integers": objective.integrality.tolist(),
+            "constraints": objective.outcome_constraints,
             "low": low.tolist(),
             "high": high.tolist(),
             "budget": budget,
@@ -47,12 +52,15 @@ def nomad(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
                 "evaluations and was restarted"
             )
         resumable = status and objective.remaining < before
-        start = np.array(min(known, key=known.__getitem__)) if resumable else rng.uniform(low, high)
+        start = np.array(_best(known)) if resumable else rng.uniform(low, high)
 
 
-def _serve(
-    task: dict[str, Any], objective: Objective, known: dict[tuple[float, ...], float]
-) -> int:
+def _best(known: _Known) -> tuple[float, ...]:
+    """By violation, then by value."""
+    return min(known, key=lambda x: (sum(max(g, 0.0) for g in known[x][1:]), known[x][0]))
+
+
+def _serve(task: dict[str, Any], objective: Objective, known: _Known) -> int:
     """Answer one NOMAD process until it ends or the budget does; return its exit status."""
     command = [sys.executable, "-P", str(_PROCESS), json.dumps(task)]
     pipe = subprocess.PIPE
@@ -61,10 +69,13 @@ def _serve(
         for line in process.stdout:
             point = tuple(json.loads(line))
             if point not in known:  # a restart begins at a point that is already paid for
-                known[point] = objective(point)
+                answer = objective(point)
+                known[point] = np.hstack(
+                    answer if objective.outcome_constraints else [answer]
+                ).tolist()
             if not objective.remaining:
                 process.kill()
                 break
             with suppress(BrokenPipeError):
-                process.stdin.write(f"{known[point]!r}\n".encode())
+                process.stdin.write(f"{' '.join(map(repr, known[point]))}\n".encode())
     return process.returncode

@@ -18,19 +18,22 @@ def main() -> None:
         try:
             coordinates = [point.get_coord(i) for i in range(point.size())]
             print(json.dumps(coordinates), file=points, flush=True)
-            value = float(sys.stdin.readline())
-        except (OSError, ValueError):  # the harness is gone, and NOMAD would ignore an exception
+            outputs = input()
+        except (OSError, EOFError):  # the harness is gone, and NOMAD would ignore an exception
             os._exit(0)
-        point.setBBO(repr(value).encode())
-        return 1
+        point.setBBO(outputs.encode())
+        return int("nan" not in outputs)
 
     parameters = [
-        "BB_OUTPUT_TYPE OBJ",
+        "BB_OUTPUT_TYPE OBJ" + " PB" * task["constraints"],  # the progressive barrier
         f"MAX_BB_EVAL {task['budget']}",
         "VNS_MADS_SEARCH true",
         f"SEED {task['seed']}",
         "DISPLAY_DEGREE 0",
     ]
+    if any(task["integers"]):
+        types = " ".join("I" if is_integer else "R" for is_integer in task["integers"])
+        parameters.append(f"BB_INPUT_TYPE ({types})")
     PyNomad.optimize(evaluate, task["start"], task["low"], task["high"], parameters)
 
 

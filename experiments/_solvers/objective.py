@@ -1,61 +1,182 @@
 """The function a solver is handed: it counts, records, and enforces the budget and the bounds."""
 
+import math
+import mmap
+import os
 import threading
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._suites.suite import Evaluations, OpenProblem
 from .._trego import Array
+
+_OTHER_PROCESS = (
+    "the objective cannot be called from another process, where its evaluations would not be "
+    "counted; use threads, or pass it an (m, n) array of points"
+)
 
 
 class BudgetSpent(BaseException):
     """Stops a solver. Not an Exception, so that a solver's own handlers let it through."""
 
 
+class _BudgetSpentInThread(BudgetSpent, Exception):
+    """A pool's thread would die of any other, and its caller would wait for ever."""
+
+
+class _OnlyValue(float):
+    """For an array of one row, which is a point to some solvers and a population to others."""
+
+    shape = (1,)
+
+    def __len__(self) -> int:
+        return 1
+
+    def __getitem__(self, index: Any) -> Any:
+        return np.array([float(self)])[index]
+
+    def __iter__(self) -> Iterator[float]:
+        return iter([float(self)])
+
+
 class Objective:
-    def __init__(self, function: Callable[[Array], float], bounds: Array, budget: int) -> None:
-        self._function = function
-        self._low, self._high = bounds.T.copy()
-        self._budget = budget
-        self._lock = threading.Lock()
-        self._clipped = 0
-        self._incidents: list[str] = []
+    """Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints` and `remaining`."""
+
+    def __init__(
+        self,
+        problem: OpenProblem,
+        budget: int,
+        *,
+        stops_at_target: bool = False,
+        when_spent: Callable[[int], None] = lambda refusals: None,
+    ) -> None:
+        """`when_spent` is called at the last evaluation, and at each call that is refused."""
+        self.x0 = None if problem.x0 is None else problem.x0.copy()
+        self.integrality = np.zeros(len(problem.bounds), bool)
+        if problem.integrality is not None:
+            self.integrality[:] = problem.integrality
+        self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
         self.xs: list[Array] = []
         self.fs: list[float] = []
+        self._gs: list[Array] = []
+        self._problem, self._budget = problem, budget
+        self._low, self._high = problem.bounds.T.copy()
+        self._integers = np.flatnonzero(self.integrality)
+        self._stops_at_target, self._when_spent = stops_at_target, when_spent
+        self._lock = threading.RLock()
+        self._process, self._thread = os.getpid(), threading.get_ident()
+        self._was_forked = mmap.mmap(-1, 1)  # a forked child shares this byte
+        self._error: Exception | None = None
+        self._refusals = 0
+        self._counts: Counter[str] = Counter()
+        self._incidents: list[str] = []
 
     @property
     def remaining(self) -> int:
         return self._budget - len(self.fs)
 
-    def __call__(self, x: ArrayLike) -> float:
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value, or with constraints (value, g). For the rows of an array, arrays of them."""
+        if os.getpid() != self._process:
+            self._was_forked[0] = 1
+            raise RuntimeError(_OTHER_PROCESS)
         with self._lock:  # a solver may call from several threads
-            return self._evaluate(x)
+            if not self.remaining:
+                self._refuse()
+            asked = np.asarray(x, dtype=float)
+            if asked.ndim != 2 or asked.shape[1] != self._low.size:
+                return self._evaluate(asked.ravel())
+            answers = [self._evaluate(row) for row in asked]
+        if self.outcome_constraints:
+            gs = np.reshape([g for _, g in answers], (-1, self.outcome_constraints))
+            return np.array([value for value, _ in answers]), gs
+        return _OnlyValue(answers[0]) if len(answers) == 1 else np.array(answers)
 
-    def _evaluate(self, x: ArrayLike) -> float:
-        if not self.remaining:
-            raise BudgetSpent
-        asked = np.asarray(x, dtype=float).ravel()
-        if asked.shape != self._low.shape:
-            raise ValueError(f"a point needs {self._low.size} coordinates; got {asked.size}")
-        point = np.minimum(np.maximum(asked, self._low), self._high)
-        if (point != asked).any():
-            if np.isnan(asked).any():
-                raise ValueError(f"the solver asked for a point with NaN: {asked}")
-            self._clipped += 1
-        value = float(self._function(point))
-        self.xs.append(point)
-        self.fs.append(value)
-        return value
+    def __copy__(self) -> "Objective":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Objective":
+        """Libraries copy the problem that they are given, and every copy must count."""
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(_OTHER_PROCESS)
 
     def record_incident(self, text: str) -> None:
         self._incidents.append(text)
 
+    def close(self) -> None:
+        """Refuse the threads that a solver leaves behind, before the problem is freed."""
+        with self._lock:
+            self._budget, self._when_spent = len(self.fs), lambda refusals: None
+
+    def raise_hidden_fault(self) -> None:
+        """One that spoils the run, even if the solver caught it."""
+        if self._was_forked[0]:
+            raise RuntimeError(_OTHER_PROCESS)
+        if self._error:
+            raise self._error
+
+    def evaluations(self) -> Evaluations:
+        with self._lock:
+            gs = np.array(self._gs).reshape(len(self.fs), self.outcome_constraints)
+            return Evaluations(np.array(self.xs), np.array(self.fs), gs)
+
     def notes(self) -> list[str]:
         """What a reader of this run should know."""
-        notes = list(self._incidents)
-        if self._clipped:
-            notes.append(f"points moved onto the bounds: {self._clipped}")
+        notes = [*self._incidents, *(f"{what}: {count}" for what, count in self._counts.items())]
         if self.remaining:
             notes.append(f"stopped with {self.remaining} evaluations left")
         return notes
+
+    def inside(self, x: Array) -> Array:
+        """The point as it is evaluated."""
+        point: Array = np.minimum(np.maximum(x, self._low), self._high)
+        if self._integers.size:
+            point[self._integers] = np.rint(point[self._integers])
+        return point
+
+    def _evaluate(self, asked: Array) -> Any:
+        if not self.remaining:
+            self._refuse()
+        if asked.shape != self._low.shape:
+            raise ValueError(f"a point needs {self._low.size} coordinates; got {asked.size}")
+        point, count = self.inside(asked), self.outcome_constraints
+        is_moved = (point != asked).any()
+        if is_moved and np.isnan(asked).any():
+            self._counts["points with NaN, counted as failed"] += 1
+            answer: Any = (math.nan, np.full(count, np.nan)) if count else math.nan
+        else:
+            if is_moved and ((asked < self._low) | (asked > self._high)).any():
+                self._counts["points moved onto the bounds"] += 1
+            answer = self._call_function(point)
+        value = float(answer[0] if count else answer)
+        self.xs.append(point)
+        self.fs.append(value)
+        if count:
+            self._gs.append(answer[1].copy())
+        if self._stops_at_target and self._is_solved(value):
+            self._budget = len(self.fs)
+        if not self.remaining:
+            self._when_spent(0)
+        return (value, answer[1]) if count else value
+
+    def _call_function(self, point: Array) -> Any:
+        try:
+            return self._problem.function(point)
+        except Exception as error:
+            self._error = error
+            raise
+
+    def _is_solved(self, value: float) -> bool:
+        is_feasible = not self._gs or bool((self._gs[-1] <= 0).all())
+        return is_feasible and math.isfinite(value) and self._problem.is_solved(value)
+
+    def _refuse(self) -> NoReturn:
+        self._refusals += 1
+        self._when_spent(self._refusals)
+        raise BudgetSpent if threading.get_ident() == self._thread else _BudgetSpentInThread

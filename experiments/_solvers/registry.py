@@ -6,17 +6,16 @@ import importlib.util
 import inspect
 import json
 import re
-import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache, partial
-from os.path import expanduser
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Literal
 
 from .._errors import UsageError, unknown
+from .._suites.suite import Feature
 from .._trego import NAMES, stored_settings, variant_named, warm_up
+from .._users_code import UsersCode
 
 
 @dataclass(frozen=True)
@@ -24,15 +23,26 @@ class _BuiltIn:
     function: str
     module: str | None = None  # of the optional package
     requirement: str | None = None
+    _: KW_ONLY
+    supports: tuple[Feature, ...] = ()
+    revision: int = 1  # raise it whenever the solver's points change
 
 
+_EVERYTHING: tuple[Feature, ...] = ("noise", "integers", "constraints")
 _BUILT_IN = {
-    "random": _BuiltIn("basic:random_search"),
-    "nomad": _BuiltIn("nomad:nomad", "PyNomad", "PyNomadBBO"),
-    "lq-cma": _BuiltIn("rivals:lq_cma", "cma", "cma"),
-    "bads": _BuiltIn("rivals:bads", "pybads", "PyBADS"),
-    "cobyqa": _BuiltIn("rivals:cobyqa"),
-    "egobox": _BuiltIn("rivals:egobox_trego", "egobox", "egobox"),
+    "random": _BuiltIn("basic:random_search", supports=_EVERYTHING),
+    "nomad": _BuiltIn("nomad:nomad", "PyNomad", "PyNomadBBO", supports=("integers", "constraints")),
+    "lq-cma": _BuiltIn("lq_cma:lq_cma", "cma", "cma", supports=("noise", "integers"), revision=2),
+    "slsqp-lq-cma": _BuiltIn("lq_cma:slsqp_lq_cma", "cma", "cma"),
+    "bads": _BuiltIn("bads:bads", "pybads", "PyBADS", supports=("noise",)),
+    "bobyqa": _BuiltIn("bobyqa:bobyqa", "pybobyqa", "Py-BOBYQA", supports=("noise",)),
+    "cobyqa": _BuiltIn("scipy_methods:cobyqa", supports=("constraints",)),
+    "cobyla": _BuiltIn("scipy_methods:cobyla", supports=("constraints",)),
+    "slsqp": _BuiltIn("scipy_methods:slsqp", supports=("constraints",)),
+    "tpe": _BuiltIn("tpe:tpe", "optuna", "optuna", supports=_EVERYTHING),
+    "egobox": _BuiltIn(
+        "egobox_trego:egobox_trego", "egobox", "egobox", supports=("integers", "constraints")
+    ),
     "turbo": _BuiltIn("turbo:turbo"),
 }
 
@@ -43,8 +53,20 @@ class Solver:
     kind: Literal["variant", "built-in", "module", "file"]
     target: str
     options: Mapping[str, Any] = field(default_factory=dict)
-    source: bytes = field(default=b"", repr=False)  # a file travels, as no disk may be shared
-    import_from: str = ""
+    code: UsersCode | None = None
+
+    @property
+    def revision(self) -> int:
+        """Runs of different revisions are never mixed."""
+        return _BUILT_IN[self.target].revision if self.kind == "built-in" else 1
+
+    def supports(self, feature: Feature) -> bool:
+        """The user's own solver is taken at its word."""
+        return self.kind != "built-in" or feature in _BUILT_IN[self.target].supports
+
+    @property
+    def import_from(self) -> str:
+        return self.code.import_from if self.code else ""
 
     @property
     def folder(self) -> str:
@@ -59,8 +81,8 @@ class Solver:
         return self.kind == "variant" or self.target == "turbo"
 
     @property
-    def source_sha256(self) -> str:
-        return hashlib.sha256(self.source).hexdigest()
+    def source_sha256(self) -> str | None:
+        return self.code.sha256 if self.code else None
 
     def describe(self) -> dict[str, Any]:
         """The settings that must not change within a run folder."""
@@ -74,20 +96,17 @@ class Solver:
         return f"{self.name} needs the package {needs.requirement}: pip install {needs.requirement}"
 
     def load(self) -> partial[object]:
+        if self.code:
+            return partial(self.code.load(), **self.options)
         if self.kind == "variant":
             return partial(_built_in("basic:trego_variant"), **self.options)
-        if self.kind == "built-in":
-            if package := _BUILT_IN[self.target].module:
-                importlib.import_module(package)  # now, so that no run is charged for it
-            return partial(_built_in(_BUILT_IN[self.target].function), **self.options)
-        if self.import_from not in sys.path:
-            sys.path.insert(0, self.import_from)
-        place, _, function = self.target.rpartition(":")
-        if self.kind == "file":
-            module = _module_from_source(str(Path(self.import_from, place)), self.source)
-        else:
-            module = importlib.import_module(place)
-        return partial(getattr(module, function), **self.options)
+        if package := _BUILT_IN[self.target].module:
+            importlib.import_module(package)  # now, so that no run is charged for it
+        return partial(_built_in(_BUILT_IN[self.target].function), **self.options)
+
+
+def rivals_supporting(feature: Feature) -> list[str]:
+    return [name for name, rival in _BUILT_IN.items() if feature in rival.supports]
 
 
 def check_solver(solver: Solver) -> None:
@@ -110,7 +129,9 @@ def resolve_solver(
         ) from None
     reference = reference.strip()
     if ":" in reference:
-        return _users_solver(reference, base, name, options)
+        code = UsersCode.find(reference, base, "solver")
+        kind: Literal["module", "file"] = "module" if code.source is None else "file"
+        return Solver(name or code.function_name, kind, code.target, options, code)
     lowered = reference.lower()
     if lowered in _BUILT_IN:
         return Solver(name or lowered, "built-in", lowered, options)
@@ -130,32 +151,6 @@ def resolve_solver(
         raise UsageError(f"solver {name or canonical}: {error}") from None
 
 
-def _users_solver(reference: str, base: Path, name: str | None, options: dict[str, Any]) -> Solver:
-    place, _, function = reference.rpartition(":")
-    if not place or not function.isidentifier():
-        raise UsageError(
-            f"your own solver is package.module:function or file.py:function; got {reference!r}"
-        )
-    if not place.lower().endswith(".py"):
-        return Solver(name or function, "module", reference, options, b"", str(base.resolve()))
-    path = (base / expanduser(place)).resolve()
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise UsageError(f"cannot read the solver file {path}: {error.strerror}") from None
-    target = f"{path.name}:{function}"
-    return Solver(name or function, "file", target, options, source, str(path.parent))
-
-
 def _built_in(function: str) -> Any:
     module, _, name = function.partition(":")
     return getattr(importlib.import_module(f".{module}", __package__), name)
-
-
-@cache
-def _module_from_source(filename: str, source: bytes) -> ModuleType:
-    module = ModuleType(f"_trego_solver_{hashlib.sha256(source).hexdigest()[:12]}")
-    module.__file__ = filename
-    sys.modules[module.__name__] = module
-    exec(compile(source, filename, "exec"), module.__dict__)
-    return module

@@ -34,11 +34,13 @@ def turbo(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
     n = len(bounds)
     while objective.remaining:
         points = maximin_design(design_size(n), n, rng)
+        if objective.x0 is not None and not objective.fs:
+            points[0] = (objective.x0 - low) / (high - low)
         values = np.array([objective(low + point * (high - low)) for point in points])
         fitter, side, streak = Fitter(n), _FIRST_SIDE, 0
         while side >= _LEAST_SIDE and objective.remaining:
             point = _propose(fitter, points, values, side, rng)
-            value, best = objective(low + point * (high - low)), values.min()
+            value, best = objective(low + point * (high - low)), np.fmin.reduce(values)
             points, values = np.vstack([points, point]), np.append(values, value)
             success = value < best - _LEAST_GAIN * abs(best)
             streak = max(streak, 0) + 1 if success else min(streak, 0) - 1
@@ -51,6 +53,8 @@ def turbo(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
 def _propose(
     fitter: Fitter, points: Array, values: Array, side: float, rng: np.random.Generator
 ) -> Array:
+    if not (finite := np.isfinite(values)).all():  # a failure is modelled as the worst value
+        values = np.where(finite, values, values[finite].max() if finite.any() else 0.0)
     n, scaled = points.shape[1], normalized(values)[0]
     posterior = fitter.fit(points, scaled, rng)
     centre = points[values.argmin()]

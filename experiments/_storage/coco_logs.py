@@ -1,53 +1,39 @@
-"""Write COCO logs by replaying stored runs through observed problems.
-
-Call this in a sandbox: it changes the working folder, and cocoex exits when it cannot write.
-"""
+"""Write a solver's logs from its stored runs. Call this in a sandbox."""
 
 import os
 import shutil
-from collections import Counter
-from contextlib import chdir
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
-from .._suites.suite import Suite
-from .._trego import DamagedFileError
+import numpy as np
+
+from .._suites.suite import ProblemId, Suite
+from .._trego import Array, DamagedFileError
 from .folder import RunFolder
 from .run import Run, read_run
 
-# cocoex cannot take long, spaced or accented options, so it never sees a user's text.
-_STAND_IN = "SOLVER"
-
 
 def write_logs(
-    folder: RunFolder, solver_folder: str, suite: Suite
+    folder: RunFolder, solver_folder: str, revision: int, suite: Suite
 ) -> tuple[dict[str, Any], list[str]]:
-    """Replace the solver's logs. Returns a summary of its runs, and the damaged files met."""
+    """Replace the solver's logs. Returns a summary of its runs, and the files left out."""
     staging = folder.root / ".staging"
     shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir()
+    logs = staging / "new" / "logs"
+    logs.parent.mkdir(parents=True)
     summary: dict[str, Any] = {"runs": 0, "cpu_seconds": {}, "notes": [], "environments": []}
-    damaged = []
-    lengths: Counter[str] = Counter()
-    runs = folder.runs_of(solver_folder)
-    names = sorted(os.listdir(runs)) if runs.exists() else []  # noqa: PTH208 (strings are lighter)
+    left_out: list[str] = []
+    returned: list[tuple[ProblemId, Array]] = []
     try:
-        with chdir(staging):
-            options = f"outer_folder: new result_folder: logs algorithm_name: {_STAND_IN}"
-            observer = suite.observer(options)
-            for name in filter(lambda name: name.startswith("d") and name.endswith(".npz"), names):
-                try:
-                    run = read_run(runs / name)
-                except DamagedFileError as error:
-                    damaged.append(str(error))
-                    continue
-                suite.replay(run.problem, run.xs, observer)
+        with suite.logging(logs, solver_folder) as log:
+            for run in _runs(folder, solver_folder, revision, left_out):
+                log(run.problem, run.evaluations)
                 _add_to_summary(summary, run)
-                lengths[str(len(run.fs))] += 1
-        logs = staging / "new" / "logs"
-        _check_complete(logs, lengths)
-        for info in logs.glob("*.info"):
-            info.write_text(info.read_text().replace(f"'{_STAND_IN}'", f"'{solver_folder}'"))
+                if "noise" in suite.features(run.problem.function):
+                    returned += [(run.problem, x) for x in [_recommended(run)] if x is not None]
+        if gaps := suite.true_gaps(returned, staging):
+            pairs = zip(returned, gaps, strict=True)
+            summary["returned_gaps"] = [[*problem, gap] for (problem, _), gap in pairs]
         final = folder.logs_of(solver_folder)
         if final.exists():
             final.rename(staging / "old")
@@ -56,30 +42,39 @@ def write_logs(
             logs.rename(final)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
-    return summary, damaged
+    return summary, left_out
+
+
+def _runs(
+    folder: RunFolder, solver_folder: str, revision: int, left_out: list[str]
+) -> Iterator[Run]:
+    runs = folder.runs_of(solver_folder)
+    names = sorted(os.listdir(runs)) if runs.exists() else []  # noqa: PTH208 (strings are lighter)
+    for name in filter(lambda name: name.startswith("d") and name.endswith(".npz"), names):
+        try:
+            run = read_run(runs / name)
+        except DamagedFileError as error:
+            left_out.append(str(error))
+            continue
+        if run.revision == revision:
+            yield run
+        else:
+            left_out.append(f"{runs / name} is of revision {run.revision}, not {revision}")
+
+
+def _recommended(run: Run) -> Array | None:
+    """A solver that returns no point is taken to mean that of its least value."""
+    if run.returned is not None or np.isnan(run.fs).all():
+        return run.returned
+    return np.array(run.xs[np.nanargmin(run.fs)])
 
 
 def _add_to_summary(summary: dict[str, Any], run: Run) -> None:
-    job, seconds = run.job, summary["cpu_seconds"]
-    dimension = str(job["dimension"])
+    (dimension, function, instance), seconds = run.problem, summary["cpu_seconds"]
     summary["runs"] += 1
-    seconds[dimension] = round(seconds.get(dimension, 0.0) + run.cpu_seconds, 4)
-    problem = f"f{job['function']} i{job['instance']} {dimension}-D"
-    summary["notes"] += [f"{problem}: {note}" for note in run.notes]
+    seconds[str(dimension)] = round(seconds.get(str(dimension), 0.0) + run.cpu_seconds, 4)
+    summary["notes"] += [f"f{function} i{instance} {dimension}-D: {note}" for note in run.notes]
     if run.environment not in summary["environments"]:
         summary["environments"].append(run.environment)
-
-
-def _check_complete(logs: Path, lengths: Counter[str]) -> None:
-    """cocoex ignores failed writes, so see that each kind of file holds every run to its end."""
-    whole = sum(info.read_text().count("|") for info in logs.glob("*.info")) == lengths.total()
-    for pattern in ("*/*.dat", "*/*.tdat"):
-        found: Counter[str] = Counter()
-        for path in logs.glob(pattern):
-            text = path.read_text()
-            whole &= text.endswith("\n")
-            for block in text.split("%")[1:]:
-                found[block.rstrip().rpartition("\n")[2].partition(" ")[0]] += 1
-        whole &= found == lengths
-    if not whole:
-        raise OSError("the COCO logs came out incomplete; is the disk full?")
+    if run.start_value is not None:
+        summary.setdefault("start_values", {}).setdefault(str(function), run.start_value)

@@ -11,12 +11,11 @@ from typing import Any
 from filelock import FileLock
 
 from .._errors import UsageError
-from .._studies.job import Job
-from .._studies.study import Study
+from .._studies.job import IMPLIED, Job
 from .._trego import DamagedFileError, require_known_format, write_atomically
 from .run import Run, packed, read_run
 
-FORMAT = 1
+FORMAT = 2  # it added suites and revisions; each new key has a default that means format 1
 
 
 class RunFolder:
@@ -38,13 +37,15 @@ class RunFolder:
         return self.root / "failures" / f"{job.solver.folder}_{self.path_of(job).stem}.txt"
 
     def read(self, job: Job) -> Run | None:
-        """The job's run, or None if it has not been made. Raises DamagedFileError."""
+        """The job's run, or None if this revision has not made it. Raises DamagedFileError."""
         path = self.path_of(job)
         try:
             run = read_run(path)
         except FileNotFoundError:
             return None
-        _require_unchanged(path, run.job, job.describe())
+        if run.revision != job.solver.revision:
+            return None
+        require_unchanged(path, run.job, job.describe())
         return run
 
     def write(self, job: Job, run: Run) -> None:
@@ -81,80 +82,21 @@ class RunFolder:
         require_known_format(self.manifest_path, version, FORMAT)
         return manifest
 
-    def check_compatible(self, study: Study) -> None:
-        manifest = self.manifest()
-        if not manifest:
-            self._check_any_run(study)
-            return
-        _require_unchanged(self.root, manifest["protocol"], study.protocol.describe())
-        for entry in study.entries:
-            for name, record in self._solvers_with_runs(manifest).items():
-                if record["folder"].lower() != entry.solver.folder.lower():
-                    continue
-                stored = {"name": name, **record["definition"]}
-                wanted = {"name": entry.solver.name, **entry.solver.describe()}
-                _require_unchanged(self.runs_of(record["folder"]), stored, wanted)
-
-    def _solvers_with_runs(self, manifest: dict[str, Any]) -> dict[str, Any]:
-        records = manifest["solvers"].items()
-        return {name: each for name, each in records if self.runs_of(each["folder"]).exists()}
-
-    def _check_any_run(self, study: Study) -> None:
-        """With the manifest lost, the runs themselves say what the folder holds."""
-        solvers = {entry.solver.folder: entry.solver.describe() for entry in study.entries}
-        for runs in self.root.glob("runs/*"):
-            wanted = study.protocol.describe()
-            if runs.name in solvers:
-                wanted["solver"] = solvers[runs.name]
-            for path in runs.glob("*.npz"):
-                with suppress(DamagedFileError):
-                    stored = read_run(path).job
-                    _require_unchanged(path, stored, stored | wanted)
-                    break
-
-    def register(self, study: Study) -> list[str]:
-        """Record what is asked for, so that a report knows what is missing. Returns warnings."""
-        warnings = []
-        self.root.mkdir(parents=True, exist_ok=True)
-        with self.locked():
-            self.check_compatible(study)
-            manifest = self.manifest() or {
-                "format": FORMAT,
-                "study": study.name,
-                "protocol": study.protocol.describe(),
-                "solvers": {},
-                "environments": [],
-            }
-            for entry in study.entries:
-                solver, problems = entry.solver, study.problems_of(entry)
-                if not len(problems):
-                    continue
-                blank = {"folder": solver.folder, "definition": solver.describe(), "requested": []}
-                record = manifest["solvers"].setdefault(solver.name, blank)
-                if solver.name not in self._solvers_with_runs(manifest):  # nothing to mix with yet
-                    record["definition"] = solver.describe()
-                    record.pop("source_sha256", None)
-                _add_new(record["requested"], [problems.describe()])
-                if solver.source:
-                    sources = record.setdefault("source_sha256", [])
-                    _add_new(sources, [solver.source_sha256])
-                    if len(sources) > 1:
-                        warnings.append(
-                            f"the file of {solver.name} changed since its first run here; "
-                            "earlier runs are kept, so use another --out if it is a new method"
-                        )
-            self._write_manifest(manifest)
-        return warnings
+    def any_run(self, solver_folder: str) -> Run | None:
+        for path in self.runs_of(solver_folder).glob("*.npz"):
+            with suppress(DamagedFileError):
+                return read_run(path)
+        return None
 
     def record_summary(self, solver_name: str, summary: dict[str, Any]) -> None:
         """Call with the lock held."""
         manifest = self.manifest()
-        _add_new(manifest["environments"], summary["environments"])
+        add_new(manifest["environments"], summary["environments"])
         manifest["solvers"][solver_name].update(summary)
-        self._write_manifest(manifest)
+        self.write_manifest(manifest)
 
-    def _write_manifest(self, manifest: dict[str, Any]) -> None:
-        text = json.dumps(manifest, indent=1) + "\n"
+    def write_manifest(self, manifest: dict[str, Any]) -> None:
+        text = json.dumps(manifest | {"format": FORMAT}, indent=1) + "\n"
         write_atomically(self.manifest_path, text.encode(), durable=True)
 
 
@@ -164,14 +106,19 @@ def requested_problems(record: dict[str, Any]) -> set[tuple[int, int, int]]:
     return {p for n in parts for p in product(n["dimensions"], n["functions"], n["instances"])}
 
 
-def _add_new(known: list[Any], items: Iterable[Any]) -> None:
+def revision_of(record: dict[str, Any]) -> int:
+    return int(record.get("revision", IMPLIED["revision"]))
+
+
+def add_new(known: list[Any], items: Iterable[Any]) -> None:
     known.extend(item for item in items if item not in known)
 
 
-def _require_unchanged(place: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-    for key in stored | wanted:
-        old, new = stored.get(key), wanted.get(key)
+def require_unchanged(place: object, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
+    # The suite first, as another one changes the box too.
+    for key in sorted(stored | wanted, key=lambda key: key != "suite"):
+        old, new = (each.get(key, IMPLIED.get(key)) for each in (stored, wanted))
         if isinstance(old, dict) and isinstance(new, dict):
-            _require_unchanged(place, old, new)
+            require_unchanged(place, old, new)
         elif old != new:
             raise UsageError(f"{place} was run with {key} = {old}, not {new}; choose another --out")

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._suites.suite import ProblemId
+import numpy as np
+
+from .._studies.job import IMPLIED
+from .._suites.suite import Evaluations, ProblemId
 from .._trego import Array, DamagedFileError, pack, unpack
 
-FORMAT = 1
+FORMAT = 2  # it added gs, returned and start_value, and the job's suite and revision
 _KIND = "trego run"
 
 
@@ -16,10 +19,21 @@ class Run:
     job: dict[str, Any]
     xs: Array
     fs: Array
+    gs: Array  # a column for each constraint
+    returned: Array | None = None  # the point that the solver recommends
+    start_value: float | None = None
     solver_seed: int
     cpu_seconds: float
     notes: list[str]
     environment: dict[str, Any]
+
+    @property
+    def revision(self) -> int:
+        return int(self.job.get("revision", IMPLIED["revision"]))
+
+    @property
+    def evaluations(self) -> Evaluations:
+        return Evaluations(self.xs, self.fs, self.gs)
 
     @property
     def problem(self) -> ProblemId:
@@ -33,8 +47,11 @@ def packed(run: Run) -> bytes:
         "cpu_seconds": run.cpu_seconds,
         "notes": run.notes,
         "environment": run.environment,
+        "returned": None if run.returned is None else run.returned.tolist(),
+        "start_value": run.start_value,
     }
-    return pack(_KIND, FORMAT, header, {"xs": run.xs, "fs": run.fs})
+    constraints = {"gs": run.gs} if run.gs.size else {}
+    return pack(_KIND, FORMAT, header, {"xs": run.xs, "fs": run.fs, **constraints})
 
 
 def read_run(path: Path) -> Run:
@@ -44,6 +61,9 @@ def read_run(path: Path) -> Run:
             job=header["job"],
             xs=arrays["xs"],
             fs=arrays["fs"],
+            gs=arrays.get("gs", np.empty((len(arrays["fs"]), 0))),
+            returned=np.array(header["returned"]) if header.get("returned") else None,
+            start_value=header.get("start_value"),
             solver_seed=header["solver_seed"],
             cpu_seconds=header["cpu_seconds"],
             notes=header["notes"],

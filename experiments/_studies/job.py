@@ -7,7 +7,10 @@ import numpy as np
 
 from .._solvers.registry import Solver
 from .._suites import DEFAULT_SUITE
-from .._suites.suite import ProblemId, Suite
+from .._suites.suite import Box, ProblemId, Suite
+
+# What a stored description means by leaving these keys out, as all of format 1 do.
+IMPLIED = {"suite": "bbob", "stop_at_target": False, "revision": 1}
 
 
 @dataclass(frozen=True)
@@ -16,11 +19,18 @@ class Protocol:
 
     budget: int = 50
     seed: int = 0
-    box: tuple[float, float] = DEFAULT_SUITE.usual_box
+    box: Box | None = DEFAULT_SUITE.usual_box
     suite: Suite = DEFAULT_SUITE
+    stop_at_target: bool = False
 
     def describe(self) -> dict[str, Any]:
-        return {"budget": self.budget, "seed": self.seed, "box": list(self.box)}
+        described: dict[str, Any] = {
+            "budget": self.budget,
+            "seed": self.seed,
+            "box": self.box and list(self.box),
+        }
+        added = {"suite": self.suite.name, "stop_at_target": self.stop_at_target}
+        return described | {key: value for key, value in added.items() if value != IMPLIED[key]}
 
 
 @dataclass(frozen=True)
@@ -45,9 +55,11 @@ class Job:
         return 1 + int(np.random.SeedSequence(identity).generate_state(1)[0]) % (2**31 - 2)
 
     def describe(self) -> dict[str, Any]:
-        problem = {
+        problem: dict[str, Any] = {
             "dimension": self.dimension,
             "function": self.function,
             "instance": self.instance,
         }
-        return {**problem, **self.protocol.describe(), "solver": self.solver.describe()}
+        solver = {"solver": self.solver.describe(), "revision": self.solver.revision}
+        listed = self.protocol.suite.describe(self.function)
+        return problem | self.protocol.describe() | solver | ({"problem": listed} if listed else {})

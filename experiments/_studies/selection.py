@@ -1,9 +1,9 @@
 """Which problems of a suite to run, checked before cocoex sees them: it exits on bad ones."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 from .._errors import UsageError
 from .._suites.suite import Suite
@@ -25,8 +25,13 @@ class Selection:
     def __len__(self) -> int:
         return len(self.dimensions) * len(self.functions) * len(self.instances)
 
-    def __iter__(self) -> Iterator[tuple[int, int, int]]:
-        return product(self.dimensions, self.functions, self.instances)
+    def parts(self, suite: Suite) -> list["Selection"]:
+        """Those of its problems that exist: in some suites, a function has one dimension."""
+        chosen, dimensions_of = set(self.functions), defaultdict(list)
+        for n in self.dimensions:
+            dimensions_of[tuple(f for f in suite.functions_in(n) if f in chosen)].append(n)
+        parts = (Selection(tuple(ns), fs, self.instances) for fs, ns in dimensions_of.items())
+        return [part for part in parts if len(part)]
 
     def updated(self, values: Mapping[str, object], suite: Suite) -> "Selection":
         return replace(self, **parse_selection(values, suite))
@@ -51,16 +56,21 @@ def _numbers(key: str, value: object, choices: Sequence[int]) -> tuple[int, ...]
     is_range = len(choices) == choices[-1] - choices[0] + 1
     valid = f"{choices[0]}-{choices[-1]}" if is_range else ", ".join(map(str, choices))
     error = UsageError(f"{key} must be numbers or ranges among {valid}; got {text[:80]!r}")
-    numbers: set[int] = set()
-    closed_up = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", text)
-    for part in filter(None, re.split(r"[,;\s]+", closed_up)):
+    spans = []
+    closed_up = re.sub(r" ?[-\N{EN DASH}] ?", "-", " ".join(text.split()))
+    for part in set(filter(None, re.split(r"[,; ]", closed_up))):
         match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
         if not match:
             raise error
         first, last = int(match[1]), int(match[2] or match[1])
         if first > last or first not in choices or last not in choices:
             raise error
-        numbers.update(choices[choices.index(first) : choices.index(last) + 1])
-    if not numbers:
+        spans.append((choices.index(first), choices.index(last) + 1))
+    if not spans:
         raise error
-    return tuple(sorted(numbers))
+    numbers: list[int] = []
+    reached = 0  # so that ranges which overlap cost nothing
+    for start, end in sorted(spans):
+        numbers += choices[max(start, reached) : end]
+        reached = max(reached, end)
+    return tuple(numbers)

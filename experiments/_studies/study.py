@@ -2,14 +2,15 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
 from .._errors import UsageError
-from .._solvers.registry import Solver
-from .._suites import DEFAULT_SUITE
-from .._trego import MAX_POINTS
+from .._solvers.registry import Solver, rivals_supporting
+from .._suites.suite import Suite
+from .._trego import MAX_DIMENSION, MAX_POINTS
 from .job import Job, Protocol
 from .selection import Selection
 
@@ -25,33 +26,43 @@ class Entry:
 
 @dataclass(frozen=True)
 class Study:
-    name: str = "run"
-    entries: tuple[Entry, ...] = ()
-    selection: Selection = field(default_factory=lambda: Selection.usual(DEFAULT_SUITE))
-    protocol: Protocol = field(default_factory=Protocol)
+    name: str
+    entries: tuple[Entry, ...]
+    selection: Selection
+    protocol: Protocol
+
+    @classmethod
+    def of(cls, suite: Suite, name: str = "run") -> "Study":
+        """The suite's usual problems, and no solvers yet."""
+        return cls(name, (), Selection.usual(suite), Protocol(box=suite.usual_box, suite=suite))
 
     def updated(self, values: Mapping[str, object]) -> "Study":
-        """Apply the keys that a study file and the command line have in common."""
-        protocol = self.protocol
+        """Apply the keys that a study file and the command line have in common, but the suite."""
+        protocol, suite = self.protocol, self.protocol.suite
         if "budget" in values:
             budget = whole_number("budget", values["budget"], 1, MAX_BUDGET)
             protocol = replace(protocol, budget=budget)
         if "seed" in values:
             protocol = replace(protocol, seed=whole_number("seed", values["seed"], 0, 2**63 - 1))
         if "box" in values:
+            if suite.usual_box is None:
+                raise UsageError(f"box cannot be set for {suite.name}: each problem has its own")
             protocol = replace(protocol, box=_box(values["box"]))
-        return replace(
-            self, selection=self.selection.updated(values, protocol.suite), protocol=protocol
-        )
+        if "stop_at_target" in values:
+            protocol = replace(protocol, stop_at_target=_truth("stop_at_target", values))
+        return replace(self, selection=self.selection.updated(values, suite), protocol=protocol)
 
-    def problems_of(self, entry: Entry) -> Selection:
-        return self.selection.limited_to(entry.limits)
+    def problems_of(self, entry: Entry) -> list[Selection]:
+        return self.selection.limited_to(entry.limits).parts(self.protocol.suite)
 
     def jobs(self, shard: tuple[int, int] = (1, 1)) -> Iterator[Job]:
         """Longest first. Solvers take turns, so the time left and the shards are even."""
         allowed = [{key: set(ids) for key, ids in entry.limits.items()} for entry in self.entries]
-        chosen = self.selection
-        problems = product(reversed(chosen.dimensions), chosen.instances, chosen.functions)
+        problems = (
+            problem
+            for part in reversed(self.selection.parts(self.protocol.suite))
+            for problem in product(reversed(part.dimensions), part.instances, part.functions)
+        )
         for position, (dimension, instance, function) in enumerate(problems):
             problem = {"dimensions": dimension, "functions": function, "instances": instance}
             for turn, (entry, limits) in enumerate(zip(self.entries, allowed, strict=True)):
@@ -60,24 +71,44 @@ class Study:
                     yield Job(entry.solver, self.protocol, dimension, function, instance)
 
     def check(self) -> None:
-        count = sum(len(self.problems_of(entry)) for entry in self.entries)
+        count = 0
+        for entry in self.entries:
+            if (count := count + sum(map(len, self.problems_of(entry)))) > MAX_JOBS:
+                raise UsageError(
+                    f"that makes {count:,} jobs or more; a study can hold {MAX_JOBS:,}"
+                )
         if not count:
             raise UsageError("there is nothing to run: no solver covers the chosen problems")
-        if count > MAX_JOBS:
-            raise UsageError(f"that makes {count:,} jobs; a study can hold {MAX_JOBS:,}")
-        folders = [entry.solver.folder.lower() for entry in self.entries]
+        folders = Counter(entry.solver.folder.lower() for entry in self.entries)
         for entry in self.entries:
-            solver = entry.solver
-            if folders.count(solver.folder.lower()) > 1:
+            if folders[entry.solver.folder.lower()] > 1:
                 raise UsageError(
-                    f"two solvers are called {solver.name!r}; name them in a study file"
+                    f"two solvers are called {entry.solver.name!r}; name them in a study file"
                 )
-            points = self.protocol.budget * max(self.problems_of(entry).dimensions, default=0)
-            if solver.uses_our_gp and points > MAX_POINTS:
+            for part in self.problems_of(entry):
+                self._check_able(entry.solver, part)
+
+    def _check_able(self, solver: Solver, problems: Selection) -> None:
+        suite, budget, n = self.protocol.suite, self.protocol.budget, max(problems.dimensions)
+        for feature in sorted({each for f in problems.functions for each in suite.features(f)}):
+            if not solver.supports(feature):
                 raise UsageError(
-                    f"budget {self.protocol.budget} gives {solver.name} {points} evaluations; "
-                    f"it takes at most {MAX_POINTS}"
+                    f"{solver.name} has no support for {feature}, which {suite.name} needs; "
+                    f"the rivals that have are {', '.join(rivals_supporting(feature))}"
                 )
+        if solver.uses_our_gp and n > MAX_DIMENSION:
+            raise UsageError(f"{solver.name} takes at most {MAX_DIMENSION} variables; got {n}")
+        if solver.uses_our_gp and budget * n > MAX_POINTS:
+            raise UsageError(
+                f"budget {budget} gives {solver.name} {budget * n} evaluations; "
+                f"it takes at most {MAX_POINTS}"
+            )
+
+
+def _truth(key: str, values: Mapping[str, object]) -> bool:
+    if (text := str(values[key]).strip().lower()) not in ("true", "false"):
+        raise UsageError(f"{key} must be true or false; got {values[key]!r}")
+    return text == "true"
 
 
 def whole_number(key: str, value: object, least: int, most: int) -> int:

@@ -68,6 +68,7 @@ def wait_until(condition, seconds=60):
 
 
 SOLVERS = ROOT / "tests" / "support" / "solvers.py"
+OWN_SUITE = f"{ROOT / 'tests' / 'support' / 'problems.py'}:problems"
 SMALL = ["--dim", "2", "--functions", "1,8", "--instances", "1-2", "--budget", "6"]
 
 

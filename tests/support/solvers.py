@@ -1,8 +1,14 @@
 """Users' solvers, well and badly behaved. A `switch` is a file whose presence sets off a fault."""
 
+import contextlib
+import copy
+import itertools
+import multiprocessing
 import os
 import signal
+import sys
 import time
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import numpy as np
@@ -51,3 +57,71 @@ def slow(objective, bounds, budget, seed, roster, switch):
         time.sleep(0.02)
     for x in np.random.default_rng(seed).uniform(*bounds.T, (budget, len(bounds))):
         objective(x)
+
+
+def killing_its_worker(objective, bounds, budget, seed):
+    os.kill(os.getppid(), signal.SIGKILL)
+    time.sleep(1000)
+
+
+def _points(bounds, count, seed):
+    return np.random.default_rng(seed).uniform(*bounds.T, (count, len(bounds)))
+
+
+def _doubled(x):
+    return 2 * x
+
+
+def calling(objective, bounds, budget, seed, how):
+    """Evaluates the points of random search, and more than its budget, in some awkward way."""
+    xs = _points(bounds, 4 * budget, seed)
+    if how == "through copies":
+        for x in xs:
+            copy.deepcopy({"problem": objective})["problem"](x)
+    elif how == "by populations":
+        for population in np.split(xs, [1, 3, 8]):
+            values = objective(population)
+            assert len(values) == len(population) and np.shape(values) == (len(population),)
+    elif how == "from a thread pool":
+        ThreadPool(1).map(objective, xs, chunksize=1)
+    elif how == "under a bare except":
+        for x in itertools.cycle(xs):
+            with contextlib.suppress(BaseException):
+                objective(x)
+    elif how == "and then hanging":
+        with contextlib.suppress(BaseException):
+            objective(xs)
+        time.sleep(1000)
+    elif how == "with its own function in workers":
+        import joblib
+
+        for x in joblib.Parallel(2)(joblib.delayed(_doubled)(x / 2) for x in xs):
+            objective(x)
+    else:
+        objective(xs[:budget])
+        {"and exiting": sys.exit, "and dying": os._exit}[how](3)
+
+
+_inherited = []
+
+
+def _through_global(x):
+    with contextlib.suppress(Exception):
+        return _inherited[-1](x)
+
+
+def forking(objective, bounds, budget, seed, how):
+    _inherited.append(objective)
+    objective(bounds[:, 0])
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        pool.map(objective if how == "pickled" else _through_global, _points(bounds, 40, seed))
+
+
+def with_nan(objective, bounds, budget, seed):
+    for count, x in enumerate(_points(bounds, budget, seed)):
+        objective([np.nan, *x[1:]] if count in (0, 3) else x)
+
+
+def recommending(objective, bounds, budget, seed, point):
+    objective(_points(bounds, budget, seed))
+    return point

@@ -45,7 +45,8 @@ def test_our_ego_follows_the_authors_in_5d(ego):
 def curves_drawn(solvers, monkeypatch, tmp_path):
     panels = []
     monkeypatch.setattr(_figures, "save_figure", lambda rows, *_, **__: panels.extend(rows))
-    list(_figures.Painter(solvers, [5], study_layout("comparison"), tmp_path, "").study_figures())
+    place = {"dimensions": [5], "budget": 50, "folder": tmp_path, "prefix": ""}
+    list(_figures.Painter(solvers, layout=study_layout("comparison"), **place).study_figures())
     return {(p.kind, text) for row in panels for p in row for text in p.labels().values()}
 
 

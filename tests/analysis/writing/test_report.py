@@ -20,10 +20,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import trego
 from trego.analysis import plot_convergence, plot_trust_region
 from trego.analysis._drawing import figures as _figures
+from trego.analysis._drawing.labels import short_labels
 from trego.analysis._drawing.panels import Panel, ertd_figure
 from trego.analysis._drawing.style import styles
 from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.shards import combined
+from trego.analysis._scoring.scores import Score
 from trego.analysis._scoring.tables import lead_table
 
 # plot-suite, ended at once by any use of the network or a browser.
@@ -182,6 +184,55 @@ def test_a_solvers_name_stays_text(run_suite, plot_suite, tmp_path):
     assert r"\$\textbackslash{}bad\{\$" in (out / "report" / "scores.tex").read_text("utf-8")
 
 
+def test_long_names_that_differ_in_the_middle_are_told_apart():
+    names = [
+        f"a long name of a solver {a} and then {'more ' * 9}{b} and the end"
+        for a in "xy"
+        for b in "12"
+    ]
+    labels = short_labels([*names, "short"])
+    assert len(set(labels.values())) == 5
+    assert max(map(len, labels.values())) < 40
+    assert " x " in labels[names[0]]
+
+
+def test_greek_and_cjk_names_are_readable_or_warned_of(folder, plot_suite, tmp_path, recwarn):
+    names = ["(\u03bc,\u03bb)-É", "\u4f18\u5316", "\U000f0000"]  # no font has the last
+    paths = [shutil.copytree(folder / "coco" / "random", tmp_path / name) for name in names]
+    output = plot_suite(*paths, "--out", tmp_path / "report")[1]
+    latex = (tmp_path / "report" / "scores.tex").read_text("ascii")
+    assert r"($\mu$,$\lambda$)-\'{E}" in latex
+    assert f"plain LaTeX lacks characters of {names[1]}" in output
+    assert "figures call it <F0000>" in output
+    assert f"show {names[0]}" not in output
+    assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+
+
+def test_a_longer_study_is_scored_to_its_end_and_budget_sets_another(
+    run_suite, plot_suite, tmp_path
+):
+    flags = "--solver", "random", "--dim", 2, "--functions", 1, "--instances", "1-2"
+    run_suite(*flags, "--budget", 3000, "--out", tmp_path)
+    plot_suite(tmp_path)
+    row = rows_of(tmp_path / "report" / "scores.csv")[0]
+    assert float(row["T51(3000)"]) > float(row["T51"]) + 0.05
+    assert list(row).index("cpu_s_per_run") == 10
+    assert rows_of(tmp_path / "report" / "groups.csv")[0]["P(3000)"]
+    plot_suite(tmp_path, "--budget", 25)
+    row = rows_of(tmp_path / "report" / "scores.csv")[0]
+    assert (row["P(30)"], row["T51"]) == ("", "")
+    assert float(row["P(20)"]) <= float(row["P(25)"])
+    assert "was run to 3000n" in plot_suite(tmp_path, "--budget", "1e4")[1]
+    assert plot_suite(tmp_path, "--budget", "nan")[0] == 2
+
+
+def test_suites_get_a_section_each(folder, run_suite, plot_suite, tmp_path):
+    flags = "--suite", "bbob-mixint", "--solver", "random", "--functions", 1, "--instances", 1
+    run_suite(*flags, "--out", tmp_path / "mixint")
+    assert plot_suite(folder, tmp_path / "mixint", "--out", tmp_path)[0] == 0
+    assert [len(rows_of(tmp_path / f"{s}-scores.csv")) for s in ("bbob", "bbob-mixint")] == [3, 1]
+
+
 def test_labels_of_equal_curves_do_not_collide(folder, tmp_path):
     data = Loader(tmp_path).load(folder)[0]
     solvers = [replace(data, name=f"solver {i}") for i in range(25)]
@@ -243,5 +294,7 @@ def test_data_files_that_were_cut_short_are_warned_of(folder, tmp_path):
 
 def test_a_leader_that_lacks_a_run_still_leads(folder, tmp_path):
     random, cobyqa = Loader(tmp_path).load(folder)
-    table = lead_table([random, cobyqa.restricted(cobyqa.problems() - {(2, 8, 1)})], [2])
+    table = lead_table(
+        [random, cobyqa.restricted(cobyqa.problems() - {(2, 8, 1)})], [2], {"P": Score("paper", 5)}
+    )
     assert list(table["first"]) == ["cobyqa"]

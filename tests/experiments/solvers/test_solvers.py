@@ -1,8 +1,9 @@
 from pathlib import Path
 
+import cocoex
 import numpy as np
 import pytest
-from helpers import distinct
+from helpers import OWN_SUITE, distinct
 
 from trego._gp.fit import Fitter
 from trego._gp.posterior import predict
@@ -10,9 +11,12 @@ from trego._variants.plus.parts import WITHOUT
 from trego.experiments._maintenance import outside as _outside
 from trego.experiments._running.execute import execute
 from trego.experiments._solvers import nomad, plus_without
-from trego.experiments._solvers.registry import resolve_solver
+from trego.experiments._solvers.registry import _BUILT_IN, resolve_solver
 from trego.experiments._solvers.turbo import thompson_sample
 from trego.experiments._studies.job import Job, Protocol
+from trego.experiments._suites import suite_named
+
+RIVALS = [name for name in _BUILT_IN if name != "random"]
 
 # It stands in for NOMAD, and segfaults after its start and four more points.
 CRASHING = """
@@ -28,19 +32,79 @@ os.kill(os.getpid(), signal.SIGSEGV)
 """
 
 
-def run_of(name, budget, function=1, **options):
+def run_of(name, budget, function=1, suite="bbob", dimension=2, **options):
     solver = resolve_solver(name, Path(), options=options)
     if message := solver.missing_package():
         pytest.skip(message)
-    return execute(Job(solver, Protocol(budget), 2, function, 101))
+    suite = suite_named(suite, Path())
+    protocol = Protocol(budget, box=suite.usual_box, suite=suite)
+    return execute(Job(solver, protocol, dimension, function, 101))
 
 
-@pytest.mark.parametrize("name", ["nomad", "lq-cma", "bads", "cobyqa", "egobox", "turbo"])
+@pytest.mark.parametrize("name", RIVALS)
 def test_a_rival_spends_its_budget_repeatably_and_beats_random_search(name):
     run = run_of(name, 20)
     assert (len(run.fs), run.notes) == (40, [])
     np.testing.assert_array_equal(run.xs, run_of(name, 20).xs)
     assert run.fs.min() < run_of("random", 20).fs.min()
+
+
+def supporting(feature):
+    names = [name for name in _BUILT_IN if feature in _BUILT_IN[name].supports]
+    return pytest.mark.parametrize("name", [name for name in names if name != "random"])
+
+
+@pytest.mark.parametrize("name", [*RIVALS, "random", "gl1-4"])
+def test_every_solver_begins_at_the_problems_start(name):
+    run = run_of(name, 5, suite=OWN_SUITE)
+    np.testing.assert_allclose(run.xs[0], [1, 1], atol=1e-3 * (name == "bads"))  # it has a mesh
+    assert len(run.fs) == 10
+
+
+@supporting("constraints")
+def test_a_rival_heeds_the_constraints_and_pays_once_for_a_point(name):
+    budget = 50 if name == "nomad" else 20
+    run = run_of(name, budget, 5, OWN_SUITE)
+    assert len(run.fs) == 2 * budget
+    assert run.fs[run.gs[:, 0] <= 1e-6].min() < (0.8 if name == "tpe" else 0.5)
+    assert (np.diff(run.xs, axis=0) != 0).any(axis=1).all()
+
+
+@supporting("integers")
+def test_a_rival_is_told_of_the_integers(name):
+    run = run_of(name, 20, 4, OWN_SUITE)
+    assert (len(run.fs), run.notes) == (40, [])
+    assert run.xs[run.fs.argmin(), 0] == 3
+
+
+@pytest.mark.parametrize("name", ["lq-cma", "bads", "bobyqa"])
+def test_with_noise_a_rival_recommends_a_point(name):
+    run = run_of(name, 50, 101, "bbob-noisy")
+    assert len(run.fs) == 100
+    assert np.abs(run.returned - cocoex.BareProblem("bbob", 1, 2, 101).best_parameter()).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("name", "suite", "lack"),
+    [
+        ("cobyqa", "bbob-noisy", "noise"),
+        ("slsqp", "bbob-mixint", "integers"),
+        ("turbo", "bbob-constrained", "constraints"),
+        ("cobyla", OWN_SUITE, "integers"),
+    ],
+)
+def test_a_rival_without_support_is_refused_before_work_starts(
+    name, suite, lack, run_suite, tmp_path
+):
+    flags = "--solver", "random", "--solver", name, "--suite", suite, "--out", tmp_path / "out"
+    code, output = run_suite(*flags)
+    assert (code, output.count("\n"), (tmp_path / "out").exists()) == (2, 1, False)
+    assert f"{name} has no support for {lack}" in output
+
+
+def test_slsqp_is_not_stopped_by_a_steep_start():
+    run = run_of("slsqp", 50, 10)
+    assert run.fs.min() - cocoex.BareProblem("bbob", 10, 2, 101).best_value() < 1e-2
 
 
 def test_a_rival_that_converges_is_restarted():

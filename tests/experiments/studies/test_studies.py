@@ -45,6 +45,24 @@ def test_a_study_reads_the_same_however_it_was_saved(content, tmp_path):
     [
         (b"dimension = 5", "nearest: dimensions"),
         (b"budget = 1\nBudget = 2", "twice"),
+        (b"suite = 'bbob-nosy'", "nearest: bbob-noisy"),
+        (b"suite = 'bbob-noisy'\nfunctions = 1", "101-130"),
+        (b"suite = 'bbob-mixint'\nbox = [0, 1]", "its own"),
+        (b"stop_at_target = 3", "true or false"),
+        (b"budget = " + b"[" * 5000 + b"]" * 5000, "nested"),
+        (b"budget = " + b"[" * 200 + b"]" * 200, "nested"),
+        (b"a = " + b"{a = " * 5000, "nested"),
+        (b"a." * 400_000 + b"a = 1", "nested"),
+        (b"budget = " + b"9" * 5000, "digits"),
+        (b"instances = [0x" + b"f" * 5000 + b"]", "digits"),
+        (b'budget = "' + b"9" * 5000 + b'"', "whole number"),
+        (b'solvers = "ego"\ninstances = "' + b"1-100000," * 100_000 + b'"', "2,400,000 jobs"),
+        (b'instances = "1' + b" " * 900_000 + b'x"', "instances must be"),
+        (("a" + "\xa0" * 400_000).encode(), "s.toml"),
+        (
+            b"solvers = [" + b",".join(b'"gl1-%d"' % i for i in range(50_000)) + b"]",
+            "1,000 solvers",
+        ),
         (b"budget = 2.5", "whole number"),
         (b"format = 2", "newer"),
         (b"solvers = [", "s.toml"),
@@ -57,10 +75,12 @@ def test_a_study_reads_the_same_however_it_was_saved(content, tmp_path):
         (b'[solver.a]\nuses = "ego"', "nearest: use"),
         (b'[solver."\xe9"]\nuse = "ego"', "line 1 is not UTF-8"),
     ],
+    ids=lambda value: ascii(value[:30]),
 )
 def test_a_bad_study_gets_one_line(content, words, run_suite, tmp_path):
     (tmp_path / "s.toml").write_bytes(content)
     code, output = run_suite(tmp_path / "s.toml", "--out", tmp_path / "out")
+    assert len(output) < 1000
     assert (code, output.count("\n")) == (2, 1)
     assert words in output
     assert not (tmp_path / "out").exists()
@@ -140,4 +160,4 @@ def test_a_study_of_format_1_reads_whole():
     assert study.protocol.describe() == {"budget": 6, "seed": 3, "box": [-5, 6]}
     random, cautious = study.entries
     assert (random.solver.name, cautious.solver.options["beta"]) == ("random", 0.8)
-    assert [len(study.problems_of(entry)) for entry in study.entries] == [2, 1]
+    assert [len(*study.problems_of(entry)) for entry in study.entries] == [2, 1]

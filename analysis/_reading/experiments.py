@@ -1,0 +1,43 @@
+"""Tell apart the experiments among somebody's logs, and join the batches of each."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from .logs import Trace
+
+_SOLVED = 1e-6  # a run that got this far may have stopped early
+_OTHER_BUDGET = 3.0  # so many times as long
+
+
+def experiments_in(traces: Sequence[Trace], folder: Path) -> dict[str, list[Trace]]:
+    """By a name within the folder, which is empty if they are all one.
+
+    Subfolders are batches of one experiment unless two of them ran the same problem, or are
+    reruns under one name, such as X and X-0001, with different budgets.
+    """
+    children: dict[str, list[Trace]] = defaultdict(list)
+    by_algorithm: dict[str, list[Trace]] = defaultdict(list)
+    depth = len(folder.parts)
+    for trace in traces:
+        first, *rest = trace.info.parts[depth:]
+        (children[first] if rest else by_algorithm[trace.algorithm]).append(trace)
+    parts = {f"[{algorithm}]": own for algorithm, own in by_algorithm.items()}
+    is_split = False
+    for child, own in children.items():
+        within = experiments_in(own, folder / child)
+        parts |= {f"{child}/{name}".rstrip("/"): each for name, each in within.items()}
+        is_split |= len(within) > 1
+    return parts if is_split or _conflict(parts) else {"": list(traces)}
+
+
+def _conflict(parts: dict[str, list[Trace]]) -> bool:
+    problems = [{trace.problem for trace in traces} for traces in parts.values()]
+    if sum(map(len, problems)) > len(set().union(*problems)):
+        return True
+    budgets: dict[str, list[float]] = defaultdict(list)
+    for name, traces in parts.items():
+        if spent := [t.length / t.problem[0] for t in traces if t.bests[-1] > _SOLVED]:
+            budgets[re.sub(r"-\d{3,4}$", "", name)].append(max(spent))
+    return any(max(each) > _OTHER_BUDGET * min(each) for each in budgets.values())

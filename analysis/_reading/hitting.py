@@ -1,0 +1,197 @@
+"""From logged runs to the evaluation at which each met each of its suite's targets."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from .._errors import InputError
+from .._suites import COCO_SUITES
+from .._suites.listed import POOLED, ListedProblem, ListedSuite
+from .._suites.suite import RETURNED, STANDARD_TARGETS, Array, Suite
+from .data import Cell, Problem, SolverData
+from .logs import Trace
+from .manifest import Record
+
+_ROUNDING = 1e-7  # of the gap between the start and the best
+_LEAST_GAP = -1e-4  # old logs have gaps a little under 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """One solver's logs of one suite."""
+
+    name: str
+    suite: str
+    traces: Sequence[Trace]
+    folder: Path
+    record: Record | None = None  # for logs that run-suite wrote
+    lost: frozenset[Problem] = frozenset()
+
+
+def solver_data(sources: Sequence[Source], warnings: list[str]) -> list[SolverData]:
+    peers: dict[str, list[Source]] = defaultdict(list)
+    for source in (source for source in sources if source.suite not in COCO_SUITES):
+        peers[_identity(source)].append(source)
+    listed = {identity: _listed_suite(each, warnings) for identity, each in peers.items()}
+    return [
+        _data(source, COCO_SUITES.get(source.suite) or listed[_identity(source)], warnings)
+        for source in sources
+    ]
+
+
+def _identity(source: Source) -> str:
+    """Two files of one name may hold different problems."""
+    assert source.record
+    problems = source.record.manifest["problems"].values()
+    return json.dumps([source.suite, [problem["definition"] for problem in problems]])
+
+
+def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
+    records = [source.record for source in sources if source.record]
+    found: dict[int, list[Array]] = defaultdict(list)
+    for trace in (trace for source in sources for trace in source.traces):
+        found[trace.problem[1]].append(trace.bests[np.isfinite(trace.bests)])
+    problems, beaten, noisy = {}, [], []
+    for key, stored in records[0].manifest["problems"].items():
+        name, runs = stored["definition"]["name"], [run for run in found[int(key)] if len(run)]
+        starts = [
+            r.solver["start_values"][key]
+            for r in records
+            if key in r.solver.get("start_values", {})
+        ]
+        # Where the start fails or is infeasible, the worst first value stands in for it.
+        start = median(starts) if starts else max((run[0] for run in runs), default=0.0)
+        least = min((run[-1] for run in runs), default=start)
+        bests = [r.manifest["problems"][key]["best"] for r in records]
+        best = min((best for best in bests if best is not None), default=least)
+        beaten += [name] * bool(runs and least < best - _ROUNDING * abs(start - best))
+        noisy += [name] * bool(runs and stored["definition"]["noisy"])
+        problems[int(key)] = ListedProblem(name, len(stored["definition"]["bounds"]), start, best)
+    if beaten:
+        warnings.append(f"a solver beat the known best value of {', '.join(beaten)}")
+    if noisy:
+        warnings.append(f"noisy problems are scored by their luckiest values: {', '.join(noisy)}")
+    return ListedSuite(sources[0].suite, problems)
+
+
+def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
+    traces = _checked(source, suite, warnings)
+    record = source.record
+    returned = {
+        (n, f, i): gap
+        for n, f, i, gap in (record.solver.get("returned_gaps", []) if record else [])
+    }
+    by_cell: dict[tuple[int, int], list[Trace]] = defaultdict(list)
+    for trace in sorted(traces, key=lambda trace: trace.problem):
+        by_cell[_filed(suite, trace.problem)[:2]].append(trace)
+    data = SolverData(
+        name=source.name,
+        suite=suite,
+        cells={key: _cell(suite, key, own, returned) for key, own in by_cell.items()},
+        # With no manifest to give the budget, a run that ends early may just have finished.
+        budgets=dict.fromkeys(suite.dimensions, math.inf),
+        longest=_longest(traces),
+        folders=(source.folder,),
+        infos=frozenset(trace.info for trace in traces),
+    )
+    if record is None:
+        return replace(data, requested=_usual_problems(data, source.lost, warnings))
+    seconds: dict[int, float] = defaultdict(float)
+    for n, spent in record.solver.get("cpu_seconds", {}).items():
+        seconds[_filed(suite, (int(n), 0, 0))[0]] += spent
+    return replace(
+        data,
+        budgets=dict.fromkeys(suite.dimensions, record.settings["budget"]),
+        study=record.manifest["study"],
+        settings=record.settings,
+        requested=frozenset(_filed(suite, p) for p in record.requested if p[1] in suite.functions),
+        cpu_seconds=dict(seconds),
+        platforms=frozenset(each["platform"] for each in record.solver.get("environments", [])),
+    )
+
+
+def _filed(suite: Suite, problem: Problem) -> Problem:
+    return (POOLED, *problem[1:]) if isinstance(suite, ListedSuite) else problem
+
+
+def _checked(source: Source, suite: Suite, warnings: list[str]) -> list[Trace]:
+    """Those of the suite's functions and dimensions."""
+    functions = set(suite.functions)
+    traces = [
+        trace
+        for trace in source.traces
+        if trace.problem[1] in functions and _filed(suite, trace.problem)[0] in suite.dimensions
+    ]
+    if others := len(source.traces) - len(traces):
+        warnings.append(
+            f"{source.name}: left out {others} runs of problems that {suite.name} lacks"
+        )
+    if isinstance(suite, ListedSuite):
+        cut_short = [trace for trace in traces if trace.evaluations[-1] < trace.length]
+    else:
+        for trace in (trace for trace in traces if trace.bests[-1] < _LEAST_GAP):
+            raise InputError(
+                f"{source.name}: {trace.info.name} has a run that ends at {trace.bests[-1]:g}; "
+                "COCO logs hold the gap to the optimum, which cannot be negative"
+            )
+        # .info files give the final gap to two digits, and old ones with 1e-8 taken off.
+        cut_short = [
+            trace
+            for trace in traces
+            if any(1.1 * (trace.final + 1e-8) < goal < trace.bests[-1] for goal in STANDARD_TARGETS)
+        ]
+    if cut_short:
+        warnings.append(
+            f"{source.name}: {len(cut_short)} runs end worse in their .dat files than their .info "
+            f"files say, and score too low; were they cut short? ({cut_short[0].info.name})"
+        )
+    return traces
+
+
+def _cell(
+    suite: Suite, key: tuple[int, int], traces: Sequence[Trace], returned: dict[Problem, float]
+) -> Cell:
+    hits = {}
+    for kind in suite.kinds:
+        targets = suite.targets(kind, *key)
+        if kind == RETURNED and returned:
+            gaps = np.array([returned.get(trace.problem, np.inf) for trace in traces])
+            hits[kind] = np.where(gaps[:, None] <= np.array(targets), 0.0, np.inf)
+        elif kind == RETURNED or not targets:
+            hits[kind] = np.empty((len(traces), 0))
+        else:  # in a pool of dimensions, evaluations count in multiples of the problem's own
+            hits[kind] = np.array([t.hits(targets) / (t.problem[0] / key[0]) for t in traces])
+    return Cell(tuple(trace.problem[2] for trace in traces), hits)
+
+
+def _longest(traces: Iterable[Trace]) -> dict[int, float]:
+    longest: dict[int, float] = {}
+    for trace in traces:
+        n = trace.problem[0]
+        longest[n] = max(longest.get(n, 0.0), trace.length / n)
+    return longest
+
+
+def _usual_problems(
+    data: SolverData, lost: Iterable[Problem], warnings: list[str]
+) -> frozenset[Problem]:
+    """Other people's logs should have every function, on each instance that any of them has."""
+    suite, usual = data.suite, set[Problem]()
+    listed = data.problems() | set(lost)
+    instances = {instance for _, _, instance in listed}
+    for n in sorted({problem[0] for problem in listed} & set(suite.dimensions)):
+        usual |= set(product([n], suite.functions, {i for d, _, i in listed if d == n}))
+    runs = max((len(cell.instances) for cell in data.cells.values()), default=0)
+    if max(runs, len(instances)) < suite.usual_instances:
+        warnings.append(
+            f"{data.name} is incomplete: it has {runs} runs of a function at most, "
+            f"where COCO asks for {suite.usual_instances}"
+        )
+    return frozenset(usual)

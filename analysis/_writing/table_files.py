@@ -1,0 +1,93 @@
+"""Tables as text, CSV and LaTeX."""
+
+import math
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from .._reading.data import BEST09
+from .._scoring.tables import Table
+
+_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "±": r"$\pm$",
+}  # fmt: skip
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
+    "sigma tau upsilon phi chi psi omega"
+)
+_CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega"
+_LATEX |= {
+    chr(first + i): f"$\\{name}$" if len(name) > 1 else name
+    for first, names in ((0x3B1, _GREEK), (0x391, _CAPITALS))
+    for i, name in enumerate(names.split())
+} | {"\N{MICRO SIGN}": r"$\mu$", "\N{EN DASH}": "--"}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def score_columns(table: Table) -> list[str]:
+    return [column for column in table if f"{column} low" in table]
+
+
+def for_reading(table: Table, intervals: bool = True) -> Table:
+    """Text in place of numbers, each score with the half-width of its interval."""
+    shown = table.drop(columns=[c for c in table if c.endswith((" low", " high"))])
+    shown = shown.drop(
+        columns=[c for c in shown if c in score_columns(table) and table[c].isna().all()]
+    )
+    for column in shown:
+        if table[column].dtype.kind == "f":
+            shown[column] = [_number(value) for value in table[column]]
+        if intervals and column in score_columns(table):
+            halves = (table[f"{column} high"] - table[f"{column} low"]) / 2
+            shown[column] += ["" if math.isnan(half) else f" ±{half:.3f}" for half in halves]
+    if "runs" in shown:
+        shown["runs"] = ["" if s == BEST09 else r for s, r in table[["solver", "runs"]].values]
+    if "missing" in shown and not table["missing"].any():
+        shown = shown.drop(columns="missing")
+    if "cpu_s_per_run" in shown:
+        shown["cpu_s_per_run"] = shown.pop("cpu_s_per_run")
+    return shown.rename(columns={"dim": "n", "cpu_s_per_run": "CPU s/run"}).astype(str)
+
+
+def as_text(table: Table) -> str:
+    printable = for_reading(table, intervals=False).map(lambda t: re.sub(r"[\0-\x1f\x7f]", "?", t))
+    return str(printable.to_string(index=False))
+
+
+def write_csv(table: Table, path: Path) -> None:
+    def inert(value: Any) -> Any:
+        """A spreadsheet would run text that starts like a formula."""
+        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
+        return f"'{value}" if is_formula else value
+
+    table.map(inert).to_csv(path, index=False, float_format="%.4f")
+
+
+def write_latex(table: Table, path: Path) -> list[str]:
+    """Returns the cells with characters that plain LaTeX lacks, which become their code points."""
+    shown = for_reading(table)
+    rows = [" & ".join(map(_latex, row)) + r" \\" for row in (shown.columns, *shown.values)]
+    columns = "".join(
+        "l" if table.dtypes.get(c, table.dtypes["dim"]).kind == "O" else "r" for c in shown
+    )
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", rows[0], r"\hline", *rows[1:]]
+    path.write_text("\n".join([*lines, r"\hline", r"\end{tabular}", ""]), encoding="utf-8")
+    return [cell for cell in dict.fromkeys(shown.values.flat) if "{U+" in _latex(cell)]
+
+
+def _latex(text: str) -> str:
+    def spelt(char: str) -> str:
+        letter, *marks = list(unicodedata.normalize("NFD", char))
+        if char in _LATEX or " " <= char <= "~":
+            return _LATEX.get(char, char)
+        if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+            return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+        return f"{{U+{ord(char):04X}}}"
+
+    return "".join(map(spelt, unicodedata.normalize("NFC", text)))
+
+
+def _number(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.3f}"

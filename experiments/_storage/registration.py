@@ -1,0 +1,159 @@
+"""Enter a study in a run folder's manifest, unless its runs would not belong with those there."""
+
+import shutil
+from typing import Any
+
+from .._errors import UsageError
+from .._solvers.registry import Solver
+from .._studies.study import Study
+from .._suites.suite import Suite
+from .folder import FORMAT, RunFolder, add_new, require_unchanged, revision_of
+
+
+def check_compatible(folder: RunFolder, study: Study) -> None:
+    manifest, suite = folder.manifest(), study.protocol.suite
+    if not manifest:
+        _check_any_run(folder, study)
+        return
+    require_unchanged(folder.root, manifest["protocol"], study.protocol.describe())
+    for function in _functions_with_runs(folder, manifest):
+        wanted = suite.describe(function) if function in suite.functions else {}
+        stored = manifest["problems"][str(function)]["definition"]
+        require_unchanged(f"problem {function} of {folder.root}", stored, wanted or {})
+    for solver in (entry.solver for entry in study.entries):
+        for name, record in manifest["solvers"].items():
+            runs = folder.runs_of(record["folder"])
+            if record["folder"].lower() != solver.folder.lower() or not runs.exists():
+                continue
+            require_unchanged(runs, {"name": name}, {"name": solver.name})
+            if revision_of(record) == solver.revision:  # another one may have other settings
+                require_unchanged(runs, record["definition"], solver.describe())
+
+
+def register(folder: RunFolder, study: Study) -> list[str]:
+    """Record what is asked for, so that a report knows what is missing. Returns warnings."""
+    folder.root.mkdir(parents=True, exist_ok=True)
+    with folder.locked():
+        check_compatible(folder, study)
+        manifest = folder.manifest() or {
+            "format": FORMAT,
+            "study": study.name,
+            "protocol": study.protocol.describe(),
+            "solvers": {},
+            "environments": [],
+        }
+        warnings = _register_suite(manifest, study.protocol.suite, folder)
+        for entry in study.entries:
+            if parts := study.problems_of(entry):
+                warnings += _set_aside_other_revision(folder, manifest, entry.solver)
+                warnings += _register_solver(folder, manifest, entry.solver)
+                requested = manifest["solvers"][entry.solver.name]["requested"]
+                add_new(requested, [part.describe() for part in parts])
+        _recover_set_aside(folder, manifest)
+        folder.write_manifest(manifest)
+    return warnings
+
+
+def _functions_with_runs(folder: RunFolder, manifest: dict[str, Any]) -> list[int]:
+    """Of the problems that the manifest describes."""
+    listed = map(int, manifest.get("problems", {}))
+    return [f for f in listed if any(folder.root.glob(f"runs/*/d*_f{f:02}_*.npz"))]
+
+
+def _check_any_run(folder: RunFolder, study: Study) -> None:
+    """With the manifest lost, the runs themselves say what the folder holds."""
+    solvers = {entry.solver.folder: entry.solver for entry in study.entries}
+    for runs in folder.root.glob("runs/*"):
+        if run := folder.any_run(runs.name):
+            require_unchanged(runs, _protocol_in(run.job), study.protocol.describe())
+            if (solver := solvers.get(runs.name)) and solver.revision == run.revision:
+                require_unchanged(runs, run.job["solver"], solver.describe())
+
+
+def _protocol_in(job: dict[str, Any]) -> dict[str, Any]:
+    others = ("dimension", "function", "instance", "problem", "solver", "revision")
+    return {key: value for key, value in job.items() if key not in others}
+
+
+def _register_suite(manifest: dict[str, Any], suite: Suite, folder: RunFolder) -> list[str]:
+    described = {f: definition for f in suite.functions if (definition := suite.describe(f))}
+    if described:
+        manifest["problems"] = {
+            str(f): {"definition": definition, "best": suite.known_best(f)}
+            for f, definition in described.items()
+        }
+    has_runs = (folder.root / "runs").exists()
+    return _register_source(
+        manifest, suite.code.sha256 if suite.code else None, suite.name, has_runs
+    )
+
+
+def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver) -> list[str]:
+    record = manifest["solvers"].setdefault(solver.name, {"folder": solver.folder, "requested": []})
+    record |= {"definition": solver.describe(), "revision": solver.revision}
+    has_runs = folder.runs_of(solver.folder).exists()
+    return _register_source(record, solver.source_sha256, solver.name, has_runs)
+
+
+def _register_source(
+    record: dict[str, Any], sha256: str | None, name: str, has_runs: bool
+) -> list[str]:
+    if not has_runs:  # nothing to mix with yet
+        record.pop("source_sha256", None)
+    if not sha256:
+        return []
+    add_new(record.setdefault("source_sha256", []), [sha256])
+    if len(record["source_sha256"]) == 1:
+        return []
+    return [
+        f"the file of {name} changed since its first run here; "
+        "earlier runs are kept, so use another --out if it now gives other results"
+    ]
+
+
+def _set_aside_other_revision(
+    folder: RunFolder, manifest: dict[str, Any], solver: Solver
+) -> list[str]:
+    """Its runs move first, in one step. If we die after that, the next command goes on."""
+    run, record = folder.any_run(solver.folder), manifest["solvers"].get(solver.name)
+    revision = run.revision if run else revision_of(record) if record else solver.revision
+    if revision == solver.revision:
+        return []
+    name, place = _set_aside_names(solver.name, solver.folder, revision)
+    if run and folder.runs_of(place).exists():
+        raise UsageError(f"{folder.root} holds {name} twice; choose another --out")
+    if run:
+        folder.runs_of(solver.folder).rename(folder.runs_of(place))
+    if not folder.runs_of(place).exists():
+        return []
+    shutil.rmtree(folder.logs_of(solver.folder), ignore_errors=True)  # written anew from the runs
+    if record:
+        del manifest["solvers"][solver.name]
+        manifest["solvers"][name] = record | {"folder": place, "revision": revision}
+    return [
+        f"{solver.name} is now revision {solver.revision} and runs anew; "
+        f"its earlier runs are kept as {name!r}"
+    ]
+
+
+def _recover_set_aside(folder: RunFolder, manifest: dict[str, Any]) -> None:
+    """No command asks for an old revision, so none would bring back its record once lost."""
+    listed = {record["folder"] for record in manifest["solvers"].values()}
+    for runs in sorted(folder.root.glob("runs/*.r[0-9]*")):
+        if runs.name not in listed and (run := folder.any_run(runs.name)):
+            name, place = _set_aside_names(runs.stem, runs.stem, run.revision)
+            manifest["solvers"][name] = {
+                "folder": place,
+                "requested": [],
+                "definition": run.job["solver"],
+                "revision": run.revision,
+            }
+
+
+def is_set_aside(record: dict[str, Any]) -> bool:
+    return "." in record["folder"]
+
+
+def _set_aside_names(name: str, folder: str, revision: int) -> tuple[str, str]:
+    """No solver's own folder has a dot in its name."""
+    return f"{name} (revision {revision})", f"{folder}.r{revision}"

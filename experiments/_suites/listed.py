@@ -1,0 +1,142 @@
+"""A suite that is a list of `Problem`s, numbered from 1. Its instances are repeats."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._trego import Array, numbers, one_number
+from .problem import Problem
+from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
+
+_FINAL_TAU = 1e-7  # the last of the data profiles' tolerances
+
+
+class ListedSuite(Suite):
+    usual_instances = tuple(range(1, 6))
+
+    def __init__(self) -> None:
+        problems = self.problems()
+        self._described = [_described(problem) for problem in problems]
+        self._bests = [p.best and _sign(p) * p.best for p in problems]
+        self.functions = tuple(range(1, len(problems) + 1))
+        self.dimensions = self.usual_dimensions = tuple(sorted({len(p.bounds) for p in problems}))
+
+    @abstractmethod
+    def problems(self) -> Sequence[Problem]:
+        """Called again in each worker."""
+
+    def load(self) -> None:
+        self.problems()
+
+    def functions_in(self, dimension: int) -> Sequence[int]:
+        return [f for f in self.functions if len(self.describe(f)["bounds"]) == dimension]
+
+    def describe(self, function: int) -> dict[str, Any]:
+        return self._described[function - 1]
+
+    def known_best(self, function: int) -> float | None:
+        return self._bests[function - 1]
+
+    def features(self, function: int) -> set[Feature]:
+        described = self.describe(function)
+        has: dict[Feature, bool] = {
+            "noise": described["noisy"],
+            "integers": any(described["integrality"]),
+            "constraints": described["outcome_constraints"] > 0,
+        }
+        return {feature for feature in has if has[feature]}
+
+    @contextmanager
+    def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
+        given = self.problems()[problem.function - 1]
+        if _described(given) != self.describe(problem.function):
+            raise ValueError(f"{self.name} must return the same problems each time it is called")
+        bounds = _to_solver(given, given.bounds.T).T
+        centre = np.where(given.integrality, np.rint(bounds.mean(axis=1)), bounds.mean(axis=1))
+        x0 = centre if given.x0 is None else _to_solver(given, given.x0)
+        function = partial(_evaluate, given)
+        np.random.seed(seed + 1)  # for a function that draws its noise from the global generator
+        value, gs = function(x0) if given.outcome_constraints else (function(x0), np.zeros(0))
+        start = value if math.isfinite(value) and (gs <= 0).all() else None
+        best = self.known_best(problem.function)
+        goal = (
+            -math.inf
+            if best is None
+            else best + _FINAL_TAU * (0 if start is None else start - best)
+        )
+        yield OpenProblem(
+            function=function,
+            bounds=bounds,
+            x0=x0,
+            integrality=given.integrality,
+            noisy=bool(given.noisy),
+            outcome_constraints=given.outcome_constraints,
+            is_solved=lambda value: value <= goal,
+            start_value=start,
+            to_user=partial(_to_user, given),
+        )
+
+    @contextmanager
+    def logging(self, folder: Path, solver: str) -> Iterator[Log]:
+        """COCO's layout, with values as they are: the best may be unknown until the report."""
+
+        def log(problem: ProblemId, evaluations: Evaluations) -> None:
+            dimension, function, instance = problem
+            fs, data = evaluations.fs, f"data_f{function}/values_f{function}_DIM{dimension}.dat"
+            counts = np.isfinite(fs) & (evaluations.gs <= 0).all(axis=1)
+            bests = np.minimum.accumulate(np.where(counts, fs, np.inf))
+            rows = sorted({0, *np.flatnonzero(bests[1:] < bests[:-1]) + 1, len(fs) - 1})
+            (folder / data).parent.mkdir(exist_ok=True)
+            with (folder / data).open("a") as out:
+                out.write("% evaluations | value | best feasible value\n")
+                out.writelines(f"{row + 1} {fs[row]:+.16e} {bests[row]:+.16e}\n" for row in rows)
+            with (folder / f"values_f{function}.info").open("a") as out:
+                out.write(f"suite = 'listed', funcId = {function}, DIM = {dimension}, ")
+                out.write(f"algId = '{solver}'\n%\n{data}, {instance}:{len(fs)}|{bests[-1]:.1e}\n")
+
+        folder.mkdir()
+        yield log
+
+
+def _described(problem: Problem) -> dict[str, Any]:
+    return {
+        "name": problem.name,
+        "bounds": problem.bounds.tolist(),
+        "x0": None if problem.x0 is None else problem.x0.tolist(),
+        "maximize": bool(problem.maximize),
+        "integrality": problem.integrality.tolist(),
+        "log_scale": problem.log_scale.tolist(),
+        "noisy": bool(problem.noisy),
+        "outcome_constraints": problem.outcome_constraints,
+    }
+
+
+def _sign(problem: Problem) -> float:
+    return -1.0 if problem.maximize else 1.0
+
+
+def _to_solver(problem: Problem, xs: Array) -> Array:
+    return np.where(problem.log_scale, np.log10(np.where(problem.log_scale, xs, 1.0)), xs)
+
+
+def _to_user(problem: Problem, xs: Array) -> Array:
+    powers = np.clip(10 ** np.where(problem.log_scale, xs, 0.0), *problem.bounds.T)
+    return np.where(problem.log_scale, powers, xs)
+
+
+def _evaluate(problem: Problem, x: Array) -> Any:
+    answer = problem.function(_to_user(problem, x), *problem.args)
+    what, count = f"the value of {problem.name!r}", problem.outcome_constraints
+    if not count:
+        return _sign(problem) * one_number(what, answer)
+    if not isinstance(answer, tuple | list):  # a failure needs no constraints
+        answer = answer, np.full(0 if math.isfinite(one_number(what, answer)) else count, np.nan)
+    if len(answer) != 2 or (gs := numbers("g", answer[1]).ravel()).size != count:
+        raise ValueError(f"{problem.name!r} must return (value, g), with {count} numbers in g")
+    return _sign(problem) * one_number(what, answer[0]), gs

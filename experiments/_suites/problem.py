@@ -1,0 +1,101 @@
+"""A problem of the user's own."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from .._trego import Array, Mask, numbers, one_number, whole_number
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One of the problems that the function in `--suite file.py:function` returns.
+
+    Attributes:
+        function: Takes an array and `args`, and returns a number; NaN or infinity if it fails.
+        bounds: A (low, high) pair for each variable, or scipy's `Bounds`.
+        best: The best value, if it is known. Otherwise the best that any solver finds is used.
+        x0: Where every solver starts. By default, the centre of the box.
+        maximize: Solvers then see the values negated.
+        integrality: For each variable, whether it takes whole numbers only.
+        log_scale: For each variable, whether solvers see its logarithm. Integers stay as they are.
+        noisy: Whether two calls at one point may differ.
+        outcome_constraints: If m > 0, `function` returns (value, g), with m numbers in g.
+            A point is feasible where g <= 0.
+    """
+
+    name: str
+    function: Callable[..., Any]
+    bounds: Any
+    best: float | None = None
+    x0: Any = None
+    _: KW_ONLY
+    args: Sequence[Any] = ()
+    maximize: bool = False
+    integrality: Any = False
+    log_scale: Any = False
+    noisy: bool = False
+    outcome_constraints: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
+            raise ValueError(f"a problem's name must be printable text; got {self.name!r}")
+        try:
+            for name, value in self._checked().items():
+                object.__setattr__(self, name, value)
+        except ValueError as error:
+            raise ValueError(f"problem {self.name!r}: {error}") from None
+
+    def _checked(self) -> dict[str, Any]:
+        if not callable(self.function):
+            raise ValueError(f"function must be callable; got {self.function!r}")
+        bounds = _bounds(self.bounds)
+        integers = _flags("integrality", self.integrality, len(bounds))
+        logs = _flags("log_scale", self.log_scale, len(bounds))
+        bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[
+            integers
+        ]
+        for i in np.flatnonzero(bounds[:, 0] >= bounds[:, 1]):
+            raise ValueError(f"bounds[{i}] must hold more than one value; got {bounds[i].tolist()}")
+        for i in np.flatnonzero(logs & (bounds[:, 0] <= 0)):
+            raise ValueError(f"log_scale needs bounds[{i}] above 0; got {bounds[i].tolist()}")
+        best = None if self.best is None else one_number("best", self.best)
+        if best is not None and not math.isfinite(best):
+            raise ValueError(f"best must be finite, or None; got {self.best!r}")
+        return {
+            "bounds": bounds,
+            "best": best,
+            "x0": None if self.x0 is None else _start(self.x0, bounds, integers),
+            "args": self.args if isinstance(self.args, tuple) else (self.args,),
+            "integrality": integers,
+            "log_scale": logs & ~integers,
+            "outcome_constraints": whole_number("outcome_constraints", self.outcome_constraints, 0),
+        }
+
+
+def _bounds(given: Any) -> Array:
+    if hasattr(given, "lb") and hasattr(given, "ub"):
+        given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
+    bounds = numbers("bounds", list(given) if hasattr(given, "__next__") else given)
+    if bounds.ndim != 2 or bounds.shape[1] != 2 or not len(bounds) or not np.isfinite(bounds).all():
+        raise ValueError(f"bounds must be a finite (low, high) pair for each variable; got {given}")
+    return bounds
+
+
+def _flags(name: str, given: Any, size: int) -> Mask:
+    flags = numbers(name, False if given is None else given)
+    if flags.shape not in ((), (size,)) or not np.isin(flags, (0, 1)).all():
+        raise ValueError(f"{name} must be true or false for each of {size} variables; got {given}")
+    return np.broadcast_to(flags, size).astype(bool)
+
+
+def _start(given: Any, bounds: Array, integers: Mask) -> Array:
+    x0 = np.atleast_1d(numbers("x0", given))
+    if x0.shape != (len(bounds),) or not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
+        raise ValueError(f"x0 must be a point within the bounds; got {given}")
+    if (x0 != np.rint(x0))[integers].any():
+        raise ValueError(f"x0 must have whole numbers where integrality is true; got {given}")
+    return x0

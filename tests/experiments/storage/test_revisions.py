@@ -1,0 +1,46 @@
+"""samples/run-1-lq-cma was written by commit 2ffe99e, whose lq-cma is revision 1."""
+
+import shutil
+
+import pytest
+from helpers import SAMPLES, rows_of, tree
+
+from trego.experiments._storage.folder import RunFolder
+
+pytest.importorskip("cma")
+OLD = SAMPLES / "run-1-lq-cma"
+FLAGS = ["--solver", "lq-cma", "--solver", "random", "--dim", 2, "--functions", 1]
+FLAGS += ["--instances", 1, "--budget", 6]
+
+
+@pytest.mark.parametrize("mishap", [None, "lost manifest", "died after moving the runs"])
+def test_the_old_command_keeps_the_earlier_runs_apart_and_runs_anew(
+    mishap, run_suite, plot_suite, tmp_path, monkeypatch
+):
+    out = shutil.copytree(OLD, tmp_path / "out")
+    assert "1 to do, 1 already done" in run_suite(*FLAGS, "--dry-run", "--out", out)[1]
+    if mishap == "lost manifest":
+        (out / "manifest.json").unlink()
+    elif mishap:
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr(RunFolder, "write_manifest", lambda *_: 1 / 0)
+            run_suite(*FLAGS, "--out", out)
+    code, output = run_suite(*FLAGS, "--out", out)
+    assert (code, "1 jobs to do, 1 already done" in output) == (0, True)
+    assert "kept as 'lq-cma (revision 1)'" in output
+    assert tree(out / "runs" / "lq-cma.r1") == tree(OLD / "runs" / "lq-cma")
+    run_suite(*FLAGS, "--out", tmp_path / "fresh")
+    assert tree(out / "coco" / "lq-cma") == tree(tmp_path / "fresh" / "coco" / "lq-cma")
+    assert "0 jobs to do" in run_suite(*FLAGS, "--out", out)[1]
+    plot_suite(out)
+    runs = {row["solver"]: row["runs"] for row in rows_of(out / "report" / "scores.csv")}
+    assert runs == {"lq-cma": "1", "lq-cma (revision 1)": "1", "random": "1", "best09": "0"}
+
+
+def test_another_revision_is_neither_merged_nor_drawn_as_a_shard(run_suite, plot_suite, tmp_path):
+    output = run_suite(*FLAGS, "--merge", OLD, "--out", tmp_path)[1]
+    assert "another revision of lq-cma" in output
+    assert "1 jobs to do, 1 already done" in output
+    plot_suite(tmp_path, OLD)
+    solvers = [row["solver"] for row in rows_of(tmp_path / "report" / "scores.csv")]
+    assert solvers == ["lq-cma", "random", "lq-cma (revision 1)", "best09"]
