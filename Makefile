@@ -22,7 +22,7 @@ demo: install
 paper: DIMENSIONS :=
 bench: DIMENSIONS := --dim "$(DIM)"
 # A failed job must not cost the report, which says what is missing; make still fails.
-bench paper: extras
+bench paper: .venv/nomad
 	@status=0; \
 	for study in $(PAPER); do \
 	    $(RUN) $$study $(DIMENSIONS) --skip-missing --out "$(OUT)/$$study" $(FLAGS); \
@@ -70,8 +70,10 @@ extras: .venv/extras
 	touch $@
 
 # One at a time, as not every rival has a build for every platform.
-.venv/extras: .venv/installed
-	@for package in cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed; do \
+.venv/nomad: PACKAGES := PyNomadBBO
+.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed
+.venv/nomad .venv/extras: .venv/installed
+	@for package in $(PACKAGES); do \
 	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \
 	done
 	touch $@
