@@ -15,12 +15,12 @@ from trego._base.files import (
 from trego._base.limits import MAX_DIMENSION, MAX_POINTS
 from trego._base.types import Array, Mask
 from trego._settings import stored_settings
-from trego._variants.names import NAMES, variant_named
+from trego._variants.names import NAMES, revision_of, variant_named
 
 __all__ = [
     "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
-    "numbers", "one_number", "pack", "require_known_format", "stored_settings", "unpack",
-    "variant_named", "warm_up", "whole_number", "write_atomically",
+    "numbers", "one_number", "pack", "require_known_format", "revision_of", "stored_settings",
+    "unpack", "variant_named", "warm_up", "whole_number", "write_atomically",
 ]  # fmt: skip
 
 

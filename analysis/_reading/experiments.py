@@ -38,6 +38,25 @@ def _conflict(parts: dict[str, list[Trace]]) -> bool:
         return True
     budgets: dict[str, list[float]] = defaultdict(list)
     for name, traces in parts.items():
-        if spent := [t.length / t.problem[0] for t in traces if t.bests[-1] > _SOLVED]:
-            budgets[re.sub(r"-\d{3,4}$", "", name)].append(max(spent))
-    return any(max(each) > _OTHER_BUDGET * min(each) for each in budgets.values())
+        budgets[re.sub(r"-\d{3,4}$", "", name)] += _budget(traces)
+    return any(map(_differ, budgets.values()))
+
+
+def has_uneven_batches(traces: Sequence[Trace]) -> bool:
+    """Whether its folders seem to have had different budgets, in one dimension."""
+    batches: dict[int, dict[Path, list[Trace]]] = defaultdict(lambda: defaultdict(list))
+    for trace in traces:
+        batches[trace.problem[0]][trace.info.parent].append(trace)
+    return any(
+        _differ([budget for batch in own.values() for budget in _budget(batch)])
+        for own in batches.values()
+    )
+
+
+def _budget(traces: Sequence[Trace]) -> list[float]:
+    """As a multiple of the dimension; none if every run may have stopped early."""
+    return sorted(t.length / t.problem[0] for t in traces if t.bests[-1] > _SOLVED)[-1:]
+
+
+def _differ(budgets: Sequence[float]) -> bool:
+    return bool(budgets) and max(budgets) > _OTHER_BUDGET * min(budgets)

@@ -58,7 +58,7 @@ def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite
     found: dict[int, list[Array]] = defaultdict(list)
     for trace in (trace for source in sources for trace in source.traces):
         found[trace.problem[1]].append(trace.bests[np.isfinite(trace.bests)])
-    problems, beaten, noisy = {}, [], []
+    problems, beaten, noisy, trivial = {}, [], [], []
     for key, stored in records[0].manifest["problems"].items():
         name, runs = stored["definition"]["name"], [run for run in found[int(key)] if len(run)]
         starts = [
@@ -68,14 +68,20 @@ def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite
         ]
         # Where the start fails or is infeasible, the worst first value stands in for it.
         start = median(starts) if starts else max((run[0] for run in runs), default=0.0)
-        least = min((run[-1] for run in runs), default=start)
+        least = min([start, *(run[-1] for run in runs)])
         bests = [r.manifest["problems"][key]["best"] for r in records]
         best = min((best for best in bests if best is not None), default=least)
         beaten += [name] * bool(runs and least < best - _ROUNDING * abs(start - best))
+        trivial += [name] * bool(runs and start <= best)
         noisy += [name] * bool(runs and stored["definition"]["noisy"])
         problems[int(key)] = ListedProblem(name, len(stored["definition"]["bounds"]), start, best)
     if beaten:
         warnings.append(f"a solver beat the known best value of {', '.join(beaten)}")
+    if trivial:
+        warnings.append(
+            f"no value better than the start is known for {', '.join(trivial)}; "
+            "a run that matches the start counts as solved"
+        )
     if noisy:
         warnings.append(f"noisy problems are scored by their luckiest values: {', '.join(noisy)}")
     return ListedSuite(sources[0].suite, problems)
@@ -185,13 +191,14 @@ def _usual_problems(
     """Other people's logs should have every function, on each instance that any of them has."""
     suite, usual = data.suite, set[Problem]()
     listed = data.problems() | set(lost)
-    instances = {instance for _, _, instance in listed}
     for n in sorted({problem[0] for problem in listed} & set(suite.dimensions)):
-        usual |= set(product([n], suite.functions, {i for d, _, i in listed if d == n}))
-    runs = max((len(cell.instances) for cell in data.cells.values()), default=0)
-    if max(runs, len(instances)) < suite.usual_instances:
-        warnings.append(
-            f"{data.name} is incomplete: it has {runs} runs of a function at most, "
-            f"where COCO asks for {suite.usual_instances}"
-        )
+        instances = {instance for dimension, _, instance in listed if dimension == n}
+        usual |= set(product([n], suite.functions, instances))
+        cells = data.cells_of(n, suite.functions).values()
+        runs = max((len(cell.instances) for cell in cells), default=0)
+        if max(runs, len(instances)) < suite.usual_instances:
+            warnings.append(
+                f"{data.name} is incomplete: it has {runs} runs of a function at most in {n}-D, "
+                f"where COCO asks for {suite.usual_instances}"
+            )
     return frozenset(usual)

@@ -12,7 +12,7 @@ from .._suites import COCO_SUITES
 from .._suites.listed import LISTED
 from .archive import ARCHIVE, official_name
 from .data import BEST09, SolverData
-from .experiments import experiments_in
+from .experiments import experiments_in, has_uneven_batches
 from .hitting import Source, solver_data
 from .logs import DamagedLogError, Logs, read_logs
 from .manifest import Record, read_manifest
@@ -101,6 +101,11 @@ class Loader:
                         f"{name}: its logs name several algorithms, and are drawn as one; "
                         "to tell them apart, pass their folders one by one"
                     )
+                if has_uneven_batches(own):
+                    self.warnings.append(
+                        f"{name}: its folders have very different budgets, and are drawn as one; "
+                        "if one is a trial, pass the others alone"
+                    )
                 lost = {problem for of, problem in logs.lost if of == suite and len(parts) == 1}
                 title = f"{name}/{part}".rstrip("/")
                 yield Source(name=title, suite=suite, traces=own, folder=copy, lost=frozenset(lost))
@@ -109,7 +114,7 @@ class Loader:
         copy = Path(tempfile.mkdtemp(dir=self._scratch))
         if source.exists():
             try:
-                copy_logs(source, copy)
+                self.warnings += copy_logs(source, copy)
             except BaseException:
                 shutil.rmtree(copy)
                 raise

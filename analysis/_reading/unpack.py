@@ -40,7 +40,8 @@ class _Allowance:
             )
 
 
-def copy_logs(source: Path, target: Path) -> None:
+def copy_logs(source: Path, target: Path) -> list[str]:
+    """Returns warnings."""
     try:
         _check_declared_sizes(source)
         allowance = _Allowance(source)  # again, as links count each time
@@ -55,6 +56,11 @@ def copy_logs(source: Path, target: Path) -> None:
     except _UNREADABLE as error:
         reason = str(error).partition("\n")[0].rstrip(":")
         raise InputError(f"cannot read {source} as a COCO folder, .tgz or .zip: {reason}") from None
+    return [
+        f"{path} is a link to {path.readlink()}, which does not exist"
+        for path in (_files_under(source) if source.is_dir() else ())
+        if not path.suffix and not path.exists()  # it may have been a folder of logs
+    ]
 
 
 def _check_declared_sizes(source: Path) -> None:
@@ -136,7 +142,4 @@ def _files_under(source: Path) -> Iterator[Path]:
                 subfolders.remove(name)
             else:
                 seen.add(real)
-        for path in (Path(folder, file) for file in files):
-            if not path.suffix and not path.exists():
-                raise OSError(f"{path} is a link to {path.readlink()}, which does not exist")
-            yield path
+        yield from (Path(folder, file) for file in files)

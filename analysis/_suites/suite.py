@@ -43,6 +43,7 @@ class Suite(ABC):
     last_scores: Mapping[str, str]  # the kinds that are scored at any last budget, by their letters
     usual_box: tuple[float, ...] = ()  # empty if each problem has its own
     usual_instances = 15
+    scores_short_studies = True  # at their end, as well as at the usual budgets
 
     @property
     def functions(self) -> tuple[int, ...]:

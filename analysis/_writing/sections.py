@@ -1,5 +1,6 @@
 """One part of a report: the tables, figures and warnings of a set of solvers."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -54,7 +55,8 @@ def write_section(
         shown.append(reference)
     if budget:
         shown, other_rivals = ([d.cut_to(budget) for d in each] for each in (shown, other_rivals))
-    scores = scores_of(suite, last if budget or last > USUAL_BUDGET else None)
+    is_scored_to_end = budget or last > USUAL_BUDGET or suite.scores_short_studies
+    scores = scores_of(suite, last if is_scored_to_end else None)
     tables = {
         "scores": score_table(shown, dimensions, scores),
         "leads": lead_table([*shown, *other_rivals], dimensions, scores),
@@ -105,7 +107,7 @@ def _last_budget(solvers: Sequence[SolverData]) -> float:
     if ours := [max(data.budgets.values()) for data in solvers if data.study]:
         return max(ours)
     longest = max(length for data in solvers for length in data.longest.values())
-    return max(float(f"{longest:.2g}"), USUAL_BUDGET)
+    return max(math.ceil(longest), USUAL_BUDGET)
 
 
 def _about_budgets(

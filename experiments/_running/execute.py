@@ -2,8 +2,11 @@
 
 import os
 import random
+import signal
 import time
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +21,8 @@ from .sandbox import offer
 # It may be choosing its point at first, then cleaning up, and at last only ignoring the refusals.
 _GRACE_SECONDS = {0: 15.0, 1: 2.0, 1000: 0.0}
 _DID_NOT_RETURN = "the solver did not return after its budget was spent"
+# For a solver that waits on a process which the objective has refused. By default it is ignored.
+_WAKE_UP = signal.SIGURG
 
 
 def execute(job: Job) -> Run:
@@ -47,13 +52,17 @@ def execute(job: Job) -> Run:
     environment()  # the first call is slow, and no run is to be charged for it
     with protocol.suite.open(job.problem, protocol.box, seed) as problem:
         objective = Objective(
-            problem, budget, stops_at_target=protocol.stop_at_target, when_spent=when_spent
+            problem,
+            budget,
+            stops_at_target=protocol.stop_at_target,
+            when_spent=when_spent,
+            when_forked=partial(os.kill, os.getpid(), _WAKE_UP),
         )
         # A solver that draws from the global generators must not depend on the job before it.
         random.seed(seed)
         np.random.seed(seed)
         start, answer = _cpu_seconds(), None
-        with closing(objective):
+        with closing(objective), _on_waking(objective.raise_hidden_fault):
             try:
                 answer = solve(objective, problem.bounds.copy(), budget, seed)
             except BudgetSpent:
@@ -61,15 +70,26 @@ def execute(job: Job) -> Run:
             except BaseException as error:
                 objective.raise_hidden_fault()
                 is_clean_exit = isinstance(error, SystemExit) and not error.code
-                # With none remaining, it is BudgetSpent wrapped, or comes too late to matter.
                 if objective.remaining and not is_clean_exit:
+                    objective.raise_likely_cause()
                     raise
+                if not is_clean_exit:
+                    objective.record_incident(f"it raised {error!r:.200} once its budget was spent")
             objective.raise_hidden_fault()
             if not objective.fs:
                 raise RuntimeError("the solver returned without calling the objective")
             returned = _as_point(answer, job.dimension)
             is_ignored = problem.noisy and answer is not None and returned is None
             return run_so_far(returned, *["what it returned is not a point"] * is_ignored)
+
+
+@contextmanager
+def _on_waking(check: Callable[[], None]) -> Iterator[None]:
+    before = signal.signal(_WAKE_UP, lambda *_: check())
+    try:
+        yield
+    finally:
+        signal.signal(_WAKE_UP, before)
 
 
 def _as_point(answer: object, dimension: int) -> Array | None:

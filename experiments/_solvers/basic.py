@@ -1,6 +1,7 @@
 """Random search, and the TREGO variants as solvers."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,14 @@ def trego_variant(
 def run_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
 ) -> None:
+    trego.minimize(behind_barrier(objective), bounds, budget, settings, seed, x0=objective.x0)
+
+
+def behind_barrier(objective: Objective) -> Callable[[Array], float]:
     """The optimizer takes an infeasible point for a failure, and the objective rounds integers."""
 
     def barrier(x: Array) -> float:
         value, constraints = objective(x)
         return float(value) if (constraints <= 0).all() else math.nan
 
-    function = barrier if objective.outcome_constraints else objective
-    trego.minimize(function, bounds, budget, settings, seed, x0=objective.x0)
+    return barrier if objective.outcome_constraints else objective

@@ -3,6 +3,7 @@
 import trego
 
 from .._trego import Array
+from .basic import behind_barrier
 from .objective import Objective
 
 
@@ -12,4 +13,4 @@ def in_batches(
     optimizer = trego.Optimizer(bounds, variant, seed, x0=objective.x0)
     while objective.remaining:
         for x in [optimizer.ask() for _ in range(size)]:
-            optimizer.tell(x, objective(x))
+            optimizer.tell(x, behind_barrier(objective)(x))

@@ -31,7 +31,10 @@ class _BudgetSpentInThread(BudgetSpent, Exception):
 class _OnlyValue(float):
     """For an array of one row, which is a point to some solvers and a population to others."""
 
-    shape = (1,)
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(np.array([float(self)]), name)
 
     def __len__(self) -> int:
         return 1
@@ -53,8 +56,12 @@ class Objective:
         *,
         stops_at_target: bool = False,
         when_spent: Callable[[int], None] = lambda refusals: None,
+        when_forked: Callable[[], None] = lambda: None,
     ) -> None:
-        """`when_spent` is called at the last evaluation, and at each call that is refused."""
+        """`when_spent` is called at the last evaluation, and at each call that is refused.
+
+        `when_forked` is called in any other process that tries to evaluate.
+        """
         self.x0 = None if problem.x0 is None else problem.x0.copy()
         self.integrality = np.zeros(len(problem.bounds), bool)
         if problem.integrality is not None:
@@ -70,6 +77,7 @@ class Objective:
         self._lock = threading.RLock()
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._was_forked = mmap.mmap(-1, 1)  # a forked child shares this byte
+        self._when_forked, self._was_pickled = when_forked, False
         self._error: Exception | None = None
         self._refusals = 0
         self._counts: Counter[str] = Counter()
@@ -83,6 +91,7 @@ class Objective:
         """The value, or with constraints (value, g). For the rows of an array, arrays of them."""
         if os.getpid() != self._process:
             self._was_forked[0] = 1
+            self._when_forked()
             raise RuntimeError(_OTHER_PROCESS)
         with self._lock:  # a solver may call from several threads
             if not self.remaining:
@@ -104,6 +113,7 @@ class Objective:
         return self
 
     def __reduce__(self) -> NoReturn:
+        self._was_pickled = True
         raise TypeError(_OTHER_PROCESS)
 
     def record_incident(self, text: str) -> None:
@@ -120,6 +130,11 @@ class Objective:
             raise RuntimeError(_OTHER_PROCESS)
         if self._error:
             raise self._error
+
+    def raise_likely_cause(self) -> None:
+        """Of a solver's failure. Libraries replace our refusal to be pickled with their own."""
+        if self._was_pickled:
+            raise RuntimeError(_OTHER_PROCESS)
 
     def evaluations(self) -> Evaluations:
         with self._lock:

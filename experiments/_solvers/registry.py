@@ -8,13 +8,15 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
 
+from trego import Settings
+
 from .._errors import UsageError, unknown
 from .._suites.suite import Feature
-from .._trego import NAMES, stored_settings, variant_named, warm_up
+from .._trego import NAMES, revision_of, stored_settings, variant_named, warm_up
 from .._users_code import UsersCode
 
 
@@ -55,9 +57,13 @@ class Solver:
     options: Mapping[str, Any] = field(default_factory=dict)
     code: UsersCode | None = None
 
-    @property
+    @cached_property
     def revision(self) -> int:
         """Runs of different revisions are never mixed."""
+        if self.kind == "variant":
+            return revision_of(Settings(**self.options))
+        if self.target.startswith(f"{__package__}."):  # a variant in batches, or less a part
+            return revision_of(variant_named(self.options.get("variant", "plus"))[1])
         return _BUILT_IN[self.target].revision if self.kind == "built-in" else 1
 
     def supports(self, feature: Feature) -> bool:

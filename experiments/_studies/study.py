@@ -79,6 +79,13 @@ class Study:
                 )
         if not count:
             raise UsageError("there is nothing to run: no solver covers the chosen problems")
+        suite = self.protocol.suite
+        can_stop = any(map(suite.has_final_target, self.selection.functions))
+        if self.protocol.stop_at_target and not can_stop:
+            raise UsageError(
+                f"runs on {suite.name} cannot stop at the target: "
+                "that needs a known best value, and values without noise"
+            )
         folders = Counter(entry.solver.folder.lower() for entry in self.entries)
         for entry in self.entries:
             if folders[entry.solver.folder.lower()] > 1:

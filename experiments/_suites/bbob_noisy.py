@@ -21,6 +21,9 @@ class BbobNoisy(CocoSuite):
     def features(self, function: int) -> set[Feature]:
         return {"noise"}
 
+    def has_final_target(self, function: int) -> bool:
+        return False
+
     @contextmanager
     def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
         with super().open(problem, box, seed) as opened:

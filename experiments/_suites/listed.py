@@ -34,6 +34,9 @@ class ListedSuite(Suite):
     def load(self) -> None:
         self.problems()
 
+    def has_final_target(self, function: int) -> bool:
+        return self.known_best(function) is not None
+
     def functions_in(self, dimension: int) -> Sequence[int]:
         return [f for f in self.functions if len(self.describe(f)["bounds"]) == dimension]
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 from .._errors import UsageError
@@ -19,10 +18,10 @@ class OwnSuite(ListedSuite):
         super().__init__()
 
     def problems(self) -> Sequence[Problem]:
+        """Anew for each job, as they may hold a state, such as a generator of noise."""
         return _problems(self.code)
 
 
-@cache
 def _problems(code: UsersCode) -> list[Problem]:
     try:
         given = code.load()()

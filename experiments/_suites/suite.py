@@ -79,6 +79,10 @@ class Suite(ABC):
         """What a solver must support."""
         return set()
 
+    def has_final_target(self, function: int) -> bool:
+        """Whether a run can tell when it is solved."""
+        return True
+
     def functions_in(self, dimension: int) -> Sequence[int]:
         return self.functions
 

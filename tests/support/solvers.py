@@ -82,6 +82,7 @@ def calling(objective, bounds, budget, seed, how):
         for population in np.split(xs, [1, 3, 8]):
             values = objective(population)
             assert len(values) == len(population) and np.shape(values) == (len(population),)
+            assert values[values.argmin()] == values.min()
     elif how == "from a thread pool":
         ThreadPool(1).map(objective, xs, chunksize=1)
     elif how == "under a bare except":
@@ -113,7 +114,16 @@ def _through_global(x):
 def forking(objective, bounds, budget, seed, how):
     _inherited.append(objective)
     objective(bounds[:, 0])
-    with multiprocessing.get_context("fork").Pool(2) as pool:
+    context = multiprocessing.get_context("fork")
+    if how == "awaited on a queue":
+        queue = context.Queue()
+        context.Process(target=lambda: queue.put(objective(bounds[:, 1]))).start()
+        queue.get()
+    if how == "sent to joblib":
+        import joblib
+
+        joblib.Parallel(2)(joblib.delayed(objective)(x) for x in bounds.T)
+    with context.Pool(2) as pool:
         pool.map(objective if how == "pickled" else _through_global, _points(bounds, 40, seed))
 
 

@@ -23,5 +23,11 @@ def variant_named(name: str) -> tuple[str, Settings]:
     raise ValueError(f"variant must be one of {', '.join(NAMES)}, or a Settings; got {name!r}")
 
 
+def revision_of(settings: Settings) -> int:
+    """The paper's variants keep their points, and so their first revision."""
+    has_part_of_plus = "plus" in (settings.rule, settings.model) or settings.design == "axes"
+    return plus.REVISION if has_part_of_plus else 1
+
+
 def as_settings(variant: str | Settings) -> Settings:
     return variant if isinstance(variant, Settings) else variant_named(str(variant))[1]

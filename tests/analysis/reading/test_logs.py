@@ -102,14 +102,22 @@ def test_a_trial_beside_the_real_run_is_kept_apart(real, made, load, tmp_path):
 
 def test_batches_of_one_experiment_are_joined(made, load, tmp_path):
     made("real", tmp_path / "exdata" / "X"), made("more", tmp_path / "exdata" / "X-0001")
-    assert len(load(tmp_path / "exdata")[0]["exdata"][3, 1]) == 3
+    hits, warnings = load(tmp_path / "exdata")
+    assert (len(hits["exdata"][3, 1]), "budgets" in warnings) == (3, False)
+
+
+def test_a_trial_of_another_name_and_other_problems_brings_a_warning(made, load, tmp_path):
+    made("more", tmp_path / "exdata" / "final")
+    trial = made("trial", tmp_path / "exdata" / "quick")
+    rewrite(trial, "*.info", lambda text: text.replace(", 3:", ", 4:"))
+    assert "very different budgets" in load(tmp_path / "exdata")[1]
 
 
 def test_logs_that_lack_functions_or_instances_are_marked(logs, plot_suite, tmp_path):
     rewrite(logs, "*f8.info", lambda text: text.rpartition(", 2:")[0])
     output = plot_suite(logs, "--out", tmp_path / "report")[1]
     assert "theirs is missing 45 runs in 5-D" in output
-    assert "where COCO asks for 15" in output
+    assert "at most in 3-D, where COCO asks for 15" in output
     missing = [row["missing"] for row in rows_of(tmp_path / "report" / "scores.csv")]
     assert missing == ["44", "0", "45", "0"]
 
@@ -155,8 +163,9 @@ def test_linked_folders_are_followed_once(logs, load, tmp_path):
     (logs / "also_f1").symlink_to(logs / "data_f1")
     assert load(logs) == expected
     shutil.rmtree(tmp_path / "scratch disk")
-    with pytest.raises(InputError, match="data_f8 is a link"):
-        load(logs)
+    hits, warnings = load(logs)
+    assert set(hits["theirs"]) == {(3, 1), (5, 1)}
+    assert "data_f8 is a link" in warnings
 
 
 @pytest.mark.parametrize("member", ["big.dat", "big.bin", "a long name", "zip"])

@@ -31,6 +31,7 @@ def test_a_solver_that_spends_its_budget_gets_its_run(how, run_suite, tmp_path):
     np.testing.assert_array_equal(run.xs, expected)
     had_to_be_ended = how in ("under a bare except", "and then hanging", "and dying")
     assert any("did not return" in note for note in run.notes) == had_to_be_ended
+    assert any("SystemExit(3)" in note for note in run.notes) == (how == "and exiting")
 
 
 def test_the_next_job_runs_after_a_solver_had_to_be_ended(run_suite, tmp_path):
@@ -40,7 +41,7 @@ def test_the_next_job_runs_after_a_solver_had_to_be_ended(run_suite, tmp_path):
     assert tree(tmp_path / "under a bare except/coco") == tree(tmp_path / "through copies/coco")
 
 
-@pytest.mark.parametrize("how", ["inherited", "pickled"])
+@pytest.mark.parametrize("how", ["inherited", "pickled", "awaited on a queue", "sent to joblib"])
 def test_calls_from_other_processes_fail_the_job(how, run_suite, tmp_path):
     code, output = run_suite(study_with(tmp_path, "forking", how=how), *ONE_JOB, "--out", tmp_path)
     assert (code, stored_runs(tmp_path)) == (1, [])

@@ -5,7 +5,9 @@ import shutil
 import pytest
 from helpers import SAMPLES, rows_of, tree
 
+from trego._variants import plus
 from trego.experiments._storage.folder import RunFolder
+from trego.experiments._studies.study_file import load_study
 
 pytest.importorskip("cma")
 OLD = SAMPLES / "run-1-lq-cma"
@@ -44,3 +46,10 @@ def test_another_revision_is_neither_merged_nor_drawn_as_a_shard(run_suite, plot
     plot_suite(tmp_path, OLD)
     solvers = [row["solver"] for row in rows_of(tmp_path / "report" / "scores.csv")]
     assert solvers == ["lq-cma", "random", "lq-cma (revision 1)", "best09"]
+
+
+@pytest.mark.parametrize(("study", "others"), [("plus-ablation", 0), ("batches", 2)])
+def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypatch):
+    monkeypatch.setattr(plus, "REVISION", 99)
+    revisions = [entry.solver.revision for entry in load_study(study).entries]
+    assert sorted(revisions) == [1] * others + [99] * (len(revisions) - others)

@@ -36,7 +36,7 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
     assert tree(tmp_path / "rest" / "coco") == tree(out / "coco")
     assert "suite = " in run_suite("--solver", "random", "--out", out)[1]
 
-    code, output = plot_suite(out, "--budget", 10)
+    code, output = plot_suite(out)
     assert (code, "warning" in output) == (0, False)
     score = {"bbob-constrained": "T41(10)", OWN_SUITE: "D1(10)"}.get(suite, "T51(10)")
     for row in rows_of(out / "report" / "scores.csv")[:2]:
@@ -192,6 +192,27 @@ def test_a_changed_problem_is_never_mixed_in_and_a_new_one_is_added(run_suite, t
     output = run_suite(*suite_file(tmp_path, f"[{first}, Problem('b', max, [(0, 1)])]"))[1]
     assert "5 jobs to do, 5 already done" in output
     assert "the file of mine.py:mine changed" in output
+
+
+def test_a_problem_with_a_state_starts_afresh_in_each_job(run_suite, tmp_path):
+    counting = "lambda x, calls=[]: calls.append(x) or len(calls)"
+    run_suite(*suite_file(tmp_path, f"[Problem('a', {counting}, [(0, 1)])]"), "--jobs", 1)
+    assert {read_run(path).fs[0] for path in stored_runs(tmp_path / "out")} == {2}
+
+
+def test_a_run_that_never_matches_the_start_solves_nothing(run_suite, tmp_path):
+    flags = suite_file(tmp_path, "[Problem('a', sum, [(0, 1)], x0=[0])]")
+    run_suite(study_with(tmp_path, "wander"), *flags[:2], "--instances", 1, *flags[-2:])
+    loader = Loader(tmp_path)
+    assert loader.load(tmp_path / "out")[0].cells[1, 1].hits["D1"].tolist() == [[np.inf]]
+    assert "no value better than the start is known for a" in loader.warnings[0]
+
+
+def test_stopping_at_a_target_that_no_run_can_see_is_refused(run_suite, tmp_path):
+    flags = suite_file(tmp_path, "[Problem('a', sum, [(0, 1)])]")
+    for suite in (flags[1], "bbob-noisy"):
+        code, output = run_suite("--suite", suite, *flags[2:], "--stop-at-target")
+        assert (code, "cannot stop at the target" in output) == (2, True)
 
 
 def test_an_error_in_a_problem_fails_the_job_though_the_solver_hides_it(run_suite, tmp_path):

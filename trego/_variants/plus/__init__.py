@@ -2,6 +2,8 @@
 
 from ..._settings import Settings
 
+REVISION = 1  # raise it whenever its points change
+
 NAMED = {
     "plus": Settings(
         rule="plus",
