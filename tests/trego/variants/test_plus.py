@@ -33,8 +33,9 @@ def test_a_curved_valley_is_solved():
     assert trego.minimize(rosen, [(-2, 3)] * 2, 100, seed=0).fun < 1e-8
 
 
-def test_a_converged_region_restarts_elsewhere():
-    result = trego.minimize(ripples, SQUARE, 150, seed=0)
+@pytest.mark.parametrize("seed", range(10))
+def test_a_converged_region_restarts_elsewhere(seed):
+    result = trego.minimize(ripples, SQUARE, 150, seed=seed)
     converged = np.flatnonzero(result.radii < 1e-5)[0]
     later = np.flatnonzero(result.radii[converged:] > 0.05)[0] + converged
     assert (

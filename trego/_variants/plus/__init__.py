@@ -2,7 +2,7 @@
 
 from ..._settings import Settings
 
-REVISION = 1  # raise it whenever its points change
+REVISION = 2  # raise it whenever its points change
 
 NAMED = {
     "plus": Settings(

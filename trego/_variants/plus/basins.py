@@ -9,6 +9,7 @@ from ..._gp.neighbours import gaps_to_earlier
 from ..._problem.history import History, ordinary
 
 _BASIN_GAP = 0.1  # times sqrt(n)
+_SAME_SPOT = 1e-3
 
 
 def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
@@ -18,9 +19,11 @@ def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
 
 
 def next_centre(history: History) -> int:
-    """The best point that stands alone and has not been a centre."""
+    """The best point that stands alone and has not been a centre, or a short step from one."""
     usable = np.flatnonzero(ordinary(history.merits))
     order, gaps = isolation(history.points[usable], history.merits[usable])
     places = usable[order]
-    gaps[np.isin(places, history.centres)] = 0.0
+    centres = np.array(history.centres)[places]
+    steps = np.abs(history.points[places] - history.points[centres]).max(axis=1)
+    gaps[np.isin(places, history.centres) | ((centres >= 0) & (steps < _SAME_SPOT))] = 0.0
     return int(places[np.minimum(gaps, _BASIN_GAP * math.sqrt(history.points.shape[1])).argmax()])
