@@ -3,7 +3,8 @@
 Beside this, TuRBO and the likelihood's benchmark use the GP, and the ablation of `plus` its parts.
 """
 
-from trego._base.checks import numbers, one_number, whole_number
+from trego._base.answers import returned_by
+from trego._base.checks import box, flags, numbers, one_number, whole_number
 from trego._base.files import (
     DamagedFileError,
     NewerFileError,
@@ -19,8 +20,9 @@ from trego._variants.names import NAMES, revision_of, variant_named
 
 __all__ = [
     "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
-    "numbers", "one_number", "pack", "require_known_format", "revision_of", "stored_settings",
-    "unpack", "variant_named", "warm_up", "whole_number", "write_atomically",
+    "box", "flags", "numbers", "one_number", "pack", "require_known_format", "returned_by",
+    "revision_of", "stored_settings", "unpack", "variant_named", "warm_up", "whole_number",
+    "write_atomically",
 ]  # fmt: skip
 
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ._settings import Settings
 
 __all__ = ["Optimizer", "Settings", "minimize", "scipy_method"]
+__version__ = "0.1.0"
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that the commands start without numba and scipy.
@@ -20,4 +21,4 @@ if not TYPE_CHECKING:
         return getattr(import_module(module, __name__), name)
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "__version__"]

@@ -11,19 +11,22 @@ region holds the phase and the steps taken in it.
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ._base.types import Array, Indices
-from ._problem.constraints import Constraints
-from ._problem.history import History, Proposal, ordinary
-from ._problem.variables import Variables
+from ._judging.judge import Judge
+from ._problem.definition import Definition
+from ._problem.history import Evaluation, History, Proposal
+from ._search.lattice import untried_neighbours
 from ._search.plan import Situation
 from ._search.step import StepSearch
+from ._search.survey import survey
 from ._variants.assembly import Variant
 from ._variants.design import InitialDesign
-from ._variants.rule import Outcome, Region
+from ._variants.rule import Outcome, Region, revalued
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,43 +43,43 @@ class State:
 
 
 class Loop:
-    def __init__(
-        self,
-        variant: Variant,
-        *,
-        variables: Variables,
-        constraints: Constraints,
-        rng: np.random.Generator,
-    ) -> None:
+    def __init__(self, variant: Variant, definition: Definition, rng: np.random.Generator) -> None:
         self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
-        self._variables, self._constraints, self._rng = variables, constraints, rng
+        self._definition, self._variables, self._rng = definition, definition.variables, rng
+        self.judge = Judge(noisy=definition.noisy, constrained=definition.outcome_constraints > 0)
 
     def first_state(self, start: Array | None) -> State:
-        point = None if start is None else self._variables.to_unit(start)
-        history = History.empty(len(self._variables.bounds), self._variables.dimension)
+        variables, constraints = self._variables, self._definition.outcome_constraints
+        point = None if start is None else variables.to_unit(start)
+        history = History.empty(len(variables.bounds), variables.dimension, constraints)
         return State(history=history, design=self._designer.draw(point, self._rng), start=start)
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
-        search, usable = self._search(state)
+        search, usable = survey(
+            self._definition, state.history, state.pending, first=state.first, rng=self._rng
+        )
         state, proposal = self._from_design(state, search)
         if proposal is None:
             state = self._with_current_region(state)
-            proposal = self._step(state, search, usable)
+            proposal = self._repeat(state) or self._step(state, search, usable)
         if proposal is None:
             return self.propose(self._afresh(state))
         return replace(state, pending=(*state.pending, proposal))
 
-    def observe(self, state: State, proposal: Proposal, value: float, *, feasible: bool) -> State:
-        point = self._variables.to_unit(proposal.x)
-        history = state.history.with_evaluation(proposal, point, value, feasible=feasible)
-        if state.region is None:
-            return replace(state, history=history)
+    def observe(self, state: State, proposal: Proposal, told: Evaluation) -> State:
+        point, before, region = self._variables.to_unit(proposal.x), state.history, state.region
+        history = before.with_evaluation(proposal, point, told)
+        if region is None:
+            return replace(state, history=self.judge.revised(history, before, None, math.inf))
+        if self.judge.revises:
+            history = self.judge.revised(history, before, region.centre, region.sigma)
+            region = revalued(region, before.merits, history.merits)
         best, best_value = history.best(state.first)
-        gain = state.history.best(state.first)[1] - best_value
+        gain = float(history.since(state.first)[:-1].min()) - best_value
         length = proposal.length
-        if gain > 0 and not proposal.phase == state.region.phase == "local":
-            length = math.sqrt(((state.history.points - point) ** 2).sum(axis=1).min())
+        if gain > 0 and not proposal.phase == region.phase == "local":
+            length = math.sqrt(((before.points - point) ** 2).sum(axis=1).min())
         outcome = Outcome(
             phase=proposal.counts_as,
             best=best,
@@ -87,8 +90,9 @@ class Loop:
             expected_gain=proposal.expected_gain,
             length=length,
             scale=self._rule.scale(history, state.first),
+            is_within_noise=self.judge.is_within_noise(history, region.centre),
         )
-        return replace(state, history=history, region=self._rule.advance(state.region, outcome))
+        return replace(state, history=history, region=self._rule.advance(region, outcome))
 
     def memory(self) -> dict[str, Any]:
         """All that proposing changes, apart from the State."""
@@ -128,21 +132,27 @@ class Loop:
             return replace(state, region=self._rule.first_region(*state.history.best(state.first)))
         if region := self._rule.restart(state.region, state.history):
             self._planner.forget_region()
-            return replace(state, region=region)
+            return replace(state, region=region, history=self.judge.for_new_region(state.history))
         return state
+
+    def _repeat(self, state: State) -> Proposal | None:
+        """Of a noisy value that is too good to be believed at once."""
+        for x in state.history.xs[self.judge.doubted(state.history)]:
+            if not any(np.array_equal(x, waiting.x) for waiting in state.pending):
+                return Proposal(x=x, phase="global")
+        return None
 
     def _step(self, state: State, search: StepSearch, usable: Indices) -> Proposal | None:
         """None when the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
-        situation = Situation(
-            points=search.succeeded,
-            values=history.merits[usable],
-            centre=history.points[region.centre],
-            sigma=region.sigma,
-            evaluations=len(history),
+        situation, search = (
+            self._situation(history, usable, region),
+            search.from_centre(history, region.centre),
         )
         scale = rule.scale(history, state.first)
         least_gain = rule.minimizes_mean_under * scale
+        if self._variables.has_integers and (poll := self._poll(situation, search)):
+            return poll
 
         plan = self._planner.plan_local(situation, self._rng) if region.phase == "local" else None
         if plan and (step := search.take(plan, least_gain)):
@@ -180,29 +190,29 @@ class Loop:
         design = self._designer.draw(history.points[history.best()[0]], self._rng)
         return replace(state, region=None, first=len(history), design=design)
 
-    def _search(self, state: State) -> tuple[StepSearch, Indices]:
-        """With it come the places of the points that a model may learn from."""
-        history = state.history
-        usable = ordinary(history.merits)
-        failed = ~usable
-        if history.repeats:
-            usable[list(history.repeats)] = failed[list(history.repeats)] = False
-        if state.first:
-            usable &= np.isfinite(history.since(state.first))
-        guides = pending = history.points[:0]
-        if state.pending:
-            guides = pending = self._variables.to_unit(np.array([p.x for p in state.pending]))
-        if self._constraints:
-            guides = np.vstack([history.points[self._constraints.tolerate(history.xs)], pending])
-        places = np.flatnonzero(usable)
-        search = StepSearch(
-            variables=self._variables,
-            constraints=self._constraints,
-            told=history.points,
-            succeeded=history.points[places],
-            failed=history.points[failed],
-            pending=pending,
-            guides=guides,
-            rng=self._rng,
+    def _situation(self, history: History, usable: Indices, region: Region) -> Situation:
+        values, merits = history.estimates[usable], history.merits[usable]
+        is_flat = self.judge.constrained and values.min() == values.max()
+        return Situation(
+            points=history.points[usable],
+            values=merits if is_flat else values,
+            merits=merits,
+            denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
+            centre=history.points[region.centre],
+            sigma=region.sigma,
+            evaluations=len(history),
+            has_outcomes=self.judge.constrained,
         )
-        return search, places
+
+    def _poll(self, situation: Situation, search: StepSearch) -> Proposal | None:
+        """Every other step tries an integer next to the centre's, if the region is too small to."""
+        taken = np.vstack([search.told, search.pending])
+        if len(taken) % 2:
+            return None
+        radius = self._planner.local_bounds(situation).outer
+        neighbours = untried_neighbours(self._variables, situation.centre, radius, taken)
+        neighbours = neighbours[self._definition.constraints.allow(neighbours)]
+        if not len(neighbours):
+            return None
+        step = search.take_among(neighbours, self._planner.plan_global(situation, self._rng))
+        return Proposal(x=self._variables.to_user(step.point), phase="global") if step else None

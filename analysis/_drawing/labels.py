@@ -70,7 +70,7 @@ def _font_with(char: str) -> str | None:
 def _characters(family: str) -> frozenset[int]:
     try:
         path = font_manager.findfont(
-            font_manager.FontProperties([family]), fallback_to_default=False
+            font_manager.FontProperties(family=[family]), fallback_to_default=False
         )
         return frozenset(font_manager.get_font(path).get_charmap())
     except (OSError, RuntimeError, ValueError):  # a font that cannot be scaled, or is damaged

@@ -19,18 +19,32 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
 
     ax = _axes(ax)
     counts = np.arange(1, len(result.fs) + 1)
-    values = np.where(np.isfinite(result.fs), result.fs - (optimum or 0.0), np.nan)
+    sign = -1.0 if getattr(result, "maximize", False) else 1.0
+
+    def shown(fs: Any) -> Any:
+        return np.where(np.isfinite(fs), fs if optimum is None else sign * (fs - optimum), np.nan)
+
+    values, believed = shown(result.fs), getattr(result, "estimates", result.fs)
+    is_feasible = getattr(result, "feasible", np.ones(len(counts), bool))
     for phase, (colour, marker) in _PHASES.items():
-        if (chosen := result.phases == phase).any():
+        if (chosen := (result.phases == phase) & is_feasible).any():
             ax.scatter(counts[chosen], values[chosen], 14, colour, marker=marker, label=phase)
+    if (broken := ~is_feasible & np.isfinite(values)).any():
+        style: dict[str, Any] = {"facecolors": "none", "edgecolors": "#999999"}
+        ax.scatter(counts[broken], values[broken], 14, label="infeasible", **style)
     if (failed := counts[np.isnan(values)]).size:
         top = ax.get_xaxis_transform()
         ax.plot(failed, np.full(failed.size, 0.98), "|", c="#D55E00", transform=top, label="failed")
-    feasible = np.where(result.fs >= result.fun, values, np.nan)  # lower ones broke a constraint
-    ax.step(counts, np.fmin.accumulate(feasible), where="post", color="black", label="best so far")
+    # A value that beats the result broke an explicit constraint, or is too uncertain.
+    counted = np.where(
+        is_feasible & (sign * believed >= sign * result.fun), sign * believed, np.nan
+    )
+    best = shown(sign * np.fmin.accumulate(counted))
+    ax.step(counts, best, where="post", color="black", label="best so far")
     if optimum is not None and (values > 0).any():
         ax.set_yscale("log")
-    ax.set(xlabel="evaluations", ylabel="f" if optimum is None else "f \N{MINUS SIGN} optimum")
+    gap = " \N{MINUS SIGN} ".join(["f", "optimum"][:: int(sign)])
+    ax.set(xlabel="evaluations", ylabel="f" if optimum is None else gap)
     ax.legend()
     return ax
 

@@ -1,7 +1,5 @@
 """Random search, and the TREGO variants as solvers."""
 
-import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,21 +22,22 @@ def random_search(objective: Objective, bounds: Array, budget: int, seed: int) -
 
 def trego_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, **settings: Any
-) -> None:
-    run_variant(objective, bounds, budget, seed, trego.Settings(**settings))
+) -> Array:
+    return run_variant(objective, bounds, budget, seed, trego.Settings(**settings))
 
 
 def run_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
-) -> None:
-    trego.minimize(behind_barrier(objective), bounds, budget, settings, seed, x0=objective.x0)
+) -> Array:
+    result = trego.minimize(objective, bounds, budget, settings, seed, **described(objective))
+    return np.asarray(result.x)
 
 
-def behind_barrier(objective: Objective) -> Callable[[Array], float]:
-    """The optimizer takes an infeasible point for a failure, and the objective rounds integers."""
-
-    def barrier(x: Array) -> float:
-        value, constraints = objective(x)
-        return float(value) if (constraints <= 0).all() else math.nan
-
-    return barrier if objective.outcome_constraints else objective
+def described(objective: Objective) -> dict[str, Any]:
+    """As keywords of the optimizer."""
+    return {
+        "x0": objective.x0,
+        "integrality": objective.integrality,
+        "noisy": objective.noisy,
+        "outcome_constraints": objective.outcome_constraints,
+    }

@@ -3,14 +3,16 @@
 import trego
 
 from .._trego import Array
-from .basic import behind_barrier
+from .basic import described
 from .objective import Objective
 
 
 def in_batches(
     objective: Objective, bounds: Array, budget: int, seed: int, variant: str, size: int
-) -> None:
-    optimizer = trego.Optimizer(bounds, variant, seed, x0=objective.x0)
+) -> object:
+    optimizer = trego.Optimizer(bounds, variant, seed, **described(objective))
     while objective.remaining:
-        for x in [optimizer.ask() for _ in range(size)]:
-            optimizer.tell(x, behind_barrier(objective)(x))
+        for x in optimizer.ask(min(size, objective.remaining)):
+            answer = objective(x)
+            optimizer.tell(x, *(answer if objective.outcome_constraints else [answer]))
+    return optimizer.result()

@@ -7,5 +7,5 @@ from .basic import run_variant
 from .objective import Objective
 
 
-def plus_without(objective: Objective, bounds: Array, budget: int, seed: int, part: str) -> None:
-    run_variant(objective, bounds, budget, seed, plus_with(WITHOUT[part]))
+def plus_without(objective: Objective, bounds: Array, budget: int, seed: int, part: str) -> Array:
+    return run_variant(objective, bounds, budget, seed, plus_with(WITHOUT[part]))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._trego import Array, numbers, one_number
+from .._trego import Array, returned_by
 from .problem import Problem
 from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 
@@ -135,11 +135,5 @@ def _to_user(problem: Problem, xs: Array) -> Array:
 
 def _evaluate(problem: Problem, x: Array) -> Any:
     answer = problem.function(_to_user(problem, x), *problem.args)
-    what, count = f"the value of {problem.name!r}", problem.outcome_constraints
-    if not count:
-        return _sign(problem) * one_number(what, answer)
-    if not isinstance(answer, tuple | list):  # a failure needs no constraints
-        answer = answer, np.full(0 if math.isfinite(one_number(what, answer)) else count, np.nan)
-    if len(answer) != 2 or (gs := numbers("g", answer[1]).ravel()).size != count:
-        raise ValueError(f"{problem.name!r} must return (value, g), with {count} numbers in g")
-    return _sign(problem) * one_number(what, answer[0]), gs
+    value, gs = returned_by(f"the value of {problem.name!r}", answer, problem.outcome_constraints)
+    return (_sign(problem) * value, gs) if problem.outcome_constraints else _sign(problem) * value

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._trego import Array, Mask, numbers, one_number, whole_number
+from .._trego import Array, Mask, box, flags, numbers, one_number, whole_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,9 @@ class Problem:
     def _checked(self) -> dict[str, Any]:
         if not callable(self.function):
             raise ValueError(f"function must be callable; got {self.function!r}")
-        bounds = _bounds(self.bounds)
-        integers = _flags("integrality", self.integrality, len(bounds))
-        logs = _flags("log_scale", self.log_scale, len(bounds))
+        bounds = box(self.bounds)
+        integers = flags("integrality", self.integrality, len(bounds))
+        logs = flags("log_scale", self.log_scale, len(bounds))
         bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[
             integers
         ]
@@ -74,22 +74,6 @@ class Problem:
             "log_scale": logs & ~integers,
             "outcome_constraints": whole_number("outcome_constraints", self.outcome_constraints, 0),
         }
-
-
-def _bounds(given: Any) -> Array:
-    if hasattr(given, "lb") and hasattr(given, "ub"):
-        given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
-    bounds = numbers("bounds", list(given) if hasattr(given, "__next__") else given)
-    if bounds.ndim != 2 or bounds.shape[1] != 2 or not len(bounds) or not np.isfinite(bounds).all():
-        raise ValueError(f"bounds must be a finite (low, high) pair for each variable; got {given}")
-    return bounds
-
-
-def _flags(name: str, given: Any, size: int) -> Mask:
-    flags = numbers(name, False if given is None else given)
-    if flags.shape not in ((), (size,)) or not np.isin(flags, (0, 1)).all():
-        raise ValueError(f"{name} must be true or false for each of {size} variables; got {given}")
-    return np.broadcast_to(flags, size).astype(bool)
 
 
 def _start(given: Any, bounds: Array, integers: Mask) -> Array:

@@ -2,12 +2,13 @@
 
 import math
 import reprlib
+from collections.abc import Iterator, ValuesView
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from .types import Array
+from .types import Array, Mask
 
 
 def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
@@ -42,3 +43,41 @@ def numbers(name: str, value: Any) -> Array:
         return np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be an array of numbers; got {reprlib.repr(value)}") from None
+
+
+def truth(name: str, value: Any) -> bool:
+    if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
+        raise ValueError(f"{name} must be true or false; got {reprlib.repr(value)}")
+    return bool(value)
+
+
+def flags(name: str, value: Any, size: int) -> Mask:
+    """One for each variable, or one for all."""
+    given = numbers(name, False if value is None else _listed(value))
+    if given.shape not in ((), (1,), (size,)) or not np.isin(given, (0, 1)).all():
+        raise ValueError(
+            f"{name} must be true or false for each of {size} variables; got {reprlib.repr(value)}"
+        )
+    return np.broadcast_to(given, size).astype(bool)
+
+
+def box(bounds: Any) -> Array:
+    """A finite (low, high) row for each variable, from pairs or from scipy's `Bounds`."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    pairs = numbers("bounds", _listed(bounds))
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise ValueError(
+            f"bounds must be a (low, high) pair for each variable; got shape {pairs.shape}"
+        )
+    with np.errstate(all="ignore"):
+        widths = pairs[:, 1] - pairs[:, 0]
+    for i in np.flatnonzero(~(np.isfinite(widths) & (widths >= 0))):
+        pair = tuple(pairs[i].tolist())
+        raise ValueError(f"bounds[{i}] must be finite, with low <= high; got {pair}")
+    return pairs
+
+
+def _listed(value: Any) -> Any:
+    """numpy takes a zip, a generator or a dict's values for a single object."""
+    return list(value) if isinstance(value, Iterator | ValuesView) else value

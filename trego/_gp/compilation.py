@@ -4,16 +4,16 @@ Freshly compiled code can round differently from the same code loaded from the c
 run on a machine would then be the one run that its seed does not repeat.
 """
 
-import hashlib
+import json
 import os
 import subprocess
 import sys
+import zlib
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import numba
-from llvmlite import binding
-
+from .._base.files import write_atomically
 from . import jit
 
 _CHILD = """
@@ -22,6 +22,7 @@ from trego._interface.warm_up import warm_up
 compilation.is_the_compiler = True
 warm_up()
 """
+_INVENTORY = "inventory.json"  # the size and checksum of each file, written last
 
 is_the_compiler = False
 
@@ -29,22 +30,59 @@ is_the_compiler = False
 @cache
 def ensure_compiled() -> None:
     """Where there is no cache, or no child can run, numba still compiles on first use."""
-    if is_the_compiler or jit.CACHE_FOLDER is None or getattr(sys, "frozen", False):
+    if is_the_compiler or jit.CACHE_FOLDER is None:
         return
-    # All that makes numba disown a cached function.
-    sources = sorted(Path(jit.__file__).parent.glob("*.py"))
-    stamps = [(str(path), path.stat().st_mtime) for path in sources]
-    key = repr([stamps, sys.version, numba.__version__, binding.get_host_cpu_features().flatten()])
-    done = Path(jit.CACHE_FOLDER, f"done-{hashlib.sha256(key.encode()).hexdigest()[:16]}")
-    if done.exists():
+    folder = Path(jit.CACHE_FOLDER)
+    if _is_whole(folder):
         return
     from filelock import FileLock
 
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    with suppress(OSError, subprocess.CalledProcessError), FileLock(folder / "lock"):
+        if not _is_whole(folder):
+            _rebuild(folder)
+
+
+def _rebuild(folder: Path) -> None:
+    for path in _files(folder):
+        if not _is_readable(path) or (folder / _INVENTORY).exists():
+            path.unlink()
+    (folder / _INVENTORY).unlink(missing_ok=True)
+    if not getattr(sys, "frozen", False):
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+        subprocess.run([sys.executable, "-P", "-c", _CHILD], env=environment, check=True)
+        inventory = {str(path.relative_to(folder)): _summary(path) for path in _files(folder)}
+        write_atomically(folder / _INVENTORY, json.dumps(inventory).encode())
+
+
+def _is_whole(folder: Path) -> bool:
     try:
-        with FileLock(done.with_suffix(".lock")):
-            if not done.exists():
-                subprocess.run([sys.executable, "-P", "-c", _CHILD], env=environment, check=True)
-                done.touch()
-    except (OSError, subprocess.CalledProcessError):
-        return
+        for name, stored in json.loads((folder / _INVENTORY).read_bytes()).items():
+            found = _summary(folder / name)
+            has_grown = found[0] > stored[0] and _is_readable(folder / name)  # an index can
+            if found != stored and not has_grown:
+                return False
+    except (OSError, ValueError):
+        return False
+    return True
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(folder.rglob("*.nb[ic]"))
+
+
+def _summary(path: Path) -> list[int]:
+    content = path.read_bytes()
+    return [len(content), zlib.crc32(content)]
+
+
+def _is_readable(path: Path) -> bool:
+    """Whether it ends where a pickle does. An index is two pickles, and code is one."""
+    import pickletools
+
+    with path.open("rb") as stream:
+        try:
+            for _ in range(2 if path.suffix == ".nbi" else 1):
+                list(pickletools.genops(stream))
+        except ValueError:
+            return False
+    return True

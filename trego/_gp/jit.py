@@ -9,15 +9,27 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba.core import event
+from numba.core.codegen import get_host_cpu_features
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _cache_folder() -> str | None:
+    """Named after all that the machine code depends on, so that no two builds share a file."""
     # numba misses a change to a callee in another file, so the name covers all of them.
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    sources = [
+        (str(path), path.stat().st_mtime, path.read_bytes())
+        for path in sorted(Path(__file__).parent.glob("*.py"))
+    ]
+    processor = [
+        binding.get_process_triple(),
+        numba.config.CPU_NAME or binding.get_host_cpu_name(),
+        numba.config.CPU_FEATURES or get_host_cpu_features(),
+    ]
+    key = repr([sources, processor, sys.version, numba.__version__])
+    digest = hashlib.sha256(key.encode()).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(numba.config.CACHE_DIR or Path(user_cache, "trego"), f"compiled-{digest}")
     try:

@@ -30,17 +30,20 @@ _dtrmm = _routine("blas", "dtrmm", 11)
 
 @inner
 def _by_reference(a: int, b: int, c: int) -> Any:
-    """Fortran takes addresses. The slots: three letters, three integers, the status."""
-    slots = np.zeros(7, np.int32)
-    letters = slots.view(np.uint8)
-    letters[0], letters[4], letters[8] = _UPPER, _NO, _RIGHT
+    """Fortran takes addresses. The slots: three letters, three integers, the status.
+
+    numba's platforms are little-endian, so a slot serves as a letter, and as an integer of 32 or
+    of 64 bits, whichever scipy was built with.
+    """
+    slots = np.zeros(7, np.int64)
+    slots[0], slots[1], slots[2] = _UPPER, _NO, _RIGHT
     slots[3], slots[4], slots[5] = a, b, c
     return slots
 
 
 @inner
 def _at(slots: Any, index: int) -> Any:
-    return slots.ctypes.data + np.uintp(4 * index)
+    return slots.ctypes.data + np.uintp(8 * index)
 
 
 @inner

@@ -13,8 +13,13 @@ _LEAST_NUGGET = 1e-14  # relative to each point's own variance
 
 
 @compiled
-def factorize_with_quadratic(kernel: Kernel, matrices: Matrices, roots: Array) -> None:
-    """Fill in the matrices for the points already in z, and the quadratic term's roots."""
+def factorize_with_quadratic(
+    kernel: Kernel, matrices: Matrices, roots: Array, noise: Array
+) -> None:
+    """Fill in the matrices for the points already in z, and the quadratic term's roots.
+
+    `noise` is each point's variance of noise, relative to the Matern term's.
+    """
     z, inverse_factor, inverse, slopes = matrices
     dimension, count = z.shape
     point, nugget = np.empty(dimension), _LEAST_NUGGET
@@ -22,7 +27,7 @@ def factorize_with_quadratic(kernel: Kernel, matrices: Matrices, roots: Array) -
         for i in range(count):
             copy_column(z, i, point)
             covary(kernel, z, i + 1, point, inverse_factor[i], slopes[i], roots[i])
-            inverse_factor[i, i] *= 1.0 + nugget
+            inverse_factor[i, i] = inverse_factor[i, i] * (1.0 + nugget) + noise[i]
         if invert_cholesky(inverse_factor, count) or nugget > 1.0:
             break
         nugget *= 10.0

@@ -12,18 +12,22 @@ import numpy as np
 from .._base.files import DamagedFileError, pack, unpack, write_atomically
 from .._base.types import Array
 from .._loop import State
-from .._problem.history import History, Proposal
+from .._problem.history import Beliefs, History, Proposal
 from .._settings import Settings, stored_settings
 from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
-FORMAT = 1
+FORMAT = 2  # it added "options", and in the history "gs", "merits" and "beliefs"
 _KIND = "trego checkpoint"
 
 # For each class, the key in the file and the field that it fills.
 _HISTORY = {
-    "xs": "xs", "points": "points", "fs": "fs", "ranks": "merits", "phases": "phases",
-    "radii": "radii", "centres": "centres", "repeats": "repeats",
+    "xs": "xs", "points": "points", "fs": "fs", "ranks": "values", "phases": "phases",
+    "radii": "radii", "centres": "centres", "repeats": "repeats", "gs": "gs", "merits": "merits",
+}  # fmt: skip
+_BELIEFS = {
+    "estimates": "estimates", "errors": "errors", "noise": "noise", "outliers": "is_outlier",
+    "doubted": "is_doubted", "model": "model",
 }  # fmt: skip
 _DESIGN = {"points": "points", "moves": "moves", "base": "base"}
 _REGION = {
@@ -39,6 +43,7 @@ _PROPOSAL = {
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
     bounds: Array
+    options: dict[str, Any]  # the keywords that describe the problem
     settings: Settings
     seed: int | None
     constraints: str | None  # these two are code, so the file holds only a description
@@ -48,10 +53,11 @@ class Checkpoint:
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
-    state = checkpoint.state
+    state, beliefs = checkpoint.state, checkpoint.state.history.beliefs
     tree = {
         "state": {
-            "history": _stored(state.history, _HISTORY),
+            "history": _stored(state.history, _HISTORY)
+            | {"beliefs": beliefs and _stored(beliefs, _BELIEFS)},
             "opening": _stored(state.design, _DESIGN),
             "start": state.start,
             "begun": state.begun,
@@ -60,6 +66,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
             "first": state.first,
         },
         "bounds": checkpoint.bounds,
+        "options": checkpoint.options,
         "settings": stored_settings(checkpoint.settings),
         "seed": checkpoint.seed,
         "constraints": checkpoint.constraints,
@@ -76,8 +83,11 @@ def read_checkpoint(path: Path) -> Checkpoint:
     header, arrays = unpack(path, _KIND, FORMAT)
     try:
         tree = _with_arrays(header["tree"], arrays)
+        if header["format"] == 1:
+            _upgrade_from_1(tree)
         return Checkpoint(
             bounds=tree["bounds"],
+            options=tree["options"],
             settings=Settings(**tree["settings"]),
             seed=tree["seed"],
             constraints=tree["constraints"],
@@ -89,9 +99,22 @@ def read_checkpoint(path: Path) -> Checkpoint:
         raise DamagedFileError(f"{path} is damaged: {error!r}") from error
 
 
+def _upgrade_from_1(tree: dict[str, Any]) -> None:
+    history, tree["options"] = tree["state"]["history"], {}
+    history |= {
+        "gs": np.empty((len(history["fs"]), 0)),
+        "merits": history["ranks"],
+        "beliefs": None,
+    }
+
+
 def _state(stored: dict[str, Any]) -> State:
+    beliefs = stored["history"]["beliefs"]
     return State(
-        history=History(**_fields(stored["history"], _HISTORY)),
+        history=History(
+            **_fields(stored["history"], _HISTORY),
+            beliefs=beliefs and Beliefs(**_fields(beliefs, _BELIEFS)),
+        ),
         design=InitialDesign(**_fields(stored["opening"], _DESIGN)),
         start=stored["start"],
         begun=stored["begun"],

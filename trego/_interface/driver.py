@@ -1,8 +1,9 @@
 """Call the user's function on what a run asks, until there is a reason to stop."""
 
-import math
 import time
 from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from .._base.answers import Answer
 from .._base.types import Array
 from .._search.step import SpaceExhaustedError
-from .evaluation import Evaluator
+from .evaluation import Submit
+from .result import FOUND, INTERRUPTED
 from .run import Run
 
 
@@ -20,7 +23,7 @@ from .run import Run
 class Driver:
     run: Run
     budget: int
-    target: float
+    target: float | None
     deadline: float
     callback: Callable[[OptimizeResult], Any] | None
     checkpoint: Path | None
@@ -30,50 +33,94 @@ class Driver:
 
     def __post_init__(self) -> None:
         self.calls = _calls(self.run)
+        self._left_over = self.run.pending  # from an interrupted run
+        self._running: dict[Future[Answer], Array] = {}
+        self._answers: dict[Future[Answer], Answer] = {}  # of this batch, as they came
+        self._errors: list[Exception] = []
 
-    def drive(self, evaluate: Evaluator, workers: int) -> None:
-        while not self._should_stop():
-            self._evaluate(self._batch(min(workers, self.budget - self.calls)), evaluate)
+    def drive(self, submit: Submit, workers: int, *, asynchronous: bool) -> None:
+        try:
+            if asynchronous:
+                self._keep_busy(submit, workers)
+            while not self._errors and not self._should_stop():
+                self._evaluate(self._next_points(min(workers, self.budget - self.calls)), submit)
+        finally:  # after Ctrl-C, take what has finished
+            for future in list(self._running):
+                if future.done():
+                    with suppress(BaseException):
+                        self._collect(future)
+                future.cancel()
+        if self._errors:
+            raise self._errors[0]
 
-    def _evaluate(self, batch: list[Array], evaluate: Evaluator) -> None:
-        before = self.run.bookmark()
-        values: dict[int, float] = {}
+    def _keep_busy(self, submit: Submit, workers: int) -> None:
+        """Start the next call as soon as one ends."""
+        while True:
+            has_room = len(self._running) < min(workers, self.budget - self.calls)
+            if has_room and not self._errors and not self._should_stop():
+                self._start(lambda: self._next_points(1), submit)
+            elif self._running:
+                self._await_some()
+                self._answers.clear()
+            else:
+                return
 
-        def deliver(place: int, value: float) -> None:
-            values[place] = value
-            self._record(batch[place], value)
-
-        evaluate(batch, deliver)
-        if list(values) != sorted(values):
+    def _evaluate(self, batch: list[Array], submit: Submit) -> None:
+        before, self._answers = self.run.bookmark(), {}
+        self._start(lambda: batch, submit)
+        asked = dict(self._running)
+        while self._running:
+            self._await_some()
+        in_order = [future for future in asked if future in self._answers]
+        if in_order != list(self._answers) and not self._errors:
             # Each was saved as it came. Told again in order, the run does not depend on timing.
-            self.run.retell(before, [(batch[place], values[place]) for place in sorted(values)])
+            self.run.retell(before, [(asked[future], self._answers[future]) for future in in_order])
             self.save()
+
+    def _start(self, points: Callable[[], list[Array]], submit: Submit) -> None:
+        try:
+            for x in points():
+                self._running[submit(x)] = x
+        except Exception as error:  # the others are still worth waiting for
+            self._errors.append(error)
+
+    def _await_some(self) -> None:
+        if not any(future.done() for future in self._running):
+            wait(self._running, return_when=FIRST_COMPLETED)
+        for future in [future for future in self._running if future.done()]:
+            try:
+                self._collect(future)
+            except Exception as error:
+                self._errors.append(error)
+
+    def _collect(self, future: "Future[Answer]") -> None:
+        x = self._running.pop(future)
+        self._answers[future] = future.result()
+        self._record(x, self._answers[future])
 
     def result(self, finished: bool = True) -> OptimizeResult:
         result = self.run.result()
         result.nfev = _calls(self.run)
         if self.reason:
             result.message = self.reason if result.success else f"{self.reason} {result.message}"
-        result.success &= finished
+        if not finished and result.status == FOUND:
+            result.success, result.status = False, INTERRUPTED
         return result
 
     def save(self) -> None:
         if self.checkpoint:
             self.run.save(self.checkpoint)
 
-    def _batch(self, size: int) -> list[Array]:
-        batch = self.run.pending[:size]
-        if batch:  # left over from an interrupted run
-            return batch
+    def _next_points(self, count: int) -> list[Array]:
+        points, self._left_over = self._left_over[:count], self._left_over[count:]
         try:
-            while len(batch) < size:
-                batch.append(self.run.ask())
+            return points or self.run.ask(count)
         except SpaceExhaustedError:
             self.reason = "Every point within the bounds has been evaluated."
-        return batch
+            return []
 
-    def _record(self, x: Array, value: float) -> None:
-        self.run.tell(x, value)
+    def _record(self, x: Array, answer: Answer) -> None:
+        self.run.tell(x, *answer)
         self.calls += 1
         try:
             self.save()
@@ -81,7 +128,7 @@ class Driver:
             self.save()
             raise
         if self.bar is not None:
-            self.bar.set_postfix(best=self.run.history.best()[1], refresh=False)
+            self.bar.set_postfix(best=self.run.result().fun, refresh=False)
             self.bar.update()
         if self.callback:
             try:
@@ -92,14 +139,22 @@ class Driver:
                 self.reason = "The callback asked to stop."
 
     def _should_stop(self) -> bool:
-        best_value = self.run.history.best()[1]
-        if best_value <= self.target and math.isfinite(best_value):
+        if self._has_reached_target():
             self.reason = "The target was reached."
         elif self.calls >= self.budget:
             self.reason = self.reason or "The budget is spent."
         elif time.monotonic() >= self.deadline:
             self.reason = self.reason or "The time limit was reached."
         return bool(self.reason)
+
+    def _has_reached_target(self) -> bool:
+        """A noisy value has, once its estimate is beyond the target by its standard error."""
+        if self.target is None or (best := self.run.best) is None:
+            return False
+        history = self.run.history
+        is_known = not history.beliefs or np.isfinite(history.beliefs.errors[best])
+        is_beyond = history.merits[best] <= self.run.definition.sign * self.target
+        return bool(history.is_feasible[best] and is_known and is_beyond)
 
 
 def _calls(run: Run) -> int:

@@ -1,58 +1,99 @@
-"""Call the user's function on a batch of points, here or in worker processes."""
+"""Call the user's function: here, in processes of our own, or through the user's executor."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
-from contextlib import contextmanager, suppress
+import multiprocessing
+import os
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import Any
 
-from .._base.checks import one_number
+from .._base.answers import Answer, returned_by
 from .._base.types import Array
 
-# Takes a batch, and a function to call with each point's place and value as they arrive.
-Deliver = Callable[[int, float], None]
-Evaluator = Callable[[Sequence[Array], Deliver], None]
+Submit = Callable[[Array], "Future[Answer]"]
+
+_WATCH_SECONDS = 0.2
 
 
-def _value_at(fun: Callable[[Array], Any], x: Array) -> float:
-    return one_number("the value of fun", fun(x.copy()))
+class Call:
+    """The function with its arguments, in a form that can be sent to another process."""
+
+    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...], constraints: int) -> None:
+        self._fun, self._args, self._constraints = fun, args, constraints
+
+    def __call__(self, x: Array, token: str = "") -> Answer:
+        return returned_by("the value of fun", self._fun(x.copy(), *self._args), self._constraints)
+
+
+def checked_executor(executor: Any, workers: int) -> Any:
+    if hasattr(executor, "get_executor"):  # Dask's client, whose own futures are of another kind
+        return executor.get_executor()
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise ValueError(f"executor must be a concurrent.futures.Executor; got {executor!r}")
+    if executor is None and workers > 1 and multiprocessing.current_process().daemon:
+        raise ValueError(
+            "workers must be 1 in a daemonic process, such as a worker of multiprocessing.Pool, "
+            "as it may start no processes; or pass executor=ThreadPoolExecutor(workers)"
+        )
+    return executor
 
 
 @contextmanager
-def in_this_process(fun: Callable[[Array], Any]) -> Iterator[Evaluator]:
-    def evaluate(batch: Sequence[Array], deliver: Deliver) -> None:
-        for place, x in enumerate(batch):
-            deliver(place, _value_at(fun, x))
+def submitting(call: Call, workers: int, executor: Any) -> Iterator[Submit]:
+    """The user's executor is left running."""
+    if executor is not None:
+        # Dask would answer a repeat from its memory, unless the arguments differ.
+        yield lambda x: executor.submit(call, x, uuid.uuid4().hex)
+    elif workers == 1:
+        yield lambda x: _finished(call(x))
+    else:
+        with _own_processes(call, workers) as submit:
+            yield submit
 
-    yield evaluate
+
+def _finished(answer: Answer) -> "Future[Answer]":
+    future: Future[Answer] = Future()
+    future.set_result(answer)
+    return future
 
 
 @contextmanager
-def in_parallel(fun: Callable[[Array], Any], workers: int) -> Iterator[Evaluator]:
+def _own_processes(call: Call, workers: int) -> Iterator[Submit]:
     # joblib's executor takes lambdas and closures. joblib.Parallel would cap the function's
     # threads, and throw away finished values when one call raises.
     from joblib.externals.loky import ProcessPoolExecutor
 
     # An executor ends all its processes when one crashes, so each has only one.
-    executors = [ProcessPoolExecutor(1) for _ in range(workers)]
+    tasks: dict[Any, Future[Answer] | None] = {
+        ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),)): None
+        for _ in range(workers)
+    }
 
-    def evaluate(batch: Sequence[Array], deliver: Deliver) -> None:
-        awaited = {executors[i].submit(_value_at, fun, x): i for i, x in enumerate(batch)}
-        errors = []
-        try:
-            for future in as_completed(list(awaited)):
-                try:
-                    deliver(awaited.pop(future), future.result())
-                except Exception as error:  # the others are still worth waiting for
-                    errors.append(error)
-        finally:  # after Ctrl-C, take what has finished
-            for future in (future for future in awaited if future.done()):
-                with suppress(BaseException):
-                    deliver(awaited[future], future.result())
-        if errors:
-            raise errors[0]
+    def submit(x: Array) -> "Future[Answer]":
+        idle = next(executor for executor, task in tasks.items() if task is None or task.done())
+        future: Future[Answer] = idle.submit(call, x)
+        tasks[idle] = future
+        return future
 
     try:
-        yield evaluate
+        yield submit
     finally:
-        for executor in executors:
+        for executor in tasks:
             executor.shutdown(kill_workers=True)
+
+
+def _end_with(parent: int) -> None:
+    """In a worker. A parent that is killed cannot end it, nor the programs that it has started."""
+    from joblib.externals.loky.backend.utils import kill_process_tree
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        kill_process_tree(SimpleNamespace(pid=os.getpid(), kill=lambda: os._exit(1)))
+
+    if os.getppid() == parent or os.name == "posix":  # on Windows a launcher may stand between
+        threading.Thread(target=watch, daemon=True).start()

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -12,25 +13,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .._base.checks import numbers, one_number, whole_number
+from .._base.checks import numbers, one_number, truth, whole_number
 from .._base.limits import MAX_POINTS
-from .._base.types import Array
+from .._base.locks import sole_use
+from .._problem.definition import Definition
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
+from .custody import checkpoint_path, note_written
 from .driver import Driver
-from .evaluation import in_parallel, in_this_process
+from .evaluation import Call, checked_executor, submitting
 from .run import Run
+
+_LOCK_PATIENCE = 0.5  # seconds, for an Optimizer that is only saving
 
 
 def minimize(
-    fun: Callable[[Array], Any],
+    fun: Callable[..., Any],
     bounds: Any,
     budget: int | None = None,
     variant: str | Settings = DEFAULT,
     seed: int | None = None,
     *,
     x0: ArrayLike | None = None,
-    known: tuple[ArrayLike, ArrayLike] | None = None,
+    known: tuple[ArrayLike, ...] | None = None,
     constraints: Any = (),
     surrogate: Any = None,
     target: float | None = None,
@@ -39,23 +44,37 @@ def minimize(
     checkpoint: str | os.PathLike[str] | None = None,
     workers: int = 1,
     progress: bool = False,
+    args: Any = (),
+    maximize: bool = False,
+    integrality: ArrayLike = False,
+    log_scale: ArrayLike = False,
+    noisy: bool = False,
+    outcome_constraints: int = 0,
+    executor: Executor | None = None,
+    asynchronous: bool = False,
 ) -> OptimizeResult:
     """Minimize an expensive function over a box.
 
-    `bounds`, `variant`, `seed`, `x0`, `constraints` and `surrogate` are as for `Optimizer`.
+    The arguments that are not listed here are as for `Optimizer`.
 
     Args:
         fun: Takes a one-dimensional array and returns a number; NaN or infinity if it fails.
+            With `outcome_constraints` it returns (value, g).
         budget: The most calls of `fun`, those before a resume included. By default, 30 for
             each free variable.
-        known: Points and their values, `(xs, fs)`. They do not count towards the budget.
-        target: Stop at a value this low.
+        known: Points and their values, `(xs, fs)`, or with `outcome_constraints` `(xs, fs, gs)`.
+            They do not count towards the budget.
+        target: Stop at a value this good.
         time_limit: Start no evaluation after so many seconds.
         callback: Gets the result after each evaluation. Return True, or raise StopIteration,
             to stop.
         checkpoint: A file that is saved after each evaluation, and resumed from if it exists.
         workers: Evaluate batches of this many points, each in a process of its own.
         progress: Show a progress bar.
+        args: Further arguments of `fun`, after the point.
+        executor: Any `concurrent.futures.Executor`, in place of those processes. It gets
+            `workers` calls at a time, and is not shut down.
+        asynchronous: Start the next call as soon as one ends. The run then depends on timing.
 
     Returns:
         What `Optimizer.result` does, with `nfev` the calls of `fun` and `message` the reason
@@ -65,51 +84,75 @@ def minimize(
         if not callable(function):
             raise ValueError(f"{name} must be callable; got {function!r}")
     workers = whole_number("workers", workers, 1)
-    target = -math.inf if target is None else _not_nan("target", target)
+    executor, asynchronous = (
+        checked_executor(executor, workers),
+        truth("asynchronous", asynchronous),
+    )
+    target = None if target is None else _not_nan("target", target)
     seconds = math.inf if time_limit is None else _not_nan("time_limit", time_limit)
     if seconds <= 0:
         raise ValueError(f"time_limit must be a positive number of seconds; got {time_limit!r}")
     settings = as_settings(variant)
-    path = None if checkpoint is None else Path(checkpoint).absolute()  # fun may chdir
-    if path and path.exists():
-        run = Run.load(path, constraints=constraints, surrogate=surrogate)
-        if changes := run.differences(bounds, settings, seed, x0):
-            raise ValueError(
-                f"checkpoint {path} was made with other settings ({'; '.join(changes)}); "
-                "use the same ones, or another file"
-            )
-    else:
-        run = Run.start(bounds, settings, seed, x0=x0, constraints=constraints, surrogate=surrogate)
-    if budget is None:
-        budget = 30 * max(run.variables.dimension, 1)
-    budget = whole_number("budget", budget, 1, MAX_POINTS)
-    if known is not None:
-        _tell_known(run, known, budget)
-
-    driver = Driver(
-        run=run,
-        budget=budget,
-        target=target,
-        deadline=time.monotonic() + seconds,
-        callback=callback,
-        checkpoint=path,
+    definition = Definition(
+        bounds,
+        constraints=constraints,
+        maximize=maximize,
+        integrality=integrality,
+        log_scale=log_scale,
+        noisy=noisy,
+        outcome_constraints=outcome_constraints,
     )
-    driver.save()  # a bad path shows before anything is paid for
-    try:
-        with ExitStack() as stack:
+    if budget is None:
+        budget = 30 * max(definition.variables.dimension, 1)
+    budget = whole_number("budget", budget, 1, MAX_POINTS)
+    call = Call(fun, args if isinstance(args, tuple) else (args,), definition.outcome_constraints)
+    path = None if checkpoint is None else checkpoint_path(checkpoint)
+
+    with ExitStack() as stack:
+        if path:
+            stack.enter_context(sole_use(path, patience=_LOCK_PATIENCE))
+        if path and path.exists():
+            run = Run.load(path, constraints=constraints, surrogate=surrogate)
+            _require_same(path, run.differences(definition, settings, seed, x0))
+        else:
+            run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
+        if known is not None:
+            _tell_known(run, known, budget)
+        driver = Driver(
+            run=run,
+            budget=budget,
+            target=target,
+            deadline=time.monotonic() + seconds,
+            callback=callback,
+            checkpoint=path,
+        )
+        driver.save()  # a bad path shows before anything is paid for
+        if path:
+            stack.callback(note_written, path)
+        try:
             if progress:
                 from tqdm.auto import tqdm
 
                 bar = tqdm(total=budget, initial=driver.calls, unit="eval")
                 driver.bar = stack.enter_context(bar)
-            evaluator = in_this_process(fun) if workers == 1 else in_parallel(fun, workers)
-            driver.drive(stack.enter_context(evaluator), workers)
-    except BaseException as error:
-        driver.reason = f"Stopped by {type(error).__name__}."
-        error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]
-        error.add_note(f"The {result.nfev} evaluations so far are in this error's trego_result.")
-        raise
+            with submitting(call, workers, executor) as submit:
+                driver.drive(submit, workers, asynchronous=asynchronous)
+        except BaseException as error:
+            driver.reason = f"Stopped by {type(error).__name__}."
+            error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]
+            error.add_note(
+                f"The {result.nfev} evaluations so far are in this error's trego_result."
+            )
+            raise
     return driver.result()
+
+
+def _require_same(path: Path, changes: list[str]) -> None:
+    if changes:
+        raise ValueError(
+            f"checkpoint {path} was made with other settings ({'; '.join(changes)}); "
+            "use the same ones, or another file"
+        )
 
 
 def _not_nan(name: str, value: Any) -> float:
@@ -119,10 +162,15 @@ def _not_nan(name: str, value: Any) -> float:
     return number
 
 
-def _tell_known(run: Run, known: tuple[ArrayLike, ArrayLike], budget: int) -> None:
-    if not isinstance(known, tuple | list) or len(known) != 2:
-        raise ValueError(f"known must be a pair (xs, fs); got {known!r}")
+def _tell_known(run: Run, known: tuple[ArrayLike, ...], budget: int) -> None:
+    count = run.definition.outcome_constraints
+    if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
+        form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
+        raise ValueError(f"known must be {form}; got {known!r}")
     xs, fs = np.atleast_1d(numbers("known xs", known[0])), numbers("known fs", known[1]).ravel()
+    gs = numbers("known gs", known[2] if count else ())
+    if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
+        raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
     if len(xs) != len(fs):
         raise ValueError(f"known must have a value for each point; got {len(xs)} and {len(fs)}")
     if len(fs) + budget > MAX_POINTS:
@@ -131,7 +179,7 @@ def _tell_known(run: Run, known: tuple[ArrayLike, ArrayLike], budget: int) -> No
         )
     history = run.history
     resumed = {np.append(x, f).tobytes() for x, f in zip(history.xs, history.fs, strict=True)}
-    for i, (x, value) in enumerate(zip(xs, fs, strict=True)):
+    for i, (x, value, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
         point = run.variables.checked(f"known xs[{i}]", x)
         if np.append(point, value).tobytes() not in resumed:
-            run.tell(point, value)
+            run.tell(point, value, g)

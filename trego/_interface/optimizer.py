@@ -1,14 +1,18 @@
 """The ask/tell interface."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.checks import whole_number
+from .._base.locks import ThreadLock
 from .._base.types import Array
+from .._problem.definition import Definition
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
+from .custody import Custody, checkpoint_path
 from .run import Run
 
 if TYPE_CHECKING:
@@ -18,15 +22,23 @@ if TYPE_CHECKING:
 class Optimizer:
     """TREGO, one evaluation at a time: `x = opt.ask()`, then `opt.tell(x, f(x))`.
 
+    Threads may share one.
+
     Args:
         bounds: A (low, high) pair for each variable, or scipy's `Bounds`.
         variant: A variant's name in any letter case, or a `Settings`.
         seed: A whole number makes the run repeatable.
         x0: The first point to ask.
-        constraints: scipy `LinearConstraint` or `NonlinearConstraint` inequalities, one or a
-            list. No point outside them is asked.
+        constraints: scipy's `LinearConstraint` or `NonlinearConstraint`, one or a list. No point
+            outside them is asked. An equality must be linear.
         surrogate: A scikit-learn regressor whose `predict` takes `return_std`, to use in place
             of the GP.
+        maximize: Seek the greatest value.
+        integrality: For each variable, or for all, whether it takes whole numbers only.
+        log_scale: For each variable, or for all, whether to search its logarithm.
+        noisy: Whether two evaluations of one point may differ.
+        outcome_constraints: How many constraints each evaluation measures beside its value.
+            A point is feasible where all are at most 0, and infeasible ones may be asked.
     """
 
     def __init__(
@@ -38,41 +50,77 @@ class Optimizer:
         x0: ArrayLike | None = None,
         constraints: Any = (),
         surrogate: Any = None,
+        maximize: bool = False,
+        integrality: ArrayLike = False,
+        log_scale: ArrayLike = False,
+        noisy: bool = False,
+        outcome_constraints: int = 0,
     ) -> None:
-        self._run = Run.start(
-            bounds, as_settings(variant), seed, x0=x0, constraints=constraints, surrogate=surrogate
+        settings = as_settings(variant)
+        definition = Definition(
+            bounds,
+            constraints=constraints,
+            maximize=maximize,
+            integrality=integrality,
+            log_scale=log_scale,
+            noisy=noisy,
+            outcome_constraints=outcome_constraints,
         )
+        self._adopt(Run.start(definition, settings, seed, x0=x0, surrogate=surrogate))
+
+    def _adopt(self, run: Run) -> None:
+        self._run, self._lock, self._custody = run, ThreadLock(), Custody()
 
     @property
     def pending(self) -> list[Array]:
         """The points that were asked and not yet told."""
         return self._run.pending
 
-    def ask(self) -> Array:
-        """The next point to evaluate. Ask again before telling to get several at once."""
-        return self._run.ask()
+    def ask(self, n: int | None = None) -> Array:
+        """The next point to evaluate; given `n`, so many as the rows of an array.
 
-    def tell(self, x: ArrayLike, value: ArrayLike) -> None:
-        """Report the value at a point, asked or not. NaN or infinity marks a failure."""
-        self._run.tell(x, value)
+        They are fewer if a finite space has no more, and with none left it raises RuntimeError.
+        """
+        with self._lock:
+            return (
+                self._run.ask()[0]
+                if n is None
+                else np.array(self._run.ask(whole_number("n", n, 1)))
+            )
+
+    def tell(self, x: ArrayLike, value: ArrayLike, outcomes: ArrayLike | None = None) -> None:
+        """Report the value at a point, asked or not, and its constraints if they are measured.
+
+        NaN or infinity marks a failure, which needs no outcomes.
+        """
+        with self._lock:
+            self._run.tell(x, value, outcomes)
 
     def result(self) -> "OptimizeResult":
         """The best point so far as `x` and `fun`, and every evaluation in the order told.
 
         Beside `xs` and `fs` are `phases`, and for local steps the region's `radii` (as shares
         of each range) and `centres` (as rows of `xs`); these are NaN and -1 for other points.
+        Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate
+        with a `standard_error`, and `estimates` has one for each point.
         """
-        return self._run.result()
+        with self._lock:
+            return self._run.result()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a checkpoint, atomically. `load` continues from it bit for bit."""
-        self._run.save(Path(path))
+        """Write a checkpoint, atomically. `load` continues from it bit for bit.
+
+        It raises RuntimeError rather than lose what another process has added to the file.
+        """
+        with self._lock:
+            self._custody.save(checkpoint_path(path), self._run.history, self._run.save)
 
     @classmethod
     def load(
         cls, path: str | os.PathLike[str], *, constraints: Any = (), surrogate: Any = None
     ) -> "Optimizer":
         """Read a checkpoint. It holds no code, so pass its constraints and surrogate again."""
-        optimizer = cls.__new__(cls)
-        optimizer._run = Run.load(Path(path), constraints=constraints, surrogate=surrogate)
+        optimizer, found = cls.__new__(cls), checkpoint_path(path)
+        optimizer._adopt(Run.load(found, constraints=constraints, surrogate=surrogate))
+        optimizer._custody.note(found)
         return optimizer

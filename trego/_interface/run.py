@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,19 +10,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.checks import one_number, whole_number
+from .._base.answers import Answer, checked_answer
+from .._base.checks import whole_number
 from .._base.limits import MAX_POINTS
 from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._gp.compilation import ensure_compiled
 from .._loop import Loop, State
 from .._models.regressor import Regressor
-from .._problem.constraints import Constraints
-from .._problem.history import History, Proposal
-from .._problem.variables import Variables
+from .._problem.definition import Definition
+from .._problem.history import Evaluation, History, Proposal
+from .._problem.variables import is_single_precision
+from .._search.step import SpaceExhaustedError
 from .._settings import Settings, stored_settings
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from .result import result_of
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -33,39 +37,40 @@ class Run:
     _state: State
 
     def __init__(
-        self, bounds: Any, settings: Settings, seed: int | None, *, constraints: Any, surrogate: Any
+        self, definition: Definition, settings: Settings, seed: int | None, surrogate: Any
     ) -> None:
-        self.variables, self._settings = Variables(bounds), settings
-        self._seed = _checked_seed(seed)
-        self._constraints = Constraints(constraints, self.variables)
-        dimension = self.variables.dimension
+        self.definition, self.variables = definition, definition.variables
+        self._settings, self._seed = settings, _checked_seed(seed)
+        constraints, dimension = definition.constraints, self.variables.dimension
         model = None if surrogate is None else Regressor(surrogate, dimension)
-        self._constraints_text = self._constraints.describe()
+        self._constraints_text = constraints.describe()
         self._surrogate_text = model.describe() if model else None
         ensure_compiled()
-        self._loop = Loop(
-            assemble(settings, dimension=dimension, constraints=self._constraints, surrogate=model),
-            variables=self.variables,
-            constraints=self._constraints,
-            rng=np.random.default_rng(self._seed),
-        )
+        variant = assemble(settings, dimension=dimension, constraints=constraints, surrogate=model)
+        self._loop = Loop(variant, definition, np.random.default_rng(self._seed))
 
     @classmethod
     def start(
-        cls, bounds: Any, settings: Settings, seed: int | None, *, x0: Any, **code: Any
+        cls,
+        definition: Definition,
+        settings: Settings,
+        seed: int | None,
+        *,
+        x0: Any,
+        surrogate: Any,
     ) -> "Run":
-        """`code` is the constraints and the surrogate."""
-        run = cls(bounds, settings, seed, **code)
+        run = cls(definition, settings, seed, surrogate)
         start = None if x0 is None else run.variables.checked("x0", x0)
-        if start is not None and (run._constraints.margins_at(start[None]) < 0).any():
+        if start is not None and not definition.constraints.admit(start):
             raise ValueError(f"x0 must satisfy the constraints; got {start}")
         run._state = run._loop.first_state(start)
         return run
 
     @classmethod
-    def load(cls, path: Path, **code: Any) -> "Run":
+    def load(cls, path: Path, *, constraints: Any, surrogate: Any) -> "Run":
         saved = read_checkpoint(path)
-        run = cls(saved.bounds, saved.settings, saved.seed, **code)
+        definition = Definition(saved.bounds, constraints=constraints, **saved.options)
+        run = cls(definition, saved.settings, saved.seed, surrogate)
         for name, stored, given in (
             ("constraints", saved.constraints, run._constraints_text),
             ("surrogate", saved.surrogate, run._surrogate_text),
@@ -83,6 +88,7 @@ class Run:
     def save(self, path: Path) -> None:
         checkpoint = Checkpoint(
             bounds=self.variables.bounds,
+            options=self.definition.options(),
             settings=self._settings,
             seed=self._seed,
             constraints=self._constraints_text,
@@ -92,12 +98,15 @@ class Run:
         )
         write_checkpoint(path, checkpoint)
 
-    def differences(self, bounds: Any, settings: Settings, seed: int | None, x0: Any) -> list[str]:
+    def differences(
+        self, definition: Definition, settings: Settings, seed: int | None, x0: Any
+    ) -> list[str]:
         """From a run that is started with these arguments. With no seed, any will do."""
-        variables = Variables(bounds)
+        variables, options = definition.variables, definition.options()
         pairs: dict[str, tuple[object, object]] = {
             "bounds": (self.variables.bounds.tolist(), variables.bounds.tolist())
         }
+        pairs |= {name: (own, options[name]) for name, own in self.definition.options().items()}
         for name, own in stored_settings(self._settings).items():
             pairs[f"variant's {name}"] = own, getattr(settings, name)
         if seed is not None:
@@ -120,68 +129,80 @@ class Run:
     def pending(self) -> list[Array]:
         return [proposal.x.copy() for proposal in self._state.pending]
 
-    def ask(self) -> Array:
-        if len(self._state.history) + len(self._state.pending) >= MAX_POINTS:
+    def ask(self, count: int = 1) -> list[Array]:
+        """Fewer if the space holds no more, and at least one."""
+        state = self._state
+        if len(state.history) + len(state.pending) + count > MAX_POINTS:
             raise ValueError(f"an Optimizer asks for at most {MAX_POINTS} points")
         with one_blas_thread():
             memory = self._loop.memory()
             try:
-                self._state = self._loop.propose(self._state)
-            except BaseException:  # Ctrl-C, above all: the models may be half updated
-                self._loop.recall(memory)
-                raise
-        return self._state.pending[-1].x.copy()
+                for _ in range(count):
+                    state = self._loop.propose(state)
+            except BaseException as error:  # Ctrl-C, above all: the models may be half updated
+                if state is self._state or not isinstance(error, SpaceExhaustedError):
+                    self._loop.recall(memory)
+                    raise
+        asked, self._state = state.pending[len(self._state.pending) :], state
+        return [proposal.x.copy() for proposal in asked]
 
-    def tell(self, x: ArrayLike, value: ArrayLike) -> None:
-        point, number = self.variables.checked("x", x), one_number("value", value)
-        state = self._state
-        answered = self._answered_by(point)
+    def tell(self, x: ArrayLike, value: ArrayLike, outcomes: ArrayLike | None = None) -> None:
+        definition, state = self.definition, self._state
+        proposal, answered = self._proposal_for(self.variables.shaped("x", x))
+        f, gs = checked_answer("value", value, outcomes, definition.outcome_constraints)
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
-        proposal = replace(answered, x=point) if answered else Proposal(x=point, phase="known")
-        feasible = not self._constraints or bool(self._constraints.tolerate(point[None])[0])
+        is_allowed = (
+            not definition.constraints or definition.constraints.tolerate(proposal.x[None])[0]
+        )
+        counts = is_allowed and math.isfinite(f) and (not len(gs) or np.isfinite(gs).all())
+        told = Evaluation(
+            f=f,
+            value=definition.sign * f if counts else math.inf,
+            gs=gs,
+            is_in_cube=bool(is_allowed or self.variables.equalities.hold(proposal.x)),
+        )
         state = replace(state, pending=tuple(p for p in state.pending if p is not answered))
-        self._state = self._loop.observe(state, proposal, number, feasible=feasible)
+        with one_blas_thread() if self._loop.judge.revises else nullcontext():
+            self._state = self._loop.observe(state, proposal, told)
 
     def bookmark(self) -> State:
         return self._state
 
-    def retell(self, bookmark: State, evaluations: Iterable[tuple[Array, float]]) -> None:
+    def retell(self, bookmark: State, evaluations: Iterable[tuple[Array, Answer]]) -> None:
         """Replace what was told since the bookmark. Nothing may have been asked since."""
         latest, self._state = self._state, bookmark
         try:
-            for x, value in evaluations:
-                self.tell(x, value)
+            for x, answer in evaluations:
+                self.tell(x, *answer)
         except KeyboardInterrupt:
             self._state = latest
             raise
 
-    def _answered_by(self, x: Array) -> Proposal | None:
-        pending = self._state.pending
-        for proposal in pending:
-            if (proposal.x == x).all():
-                return proposal
-        near = [proposal for proposal in pending if self.variables.is_rounding(x, proposal.x)]
-        return min(near, key=lambda proposal: np.abs(proposal.x - x).max(), default=None)
+    @property
+    def best(self) -> int | None:
+        """The place of the point to report."""
+        return self._loop.judge.best(self.history)
 
     def result(self) -> "OptimizeResult":
-        from scipy.optimize import OptimizeResult
+        return result_of(self.history, self.best, self.definition)
 
-        history = self._state.history
-        best, value = history.best()
-        found = math.isfinite(value)
-        return OptimizeResult(
-            x=history.xs[best].copy() if found else np.full(len(self.variables.bounds), np.nan),
-            fun=value if found else math.nan,
-            nfev=len(history),
-            success=found,
-            message="The best point so far." if found else "No evaluation gave a finite value.",
-            xs=history.xs.copy(),
-            fs=history.fs.copy(),
-            phases=np.array(history.phases, dtype=str),
-            radii=np.array(history.radii, dtype=float),
-            centres=np.array(history.centres, dtype=int),
-        )
+    def _proposal_for(self, x: Array) -> tuple[Proposal, Proposal | None]:
+        """As it is to be recorded, and the pending one that it answers."""
+        pending, variables = self._state.pending, self.variables
+        for proposal in pending:
+            if (proposal.x == x).all():
+                return replace(proposal, x=x), proposal
+        near = [proposal for proposal in pending if variables.is_rounding(x, proposal.x)]
+        if not near:
+            return Proposal(x=variables.checked("x", x), phase="known"), None
+        asked = min(near, key=lambda proposal: np.abs(proposal.x - x).max())
+        # Rounding may have taken it over a bound or an edge, and off the plane of an equality.
+        x, constraints = np.clip(x, *variables.bounds.T), self.definition.constraints
+        is_barely_off = is_single_precision(x, asked.x).all() or not variables.equalities.hold(x)
+        if is_barely_off and not constraints.tolerate(x[None])[0]:
+            return asked, asked
+        return replace(asked, x=x), asked
 
 
 def _checked_seed(seed: int | None) -> int | None:

@@ -1,14 +1,18 @@
 """TREGO as a method of `scipy.optimize.minimize`."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
 from .._base.types import Array
+from .._problem.definition import Definition
 from .minimize import minimize
+
+_OPTIONS = inspect.signature(minimize).parameters.keys() - {"fun", "bounds", "x0", "args"}
 
 
 def scipy_method(
@@ -20,7 +24,10 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     **options: Any,
 ) -> OptimizeResult:
-    """Pass this as `method=`. `options` are arguments of `trego.minimize`; `maxfev` is `budget`."""
+    """Pass this as `method=`. `options` are arguments of `trego.minimize`; `maxfev` is `budget`.
+
+    An `x0` outside the bounds or the constraints is moved inside.
+    """
     if bounds is None:
         raise ValueError("bounds must be given, with a finite (low, high) for each variable")
     if isinstance(bounds, Bounds):
@@ -33,7 +40,19 @@ def scipy_method(
             options.setdefault(our_name, options.pop(scipy_name))
     if "maxiter" in options:
         raise ValueError("maxiter must be left out: limit the evaluations with maxfev")
-    return minimize(lambda x: fun(x, *args), bounds, x0=x0, callback=_adapted(callback), **options)
+    if unknown := sorted(options.keys() - _OPTIONS):
+        warnings.warn(
+            f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=3
+        )
+    options = {name: value for name, value in options.items() if name in _OPTIONS}
+    shaping = {
+        name: options[name] for name in options.keys() & {"constraints", "integrality", "log_scale"}
+    }
+    definition = Definition(bounds, **shaping)
+    x0 = definition.feasible_near(definition.variables.shaped("x0", x0))
+    return minimize(
+        fun, definition.bounds, x0=x0, args=args, callback=_adapted(callback), **options
+    )
 
 
 def _adapted(callback: Callable[..., Any] | None) -> Callable[[OptimizeResult], Any] | None:

@@ -1,6 +1,10 @@
-"""Compile all the numerical code, so that workers find it in the cache."""
+"""Compile all the numerical code, so that workers find it in the cache.
+
+A test checks that this reaches every compiled function, with every type of argument.
+"""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +13,15 @@ from .optimizer import Optimizer
 
 @cache
 def warm_up() -> None:
-    for variant in ("gl1-4", "plus"):
-        optimizer = Optimizer([(0, 1)] * 2, variant, seed=0)
-        for _ in range(16):
-            for x in (optimizer.ask(), optimizer.ask()):
-                optimizer.tell(x, np.sin(20 * x).sum())
-        optimizer.result()  # imports scipy.optimize, so that no run is charged for it
+    _drive("gl1-4", 12)
+    _drive("plus", 20)
+    _drive("plus", 8, noisy=True, outcome_constraints=1)
+
+
+def _drive(variant: str, batches: int, **options: Any) -> None:
+    optimizer = Optimizer([(0, 1)] * 2, variant, seed=0, **options)
+    for count in range(batches):
+        for x in optimizer.ask(2):
+            # It rises, so that steps fail and every phase has its turn.
+            optimizer.tell(x, np.sin(20 * x).sum() + count, [x[0] - 0.9] if options else None)
+    optimizer.result()  # imports scipy.optimize, so that no run is charged for it

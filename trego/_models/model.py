@@ -1,11 +1,14 @@
 """What a planner asks of a surrogate model."""
 
+from abc import ABC, abstractmethod
 from typing import Any, Protocol
 
 import numpy as np
 
 from .._base.types import Array
-from .._gp.acquisition import Acquisition
+from .._gp.acquisition import Acquisition, losses
+
+_DIFFERENCE_STEP = 1e-6
 
 
 class Posterior(Protocol):
@@ -16,6 +19,8 @@ class Posterior(Protocol):
         self, acquisition: Acquisition, starts: Array, low: Array, high: Array
     ) -> Array | None:
         """Improve `starts` in place and return their losses; None if there is no quick way."""
+
+    def loss_with_gradient(self, acquisition: Acquisition, point: Array) -> tuple[float, Array]: ...
 
     def believing(self, points: Array) -> "Posterior":
         """The kriging believer: as if `points` had returned what is predicted for them."""
@@ -40,8 +45,16 @@ class Stateless:
         pass
 
 
-class WithoutGradients:
+class WithoutGradients(ABC):
     """For a posterior that leaves its polishing to finite differences."""
+
+    @abstractmethod
+    def predict(self, points: Array) -> tuple[Array, Array]: ...
+
+    def loss_with_gradient(self, acquisition: Acquisition, point: Array) -> tuple[float, Array]:
+        steps = _DIFFERENCE_STEP * np.eye(len(point))
+        found = losses(acquisition, *self.predict(np.vstack([point, point + steps, point - steps])))
+        return float(found[0]), np.subtract(*np.split(found[1:], 2)) / (2 * _DIFFERENCE_STEP)
 
     def polish(self, acquisition: Acquisition, starts: Array, low: Array, high: Array) -> None:
         return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.types import Array
-from .._gp.acquisition import Acquisition, polish
+from .._gp.acquisition import Acquisition, loss_with_gradient, polish
 from .._gp.fit import Fitter
 from .._gp.posterior import PosteriorArrays, believing, predict
 
@@ -19,6 +19,11 @@ class GaussianPosterior:
 
     def polish(self, acquisition: Acquisition, starts: Array, low: Array, high: Array) -> Array:
         return polish(self.arrays, acquisition, starts, low, high)
+
+    def loss_with_gradient(self, acquisition: Acquisition, point: Array) -> tuple[float, Array]:
+        gradient = np.empty(len(point))
+        work = np.empty((7, max(len(self.arrays.weights), len(point))))
+        return loss_with_gradient(self.arrays, acquisition, point, gradient, work), gradient
 
     def believing(self, points: Array) -> "GaussianPosterior":
         return GaussianPosterior(believing(self.arrays, points))

@@ -1,12 +1,12 @@
-"""Explicit inequality constraints, and finding points that satisfy them."""
+"""Explicit constraints, and finding points that satisfy them."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._base.types import Array, Mask
 from .geometry import farthest_first, squared_distances
+from .scipy_constraints import Inequalities
 from .variables import Variables
 
 _TOLERANCE = 1e-9
@@ -14,53 +14,49 @@ _POOL_SIZE = 200
 _REJECTION_DRAWS = 2000
 _SEARCH_STARTS = 20
 _MOST_SHRINKS = 30
+_STRIDES = 6  # of an integer, by powers of 4
 
 
 class Constraints:
-    def __init__(self, constraints: Any, variables: Variables) -> None:
-        self._variables = variables
-        given = constraints if isinstance(constraints, list | tuple) else [constraints]
-        self._parts = [_parse(each, len(variables.bounds)) for each in given if each is not None]
+    """The inequalities, and the bounds of the variables that equalities settle."""
+
+    def __init__(self, inequalities: Sequence[Inequalities], variables: Variables) -> None:
+        self._inequalities, self.variables = inequalities, variables
 
     def __bool__(self) -> bool:
-        return bool(self._parts)
+        return bool(self._inequalities or self.variables.equalities)
 
     def describe(self) -> str | None:
         """Functions cannot be saved, but their margins at one odd point tell them apart."""
         if not self:
             return None
-        probe = np.sqrt(np.arange(2, self._variables.dimension + 2) * 1.1) % 1
+        probe = np.sqrt(np.arange(2, self.variables.dimension + 2) * 1.1) % 1
         return f"margins {', '.join(f'{m:.8g}' for m in self.margins(probe[None])[0])} at a probe"
 
     def margins_at(self, xs: Array) -> Array:
-        """A row for each of the user's points, negative where a constraint is broken."""
-        columns = [np.empty((len(xs), 0))]
-        for function, lower, upper in self._parts:
-            values = function(xs)
-            try:
-                lower, upper = (np.broadcast_to(side, values.shape[1:]) for side in (lower, upper))
-            except ValueError:
-                raise ValueError(
-                    f"constraints: {values.shape[1]} values, but limits of size {lower.size}"
-                ) from None
-            has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
-            columns.append(values[:, has_lower] - lower[has_lower])
-            columns.append(upper[has_upper] - values[:, has_upper])
-        return np.nan_to_num(np.hstack(columns), nan=-1e30, posinf=1e30, neginf=-1e30)
+        """A row for each of the user's points, negative where an inequality is broken."""
+        columns = [np.empty((len(xs), 0)), *(each.margins(xs) for each in self._inequalities)]
+        return np.asarray(np.nan_to_num(np.hstack(columns), nan=-1e30, posinf=1e30, neginf=-1e30))
 
     def margins(self, points: Array) -> Array:
         if not self or not len(points):
             return np.empty((len(points), 0))
-        return self.margins_at(self._variables.to_user(points))
+        margins = self.margins_at(self.variables.to_user(points))
+        return np.hstack([margins, self.variables.margins(points)])
 
     def allow(self, points: Array) -> Mask:
         return np.asarray((self.margins(points) >= 0).all(axis=1))
+
+    def admit(self, x: Array) -> bool:
+        """Like `allow`, for one point of the user's."""
+        return bool((self.margins_at(x[None]) >= 0).all() and self.variables.equalities.hold(x))
 
     def tolerate(self, xs: Array) -> Mask:
         """Like `allow`, for the user's own points, which rounding may have pushed over an edge."""
         if not self or not len(xs):
             return np.ones(len(xs), bool)
-        return np.asarray((self.margins_at(xs) >= -_TOLERANCE).all(axis=1))
+        inside = (self.margins_at(xs) >= -_TOLERANCE).all(axis=1)
+        return np.asarray(inside & self.variables.equalities.hold(xs))
 
     def repair(self, design: Array, rng: np.random.Generator, known: Array | None = None) -> Array:
         """The design's feasible points, then well-spread ones in place of the others."""
@@ -99,7 +95,7 @@ class Constraints:
         return np.array(visited)
 
     def _pool(self, rng: np.random.Generator, known: Array | None = None) -> Array:
-        dimension = self._variables.dimension
+        dimension = self.variables.dimension
         draws = rng.random((_REJECTION_DRAWS, dimension))
         margins = self.margins(draws)
         found = draws[(margins >= 0).all(axis=1)]
@@ -128,6 +124,10 @@ class Constraints:
         def slack(v: Array) -> Array:
             return np.asarray(self.margins(np.clip(v[None, :-1], 0, 1))[0] / units - v[-1])
 
+        if self.variables.has_integers:
+            start = self._by_whole_steps(start, units)
+            if self.allow(start[None])[0]:
+                return start
         first = np.append(start, 0.0)
         first[-1] = slack(first).min()
         result = minimize(
@@ -140,28 +140,15 @@ class Constraints:
         )
         return np.asarray(np.clip(np.nan_to_num(result.x[:-1]), 0, 1))
 
-
-def _parse(constraint: Any, variables: int) -> tuple[Callable[[Array], Array], Array, Array]:
-    from scipy.optimize import LinearConstraint, NonlinearConstraint
-
-    if isinstance(constraint, dict) and constraint.get("type") == "ineq":
-        given, arguments = constraint["fun"], constraint.get("args", ())
-        constraint = NonlinearConstraint(lambda x: given(x, *arguments), 0, np.inf)
-    if not isinstance(constraint, LinearConstraint | NonlinearConstraint):
-        raise ValueError(
-            "constraints must be scipy LinearConstraint or NonlinearConstraint inequalities; "
-            f"got {constraint!r}"
-        )
-    lower, upper = np.asarray(constraint.lb, float), np.asarray(constraint.ub, float)
-    if not (lower < upper).all():
-        raise ValueError(f"constraints must be inequalities, with lb < ub; got {lower} and {upper}")
-    if isinstance(constraint, NonlinearConstraint):
-        return (
-            lambda xs: np.array([np.ravel(constraint.fun(x.copy())) for x in xs], float),
-            lower,
-            upper,
-        )
-    if constraint.A.shape[1] != variables:
-        raise ValueError(f"constraints: A must have {variables} columns; got {constraint.A.shape}")
-    # Point by point, so that rounding agrees with the user's own A @ x.
-    return lambda xs: np.array([constraint.A @ x for x in xs]), lower, upper
+    def _by_whole_steps(self, start: Array, units: Array) -> Array:
+        """Lessen the violation one integer at a time, which SLSQP cannot do."""
+        point, moves = self.variables.snapped(start), np.eye(len(start))[self.variables.whole]
+        strides = [sign * 4**k * moves for sign in (1, -1) for k in range(_STRIDES)]
+        moves = np.vstack([np.zeros(len(start)), *strides])
+        for _ in range(_POOL_SIZE):
+            trials = self.variables.shifted(point, moves)
+            best = np.maximum(-self.margins(trials) / units, 0).sum(axis=1).argmin()
+            if not best:
+                break
+            point = trials[best]
+        return point

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Indices
 
 
 def squared_distances(a: Array, b: Array) -> Array:
@@ -10,6 +10,12 @@ def squared_distances(a: Array, b: Array) -> Array:
     for d in range(a.shape[1]):
         total += (a[:, d, None] - b[:, d]) ** 2
     return total
+
+
+def nearest(points: Array, centre: Array, metric: Array, count: int) -> Indices:
+    """The places of so many points, the nearest first."""
+    distances = (((points - centre) @ metric.T) ** 2).sum(axis=1)
+    return np.argsort(distances, kind="stable")[:count]
 
 
 def farthest_first(candidates: Array, taken: Array) -> Array:

@@ -3,10 +3,11 @@
 import math
 import sys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._base.types import Array, Mask
+from .._base.types import Array, Indices, Mask
 from .._gp.neighbours import least_gap
 
 SAME_POINT = 1e-9  # in the max norm of the unit cube
@@ -29,46 +30,82 @@ class Proposal:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    f: float  # as the user gave it
+    value: float  # to be minimized; infinity if it failed, or breaks an explicit constraint
+    gs: Array  # the measured constraints
+    is_in_cube: bool = True  # a point that breaks an equality is not
+
+
+@dataclass(frozen=True, kw_only=True)
+class Beliefs:
+    """What is made of each noisy value."""
+
+    estimates: Array
+    errors: Array  # their standard errors, or NaN
+    noise: Array  # the standard deviation of one value there
+    is_outlier: Mask
+    is_doubted: Mask  # so good that it must be seen again
+    model: dict[str, Any] | None = None  # what has been learnt of the region and its noise
+
+
+@dataclass(frozen=True, kw_only=True)
 class History:
     xs: Array
     points: Array  # the same, in the unit cube
     fs: Array
-    merits: (
-        Array  # the same behind an extreme barrier: infinity where a point failed or is infeasible
-    )
+    gs: Array
+    values: Array  # see `Evaluation`
+    merits: Array  # by which points are compared: the values, unless a judge has revised them
+    beliefs: Beliefs | None = None
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
     repeats: tuple[int, ...] = ()  # of a better point; an interpolating model cannot take both
 
     @classmethod
-    def empty(cls, variables: int, dimension: int) -> "History":
-        xs, points = np.empty((0, variables)), np.empty((0, dimension))
-        return cls(xs=xs, points=points, fs=np.empty(0), merits=np.empty(0))
+    def empty(cls, variables: int, dimension: int, constraints: int) -> "History":
+        xs, points, gs = (np.empty((0, size)) for size in (variables, dimension, constraints))
+        none = np.empty(0)
+        return cls(xs=xs, points=points, fs=none, gs=gs, values=none, merits=none)
 
     def __len__(self) -> int:
         return len(self.fs)
 
-    def with_evaluation(
-        self, proposal: Proposal, point: Array, value: float, *, feasible: bool
-    ) -> "History":
-        merit = value if feasible and math.isfinite(value) else math.inf
-        repeats = self.repeats
-        if least_gap(self.points, point) <= SAME_POINT:
-            gaps = np.abs(self.points - point).max(axis=1, initial=0)
-            twins = [*np.flatnonzero(gaps <= SAME_POINT).tolist(), len(self)]
-            del twins[np.append(self.merits, merit)[twins].argmin()]
+    @property
+    def estimates(self) -> Array:
+        """The values, with what is believed to be noise taken off."""
+        return self.beliefs.estimates if self.beliefs else self.values
+
+    @property
+    def is_feasible(self) -> Mask:
+        return np.asarray(np.isfinite(self.values) & (self.gs <= 0).all(axis=1))
+
+    def with_evaluation(self, proposal: Proposal, point: Array, told: Evaluation) -> "History":
+        """Its merits are its values, and its beliefs do not yet cover the new point."""
+        values, repeats = np.concatenate([self.values, [told.value]]), self.repeats
+        if not told.is_in_cube:  # it says nothing of the point that stands for it
+            repeats = (*repeats, len(self))
+        elif least_gap(self.points, point) <= SAME_POINT:
+            twins = [*self.twins_of(point).tolist(), len(self)]
+            del twins[values[twins].argmin()]
             repeats = tuple(sorted({*repeats, *twins}))
         return History(
             xs=np.concatenate([self.xs, proposal.x[None]]),
             points=np.concatenate([self.points, point[None]]),
-            fs=np.concatenate([self.fs, [value]]),
-            merits=np.concatenate([self.merits, [merit]]),
+            fs=np.concatenate([self.fs, [told.f]]),
+            gs=np.concatenate([self.gs, told.gs[None]]),
+            values=values,
+            merits=values,
+            beliefs=self.beliefs,
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
             centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),
             repeats=repeats,
         )
+
+    def twins_of(self, point: Array) -> Indices:
+        return np.flatnonzero(np.abs(self.points - point).max(axis=1, initial=0) <= SAME_POINT)
 
     def since(self, first: int) -> Array:
         """The merits, with infinity for the points that were asked before a restart at `first`."""
@@ -88,8 +125,8 @@ class History:
 
     def deviation(self, first: int, count: int) -> float:
         """The standard deviation of the first `count` ordinary values since `first`."""
-        merits = self.since(first)
-        scaled, unit = normalized(merits[ordinary(merits)][:count])
+        values = np.where(np.isfinite(self.since(first)), self.values, np.inf)
+        scaled, unit = normalized(values[ordinary(values)][:count])
         return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))
 
 

@@ -1,4 +1,8 @@
-"""The user's box, and the unit cube of its free variables, where the algorithm works."""
+"""The user's variables, and the unit cube of the free ones, where the algorithm works.
+
+A log scale is undone on the way into the cube. An integer's values each get a cell of it, and
+lie at the cells' centres. Variables that equalities settle are not in the cube.
+"""
 
 from decimal import Decimal
 from typing import Any
@@ -7,63 +11,174 @@ import numpy as np
 
 from .._base.checks import numbers
 from .._base.limits import MAX_DIMENSION
-from .._base.types import Array
+from .._base.types import Array, Mask
+from .equalities import Equalities
 
 _COARSEST_ROUNDING = 0.01  # of a range
+_SINGLE_PRECISION = 1e-7
+_WHOLE = 1e-9  # how near to a whole number a computed one must be
+_NOT_WHOLE = "constraints: the equalities cannot hold with whole numbers within the bounds"
 
 
 class Variables:
-    def __init__(self, bounds: Any) -> None:
-        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        pairs = numbers("bounds", bounds)
-        if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
-            raise ValueError(
-                f"bounds must be a (low, high) pair for each variable; got shape {pairs.shape}"
-            )
-        self.bounds = pairs
-        self._low, self._high = pairs.T.copy()
-        with np.errstate(all="ignore"):
+    def __init__(
+        self, bounds: Array, *, integers: Mask, logs: Mask, equalities: Equalities
+    ) -> None:
+        self.bounds, self.equalities, self._integers = bounds, equalities, integers
+        self._low, self._high = _ranges(bounds, integers, logs, equalities).T.copy()
+        is_free = self._low < self._high
+        self._dependents = None
+        if equalities:
             widths = self._high - self._low
-        for i in np.flatnonzero(~(np.isfinite(widths) & (widths >= 0))):
-            pair = tuple(pairs[i].tolist())
-            raise ValueError(f"bounds[{i}] must be finite, with low <= high; got {pair}")
-        self._free = np.flatnonzero(widths > 0)
-        self._origin, self._end = self._low[self._free], self._high[self._free]
-        self._widths = widths[self._free]
+            self._dependents = equalities.solved(widths, integers=integers, logs=logs)
+            is_free[self._dependents.places] = False
+            corner = self._low.copy()
+            corner[self._dependents.places] = self._dependents.values(corner)
+            if not equalities.hold(corner):  # one is left with no variable to solve for
+                raise ValueError(_NOT_WHOLE)
+        self._free = np.flatnonzero(is_free)
         self.dimension = len(self._free)
         if self.dimension > MAX_DIMENSION:
             raise ValueError(
                 f"bounds may leave at most {MAX_DIMENSION} variables free; got {self.dimension}"
             )
+        self.whole, self._logs = integers[self._free], logs[self._free]  # of the cube's axes
+        self.has_integers, self._has_logs = bool(self.whole.any()), bool(self._logs.any())
+        self._least, self._most = self._low[self._free], self._high[self._free]
+        self._origin = self._warped(self._least - 0.5 * self.whole)
+        self._widths = self._warped(self._most + 0.5 * self.whole) - self._origin
 
     def to_unit(self, x: Array) -> Array:
-        return np.asarray((x.take(self._free, axis=-1) - self._origin) / self._widths)
+        return self._from_free(x.take(self._free, axis=-1))
 
     def to_user(self, point: Array) -> Array:
         """Exact on both bounds, and never past one."""
-        inside = np.minimum(self._origin + point * self._widths, self._end)
-        free: Array = np.where(point >= 1, self._end, inside)
-        if self.dimension == len(self._low):
-            return free
-        x = np.tile(self._low, (*point.shape[:-1], 1))
-        x[..., self._free] = free
+        x = self._with_fixed(self._to_free(point))
+        if dependents := self._dependents:
+            places = dependents.places
+            values = np.clip(dependents.values(x), self._low[places], self._high[places])
+            x[..., places] = np.where(self._integers[places], np.rint(values) + 0.0, values)
         return x
+
+    def snapped(self, points: Array) -> Array:
+        """With each integer at the centre of its cell."""
+        return self.shifted(points, np.zeros(1))
+
+    def shifted(self, points: Array, counts: Array) -> Array:
+        """With each integer so many values further, as far as its bounds allow."""
+        moved = np.clip(self._to_free(points) + counts, self._least, self._most)
+        return np.where(self.whole, self._from_free(moved), points)
+
+    @property
+    def counts(self) -> Array:
+        """How many values each axis has; infinity if it is no integer."""
+        return np.where(self.whole, self._most - self._least + 1, np.inf)
+
+    @property
+    def middle(self) -> Array:
+        """Of the cube, or what is nearest to that among the points that meet the equalities."""
+        centre = np.full(self.dimension, 0.5)
+        if not self._dependents:
+            return centre
+        x = np.where(self._low < self._high, self._low / 2 + self._high / 2, self._low)
+        x = self.equalities.nearest(x, self._high - self._low)
+        return self.to_unit(np.clip(x, self._low, self._high))
+
+    def margins(self, points: Array) -> Array:
+        """Negative where a dependent variable is out of its bounds, or wrongly has a fraction."""
+        if not (dependents := self._dependents):
+            return np.empty((len(points), 0))
+        xs = self._with_fixed(self._to_free(points))
+        values, slack, places = dependents.values(xs), dependents.rounding(xs), dependents.places
+        fractions = np.abs(values - np.rint(values))[:, self._integers[places]]
+        low, high = self._low[places] - slack, self._high[places] + slack
+        return np.hstack([values - low, high - values, np.where(fractions > _WHOLE, -fractions, 1)])
 
     def is_rounding(self, told: Array, asked: Array) -> bool:
         """Whether `told` may be `asked` as typed with fewer digits, or in single precision."""
+        if not np.isfinite(told).all():
+            return False
         exponents = [Decimal(repr(x)).normalize().as_tuple().exponent for x in told.tolist()]
-        last_digits = np.maximum(10.0 ** np.array(exponents), 1e-7 * np.abs(told))
-        slack = np.minimum(last_digits, _COARSEST_ROUNDING * (self._high - self._low))
-        return bool((np.abs(told - asked) <= slack).all())
+        last_digits = np.maximum(10.0 ** np.array(exponents), _SINGLE_PRECISION * np.abs(told))
+        slack = np.minimum(last_digits, _COARSEST_ROUNDING * np.ptp(self.bounds, axis=1))
+        is_near = np.abs(told - asked) <= slack * ~self._integers
+        return bool((is_near | is_single_precision(told, asked)).all())
 
-    def checked(self, name: str, value: Any) -> Array:
+    def shaped(self, name: str, value: Any) -> Array:
         x = np.atleast_1d(numbers(name, value))
         if x.shape != self._low.shape:
             raise ValueError(f"{name} must have shape {self._low.shape}; got {x.shape}")
-        inside = (self._low <= x) & (x <= self._high)
-        if not inside.all():
-            i = int(np.argmin(inside))
-            pair = tuple(self.bounds[i].tolist())
-            raise ValueError(f"{name}[{i}] must lie within its bounds {pair}; got {x[i]}")
         return x
+
+    def checked(self, name: str, value: Any) -> Array:
+        """A bound that single precision has rounded is taken as that bound."""
+        x = self.shaped(name, value)
+        inside: Array = np.minimum(np.maximum(x, self.bounds[:, 0]), self.bounds[:, 1])
+        if (inside != x).any():
+            for i in np.flatnonzero((inside != x) & ~is_single_precision(x, inside)):
+                pair = tuple(self.bounds[i].tolist())
+                raise ValueError(f"{name}[{i}] must lie within its bounds {pair}; got {x[i]}")
+            x = inside
+        for i in np.flatnonzero(self._integers & (x != np.rint(x))):
+            raise ValueError(f"{name}[{i}] must be a whole number, by integrality; got {x[i]}")
+        return x
+
+    def nearest(self, x: Array) -> Array:
+        """The point of the cube that stands for any x, even one outside the bounds."""
+        x = np.clip(x, self._low, self._high)
+        if self._dependents:
+            x = np.clip(self.equalities.nearest(x, self._high - self._low), self._low, self._high)
+        return self.snapped(self.to_unit(x))
+
+    def _warped(self, free: Array) -> Array:
+        if not self._has_logs:
+            return free
+        return np.where(self._logs, np.log(np.where(self._logs, free, 1.0)), free)
+
+    def _from_free(self, free: Array) -> Array:
+        return np.asarray((self._warped(free) - self._origin) / self._widths)
+
+    def _to_free(self, point: Array) -> Array:
+        free = self._origin + point * self._widths
+        if self._has_logs:
+            free = np.where(self._logs, np.exp(np.where(self._logs, free, 0.0)), free)
+            free = np.where(point <= 0, self._least, np.maximum(free, self._least))
+        if self.has_integers:  # adding 0 turns -0 into 0
+            free = np.where(self.whole, np.maximum(np.rint(free), self._least) + 0.0, free)
+        return np.asarray(np.where(point >= 1, self._most, np.minimum(free, self._most)))
+
+    def _with_fixed(self, free: Array) -> Array:
+        if self.dimension == len(self._low):
+            return free
+        x = np.tile(self._low, (*free.shape[:-1], 1))
+        x[..., self._free] = free
+        return x
+
+
+def is_single_precision(told: Array, exact: Array) -> Mask:
+    """For each coordinate, whether it is the exact one after a stay in a float32."""
+    with np.errstate(all="ignore"):
+        single = exact.astype(np.float32)
+    # It may have been printed from there, with the fewest digits that tell it apart.
+    printed = np.array([float(str(each)) for each in single])
+    return np.asarray((told == exact) | (told == single) | (told == printed))
+
+
+def _ranges(bounds: Array, integers: Mask, logs: Mask, equalities: Equalities) -> Array:
+    """The least and the greatest value that each variable can take."""
+    for i in np.flatnonzero(logs & (bounds[:, 0] <= 0)):
+        raise ValueError(f"log_scale needs bounds[{i}] above 0; got {tuple(bounds[i].tolist())}")
+    ranges = _whole_ends(bounds, integers, 0.0)
+    for i in np.flatnonzero(ranges[:, 0] > ranges[:, 1]):
+        pair = tuple(bounds[i].tolist())
+        raise ValueError(f"integrality needs a whole number within bounds[{i}]; got {pair}")
+    if equalities:
+        ranges = _whole_ends(equalities.narrowed(ranges), integers, _WHOLE)
+        if (ranges[:, 0] > ranges[:, 1]).any():
+            raise ValueError(_NOT_WHOLE)
+    return ranges
+
+
+def _whole_ends(bounds: Array, integers: Mask, slack: float) -> Array:
+    inner = np.column_stack([np.ceil(bounds[:, 0] - slack), np.floor(bounds[:, 1] + slack)])
+    return np.where(integers[:, None], inner + 0.0, bounds)

@@ -10,6 +10,7 @@ from .._problem.constraints import Constraints
 from .._problem.geometry import clip
 
 _ENOUGH_FEASIBLE = 30
+_PULL_BACKS = 1 - np.logspace(-9, 0, 28)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +21,7 @@ class Domain:
     guides: Array  # feasible points
     centre: Array | None = None
     inner_radius: float = 0.0
-    success_margin: Callable[[Array], Array] | None = (
-        None  # negative where evaluations seem to fail
-    )
+    success_margin: Callable[[Array], Array] | None = None  # negative near failures
     shape: Array | None = None  # of an ellipsoid in the box: |shape @ (x - centre)| <= 1
 
     @property
@@ -43,6 +42,11 @@ class Domain:
 
     def clip(self, points: Array) -> Array:
         return clip(points, self.low, self.high)
+
+    def pulled_back(self, end: Array, start: Array) -> Array:
+        """SLSQP ends on either side of a constraint. One row that is admitted, or none."""
+        way_back = self.clip(start + _PULL_BACKS[:, None] * (end - start))
+        return np.asarray(way_back[self.admits(way_back)][:1])
 
     def screen(self, candidates: Array, rng: np.random.Generator) -> Array:
         """Feasible candidates, more if few are, and of those the promising ones if any is."""

@@ -1,7 +1,9 @@
 """A plan for one step: which posterior is searched, where, and for what."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
@@ -10,15 +12,25 @@ from .._models.model import Posterior
 EXPECTED_IMPROVEMENT = Acquisition()
 
 
+class Denoised(NamedTuple):
+    """A model of noisy values near the centre, where it is about 0, and its metric."""
+
+    posterior: Posterior
+    metric: Array
+
+
 @dataclass(frozen=True, kw_only=True)
 class Situation:
     """What a planner goes by."""
 
     points: Array  # those with ordinary values
-    values: Array
+    values: Array  # to be modelled
+    merits: Array  # by which the points rank; the same, unless there is noise or a constraint
+    denoised: Callable[[], Denoised | None]
     centre: Array
     sigma: float
     evaluations: int
+    has_outcomes: bool  # constraints that are measured
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -13,7 +14,13 @@ from .domain import Domain
 
 _POLISHED_SLOWLY = 2
 _DIFFERENCE_STEP = 1e-5
-_PULL_BACKS = 1 - np.logspace(-9, 0, 28)
+
+
+Ranked = Iterator[tuple[Array, float]]  # points and their losses, the best first
+
+
+class Ranking(Protocol):
+    def __call__(self, domain: Domain, *, candidates: Array, polished: int) -> Ranked: ...
 
 
 def ranked_points(
@@ -23,7 +30,7 @@ def ranked_points(
     *,
     candidates: Array,
     polished: int,
-) -> Iterator[tuple[Array, float]]:
+) -> Ranked:
     """Points and their losses: the leading candidates once polished, best first, then the rest."""
     loss = partial(_losses_at, posterior, acquisition)
     first_losses = loss(candidates)
@@ -67,7 +74,7 @@ def _polish_slowly(
         spans = np.diagonal(np.subtract(*np.split(probes, 2)))
         return np.asarray((above - below).T / np.maximum(spans, _DIFFERENCE_STEP))
 
-    first = (start - domain.low) / width
+    first = (start - domain.low) / np.where(width > 0, width, 1.0)
     unit = 10 * float(np.abs(jacobian(loss, first)).max()) or 1.0
     restricted = domain.margins(start[None]).size > 0
     restriction = {
@@ -86,9 +93,8 @@ def _polish_slowly(
             options={"maxiter": 25, "ftol": 1e-9},
         )
     end = place(np.nan_to_num(result.x))
-    if restricted:  # SLSQP ends on either side of a constraint
-        way_back = domain.clip(start + _PULL_BACKS[:, None] * (end - start))
-        end = way_back[domain.admits(way_back)][:1]
+    if restricted:
+        end = domain.pulled_back(end, start)
     if len(end) and (end_loss := float(loss(end)[0])) < start_loss:
         return end[0], end_loss
     return start, start_loss

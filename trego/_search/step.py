@@ -1,9 +1,9 @@
 """Turn a plan into the next point: new, feasible, and away from failures and pending points."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
-from .._problem.history import SAME_POINT
+from .._problem.history import SAME_POINT, History, ordinary
 from .._problem.variables import Variables
 from .domain import Domain
+from .lattice import SAME_PLACE, every_point, ranked_on_lattice, whole_box
+from .outcomes import Outcomes, ranked_under
 from .plan import Plan
-from .ranking import ranked_points
+from .ranking import Ranked, Ranking, ranked_points
 
 _PENDING_SEPARATION = 0.02  # of the box
 _MOST_BELIEVED_FAILURES = 200
@@ -46,7 +48,25 @@ class StepSearch:
     failed: Array
     pending: Array
     guides: Array  # feasible points
+    outcomes: Outcomes | None = None
+    noisy: bool  # then a point may be asked again
     rng: np.random.Generator
+
+    def from_centre(self, history: History, centre: int) -> "StepSearch":
+        """With the measured constraints, if there are any."""
+        if not history.gs.shape[1]:
+            return self
+        usable = ordinary(history.values)
+        if not self.noisy:
+            usable[list(history.repeats)] = False
+        outcomes = Outcomes(
+            points=history.points[usable],
+            gs=history.gs[usable],
+            centre=history.points[centre],
+            is_feasible=bool(history.is_feasible[centre]),
+            noisy=self.noisy,
+        )
+        return replace(self, outcomes=outcomes)
 
     def is_new(self, point: Array, separation: float = 0.0) -> bool:
         rounded = self.variables.to_unit(self.variables.to_user(point))
@@ -59,9 +79,14 @@ class StepSearch:
         low = np.zeros(self.variables.dimension)
         domain = Domain(low=low, high=low + 1, constraints=self.constraints, guides=self.guides)
         candidates = uniform(low, low + 1, _EXPLORING_CANDIDATES, self.rng)
-        for point, _ in self._by_room(domain.screen(candidates, self.rng)):
+        spread = [point for point, _ in self._by_room(self._screened(candidates, domain))]
+        # Chance may miss the last few points of a finite space.
+        listed = (block[self.constraints.allow(block)] for block in every_point(self.variables))
+        for point in chain(spread, chain.from_iterable(listed)):
             if self.is_new(point):
                 return Step(point)
+        if self.noisy and spread:
+            return Step(spread[self.rng.integers(len(spread))])
         raise SpaceExhaustedError("every point within the bounds has been asked already")
 
     def take(self, plan: Plan, least_gain: float = 0.0) -> Step | None:
@@ -79,55 +104,82 @@ class StepSearch:
             return Step(step.point, step.expected_gain, float(length))
         return step
 
+    def take_among(self, points: Array, plan: Plan) -> Step | None:
+        """The best of these sets of integers by the plan's model, with the rest polished."""
+        margin = SAME_PLACE / 2 * ~self.variables.whole
+        low, high = (
+            np.maximum(points.min(axis=0) - margin, 0),
+            np.minimum(points.max(axis=0) + margin, 1),
+        )
+        plan = replace(plan, low=low, high=high, candidates=points, polished=0, separation=0.0)
+        domain = replace(self._domain(plan), low=low, high=high)
+        return self._first_new(plan, domain, plan.acquisition)
+
     def _domain(self, plan: Plan) -> Domain:
         local, success_margin = plan.local, None
         if len(self.failed):
             success_margin = partial(_success_margin, self.succeeded, self.failed)
+        low, high = plan.low, plan.high
+        if self.variables.has_integers:
+            low, high = whole_box(self.variables, low, high)
         return Domain(
-            low=plan.low,
-            high=plan.high,
+            low=low,
+            high=high,
             constraints=self.constraints,
             guides=self.guides,
             success_margin=success_margin,
             centre=local.centre if local else None,
-            inner_radius=local.inner if local else 0.0,
+            inner_radius=local.inner if local and not self.noisy else 0.0,
             shape=local.metric / local.outer if local and local.metric is not None else None,
         )
 
     def _first_new(self, plan: Plan, domain: Domain, acquisition: Acquisition) -> Step | None:
-        spacing = _PENDING_SEPARATION * (plan.high - plan.low)
+        spacing, outcomes = _PENDING_SEPARATION * (plan.high - plan.low), self.outcomes
+        if outcomes and plan.posterior:
+            acquisition = outcomes.acquisition_for(plan.posterior, acquisition)
         for found, loss in self._ranked(plan, domain, acquisition):
             point = domain.outside_hole(found)
             if point is not found and (domain.in_hole(point) or not domain.admits(point[None])[0]):
                 continue
             if len(self.pending) and (np.abs(self.pending - point) < spacing).all(axis=1).any():
                 continue
-            if self.is_new(point, plan.separation):
-                if plan.posterior is None:
+            if (self.noisy and plan.local) or self.is_new(point, plan.separation):
+                if plan.posterior is None or (outcomes and not outcomes.is_feasible):
                     return Step(point)
                 gain = math.exp(-loss) if acquisition.is_ei else max(-loss, 0.0)
                 return Step(point, gain * plan.unit)
         return None
 
-    def _ranked(
-        self, plan: Plan, domain: Domain, acquisition: Acquisition
-    ) -> Iterator[tuple[Array, float]]:
-        posterior, candidates = plan.posterior, domain.screen(plan.candidates, self.rng)
-        if posterior is None:
+    def _ranked(self, plan: Plan, domain: Domain, acquisition: Acquisition) -> Ranked:
+        posterior, candidates = plan.posterior, plan.candidates
+        if plan.polished:  # or else they are the only choices
+            candidates = self._screened(candidates, domain)
+        if posterior is None or not len(candidates):
             return self._by_room(candidates)
         if len(self.pending):
             promised = float(posterior.predict(self.pending)[0].min())
-            acquisition = acquisition._replace(incumbent=min(promised, 0.0))
+            acquisition = acquisition._replace(incumbent=min(promised, acquisition.incumbent))
         if len(self.pending) or len(self.failed):
             middle = (plan.low + plan.high)[None] / 2
             order = np.argsort(squared_distances(middle, self.failed)[0], kind="stable")
             believed = np.vstack([self.pending, self.failed[order[:_MOST_BELIEVED_FAILURES]]])
             posterior = posterior.believing(believed)
-        return ranked_points(
-            posterior, acquisition, domain, candidates=candidates, polished=plan.polished
+        rank: Ranking = partial(ranked_points, posterior, acquisition)
+        if self.outcomes:
+            rank = partial(ranked_under, self.outcomes.model_for(plan), posterior, acquisition)
+        if not self.variables.has_integers:
+            return rank(domain, candidates=candidates, polished=plan.polished)
+        return ranked_on_lattice(
+            rank, self.variables, domain, candidates=candidates, relaxed=plan.polished, rng=self.rng
         )
 
-    def _by_room(self, candidates: Array) -> Iterator[tuple[Array, float]]:
+    def _screened(self, candidates: Array, domain: Domain) -> Array:
+        if not self.variables.has_integers:
+            return domain.screen(candidates, self.rng)
+        # Constraints see a point as it is rounded, so rounding it after them changes nothing.
+        return self.variables.snapped(domain.screen(domain.clip(candidates), self.rng))
+
+    def _by_room(self, candidates: Array) -> Ranked:
         taken = np.vstack([self.told, self.pending])
         return ((candidate, 0.0) for candidate in farthest_first(candidates, taken))
 

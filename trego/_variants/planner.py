@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Indices
 from .._gp.acquisition import Acquisition
 from .._models.model import Model, Posterior
 from .._models.paper_gp import GaussianProcess
@@ -66,12 +66,13 @@ class PaperPlanner(Planner):
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
         points, values, low = situation.points, situation.values, np.zeros_like(situation.centre)
         posterior, unit = _fit(self.models["global"], points, values, rng)
-        candidates = _candidates(points[values.argmin()], low, low + 1, rng)
+        candidates = _candidates(points[situation.merits.argmin()], low, low + 1, rng)
         return Plan(posterior=posterior, unit=unit, low=low, high=low + 1, candidates=candidates)
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
         bounds = self.local_bounds(situation)
-        points, values = self.local_sample(situation, bounds.outer)
+        chosen = self.local_sample(situation, bounds.outer)
+        points, values = situation.points[chosen], situation.values[chosen]
         posterior, unit = _fit(self.models.get("local", self.models["global"]), points, values, rng)
         low, high = box_around(bounds.centre, bounds.outer)
         return Plan(
@@ -79,14 +80,14 @@ class PaperPlanner(Planner):
             unit=unit,
             low=low,
             high=high,
-            candidates=_candidates(points[values.argmin()], low, high, rng),
+            candidates=_candidates(points[situation.merits[chosen].argmin()], low, high, rng),
             acquisition=self.local_acquisition,
             local=bounds,
             radius=bounds.outer,
         )
 
-    def local_sample(self, situation: Situation, radius: float) -> tuple[Array, Array]:
-        return situation.points, situation.values
+    def local_sample(self, situation: Situation, radius: float) -> Indices | slice:
+        return slice(None)
 
 
 class LocalGpPlanner(PaperPlanner):
@@ -94,11 +95,10 @@ class LocalGpPlanner(PaperPlanner):
 
     has_local_model = True
 
-    def local_sample(self, situation: Situation, radius: float) -> tuple[Array, Array]:
+    def local_sample(self, situation: Situation, radius: float) -> Indices:
         distances = np.abs(situation.points - situation.centre).max(axis=1)
         count = max(int((distances <= radius * (1 + 1e-12)).sum()), 2 * len(situation.centre) + 1)
-        chosen = np.sort(np.argsort(distances, kind="stable")[:count])
-        return situation.points[chosen], situation.values[chosen]
+        return np.sort(np.argsort(distances, kind="stable")[:count])
 
 
 def _fit(

@@ -5,6 +5,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
+from .._base.types import Array
 from .._settings import Settings
 
 if TYPE_CHECKING:  # so that the variants' names can be read without loading numba
@@ -13,6 +16,7 @@ if TYPE_CHECKING:  # so that the variants' names can be read without loading num
 Phase = Literal["global", "local"]
 
 LEAST_SIGMA = 1e-7  # a smaller region would hold no points that a GP can tell apart
+_NOISE_GROWTH = 1.2
 
 
 def design_size(dimension: int) -> int:
@@ -43,6 +47,7 @@ class Outcome:
     expected_gain: float = 0.0
     length: float = math.inf  # of a local step; for other points, the gap to the nearest one
     scale: float = 1.0  # of f
+    is_within_noise: bool = False  # of the centre, so that it shows nothing about the radius
 
 
 class Rule(ABC):
@@ -64,9 +69,15 @@ class Rule(ABC):
         return Region(best, best_value, sigma, self.first_phase)
 
     def advance(self, region: Region, outcome: Outcome) -> Region:
-        if outcome.phase == region.phase:
-            return self.after_step(replace(region, steps=region.steps + 1), outcome)
-        return self.after_lucky_point(region, outcome) if outcome.gain > 0 else region
+        if outcome.phase != region.phase:
+            return self.after_lucky_point(region, outcome) if outcome.gain > 0 else region
+        after = self.after_step(replace(region, steps=region.steps + 1), outcome)
+        if not outcome.is_within_noise:
+            return after
+        # A long step that shows nothing means that the region is too small for the noise.
+        is_long = outcome.phase == "local" and outcome.length > region.sigma / 2
+        widened = min(_NOISE_GROWTH * region.sigma, 0.5) if is_long else 0.0
+        return replace(after, sigma=max(after.sigma, region.sigma, widened))
 
     @abstractmethod
     def after_step(self, region: Region, outcome: Outcome) -> Region:
@@ -112,6 +123,15 @@ class Rule(ABC):
             return region
         to_local = region.phase == "global" and self.settings.local_steps
         return replace(region, phase="local" if to_local else self.first_phase, steps=0)
+
+
+def revalued(region: Region, before: Array, merits: Array) -> Region:
+    """After merits were revised. It moves to an earlier point that has overtaken its centre."""
+    own = region.centre
+    overtakers = np.where(before >= before[own], merits[: len(before)], np.inf)
+    centre = int(overtakers.argmin()) if overtakers.min() < merits[own] else own
+    recent = tuple(float(value + (merits[own] - before[own])) for value in region.recent)
+    return replace(region, centre=centre, value=float(merits[centre]), recent=recent)
 
 
 def recentred(region: Region, outcome: Outcome) -> Region:

@@ -3,9 +3,15 @@
 import argparse
 
 from ..._running.environment import environment
-from . import likelihood, rivals, runner, scaling, start_up
+from . import likelihood, rivals, runner, scaling, start_up, workers
 
-_USUAL = {"start-up": start_up, "likelihood": likelihood, "scaling": scaling, "rivals": rivals}
+_USUAL = {
+    "start-up": start_up,
+    "likelihood": likelihood,
+    "scaling": scaling,
+    "rivals": rivals,
+    "workers": workers,
+}
 _PARTS = {**_USUAL, "runner": runner}
 
 

@@ -6,7 +6,17 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import SMALL, command, rows_of, run_command, stored_runs, study_with, tree, wait_until
+from helpers import (
+    SMALL,
+    command,
+    is_running,
+    rows_of,
+    run_command,
+    stored_runs,
+    study_with,
+    tree,
+    wait_until,
+)
 
 from trego.experiments._storage import folder as _store
 
@@ -22,11 +32,6 @@ def unbroken(tmp_path_factory):
 
 def started(*arguments, **options):
     return subprocess.Popen(command("run-suite", *arguments), stderr=subprocess.PIPE, **options)
-
-
-def is_running(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True).stdout
-    return bool(state.strip()) and not state.strip().startswith(b"Z")
 
 
 def test_kill_9_at_any_stage_then_the_same_command(unbroken, tmp_path):

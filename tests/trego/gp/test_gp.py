@@ -32,7 +32,7 @@ def quadratic_gp(axes=AXES, root=1.0):
     kernel = Kernel(axes, POINTS[0].copy(), 0.7 * root, 0.2 * root)
     factor, inverse, slopes, roots = np.zeros((4, 31, 31))
     matrices = Matrices(axes @ (POINTS - POINTS[0]).T, factor, inverse, slopes)
-    factorize_with_quadratic(kernel, matrices, roots)
+    factorize_with_quadratic(kernel, matrices, roots, np.zeros(len(roots)))
     posterior = condition(kernel, matrices.z, factor, VALUES)
     value = 31 / 2 * np.log(posterior.variance) - np.log(factor.diagonal()).sum()
     return posterior, value, sensitivities(kernel, matrices, roots, VALUES)

@@ -157,14 +157,19 @@ def test_checkpoints_of_format_1_open_whole_and_go_on(variant, tmp_path):
 
 
 @pytest.mark.parametrize("variant", ["gl1-4", "plus"])
-def test_saving_a_checkpoint_of_format_1_again_changes_nothing(variant, tmp_path):
+def test_saving_a_checkpoint_of_format_1_again_keeps_all_that_it_held(variant, tmp_path):
     def content(path):
         with np.load(path) as archive:
-            return {**archive, "header": json.loads(archive["header"].tobytes())}
+            return {**archive, "header": json.loads(archive["header"].tobytes())["tree"]}
+
+    def part_of(new, old):
+        return {key: part_of(new[key], old[key]) for key in old} if isinstance(old, dict) else new
 
     sample = SAMPLES / f"checkpoint-1-{variant}.npz"
     trego.Optimizer.load(sample).save(tmp_path / "again.npz")
-    np.testing.assert_equal(content(tmp_path / "again.npz"), content(sample))
+    np.testing.assert_equal(
+        part_of(content(tmp_path / "again.npz"), content(sample)), content(sample)
+    )
 
 
 def test_a_resume_draws_no_design(tmp_path, monkeypatch):

@@ -96,7 +96,7 @@ def test_a_feasible_set_too_small_to_hit_by_chance(variant):
     [
         ({"constraints": LinearConstraint([[1, 1]], lb=3)}, "no feasible point"),
         ({"constraints": NonlinearConstraint(lambda x: np.nan, 0, 1)}, "no feasible point"),
-        ({"constraints": LinearConstraint([[1, 1]], 1, 1)}, "inequalities"),
+        ({"constraints": LinearConstraint([[1, 1]], 1, 0.5)}, "lb <= ub"),
         ({"constraints": LinearConstraint([[1, 1, 1]], ub=1)}, "2 columns"),
         ({"constraints": LinearConstraint([[1, 1]], ub=1), "x0": [1, 1]}, "x0"),
     ],

@@ -119,6 +119,9 @@ def test_a_box_with_few_points_ends_when_they_are_used_up(variant, bounds, point
         ("callback", 3),
         ("surrogate", "gp"),
         ("constraints", [3]),
+        *((name, "yes") for name in ("maximize", "noisy", "asynchronous", "executor")),
+        *((name, v) for name in ("integrality", "log_scale") for v in ([True] * 3, [0, 2], "ab")),
+        *(("outcome_constraints", count) for count in (-1, 1.5, True, [abs])),
     ],
 )
 def test_a_bad_argument_is_named_before_any_evaluation(argument, value):

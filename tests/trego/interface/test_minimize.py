@@ -1,7 +1,8 @@
-import os
+import importlib.metadata
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -115,61 +116,6 @@ def test_batches_are_spread_out_and_useful_told_in_any_order(variant):
     assert optimizer.result().fun < 1e-5
 
 
-def test_workers_run_at_once_and_the_result_does_not_depend_on_timing(tmp_path):
-    def fun(x):
-        (tmp_path / str(os.getpid())).touch()
-        for _ in range(3000):  # the first call ends only if a second one is under way
-            if len(list(tmp_path.iterdir())) == 2:
-                time.sleep(0.03 * x[0])
-                return float(((x - 0.3) ** 2).sum())
-            time.sleep(0.01)
-        raise TimeoutError
-
-    result = trego.minimize(fun, SQUARE, 15, "gl1-4", 0, workers=2)
-    expected = drive(trego.Optimizer(SQUARE, "gl1-4", 0), bowl, 16, batch=2)
-    np.testing.assert_array_equal(result.xs, expected.xs[:15])
-
-
-def test_a_worker_that_raises_does_not_cost_the_others_their_values(tmp_path):
-    def fun(x):
-        if x[0] == 0.123:
-            raise ZeroDivisionError
-        time.sleep(0.2)
-        return 1.0
-
-    path = tmp_path / "run.npz"
-    with pytest.raises(ZeroDivisionError) as caught:
-        trego.minimize(fun, SQUARE, 9, x0=[0.123, 0.5], workers=3, checkpoint=path)
-    assert caught.value.trego_result.nfev == 2
-    resumed = trego.minimize(bowl, SQUARE, 3, checkpoint=path)
-    assert resumed.xs[2].tolist() == [0.123, 0.5]
-
-
-def test_as_a_method_of_scipy():
-    points, results = [], []
-    common = {"args": (0.2,), "method": trego.scipy_method, "options": {"maxfev": 30, "seed": 0}}
-    result = optimize.minimize(
-        lambda x, shift: bowl(x - shift),
-        [0.1, 0.1],
-        bounds=optimize.Bounds(0, 1),
-        constraints={"type": "ineq", "fun": lambda x: 0.4 - x[0]},
-        callback=points.append,
-        **common,
-    )
-    np.testing.assert_allclose(result.x, [0.4, 0.5], atol=1e-2)
-    np.testing.assert_array_equal(points[-1], result.x)
-    optimize.minimize(
-        lambda x, shift: bowl(x),
-        [0, 0],
-        bounds=SQUARE,
-        callback=lambda intermediate_result: results.append(intermediate_result.nfev),
-        **common,
-    )
-    assert results == list(range(1, 31))
-    with pytest.raises(ValueError, match="bounds"):
-        optimize.minimize(bowl, [0, 0], **common)
-
-
 def test_a_known_point_near_a_pending_one_is_not_its_answer():
     optimizer = trego.Optimizer(SQUARE, "gl1-4", 0)
     x = optimizer.ask()
@@ -185,28 +131,69 @@ def test_points_asked_before_a_restart_of_trike_do_not_draw_it_back():
     assert result.phases[result.centres[phases.index("l", restart)]] == "design"
 
 
-def test_a_crashing_worker_or_callback_does_not_cost_the_others_their_values():
-    def fun(x):
-        if x[0] == 0.123:
-            os._exit(1)
-        time.sleep(0.5)
-        return 1.0
-
-    with pytest.raises((RuntimeError, ZeroDivisionError)) as caught:
-        trego.minimize(fun, SQUARE, 9, x0=[0.123, 0.5], workers=3, callback=lambda result: 1 / 0)
-    assert caught.value.trego_result.nfev == 2
+@every_variant
+def test_maximizing_asks_the_points_of_minimizing_the_negative(variant):
+    least = trego.minimize(ripples, SQUARE, 20, variant, 0)
+    greatest = trego.minimize(lambda x: -ripples(x), SQUARE, 20, variant, 0, maximize=True)
+    np.testing.assert_array_equal(greatest.xs, least.xs)
+    np.testing.assert_array_equal(greatest.fs, -least.fs)
+    assert greatest.fun == -least.fun
 
 
-def test_the_run_that_compiles_says_so_and_equals_every_later_one(tmp_path):
-    code = (
-        "import numpy as np, trego;"
-        "print(trego.minimize(lambda x: np.sin(9 * x).sum(), [(0, 1)] * 5, 60, seed=0).fs.tolist())"
+def test_a_target_and_known_values_keep_their_sign_when_maximizing():
+    known = [[0.9, 0.9]], [4.28]
+    result = trego.minimize(
+        lambda x: 5 - bowl(x), SQUARE, 50, maximize=True, known=known, target=4.999
     )
-    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
-    first, second = (
-        subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
-        for _ in range(2)
-    )
-    assert b"compiling" in first.stderr
-    assert (second.stderr, second.returncode) == (b"", 0)
-    assert first.stdout == second.stdout
+    assert result.fs[-1] >= 4.999 > result.fs[:-1].max()
+
+
+@pytest.mark.parametrize("args", [(0.2,), 0.2, np.array([0.2, 0.2])])
+def test_args_follow_the_point(args):
+    result = trego.minimize(lambda x, shift: bowl(x - shift), SQUARE, 3, args=args)
+    assert result.fs[0] == 0
+
+
+def test_asking_for_several_is_asking_several_times():
+    one, other = (trego.Optimizer(SQUARE, seed=0) for _ in range(2))
+    for optimizer in (one, other):
+        drive(optimizer, bowl, 9)
+    np.testing.assert_array_equal(one.ask(4), [other.ask() for _ in range(4)])
+    assert one.ask(1).shape == (1, 2)
+    with pytest.raises(ValueError, match="n must be"):
+        one.ask(0)
+
+
+def test_the_version_is_the_installed_one():
+    assert trego.__version__ == importlib.metadata.version("trego")
+
+
+def test_bounds_may_come_from_an_iterator(tmp_path):
+    for budget in (3, 5):
+        bounds = zip([0, 0], [1, 1], strict=True)
+        result = trego.minimize(bowl, bounds, budget, seed=0, checkpoint=tmp_path / "run")
+    np.testing.assert_array_equal(result.xs, trego.minimize(bowl, SQUARE, 5, seed=0).xs)
+
+
+@pytest.mark.parametrize(
+    "rounded",
+    [np.float32, lambda x: [float(str(v)) for v in np.float32(x)], partial(np.round, decimals=4)],
+)
+def test_a_point_on_a_bound_may_come_back_rounded(rounded):
+    optimizer = trego.Optimizer([(0.7, 2), (-1, 2 / 3), (0.1, 0.1)], seed=0)
+    for _ in range(20):
+        x = optimizer.ask()
+        optimizer.tell(rounded(x), x[0] - x[1])
+    result = optimizer.result()
+    assert (result.x[:2].tolist(), optimizer.pending) == ([0.7, 2 / 3], [])
+
+
+def test_single_precision_takes_no_start_or_answer_outside():
+    edge = optimize.LinearConstraint([[1, 1]], lb=0.7)
+    optimizer = trego.Optimizer([(0.7, 1), (0, 1)], x0=np.float32([0.7, 0]), constraints=edge)
+    assert optimizer.ask().tolist() == [0.7, 0]
+    optimizer = trego.Optimizer(SQUARE, x0=[0.7, 0], constraints=edge)
+    optimizer.tell(np.float32(optimizer.ask()), 1.0)
+    assert optimizer.result().x.tolist() == [0.7, 0]
+    with pytest.raises(ValueError, match="within its bounds"):
+        optimizer.tell([1.000001, 0], 1.0)

@@ -17,9 +17,11 @@ class AxisDesigner(Designer):
         n = self.dimension
         if not n:
             return super().draw(start, rng)
-        base = self.constraints.nearest_feasible(np.full(n, 0.5), rng) if start is None else start
+        variables = self.constraints.variables
+        base = self.constraints.nearest_feasible(variables.middle, rng) if start is None else start
         # Along each axis in turn: one way at random, then the other.
-        forth = _AXIS_STEP * np.diag(rng.choice([-1.0, 1.0], n))
+        steps = np.maximum(_AXIS_STEP, 1 / variables.counts)  # an integer moves by 1 at least
+        forth = np.diag(steps * rng.choice([-1.0, 1.0], n))
         moves = np.stack([forth, -forth], axis=1).reshape(2 * n, n)
         return InitialDesign(
             points=base[None] if start is None else moves[:0], moves=moves, base=base

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..._base.types import Array
-from ..._models.metric_gp import MetricProcess
+from ..._models.metric_gp import MetricProcess, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior
-from ..._problem.geometry import box_around, clip, uniform
+from ..._problem.geometry import box_around, clip, nearest, uniform
 from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
 from ..._settings import Settings
@@ -19,7 +19,6 @@ from .parts import parts_of
 
 _EARLY = 5  # in the first 5n evaluations, EI is greedier
 _LOCAL_SAMPLE, _GLOBAL_SAMPLE = 1.5, 3.0  # times the coefficients of a quadratic
-_LARGEST_SAMPLE = 600
 _LOCAL_CANDIDATES, _GLOBAL_CANDIDATES = 24, 100
 _GLOBAL_WIDTHS = (0.05, 0.5)
 _RESOLUTION = 0.01  # of the global model, which ignores the clusters that local steps leave
@@ -29,8 +28,8 @@ class PlusPlanner(Planner):
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
         self._parts = parts_of(settings)
-        self._global_size = _sample_size(_GLOBAL_SAMPLE, dimension)
-        self._local_size = _sample_size(_LOCAL_SAMPLE, dimension)
+        self._global_size = sample_size(_GLOBAL_SAMPLE, dimension)
+        self._local_size = sample_size(_LOCAL_SAMPLE, dimension)
         process = partial(MetricProcess, dimension, self._parts.learning)
         self._own = process(memory=self._local_size, length=3.0, pull=0.005)
         self.models = {
@@ -42,7 +41,7 @@ class PlusPlanner(Planner):
         self._own.forget()
 
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        order, gaps = isolation(situation.points, situation.values)
+        order, gaps = isolation(situation.points, situation.merits)
         kept = order[gaps > _RESOLUTION * math.sqrt(len(situation.centre) / 2)]
         best = situation.points[kept[0]]
         distances = ((situation.points[kept] - best) ** 2).sum(axis=1)
@@ -63,10 +62,8 @@ class PlusPlanner(Planner):
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """None on a plateau, where a local step has nothing to go by."""
-        centre, sigma, metric = situation.centre, situation.sigma, self._own.metric
-        distances = (((situation.points - centre) @ metric.T) ** 2).sum(axis=1)
-        near = np.argsort(distances, kind="stable")[: self._local_size]
-        posterior = _fit(self.models["local"], situation.points[near], situation.values[near], rng)
+        centre, sigma = situation.centre, situation.sigma
+        posterior, metric = self._local_model(situation, rng)
         if posterior is None:
             return None
         inverse = metric / (metric**2).sum(axis=1, keepdims=True)  # transposed
@@ -77,6 +74,8 @@ class PlusPlanner(Planner):
         lengths = sigma * 10 ** (-1.5 * rng.random(_LOCAL_CANDIDATES) ** 2)
         offsets *= (lengths / np.sqrt((offsets**2).sum(axis=1)))[:, None]
         acquisition = self.local_acquisition
+        if acquisition.is_ei and situation.has_outcomes:  # as SQP does
+            acquisition = acquisition._replace(is_ei=False, deviations=0.0)
         if acquisition.is_ei and situation.evaluations < _EARLY * len(centre):
             acquisition = acquisition._replace(deviations=self._parts.early_exploration)
         if isinstance(posterior, GaussianPosterior):
@@ -93,10 +92,16 @@ class PlusPlanner(Planner):
             radius=float(half_widths.max()),
         )
 
-
-def _sample_size(multiple: float, dimension: int) -> int:
-    coefficients = (dimension + 1) * (dimension + 2) // 2
-    return min(int(multiple * coefficients) + 2 * dimension + 8, _LARGEST_SAMPLE)
+    def _local_model(
+        self, situation: Situation, rng: np.random.Generator
+    ) -> tuple[Posterior | None, Array]:
+        if not self.local_stand_in and (denoised := situation.denoised()):
+            return denoised
+        metric = self._own.metric
+        near = nearest(situation.points, situation.centre, metric, self._local_size)
+        return _fit(
+            self.models["local"], situation.points[near], situation.values[near], rng
+        ), metric
 
 
 def _fit(model: Model, points: Array, values: Array, rng: np.random.Generator) -> Posterior | None:

@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from helpers import SQUARE, bowl, drive, every_variant
+
+import trego
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def with_noise(seed, deviation=lambda f: 0.02):
+    rng = np.random.default_rng(seed)
+    return lambda x: bowl(x) + deviation(bowl(x)) * rng.standard_normal()
+
+
+@every_variant
+def test_the_result_is_an_estimate_and_not_the_luckiest_draw(variant):
+    results = [trego.minimize(with_noise(s), SQUARE, 60, variant, s, noisy=True) for s in range(5)]
+    gaps = np.array([bowl(result.x) for result in results])
+    assert np.median(gaps) < 0.004
+    assert np.median(np.abs([result.fun for result in results] - gaps)) < 0.01
+    assert all(result.fs.min() < result.fun for result in results)
+
+
+def test_the_standard_error_is_about_right():
+    results = [trego.minimize(with_noise(s), SQUARE, 60, seed=s, noisy=True) for s in range(20)]
+    misses = np.array([(result.fun - bowl(result.x)) / result.standard_error for result in results])
+    assert 0.5 < np.sqrt((misses**2).mean()) < 2
+
+
+def test_noise_that_shrinks_with_f_lets_the_search_converge():
+    for seed in range(5):
+        result = trego.minimize(
+            with_noise(seed, lambda f: 0.1 * f), SQUARE, 90, seed=seed, noisy=True
+        )
+        assert bowl(result.x) < 1e-7
+
+
+def test_a_function_with_no_noise_is_still_solved():
+    assert bowl(trego.minimize(bowl, SQUARE, 60, seed=0, noisy=True).x) < 1e-8
+
+
+def test_noise_does_not_shrink_the_region_away():
+    for seed in range(5):
+        result = trego.minimize(with_noise(seed), SQUARE, 80, seed=seed, noisy=True)
+        assert result.radii[result.phases == "local"][-10:].min() > 0.05
+
+
+@pytest.mark.parametrize("size", [-1e6, -1.0, 1e3])
+def test_outliers_neither_wreck_the_model_nor_win(size):
+    def gap(seed):
+        rng = np.random.default_rng(seed)
+
+        def fun(x):
+            return (
+                bowl(x) + 1e-4 * rng.standard_normal() + size * rng.random() * (rng.random() < 0.1)
+            )
+
+        result = trego.minimize(fun, SQUARE, 70, seed=seed, noisy=True)
+        return max(bowl(result.x), abs(result.fun))
+
+    assert np.mean([gap(seed) < 1e-3 for seed in range(10)]) >= 0.9
+
+
+@every_variant
+@pytest.mark.parametrize("moment", [25, 26, 27, 28])
+def test_a_lucky_value_does_not_move_the_centre(variant, moment):
+    optimizer, fun = trego.Optimizer(SQUARE, variant, 0, noisy=True), with_noise(0, lambda f: 1e-3)
+    drive(optimizer, fun, moment)
+    optimizer.tell(optimizer.ask(), -5.0)
+    result = drive(optimizer, fun, 8)
+    assert bowl(result.x) < 0.01
+    assert result.fun > -0.01
+
+
+def test_repeats_count():
+    def standard_error(repeats):
+        optimizer, fun = trego.Optimizer(SQUARE, noisy=True), with_noise(0)
+        for x in [*np.random.default_rng(0).random((20, 2)), *np.full((repeats, 2), 0.3)]:
+            optimizer.tell(x, fun(x))
+        return optimizer.result().standard_error
+
+    assert 0.001 < standard_error(64) < 0.005 < standard_error(1)
+
+
+def test_a_finite_space_is_asked_again_and_its_best_point_stands_out():
+    rng = np.random.default_rng(0)
+
+    def fun(x):
+        return ((x - 1) ** 2).sum() + 0.7 * rng.standard_normal()
+
+    result = trego.minimize(fun, [(0, 2)] * 2, 60, seed=0, noisy=True, integrality=True)
+    assert (result.nfev, result.x.tolist()) == (60, [1, 1])
+    assert abs(result.fun) < 3 * result.standard_error < 1
+
+
+def test_a_single_point_is_averaged():
+    result = trego.minimize(with_noise(0), [(0.3, 0.3)], 50, noisy=True)
+    assert result.nfev == 50
+    assert abs(result.fun) < 3 * result.standard_error < 0.012

@@ -1,0 +1,24 @@
+"""The means of several GPs that share their points and their kernel."""
+
+import numpy as np
+
+from .._base.types import Array
+from .jit import compiled
+from .posterior import Kernel, covary, transform
+
+
+@compiled
+def basis_with_gradients(kernel: Kernel, z: Array, x: Array) -> Array:
+    """The covariances of x with the points, 1, and x in z; under them, their gradients in z."""
+    n, count = z.shape
+    basis = np.zeros((n + 1, count + 1 + n))
+    point, slopes, roots = np.empty(n), np.empty(count), np.empty(count)
+    transform(kernel, x, point)
+    covary(kernel, z, count, point, basis[0], slopes, roots)
+    basis[0, count] = 1.0
+    for d in range(n):
+        basis[0, count + 1 + d], basis[d + 1, count + 1 + d] = point[d], 1.0
+        for j in range(count):
+            bend = 2.0 * kernel.curvature * roots[j] * z[d, j]
+            basis[d + 1, j] = slopes[j] * (z[d, j] - point[d]) + bend
+    return basis

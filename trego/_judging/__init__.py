@@ -1,0 +1,1 @@
+"""Which points are good, when values are noisy or constraints are measured."""

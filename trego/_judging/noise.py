@@ -1,0 +1,102 @@
+"""Judge noisy values by a model of the points near the centre, and not one by one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.types import Array, Indices
+from .._models.metric_gp import sample_size
+from .._models.noisy_gp import SAMPLE, NoisyProcess
+from .._problem.history import Beliefs, History, ordinary
+from .._search.plan import Denoised
+
+_CAUTION = 1.0  # a merit is the estimate and so many standard errors
+_SAMPLE_RADIUS = 2.0  # times sigma
+_SAMPLE_GROWTH, _SAMPLE_EXTRA = 1.3, 50  # how far a region that noise holds open fills its sample
+_LONELY = 0.9  # an error this near to the noise shows that no other point backs a value
+_DISTINCT = 2.0  # deviations of the noise
+
+
+def with_beliefs(history: History, centre: int, sigma: float) -> History:
+    """Take in the last point, and revise those near the centre."""
+    beliefs, new = _extended(history), len(history) - 1
+    process = NoisyProcess(history.points.shape[1], beliefs.model)
+    near = _sample(history, process.metric, centre, sigma)
+    if len(near) > len(process.metric) + 2 > 2:
+        values, heights, offset, unit = _scaled(history.values[near], beliefs.estimates[near])
+        smoothed = process.smooth(history.points[near], values, heights)
+        beliefs.estimates[near] = offset + unit * smoothed.estimates
+        beliefs.errors[near], beliefs.noise[near] = unit * smoothed.errors, unit * smoothed.noise
+        beliefs.is_outlier[near] = smoothed.is_outlier
+        beliefs = replace(beliefs, model=process.state())
+    merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
+    is_lonely = not beliefs.errors[new] < _LONELY * beliefs.noise[new]
+    if history.phases[new] == "global" and is_lonely and merits[new] < merits[centre]:
+        beliefs.is_doubted[new] = len(history.twins_of(history.points[new])) == 1
+    behind_centre = np.maximum(merits, np.nextafter(merits[centre], np.inf))
+    return replace(
+        history, beliefs=beliefs, merits=np.where(beliefs.is_doubted, behind_centre, merits)
+    )
+
+
+def is_within_noise(history: History, centre: int) -> bool:
+    """Whether the last point cannot be told from the centre."""
+    beliefs = history.beliefs
+    assert beliefs
+    gap = abs(beliefs.estimates[-1] - beliefs.estimates[centre])
+    return bool(beliefs.is_outlier[-1] or gap < _DISTINCT * beliefs.noise[centre])
+
+
+def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
+    """None if the points near the centre are all alike."""
+    beliefs = history.beliefs
+    assert beliefs
+    process = NoisyProcess(history.points.shape[1], beliefs.model)
+    near = _sample(history, process.metric, centre, sigma)
+    near = near[~beliefs.is_outlier[near]]
+    if not len(near) or (history.values[near] == history.values[near[0]]).all():
+        return None
+    values, heights, _, _ = _scaled(history.values[near], beliefs.estimates[near])
+    return Denoised(process.posterior(history.points[near], values, heights), process.metric)
+
+
+def _extended(history: History) -> Beliefs:
+    """A copy with a place for the last point, which is judged by its repeats alone."""
+    old, unknown = history.beliefs, np.full(len(history), np.nan)
+    new = Beliefs(
+        estimates=history.values.copy(),
+        errors=unknown,
+        noise=unknown.copy(),
+        is_outlier=np.zeros(len(history), bool),
+        is_doubted=np.zeros(len(history), bool),
+        model=old.model if old else None,
+    )
+    if old:
+        new.estimates[:-1], new.errors[:-1], new.noise[:-1] = old.estimates, old.errors, old.noise
+        new.is_outlier[:-1], new.is_doubted[:-1] = old.is_outlier, old.is_doubted
+    twins = history.twins_of(history.points[-1])
+    new.is_doubted[twins] = False
+    twins = twins[np.isfinite(history.values[twins])]
+    if len(twins) > 1:
+        values = history.values[twins]
+        new.estimates[twins], new.noise[twins] = np.median(values), values.std(ddof=1)
+        new.errors[twins] = new.noise[twins] / math.sqrt(len(twins))
+    return new
+
+
+def _sample(history: History, metric: Array, centre: int, sigma: float) -> Indices:
+    """The nearest first. Repeats count."""
+    usable = np.flatnonzero(ordinary(history.values))
+    distances = (((history.points[usable] - history.points[centre]) @ metric.T) ** 2).sum(axis=1)
+    least = sample_size(SAMPLE, len(metric))
+    inside = int((distances <= (_SAMPLE_RADIUS * sigma) ** 2).sum())
+    count = min(max(inside, least), int(_SAMPLE_GROWTH * least) + _SAMPLE_EXTRA)
+    return usable[np.argsort(distances, kind="stable")[:count]]
+
+
+def _scaled(values: Array, estimates: Array) -> tuple[Array, Array, float, float]:
+    """The values less the first estimate, in units of their range; heights; offset and unit."""
+    offset = float(estimates[0])
+    unit = float(np.abs(values / 2 - offset / 2).max()) or 1.0
+    return (values / 2 - offset / 2) / unit * 2, np.abs(estimates / 2 - offset / 2), offset, unit

@@ -1,0 +1,114 @@
+"""The metric GP for noisy values: it learns how large the noise is, and how it grows with f."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array, Mask
+from .._gp.outliers import outliers
+from .._gp.posterior import PosteriorArrays, predict
+from .metric_gp import Factorization, Learning, MetricProcess, sample_size
+from .paper_gp import GaussianPosterior
+
+SAMPLE = 1.5  # at least, times the coefficients of a quadratic
+
+# Two variances, relative to the Matern term's: one that is the same everywhere, and one that is
+# multiplied by the square of a point's height.
+_FIRST_NOISE = (1e-5, 1e-5)
+_NOISE_RANGE = (1e-12, 1e4)
+_NOISE_FACTORS = (0.3, 3.0)
+_LEAST_EVEN_SHARE = 0.01  # the first, of the second, so that no value is taken to be exact
+# Small steps stall where misfit passes for noise, or noise for detail. So each fit also tries one
+# of these leaps, as factors on the noise and on the length.
+_LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-2, 1.0))
+_LEAP_PRICE = 1.0  # in deviance
+_OUTLIER_SHARE = 0.3
+_OUTLIER_PRICE = 18.0  # in deviance, beside 2 log N for the choice of the point
+
+
+@dataclass(frozen=True, kw_only=True)
+class Smoothed:
+    """Of each point in a sample."""
+
+    estimates: Array
+    errors: Array  # their standard errors
+    noise: Array  # the standard deviation of one value
+    is_outlier: Mask
+
+
+class NoisyProcess:
+    """The first point of a sample is its origin.
+
+    `heights` say how far above the best each point is believed to be, in any unit.
+    """
+
+    def __init__(self, dimension: int, state: dict[str, Any] | None) -> None:
+        memory = sample_size(SAMPLE, dimension)
+        self._process = MetricProcess(dimension, Learning(), memory=memory, length=3.0, pull=0.005)
+        self._noise: Array = state["noise"] if state else np.array(_FIRST_NOISE)
+        self._fits: int = state["fits"] if state else 0
+        if state:
+            self._process.restore(state)
+
+    @property
+    def metric(self) -> Array:
+        return self._process.metric
+
+    def state(self) -> dict[str, Any]:
+        return self._process.state() | {"noise": self._noise, "fits": self._fits}
+
+    def posterior(self, points: Array, values: Array, heights: Array) -> GaussianPosterior:
+        """Of f itself, from a sample with no outliers. It learns nothing."""
+        sample = self._process.factorize(points, self._noise @ _shapes(heights))
+        return GaussianPosterior(sample.conditioned_on(values))
+
+    def smooth(self, points: Array, values: Array, heights: Array) -> Smoothed:
+        """It also takes a step up the likelihood."""
+        count, dimension = points.shape
+        shapes, is_outlier = _shapes(heights), np.zeros(count, bool)
+        noise = self._noise @ shapes
+        sample = self._process.factorize(points, noise)
+        if (most := min(int(_OUTLIER_SHARE * count), count - dimension - 3)) > 0:
+            price = _OUTLIER_PRICE + 2 * math.log(count)
+            is_outlier[outliers(sample.matrices.inverse, values, most, price)] = True
+        kept = ~is_outlier
+        if is_outlier.any():
+            sample = self._process.factorize(points[kept], noise[kept])
+        self._fits += 1
+        more_noise, stretch = _LEAPS[self._fits % len(_LEAPS)]
+        leaper = self._process.stretched(stretch)
+        other = leaper.factorize(points[kept], more_noise * noise[kept])
+        if _deviance(other, values[kept]) + _LEAP_PRICE < _deviance(sample, values[kept]):
+            self._process, self._noise = leaper, more_noise * self._noise
+            sample, noise = other, more_noise * noise
+        arrays, own = self._process.learn(sample, values[kept]).arrays, noise[kept]
+        precisions = _precisions(arrays)
+        estimates, errors = np.empty((2, count))
+        estimates[kept] = values[kept] - own * arrays.weights
+        errors[kept] = np.sqrt(arrays.variance * own * np.maximum(1 - own * precisions, 0))
+        if is_outlier.any():
+            estimates[is_outlier], errors[is_outlier] = predict(arrays, points[is_outlier])
+        found = shapes[:, kept] @ arrays.weights**2 / arrays.variance  # MacKay's update
+        factors = np.clip(found / np.maximum(shapes[:, kept] @ precisions, 1e-300), *_NOISE_FACTORS)
+        even, growing = np.clip(self._noise * factors, *_NOISE_RANGE)
+        self._noise = np.array([max(even, _LEAST_EVEN_SHARE * growing), growing])
+        deviations = np.sqrt(arrays.variance * noise)
+        return Smoothed(estimates=estimates, errors=errors, noise=deviations, is_outlier=is_outlier)
+
+
+def _shapes(heights: Array) -> Array:
+    typical = float(np.sort(heights)[len(heights) // 2]) or float(heights.max()) or 1.0
+    return np.array([np.ones(len(heights)), np.minimum(heights / typical, 1e6) ** 2])
+
+
+def _deviance(sample: Factorization, values: Array) -> float:
+    determinant = -2 * np.log(sample.matrices.inverse_factor.diagonal()).sum()
+    return float(len(values) * math.log(sample.conditioned_on(values).variance) + determinant)
+
+
+def _precisions(posterior: PosteriorArrays) -> Array:
+    """The diagonal of K^-1, with the trend estimated."""
+    trend = posterior.full_ones**2 / (posterior.half_ones @ posterior.half_ones)
+    return np.asarray((posterior.inverse_factor**2).sum(axis=0) - trend)

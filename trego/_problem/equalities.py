@@ -1,0 +1,89 @@
+"""Linear equalities, which are met by working some variables out from the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.types import Array, Indices, Mask
+
+_NEGLIGIBLE = 1e-10  # beside the largest term of its row
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dependents:
+    """x[places] = offsets + factors @ x, in which no dependent variable has a factor."""
+
+    places: Indices
+    offsets: Array
+    factors: Array
+
+    def values(self, xs: Array) -> Array:
+        """Row by row, so that a point rounds alike alone and among others."""
+        return np.asarray(self.offsets + (xs[..., None, :] * self.factors).sum(axis=-1))
+
+    def rounding(self, xs: Array) -> Array:
+        """How far `values` may be off."""
+        return np.asarray(1e-14 * (np.abs(self.offsets) + np.abs(xs) @ np.abs(self.factors.T)))
+
+
+@dataclass(frozen=True)
+class Equalities:
+    """matrix @ x = right."""
+
+    matrix: Array
+    right: Array
+    slack: Array  # for rounding where all terms are near 0
+
+    def __bool__(self) -> bool:
+        return len(self.right) > 0
+
+    def hold(self, xs: Array) -> Mask:
+        sizes = np.abs(xs) @ np.abs(self.matrix.T) + np.abs(self.right)
+        misses = np.abs(xs @ self.matrix.T - self.right)
+        return np.asarray((misses <= _TOLERANCE * sizes + self.slack).all(axis=-1))
+
+    def nearest(self, x: Array, widths: Array) -> Array:
+        """The point that meets them, nearest to x in units of the widths."""
+        move = np.linalg.lstsq(self.matrix * widths, self.right - self.matrix @ x)[0]
+        return np.asarray(x + widths * move)
+
+    def narrowed(self, bounds: Array) -> Array:
+        """What they leave of each range."""
+        from scipy.optimize import linprog
+
+        ends, directions = bounds.copy(), np.eye(len(bounds))
+        for i in np.flatnonzero(self.matrix.any(axis=0)):
+            for side, sign in enumerate((1, -1)):
+                end = linprog(
+                    sign * directions[i], A_eq=self.matrix, b_eq=self.right, bounds=bounds
+                )
+                if end.status == 2:
+                    raise ValueError("constraints: the equalities cannot hold within the bounds")
+                if end.success:
+                    ends[i, side] = np.clip(end.x[i], *bounds[i])
+        is_pinned = ends[:, 1] - ends[:, 0] <= _NEGLIGIBLE * np.abs(ends).max(axis=1)
+        is_pinned &= (ends != bounds).any(axis=1)
+        ends[is_pinned, 1] = ends[is_pinned, 0]
+        return ends
+
+    def solved(self, widths: Array, *, integers: Mask, logs: Mask) -> Dependents:
+        """By Gauss-Jordan elimination, for plain variables where there is a choice."""
+        rows = np.column_stack([self.matrix, self.right])
+        sizes = np.abs(self.matrix * widths).max(axis=1, initial=0)
+        pivots: dict[int, int] = {}  # for each variable that is solved for, its row
+        for kind in (~integers & ~logs, ~integers, integers):
+            for row in sorted(set(range(len(rows))) - set(pivots.values())):
+                terms = np.abs(rows[row, :-1] * widths)
+                able = np.flatnonzero(kind & (terms > _NEGLIGIBLE * sizes[row]))
+                if not len(able):
+                    continue
+                # The least factor is the likeliest to divide the others, and leave a whole number.
+                costs = np.abs(rows[row, able]) if kind is integers else -terms[able]
+                pivot = int(able[::-1][costs[::-1].argmin()])
+                solved = rows[row] / rows[row, pivot]
+                rows -= np.outer(rows[:, pivot], solved)
+                rows[row], pivots[pivot] = solved, row
+        places, rows = np.array(list(pivots), int), rows[list(pivots.values())]
+        rows[:, places] = 0.0
+        return Dependents(places=places, offsets=rows[:, -1], factors=-rows[:, :-1])

@@ -1,0 +1,110 @@
+"""Read scipy's kinds of constraints, as inequalities and linear equalities."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array
+from .equalities import Equalities
+
+_PROBES = 4  # of an equality that is given as a function, to see that it is linear
+
+
+@dataclass(frozen=True)
+class Inequalities:
+    function: Callable[[Array], Any]
+    lower: Array
+    upper: Array
+
+    def margins(self, xs: Array) -> Array:
+        # Point by point, so that rounding agrees with the user's own A @ x.
+        values = _values(self.function, xs)
+        lower, upper = _limits(self.lower, self.upper, values.shape[1])
+        has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+        return np.hstack(
+            [values[:, has_lower] - lower[has_lower], upper[has_upper] - values[:, has_upper]]
+        )
+
+
+def read_constraints(given: Any, bounds: Array) -> tuple[list[Inequalities], Equalities]:
+    inequalities, rows, right = [], [np.empty((0, len(bounds)))], [np.empty(0)]
+    for each in given if isinstance(given, list | tuple) else [given]:
+        if each is None:
+            continue
+        function, matrix, lower, upper = _parts(each, len(bounds))
+        is_equal = (lower == upper) & np.isfinite(lower)
+        if not ((lower < upper) | is_equal).all():
+            raise ValueError(f"constraints must have lb <= ub; got {lower} and {upper}")
+        if is_equal.any():
+            offsets = np.zeros(1)
+            if matrix is None:
+                matrix, offsets = _linear_form(function, bounds, lower, upper)
+            is_equal = np.equal(*_limits(lower, upper, len(matrix)))
+            rows.append(matrix[is_equal])
+            right.append((lower - offsets + np.zeros(len(matrix)))[is_equal])
+            lower, upper = np.where(is_equal, -np.inf, lower), np.where(is_equal, np.inf, upper)
+        if not is_equal.all():
+            inequalities.append(Inequalities(function, lower, upper))
+    matrix = np.vstack(rows)
+    slack = 1e-14 * np.abs(matrix) @ np.abs(bounds).max(axis=1)
+    return inequalities, Equalities(matrix, np.concatenate(right), slack)
+
+
+def _parts(given: Any, variables: int) -> tuple[Callable[[Array], Any], Array | None, Array, Array]:
+    """The function, its matrix if it is known to be linear, and the two limits."""
+    from scipy.optimize import LinearConstraint, NonlinearConstraint
+    from scipy.sparse import issparse
+
+    if isinstance(given, dict) and given.get("type") in ("ineq", "eq"):
+        function = partial(_call, given["fun"], given.get("args", ()))
+        given = NonlinearConstraint(function, 0, np.inf if given["type"] == "ineq" else 0)
+    if not isinstance(given, LinearConstraint | NonlinearConstraint):
+        raise ValueError(
+            f"constraints must be scipy's LinearConstraint or NonlinearConstraint; got {given!r}"
+        )
+    lower, upper = np.asarray(given.lb, float), np.asarray(given.ub, float)
+    if isinstance(given, NonlinearConstraint):
+        return given.fun, None, lower, upper
+    if given.A.shape[1] != variables:
+        raise ValueError(f"constraints: A must have {variables} columns; got {given.A.shape}")
+    matrix = np.asarray(given.A.toarray() if issparse(given.A) else given.A, float)
+    return partial(operator.matmul, given.A), matrix, lower, upper
+
+
+def _call(function: Callable[..., Any], arguments: Any, x: Array) -> Any:
+    return function(x, *arguments)
+
+
+def _values(function: Callable[[Array], Any], xs: Array) -> Array:
+    return np.array([np.ravel(function(x.copy())) for x in xs], float)
+
+
+def _limits(lower: Array, upper: Array, count: int) -> tuple[Array, Array]:
+    try:
+        return np.broadcast_to(lower, count), np.broadcast_to(upper, count)
+    except ValueError:
+        raise ValueError(f"constraints: {count} values, but limits of size {lower.size}") from None
+
+
+def _linear_form(
+    function: Callable[[Array], Any], bounds: Array, lower: Array, upper: Array
+) -> tuple[Array, Array]:
+    """The matrix and the offsets of a function whose equalities are linear over the box."""
+    low, widths = bounds[:, 0], np.ptp(bounds, axis=1)
+    probes = low + widths * np.random.default_rng(0).random((_PROBES, len(low)))
+    values = _values(function, np.vstack([low, low + np.diag(widths), probes]))
+    with np.errstate(all="ignore"):
+        matrix = (values[1:-_PROBES] - values[0]).T / np.where(widths > 0, widths, 1.0)
+        offsets = values[0] - matrix @ low
+        misses = np.abs(probes @ matrix.T + offsets - values[-_PROBES:]).max(axis=0)
+    is_linear = misses <= 1e-10 * np.abs(values).max(axis=0)
+    if not is_linear[np.equal(*_limits(lower, upper, len(matrix)))].all():
+        raise ValueError(
+            "constraints: an equality must be linear; "
+            "solve this one for a variable, or allow it a band, with lb < ub"
+        )
+    return matrix, offsets

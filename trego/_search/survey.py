@@ -1,0 +1,46 @@
+"""Sort the history into what a step goes by: successes, failures and pending points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._base.types import Indices
+from .._problem.definition import Definition
+from .._problem.history import History, Proposal, ordinary
+from .step import StepSearch
+
+
+def survey(
+    definition: Definition,
+    history: History,
+    waiting: Sequence[Proposal],
+    *,
+    first: int,
+    rng: np.random.Generator,
+) -> tuple[StepSearch, Indices]:
+    """With the search come the places of the points that a model may learn from."""
+    variables, constraints = definition.variables, definition.constraints
+    usable = ordinary(history.values)
+    failed = ~usable
+    if history.repeats:
+        usable[list(history.repeats)] = failed[list(history.repeats)] = False
+    if first:
+        usable &= np.isfinite(history.since(first))
+    guides = pending = history.points[:0]
+    if waiting:
+        guides = pending = variables.to_unit(np.array([proposal.x for proposal in waiting]))
+    if constraints:
+        guides = np.vstack([history.points[constraints.tolerate(history.xs)], pending])
+    places = np.flatnonzero(usable)
+    search = StepSearch(
+        variables=variables,
+        constraints=constraints,
+        told=history.points,
+        succeeded=history.points[places],
+        failed=history.points[failed],
+        pending=pending,
+        guides=guides,
+        noisy=definition.noisy,
+        rng=rng,
+    )
+    return search, places
