@@ -9,11 +9,13 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 _RETRY_SECONDS = 0.02
 
-_held: set[tuple[int, Path]] = set()  # a process cannot lock itself out of a file
+_held: set[tuple[int, Path]] = set()  # over NFS, a process cannot lock itself out
 _held_lock = threading.Lock()
+_open_markers: set[IO[bytes]] = set()
 
 
 class FileInUseError(RuntimeError):
@@ -78,26 +80,37 @@ def _among_processes(marker: Path) -> AbstractContextManager[object]:
         from filelock import FileLock
 
         return FileLock(marker, timeout=0)
-    return _record_lock(marker)
+    return _file_lock(marker)
 
 
 @contextmanager
-def _record_lock(marker: Path) -> Iterator[None]:
-    """Unlike filelock's, a forked child does not inherit it, so no orphan can keep it."""
+def _file_lock(marker: Path) -> Iterator[None]:
+    """It leaves no file behind, and a forked child lets go of it, so no orphan can keep it."""
     import fcntl
 
     while True:
         with marker.open("ab") as stream:
             try:
-                fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except OSError as error:  # any other comes from a file system that has no locks
                 if error.errno in (errno.EACCES, errno.EAGAIN):
                     raise BlockingIOError from None
             if not os.fstat(stream.fileno()).st_nlink:  # its last holder has just removed it
                 continue
+            _open_markers.add(stream)
             try:
                 yield
                 return
             finally:
+                _open_markers.discard(stream)
                 with suppress(OSError):
                     marker.unlink()
+
+
+def _let_go() -> None:
+    while _open_markers:
+        _open_markers.pop().close()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_let_go)

@@ -27,7 +27,7 @@ _HISTORY = {
 }  # fmt: skip
 _BELIEFS = {
     "estimates": "estimates", "errors": "errors", "noise": "noise", "outliers": "is_outlier",
-    "doubted": "is_doubted", "model": "model",
+    "safe_errors": "safe_errors", "doubted": "is_doubted", "model": "model",
 }  # fmt: skip
 _DESIGN = {"points": "points", "moves": "moves", "base": "base"}
 _REGION = {

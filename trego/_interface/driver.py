@@ -36,7 +36,7 @@ class Driver:
         self._left_over = self.run.pending  # from an interrupted run
         self._running: dict[Future[Answer], Array] = {}
         self._answers: dict[Future[Answer], Answer] = {}  # of this batch, as they came
-        self._errors: list[Exception] = []
+        self._errors: list[BaseException] = []
 
     def drive(self, submit: Submit, workers: int, *, asynchronous: bool) -> None:
         try:
@@ -90,7 +90,7 @@ class Driver:
         for future in [future for future in self._running if future.done()]:
             try:
                 self._collect(future)
-            except Exception as error:
+            except (Exception, SystemExit) as error:  # a wrapped program may exit
                 self._errors.append(error)
 
     def _collect(self, future: "Future[Answer]") -> None:
@@ -120,13 +120,16 @@ class Driver:
             return []
 
     def _record(self, x: Array, answer: Answer) -> None:
-        self.run.tell(x, *answer)
-        self.calls += 1
+        told = len(self.run.history)
         try:
+            self.run.tell(x, *answer)
             self.save()
-        except KeyboardInterrupt:
+        except KeyboardInterrupt:  # the value is paid for
+            if len(self.run.history) == told:
+                self.run.tell(x, *answer)
             self.save()
             raise
+        self.calls += 1
         if self.bar is not None:
             self.bar.set_postfix(best=self.run.result().fun, refresh=False)
             self.bar.update()
@@ -152,9 +155,9 @@ class Driver:
         if self.target is None or (best := self.run.best) is None:
             return False
         history = self.run.history
-        is_known = not history.beliefs or np.isfinite(history.beliefs.errors[best])
-        is_beyond = history.merits[best] <= self.run.definition.sign * self.target
-        return bool(history.is_feasible[best] and is_known and is_beyond)
+        error = history.beliefs.safe_errors[best] if history.beliefs else 0.0
+        is_beyond = history.estimates[best] + error <= self.run.definition.sign * self.target
+        return bool(history.is_feasible[best] and is_beyond)
 
 
 def _calls(run: Run) -> int:

@@ -48,5 +48,5 @@ def result_of(history: History, best: int | None, definition: Definition) -> "Op
             np.isfinite(history.values), definition.sign * history.estimates, np.nan
         )
         beliefs = history.beliefs
-        result.standard_error = float(beliefs.errors[best]) if beliefs and found else math.nan
+        result.standard_error = float(beliefs.safe_errors[best]) if beliefs and found else math.nan
     return result

@@ -16,6 +16,7 @@ _SAMPLE_RADIUS = 2.0  # times sigma
 _SAMPLE_GROWTH, _SAMPLE_EXTRA = 1.3, 50  # how far a region that noise holds open fills its sample
 _LONELY = 0.9  # an error this near to the noise shows that no other point backs a value
 _DISTINCT = 2.0  # deviations of the noise
+_HUGE = 1e295  # values are cut off here, so that their sums and errors stay finite
 
 
 def with_beliefs(history: History, centre: int, sigma: float) -> History:
@@ -24,15 +25,17 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     near = _sample(history, process.metric, centre, sigma)
     if len(near) > len(process.metric) + 2 > 2:
-        values, heights, offset, unit = _scaled(history.values[near], beliefs.estimates[near])
+        values, heights, offset, unit = _scaled(_values(history)[near], beliefs.estimates[near])
         smoothed = process.smooth(history.points[near], values, heights)
         beliefs.estimates[near] = offset + unit * smoothed.estimates
         beliefs.errors[near], beliefs.noise[near] = unit * smoothed.errors, unit * smoothed.noise
+        beliefs.safe_errors[near] = unit * smoothed.safe_errors
         beliefs.is_outlier[near] = smoothed.is_outlier
         beliefs = replace(beliefs, model=process.state())
     merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
     is_lonely = not beliefs.errors[new] < _LONELY * beliefs.noise[new]
-    if history.phases[new] == "global" and is_lonely and merits[new] < merits[centre]:
+    is_from_afar = history.phases[new] != "local" and sigma < math.inf  # once there is a region
+    if is_from_afar and is_lonely and merits[new] < merits[centre]:
         beliefs.is_doubted[new] = len(history.twins_of(history.points[new])) == 1
     behind_centre = np.maximum(merits, np.nextafter(merits[centre], np.inf))
     return replace(
@@ -57,7 +60,7 @@ def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
     near = near[~beliefs.is_outlier[near]]
     if not len(near) or (history.values[near] == history.values[near[0]]).all():
         return None
-    values, heights, _, _ = _scaled(history.values[near], beliefs.estimates[near])
+    values, heights, _, _ = _scaled(_values(history)[near], beliefs.estimates[near])
     return Denoised(process.posterior(history.points[near], values, heights), process.metric)
 
 
@@ -65,8 +68,9 @@ def _extended(history: History) -> Beliefs:
     """A copy with a place for the last point, which is judged by its repeats alone."""
     old, unknown = history.beliefs, np.full(len(history), np.nan)
     new = Beliefs(
-        estimates=history.values.copy(),
+        estimates=_values(history),
         errors=unknown,
+        safe_errors=unknown.copy(),
         noise=unknown.copy(),
         is_outlier=np.zeros(len(history), bool),
         is_doubted=np.zeros(len(history), bool),
@@ -75,14 +79,20 @@ def _extended(history: History) -> Beliefs:
     if old:
         new.estimates[:-1], new.errors[:-1], new.noise[:-1] = old.estimates, old.errors, old.noise
         new.is_outlier[:-1], new.is_doubted[:-1] = old.is_outlier, old.is_doubted
+        new.safe_errors[:-1] = old.safe_errors
     twins = history.twins_of(history.points[-1])
     new.is_doubted[twins] = False
     twins = twins[np.isfinite(history.values[twins])]
     if len(twins) > 1:
-        values = history.values[twins]
-        new.estimates[twins], new.noise[twins] = np.median(values), values.std(ddof=1)
-        new.errors[twins] = new.noise[twins] / math.sqrt(len(twins))
+        values = _values(history)[twins]
+        deviation = math.hypot(*(values - values.mean())) / math.sqrt(len(twins) - 1)
+        new.estimates[twins], new.noise[twins] = np.median(values), deviation
+        new.errors[twins] = new.safe_errors[twins] = deviation / math.sqrt(len(twins))
     return new
+
+
+def _values(history: History) -> Array:
+    return np.where(np.isfinite(history.values), history.values.clip(-_HUGE, _HUGE), np.inf)
 
 
 def _sample(history: History, metric: Array, centre: int, sigma: float) -> Indices:

@@ -33,7 +33,8 @@ class Smoothed:
     """Of each point in a sample."""
 
     estimates: Array
-    errors: Array  # their standard errors
+    errors: Array  # their standard errors, if the noise is as learnt
+    safe_errors: Array  # the same, widened as far as the noise may have been taken for detail
     noise: Array  # the standard deviation of one value
     is_outlier: Mask
 
@@ -90,12 +91,23 @@ class NoisyProcess:
         errors[kept] = np.sqrt(arrays.variance * own * np.maximum(1 - own * precisions, 0))
         if is_outlier.any():
             estimates[is_outlier], errors[is_outlier] = predict(arrays, points[is_outlier])
+        # Until the noise explains several degrees of freedom, a value may be off by as much as the
+        # other points leave open.
+        safe_errors, freedom = errors.copy(), float(own @ precisions)
+        left_open = arrays.variance / np.maximum(precisions, 1e-300)
+        safe_errors[kept] = np.sqrt(errors[kept] ** 2 + left_open / (1 + (freedom / 2) ** 2))
         found = shapes[:, kept] @ arrays.weights**2 / arrays.variance  # MacKay's update
         factors = np.clip(found / np.maximum(shapes[:, kept] @ precisions, 1e-300), *_NOISE_FACTORS)
         even, growing = np.clip(self._noise * factors, *_NOISE_RANGE)
         self._noise = np.array([max(even, _LEAST_EVEN_SHARE * growing), growing])
         deviations = np.sqrt(arrays.variance * noise)
-        return Smoothed(estimates=estimates, errors=errors, noise=deviations, is_outlier=is_outlier)
+        return Smoothed(
+            estimates=estimates,
+            errors=errors,
+            safe_errors=safe_errors,
+            noise=deviations,
+            is_outlier=is_outlier,
+        )
 
 
 def _shapes(heights: Array) -> Array:

@@ -7,7 +7,10 @@ import numpy as np
 from .._base.types import Array, Indices, Mask
 
 _NEGLIGIBLE = 1e-10  # beside the largest term of its row
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7  # of the terms, which allows for points that were stored in single precision
+_NARROWINGS = 2
+
+CANNOT_HOLD = "constraints: the equalities cannot hold within the bounds"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,27 +52,25 @@ class Equalities:
         return np.asarray(x + widths * move)
 
     def narrowed(self, bounds: Array) -> Array:
-        """What they leave of each range."""
-        from scipy.optimize import linprog
-
-        ends, directions = bounds.copy(), np.eye(len(bounds))
-        for i in np.flatnonzero(self.matrix.any(axis=0)):
-            for side, sign in enumerate((1, -1)):
-                end = linprog(
-                    sign * directions[i], A_eq=self.matrix, b_eq=self.right, bounds=bounds
-                )
-                if end.status == 2:
-                    raise ValueError("constraints: the equalities cannot hold within the bounds")
-                if end.success:
-                    ends[i, side] = np.clip(end.x[i], *bounds[i])
+        """What they leave of each range, as far as each row alone shows."""
+        ends = bounds.copy()
+        for row, right, slack in [
+            *zip(self.matrix, self.right, self.slack, strict=True)
+        ] * _NARROWINGS:
+            for i in np.flatnonzero(row):
+                others = np.sort(np.delete(row[:, None] * ends, i, axis=0), axis=1).sum(axis=0)
+                low, high = np.sort((right - others) / row[i])
+                if max(low - ends[i, 1], ends[i, 0] - high) > slack / abs(row[i]):
+                    raise ValueError(CANNOT_HOLD)
+                ends[i] = np.clip([low, high], *ends[i])
         is_pinned = ends[:, 1] - ends[:, 0] <= _NEGLIGIBLE * np.abs(ends).max(axis=1)
         is_pinned &= (ends != bounds).any(axis=1)
         ends[is_pinned, 1] = ends[is_pinned, 0]
         return ends
 
-    def solved(self, widths: Array, *, integers: Mask, logs: Mask) -> Dependents:
+    def solved(self, ranges: Array, *, integers: Mask, logs: Mask) -> Dependents:
         """By Gauss-Jordan elimination, for plain variables where there is a choice."""
-        rows = np.column_stack([self.matrix, self.right])
+        rows, widths = np.column_stack([self.matrix, self.right]), np.ptp(ranges, axis=1)
         sizes = np.abs(self.matrix * widths).max(axis=1, initial=0)
         pivots: dict[int, int] = {}  # for each variable that is solved for, its row
         for kind in (~integers & ~logs, ~integers, integers):
@@ -80,6 +81,10 @@ class Equalities:
                     continue
                 # The least factor is the likeliest to divide the others, and leave a whole number.
                 costs = np.abs(rows[row, able]) if kind is integers else -terms[able]
+                if (
+                    logs[able].all() and kind is not integers
+                ):  # it loses its scale: the fewest decades
+                    costs = ranges[able, 1] / ranges[able, 0]
                 pivot = int(able[::-1][costs[::-1].argmin()])
                 solved = rows[row] / rows[row, pivot]
                 rows -= np.outer(rows[:, pivot], solved)

@@ -43,6 +43,7 @@ class Beliefs:
 
     estimates: Array
     errors: Array  # their standard errors, or NaN
+    safe_errors: Array  # as reported: wider while the noise itself is uncertain
     noise: Array  # the standard deviation of one value there
     is_outlier: Mask
     is_doubted: Mask  # so good that it must be seen again

@@ -12,12 +12,11 @@ import numpy as np
 from .._base.checks import numbers
 from .._base.limits import MAX_DIMENSION
 from .._base.types import Array, Mask
-from .equalities import Equalities
+from .equalities import CANNOT_HOLD, Equalities
 
 _COARSEST_ROUNDING = 0.01  # of a range
 _SINGLE_PRECISION = 1e-7
 _WHOLE = 1e-9  # how near to a whole number a computed one must be
-_NOT_WHOLE = "constraints: the equalities cannot hold with whole numbers within the bounds"
 
 
 class Variables:
@@ -25,17 +24,18 @@ class Variables:
         self, bounds: Array, *, integers: Mask, logs: Mask, equalities: Equalities
     ) -> None:
         self.bounds, self.equalities, self._integers = bounds, equalities, integers
+        self._is_log = logs
         self._low, self._high = _ranges(bounds, integers, logs, equalities).T.copy()
         is_free = self._low < self._high
         self._dependents = None
         if equalities:
-            widths = self._high - self._low
-            self._dependents = equalities.solved(widths, integers=integers, logs=logs)
+            ranges = np.column_stack([self._low, self._high])
+            self._dependents = equalities.solved(ranges, integers=integers, logs=logs)
             is_free[self._dependents.places] = False
             corner = self._low.copy()
             corner[self._dependents.places] = self._dependents.values(corner)
             if not equalities.hold(corner):  # one is left with no variable to solve for
-                raise ValueError(_NOT_WHOLE)
+                raise ValueError(CANNOT_HOLD + ", with whole numbers" * bool(integers.any()))
         self._free = np.flatnonzero(is_free)
         self.dimension = len(self._free)
         if self.dimension > MAX_DIMENSION:
@@ -100,7 +100,10 @@ class Variables:
             return False
         exponents = [Decimal(repr(x)).normalize().as_tuple().exponent for x in told.tolist()]
         last_digits = np.maximum(10.0 ** np.array(exponents), _SINGLE_PRECISION * np.abs(told))
-        slack = np.minimum(last_digits, _COARSEST_ROUNDING * np.ptp(self.bounds, axis=1))
+        ranges = np.ptp(self.bounds, axis=1)
+        logs = self._is_log
+        ranges[logs] = asked[logs] * np.ptp(np.log(self.bounds[logs]), axis=1)
+        slack = np.minimum(last_digits, _COARSEST_ROUNDING * ranges)
         is_near = np.abs(told - asked) <= slack * ~self._integers
         return bool((is_near | is_single_precision(told, asked)).all())
 
@@ -175,7 +178,7 @@ def _ranges(bounds: Array, integers: Mask, logs: Mask, equalities: Equalities) -
     if equalities:
         ranges = _whole_ends(equalities.narrowed(ranges), integers, _WHOLE)
         if (ranges[:, 0] > ranges[:, 1]).any():
-            raise ValueError(_NOT_WHOLE)
+            raise ValueError(f"{CANNOT_HOLD}, with whole numbers")
     return ranges
 
 

@@ -31,11 +31,13 @@ def survey(
         guides = pending = variables.to_unit(np.array([proposal.x for proposal in waiting]))
     if constraints:
         guides = np.vstack([history.points[constraints.tolerate(history.xs)], pending])
-    places = np.flatnonzero(usable)
+    places, told = np.flatnonzero(usable), history.points
+    if variables.equalities:  # a point that breaks one only has a stand-in in the cube
+        told = told[variables.equalities.hold(history.xs)]
     search = StepSearch(
         variables=variables,
         constraints=constraints,
-        told=history.points,
+        told=told,
         succeeded=history.points[places],
         failed=history.points[failed],
         pending=pending,

@@ -45,6 +45,7 @@ def test_a_second_run_on_a_checkpoint_is_refused_until_the_first_is_killed(tmp_p
         import os, pathlib, time, trego
         def fun(x):
             if x[0] != 0.5:
+                [path.read_bytes() for path in pathlib.Path().iterdir()]  # as a copy would
                 if not (child := os.fork()):
                     time.sleep(100)
                 pathlib.Path(f"child-{child}").touch()

@@ -137,6 +137,15 @@ def test_an_asynchronous_run_that_ends_early_keeps_the_calls_under_way(ending, t
     assert (saved.result().nfev, saved.pending) == (3, [])
 
 
+def test_a_call_that_exits_does_not_cost_the_others_their_values():
+    def fun(x):
+        return sys.exit(1) if x[0] == 0.123 else time.sleep(0.1) or 1.0
+
+    with ThreadPoolExecutor(3) as pool, pytest.raises(SystemExit) as caught:
+        trego.minimize(fun, SQUARE, 9, x0=[0.123, 0.5], workers=3, executor=pool)
+    assert caught.value.trego_result.nfev == 2
+
+
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_workers_and_their_programs_end_with_the_run(ending, tmp_path):
     code = """if True:

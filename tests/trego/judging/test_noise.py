@@ -27,6 +27,38 @@ def test_the_standard_error_is_about_right():
     assert 0.5 < np.sqrt((misses**2).mean()) < 2
 
 
+def test_a_short_run_does_not_claim_to_know_the_noise():
+    results = [trego.minimize(with_noise(s), SQUARE, 20, seed=s, noisy=True) for s in range(20)]
+    assert all(abs(r.fun - bowl(r.x)) < 8 * r.standard_error for r in results)
+
+
+def test_a_far_outlier_that_is_told_last_is_not_the_result_and_is_asked_again():
+    optimizer = trego.Optimizer(SQUARE, seed=0, noisy=True)
+    drive(optimizer, with_noise(0, lambda f: 1e-3), 50)
+    optimizer.tell([0.95, 0.95], -5)
+    assert bowl(optimizer.result().x) < 0.01
+    assert optimizer.ask().tolist() == [0.95, 0.95]
+
+
+def test_values_near_the_largest_float():
+    fun = with_noise(0, lambda f: 0.3)
+    result = trego.minimize(
+        lambda x: 1.7e308 * np.sin(3 * fun(x)), [(1, 9)], 40, seed=0, noisy=True, integrality=True
+    )
+    assert (result.nfev, np.isfinite(result.fun)) == (40, True)
+
+
+def test_ctrl_c_while_a_value_is_judged_does_not_lose_it(monkeypatch):
+    def interrupt(*arguments):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("trego._judging.noise.with_beliefs", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        trego.minimize(bowl, SQUARE, noisy=True)
+    assert caught.value.trego_result.nfev == 1
+
+
 def test_noise_that_shrinks_with_f_lets_the_search_converge():
     for seed in range(5):
         result = trego.minimize(

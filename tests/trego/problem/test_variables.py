@@ -142,6 +142,38 @@ def test_a_known_point_off_an_equality_is_kept_and_ignored_and_a_rounded_answer_
     assert (optimizer.result().nfev, optimizer.result().x.tolist()) == (2, x.tolist())
 
 
+def test_a_known_point_off_an_equality_hides_no_other():
+    options = {"constraints": LinearConstraint([1, 1], 2, 2), "known": ([[0, 0]], [5])}
+    assert trego.minimize(lambda x: x[0], [(0, 2)] * 2, 9, integrality=True, **options).fun == 0
+
+
+def test_a_point_in_single_precision_meets_its_equality():
+    shares, x = LinearConstraint([1, 1, 1], 1, 1), np.float32([0.2, 0.3, 0.5])
+    assert trego.minimize(bowl, [(0, 1)] * 3, 1, constraints=shares, known=([x], [-1])).fun == -1
+
+
+@pytest.mark.parametrize(("factor", "high"), [(1e-10, 1e10), (1e16, 1e-16), (1, 1e12)])
+def test_an_equality_may_have_any_scale(factor, high):
+    line = LinearConstraint([factor, 1], 1, 1)
+    result = trego.minimize(lambda x: bowl(x[1]), [(0, high), (0, 1)], 15, seed=0, constraints=line)
+    assert result.fun < 1e-8
+
+
+def test_an_equality_takes_the_log_scale_of_fewest_decades():
+    options = {"constraints": LinearConstraint([1, 1], 1, 1), "log_scale": True, "seed": 0}
+    result = trego.minimize(
+        lambda x: (np.log10(x[1]) + 5) ** 2, [(0.1, 1), (1e-6, 1)], 20, **options
+    )
+    assert result.fun < 1e-8
+
+
+def test_a_point_a_decade_from_a_pending_one_is_not_its_answer():
+    optimizer = trego.Optimizer([(1e-8, 1)], log_scale=True)
+    optimizer.ask()
+    optimizer.tell([1e-3], 1.0)
+    assert len(optimizer.pending) == 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
