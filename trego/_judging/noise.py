@@ -108,5 +108,5 @@ def _sample(history: History, metric: Array, centre: int, sigma: float) -> Indic
 def _scaled(values: Array, estimates: Array) -> tuple[Array, Array, float, float]:
     """The values less the first estimate, in units of their range; heights; offset and unit."""
     offset = float(estimates[0])
-    unit = float(np.abs(values / 2 - offset / 2).max()) or 1.0
-    return (values / 2 - offset / 2) / unit * 2, np.abs(estimates / 2 - offset / 2), offset, unit
+    unit = float(np.abs(values - offset).max()) or 1.0
+    return (values - offset) / unit, np.abs(estimates - offset) / unit, offset, unit

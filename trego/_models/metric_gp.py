@@ -88,10 +88,10 @@ class MetricProcess:
         self._length: float = state["length"]
         self._quadratic_variance: float = state["bowl"]
 
-    def stretched(self, factor: float) -> "MetricProcess":
+    def stretched(self, factor: float, least: float) -> "MetricProcess":
         """A copy with another length."""
         other = copy.copy(self)
-        other._length = _clip(factor * self._length, _LENGTH_RANGE)
+        other._length = _clip(factor * self._length, (least, _LENGTH_RANGE[1]))
         return other
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:

@@ -22,8 +22,10 @@ _NOISE_FACTORS = (0.3, 3.0)
 _LEAST_EVEN_SHARE = 0.01  # the first, of the second, so that no value is taken to be exact
 # Small steps stall where misfit passes for noise, or noise for detail. So each fit also tries one
 # of these leaps, as factors on the noise and on the length.
-_LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-2, 1.0))
-_LEAP_PRICE = 1.0  # in deviance
+_LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-4, 0.25))
+_LEAST_LENGTH = 1.5  # with a shorter one, noise would pass for detail
+_LEAP_PRICE = 4.0  # in deviance, for more noise
+_GREATEST_HEIGHT = 1e3
 _OUTLIER_SHARE = 0.3
 _OUTLIER_PRICE = 18.0  # in deviance, beside 2 log N for the choice of the point
 
@@ -42,7 +44,7 @@ class Smoothed:
 class NoisyProcess:
     """The first point of a sample is its origin.
 
-    `heights` say how far above the best each point is believed to be, in any unit.
+    `heights` say how far from the origin's each value is believed to be, in the same unit.
     """
 
     def __init__(self, dimension: int, state: dict[str, Any] | None) -> None:
@@ -62,13 +64,13 @@ class NoisyProcess:
 
     def posterior(self, points: Array, values: Array, heights: Array) -> GaussianPosterior:
         """Of f itself, from a sample with no outliers. It learns nothing."""
-        sample = self._process.factorize(points, self._noise @ _shapes(heights))
+        sample = self._process.factorize(points, self._noise @ _shapes(values, heights))
         return GaussianPosterior(sample.conditioned_on(values))
 
     def smooth(self, points: Array, values: Array, heights: Array) -> Smoothed:
         """It also takes a step up the likelihood."""
         count, dimension = points.shape
-        shapes, is_outlier = _shapes(heights), np.zeros(count, bool)
+        shapes, is_outlier = _shapes(values, heights), np.zeros(count, bool)
         noise = self._noise @ shapes
         sample = self._process.factorize(points, noise)
         if (most := min(int(_OUTLIER_SHARE * count), count - dimension - 3)) > 0:
@@ -79,12 +81,14 @@ class NoisyProcess:
             sample = self._process.factorize(points[kept], noise[kept])
         self._fits += 1
         more_noise, stretch = _LEAPS[self._fits % len(_LEAPS)]
-        leaper = self._process.stretched(stretch)
+        leaper = self._process.stretched(stretch, _LEAST_LENGTH)
         other = leaper.factorize(points[kept], more_noise * noise[kept])
-        if _deviance(other, values[kept]) + _LEAP_PRICE < _deviance(sample, values[kept]):
+        price = _LEAP_PRICE * (more_noise > 1)
+        if _deviance(other, values[kept]) + price < _deviance(sample, values[kept]):
             self._process, self._noise = leaper, more_noise * self._noise
             sample, noise = other, more_noise * noise
         arrays, own = self._process.learn(sample, values[kept]).arrays, noise[kept]
+        self._process = self._process.stretched(1.0, _LEAST_LENGTH)
         precisions = _precisions(arrays)
         estimates, errors = np.empty((2, count))
         estimates[kept] = values[kept] - own * arrays.weights
@@ -110,9 +114,11 @@ class NoisyProcess:
         )
 
 
-def _shapes(heights: Array) -> Array:
-    typical = float(np.sort(heights)[len(heights) // 2]) or float(heights.max()) or 1.0
-    return np.array([np.ones(len(heights)), np.minimum(heights / typical, 1e6) ** 2])
+def _shapes(values: Array, heights: Array) -> Array:
+    """Heights are relative to the values' spread, which does not vanish when all is noise."""
+    sizes = np.sort(np.abs(values))
+    typical = float(sizes[len(sizes) // 2]) or float(sizes[-1]) or 1.0
+    return np.array([np.ones(len(heights)), np.minimum(heights / typical, _GREATEST_HEIGHT) ** 2])
 
 
 def _deviance(sample: Factorization, values: Array) -> float:

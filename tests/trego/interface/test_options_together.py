@@ -28,12 +28,14 @@ CASES = [
 ]
 
 
-def true_value(x):
-    return (x[0] - 3) ** 2 / 9 + (x[1] - 2) ** 2 / 9 + (x[2] - 0.5) ** 2 + (x[3] - 1.5) ** 2
+def true_value(x, options=OPTIONS):
+    """A bowl on the scale that the options declare."""
+    off = np.log(x[1] / 2) if "log_scale" in options else x[1] - 2
+    return (x[0] - 3) ** 2 / 9 + off**2 / 9 + (x[2] - 0.5) ** 2 + (x[3] - 1.5) ** 2
 
 
 def answer(x, options):
-    value = true_value(x) + 1e-3 * np.sin(1e6 * x.sum()) * ("noisy" in options)
+    value = true_value(x, options) + 1e-3 * np.sin(1e6 * x.sum()) * ("noisy" in options)
     value = np.nan if x[0] > 8.5 else -value if "maximize" in options else value
     return (value, [x[1] - 4]) if "outcome_constraints" in options else (value,)
 
@@ -51,7 +53,7 @@ def test_in_batches_through_checkpoints_and_into_the_plots(names, variant, tmp_p
         reloaded = trego.Optimizer.load(tmp_path / "run", constraints=options.get("constraints"))
     result = steady.result()
     np.testing.assert_equal(dict(reloaded.result()), dict(result))
-    assert result.success and true_value(result.x) < 0.15
+    assert result.success and true_value(result.x, options) < 0.15
     assert "noisy" in options or distinct(result.xs)
     assert "integrality" not in options or (result.xs[:, 0] % 1 == 0).all()
     assert "constraints" not in options or np.allclose(result.xs[:, 2:].sum(axis=1), 2)
