@@ -31,6 +31,7 @@ _X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
+_TITLE_ROOM = 26  # characters over a small panel, at full size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +129,7 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
     """Many panels under one legend, as a PNG."""
     columns = min(len(panels), 6)
     rows = -(-len(panels) // columns)
+    longest_title = max(width_of(panel.title) for panel in panels)
     with matplotlib.rc_context(_rc_for(panels)):
         width, texts = 1.9 * max(columns, 3), {t for p in panels for t in p.labels().values()}
         legend_columns = int(width / (0.8 + _CHARACTER_WIDTH * max(map(width_of, texts))))
@@ -143,6 +145,7 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
             ax = figure.add_subplot(grid[divmod(i, columns)])
             _draw_curves(ax, panel, looks, bands=False)
             ax.tick_params(labelbottom=i + columns >= len(panels))
+            ax.title.set_fontsize(RC["axes.titlesize"] * min(1, _TITLE_ROOM / longest_title))
             handles |= dict(zip(panel.labels().values(), ax.get_lines(), strict=False))
         legend = figure.legend(
             list(handles.values()), ["-"] * len(handles), loc="upper center",
