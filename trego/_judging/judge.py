@@ -49,7 +49,8 @@ class Judge:
         """The point to report: the best feasible one, or else the one that is nearest to it."""
         valued, feasible = np.flatnonzero(np.isfinite(history.values)), history.is_feasible
         if feasible.any():
-            return int(np.where(feasible, history.merits, np.inf).argmin())
+            merits = noise.safe_merits(history) if history.beliefs else history.merits
+            return int(np.flatnonzero(feasible)[merits[feasible].argmin()])
         if not len(valued):
             return None
         return int(valued[np.lexsort([history.merits[valued], violations(history.gs[valued])])[0]])

@@ -16,6 +16,7 @@ _SAMPLE_RADIUS = 2.0  # times sigma
 _SAMPLE_GROWTH, _SAMPLE_EXTRA = 1.3, 50  # how far a region that noise holds open fills its sample
 _LONELY = 0.9  # an error this near to the noise shows that no other point backs a value
 _DISTINCT = 2.0  # deviations of the noise
+_SHARPER = 100.0  # an estimate with an error so many times as small is kept
 _HUGE = 1e295  # values are cut off here, so that their sums and errors stay finite
 
 
@@ -27,10 +28,15 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
     if len(near) > len(process.metric) + 2 > 2:
         values, heights, offset, unit = _scaled(_values(history)[near], beliefs.estimates[near])
         smoothed = process.smooth(history.points[near], values, heights)
-        beliefs.estimates[near] = offset + unit * smoothed.estimates
-        beliefs.errors[near], beliefs.noise[near] = unit * smoothed.errors, unit * smoothed.noise
-        beliefs.safe_errors[near] = unit * smoothed.safe_errors
-        beliefs.is_outlier[near] = smoothed.is_outlier
+        # A wide region must not blur what a narrow one has found out.
+        is_blurred = unit * smoothed.errors > _SHARPER * beliefs.safe_errors[near]
+        rows = ~is_blurred | smoothed.is_outlier
+        revised = near[rows]
+        beliefs.estimates[revised] = offset + unit * smoothed.estimates[rows]
+        beliefs.errors[revised] = unit * smoothed.errors[rows]
+        beliefs.safe_errors[revised] = unit * smoothed.safe_errors[rows]
+        beliefs.noise[revised] = unit * smoothed.noise[rows]
+        beliefs.is_outlier[revised] = smoothed.is_outlier[rows]
         beliefs = replace(beliefs, model=process.state())
     merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
     is_lonely = not beliefs.errors[new] < _LONELY * beliefs.noise[new]
@@ -41,6 +47,18 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
     return replace(
         history, beliefs=beliefs, merits=np.where(beliefs.is_doubted, behind_centre, merits)
     )
+
+
+def safe_merits(history: History) -> Array:
+    """For the result, more cautious than for a step: the least of many estimates is lucky."""
+    beliefs = history.beliefs
+    assert beliefs
+    errors = np.nan_to_num(beliefs.safe_errors)
+    # A value that no model has backed is no surer than any that one has.
+    errors[np.isnan(beliefs.safe_errors) | beliefs.is_doubted] = errors.max()
+    merits = history.merits + errors
+    # An outlier's estimate is a guess from other points, which its own value must back.
+    return np.where(beliefs.is_outlier, np.maximum(merits, history.values), merits)
 
 
 def is_within_noise(history: History, centre: int) -> bool:

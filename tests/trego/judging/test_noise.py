@@ -67,6 +67,13 @@ def test_noise_that_shrinks_with_f_lets_the_search_converge():
         assert bowl(result.x) < 1e-7
 
 
+def test_a_wide_region_does_not_outbid_what_a_narrow_one_has_found():
+    for seed in range(100, 125):
+        fun = with_noise(seed, lambda f: 0.1 * f)
+        result = trego.minimize(fun, SQUARE, 90, seed=seed, noisy=True)
+        assert bowl(result.x) < 1e-6
+
+
 def test_a_function_with_no_noise_is_still_solved():
     assert bowl(trego.minimize(bowl, SQUARE, 60, seed=0, noisy=True).x) < 1e-8
 
