@@ -35,6 +35,7 @@ publish: extras
 	    $(RUN) $$study --out "$(OUT)/$$study" $(FLAGS); \
 	    $(MODULE).publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
 	done
+	$(MODULE).ship $(addprefix $(PUBLISHED)/data/,$(STUDIES))
 	$(MAKE) figures
 
 figures: install

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from ._errors import InputError
 
-_FLAGS = "--out, --budget, --paper, --cocopp, --fetch, --mirror"
+_FLAGS = "--out, --against, --budget, --paper, --cocopp, --fetch, --mirror"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -55,6 +55,11 @@ def _parser() -> argparse.ArgumentParser:
         help="default: report/ in the first PATH if run-suite wrote it, or else ./report",
     )
     add(
+        "--against",
+        metavar="STUDY",
+        help="put a published study, such as modern, beside these runs; needs no network",
+    )
+    add(
         "--budget",
         type=_budget,
         help="the last budget of figures and scores, as a multiple of the dimension "
@@ -84,6 +89,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: argparse.Namespace) -> int:
     fetching = arguments.fetch or bool(arguments.mirror)
+    if arguments.against is not None and (fetching or arguments.paper):
+        raise InputError("--against does not go with --paper, --fetch or --mirror")
     if fetching and not arguments.paths:
         return 0 if _fetch(arguments.mirror) else 1
     paths = arguments.paths or [Path("results", "run")]
@@ -105,6 +112,7 @@ def _run(arguments: argparse.Namespace) -> int:
         with_archive=fetching,
         with_cocopp=arguments.cocopp,
         budget=arguments.budget,
+        against=arguments.against,
     )
     reported = write_report(paths, out, options)
     return 0 if fetched and reported else 1

@@ -1,5 +1,6 @@
 """From logged runs to the evaluation at which each met each of its suite's targets."""
 
+import hashlib
 import json
 import math
 from collections import defaultdict
@@ -35,11 +36,15 @@ class Source:
     lost: frozenset[Problem] = frozenset()
 
 
-def solver_data(sources: Sequence[Source], warnings: list[str]) -> list[SolverData]:
+def solver_data(
+    sources: Sequence[Source], warnings: list[str], like: Suite | None = None
+) -> list[SolverData]:
+    """Runs on the same listed problems as `like` are scored against its best values."""
     peers: dict[str, list[Source]] = defaultdict(list)
     for source in (source for source in sources if source.suite not in COCO_SUITES):
         peers[_identity(source)].append(source)
-    listed = {identity: _listed_suite(each, warnings) for identity, each in peers.items()}
+    known = {like.identity: like} if isinstance(like, ListedSuite) else {}
+    listed = {key: known.get(key) or _listed_suite(each, warnings) for key, each in peers.items()}
     return [
         _data(source, COCO_SUITES.get(source.suite) or listed[_identity(source)], warnings)
         for source in sources
@@ -50,7 +55,8 @@ def _identity(source: Source) -> str:
     """Two files of one name may hold different problems."""
     assert source.record
     problems = source.record.manifest["problems"].values()
-    return json.dumps([source.suite, [problem["definition"] for problem in problems]])
+    text = json.dumps([source.suite, [problem["definition"] for problem in problems]])
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
@@ -84,7 +90,7 @@ def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite
         )
     if noisy:
         warnings.append(f"noisy problems are scored by their luckiest values: {', '.join(noisy)}")
-    return ListedSuite(sources[0].suite, problems)
+    return ListedSuite(sources[0].suite, problems, _identity(sources[0]))
 
 
 def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:

@@ -10,6 +10,7 @@ from typing import Any
 from .._errors import InputError
 from .._suites import COCO_SUITES
 from .._suites.listed import LISTED
+from .._suites.suite import Suite
 from .archive import ARCHIVE, official_name
 from .data import BEST09, SolverData
 from .experiments import experiments_in, has_uneven_batches
@@ -28,10 +29,10 @@ class Loader:
         self._refused: set[str] = set()
         self.warnings: list[str] = []
 
-    def load(self, *paths: Path) -> list[SolverData]:
+    def load(self, *paths: Path, like: Suite | None = None) -> list[SolverData]:
         """Together, since a problem's best value may be the best that any of them found."""
         sources = [source for path in paths for source in self._sources(path.resolve())]
-        return solver_data(sources, self.warnings)
+        return solver_data(sources, self.warnings, like)
 
     def _sources(self, path: Path) -> list[Source]:
         for root in (path, *path.parents[:2]):  # DIR, DIR/coco or DIR/coco/<solver>

@@ -29,13 +29,14 @@ class ListedSuite(Suite):
     dimensions = (POOLED,)
     kinds = {f"D{k}": Kind(f"tau = 1e-{k}", f"share solved to 1e-{k}") for k in _DIGITS}
     shown_kinds = tuple(kinds)
-    group_kind = "D3"
+    group_kind = ranking_kind = "D3"
     scores = {f"D{k}({b})": (f"D{k}", b) for b in (20, 50) for k in _DIGITS}
     last_scores = {kind: kind for kind in kinds}
 
-    def __init__(self, name: str, problems: Mapping[int, ListedProblem]) -> None:
+    def __init__(self, name: str, problems: Mapping[int, ListedProblem], identity: str) -> None:
+        """`identity` is a digest of the problems' definitions."""
         self.name = self.title = name
-        self._problems = problems
+        self.problems, self.identity = problems, identity
         self.function_names = {function: each.name for function, each in problems.items()}
         titles = {
             f: ("even-numbered", "odd-numbered")[f % 2]
@@ -52,5 +53,5 @@ class ListedSuite(Suite):
         return "all"
 
     def targets(self, kind: str, dimension: int, function: int) -> tuple[float, ...]:
-        problem, tau = self._problems[function], 10.0 ** -int(kind[1:])
+        problem, tau = self.problems[function], 10.0 ** -int(kind[1:])
         return (problem.best + tau * max(problem.start - problem.best, 0.0),)

@@ -54,6 +54,11 @@ class Suite(ABC):
         """The targets of the figures by group."""
         return self.shown_kinds[0]
 
+    @property
+    def ranking_kind(self) -> str:
+        """The targets by which a sentence ranks solvers."""
+        return self.shown_kinds[-1]
+
     def shown_dimension(self, dimension: int) -> int | str:
         return dimension
 

@@ -46,6 +46,7 @@ def render(
         f"<title>trego: results on {title}</title>\n<style>\n{css}</style>",
         f"<h1>Results on {title}</h1>",
         *(f"<p>{escape(text)}</p>" for text in (() if claims is None else sentences(claims))),
+        *(f"<p>{escape(text)}</p>" for section in sections for text in section.findings),
         f"<nav>{' '.join(navigation)}</nav>" if len(navigation) > 1 else "",
         f'<p class="method">{escape(method)}</p>',
         *map(_warning, warnings),
@@ -81,6 +82,9 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
     if len(tables["leads"]):
         title = "Who leads, with paired 95% intervals"
         yield _folded(title, _table(for_reading(tables["leads"])))
+    if "against" in tables:
+        title = "The lead over each rival, with paired 95% intervals"
+        yield _folded(title, _table(for_reading(tables["against"])))
     for n, (by_group, by_function) in section.details.items():
         where = f", n = {n}" if isinstance(n, int) else ""
         groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))

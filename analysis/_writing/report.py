@@ -14,13 +14,16 @@ from .._errors import InputError
 from .._reading.archive import ARCHIVE, cached
 from .._reading.data import SolverData
 from .._reading.loading import Loader
+from .._reading.matching import matched
 from .._reading.shards import combined
+from .._reading.shipped import read_shipped
 from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import PUBLISHED_CURVES, claim_table
 from .._suites import COCO_SUITES
 from .._suites.bbob import BBOB
 from .._suites.suite import Suite
+from .against import write_against
 from .full_report import write_full_report
 from .page import render
 from .sections import Section, write_section
@@ -33,6 +36,7 @@ class Options:
     with_archive: bool
     with_cocopp: bool
     budget: float | None
+    against: str | None
 
 
 @dataclass(frozen=True)
@@ -56,22 +60,28 @@ def write_report(paths: Sequence[Path], out: Path, options: Options) -> bool:
     """Returns whether all went well."""
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         loader = Loader(Path(scratch))
-        groups = _grouped(loader.load(*paths), options.by_study)
+        published = None if options.against is None else read_shipped(options.against)
+        loaded = loader.load(*paths, like=published.suite if published else None)
+        groups = _grouped(loaded, options.by_study)
         for group in groups:
             if not any(data.cells for data in group.solvers):
                 name = group.study or paths[0]
                 raise InputError(f"{name} has no logs yet; let run-suite finish first")
             is_wanted = group.layout.archive or (options.with_archive and not options.by_study)
-            if is_wanted and group.suite is BBOB:
+            if is_wanted and group.suite is BBOB and not published:
                 group.solvers.extend(_from_archive(loader, group.solvers))
+        match = published and matched([d for group in groups for d in group.solvers], published)
         (out / "figures").mkdir(parents=True, exist_ok=True)
         on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
         claims = _claims(on_bbob, out) if options.by_study else None
         warnings = list(dict.fromkeys(loader.warnings))
         for warning in warnings:
             _warn(warning)
-        named = zip(groups, _names(groups, options.by_study), strict=True)
-        sections = [_section(group, name, on_bbob, out, options) for group, name in named]
+        if match:
+            sections = [_printed(write_against(match, out, budget=options.budget))]
+        else:
+            named = zip(groups, _names(groups, options.by_study), strict=True)
+            sections = [_printed(_section(g, name, on_bbob, out, options)) for g, name in named]
         has_cocopp = options.with_cocopp and _try_cocopp(groups, out / "cocopp")
         page = render(sections, claims, warnings, has_cocopp)
         (out / "index.html").write_text(page, "utf-8", "replace")
@@ -122,7 +132,7 @@ def _section(
     layout, names = group.layout, {data.name for data in group.solvers}
     lent = [d for d in on_bbob.get(layout.repeats, []) if d.name in set(layout.borrows) - names]
     title = layout.title or group.study or "Results"
-    section = write_section(
+    return write_section(
         [*group.solvers, *lent],
         out,
         title=title if group.suite is BBOB else f"{title}, on {group.suite.title}",
@@ -131,9 +141,14 @@ def _section(
         budget=options.budget,
         other_rivals=[d for d in on_bbob.get(layout.also_against, []) if d.name not in names],
     )
+
+
+def _printed(section: Section) -> Section:
     for warning in section.warnings:
         _warn(warning)
     print(f"{_printable(section.title)}\n{as_text(section.tables['scores'])}\n")
+    for finding in section.findings:
+        print(textwrap.fill(_printable(finding), break_on_hyphens=False), end="\n\n")
     return section
 
 

@@ -25,6 +25,7 @@ class Section:
     prefix: str  # of its files
     title: str
     summary: str
+    findings: Sequence[str] = ()  # sentences that open the page
     warnings: list[str]
     tables: dict[str, Table]  # scores, leads, groups, functions
     pictures: list[Picture]
@@ -48,7 +49,7 @@ def write_section(
     dimensions = sorted({n for data in own for n, _ in data.cells})
     ran = {key for data in own for key in data.cells}
     shown = [_within(data, ran) if data.name in ARCHIVE else data for data in solvers]
-    last = budget or _last_budget(own)
+    last = budget or last_budget(own)
     warnings = list(_warnings(shown, sorted({n for data in own for n in data.dimensions})))
     warnings += _about_budgets(shown, dimensions, last)
     if (reference := best09(suite, ran)).cells:
@@ -102,7 +103,7 @@ def _within(data: SolverData, ran: set[tuple[int, int]]) -> SolverData:
     )
 
 
-def _last_budget(solvers: Sequence[SolverData]) -> float:
+def last_budget(solvers: Sequence[SolverData]) -> float:
     """That of the longest study; with only other people's logs, of their longest run."""
     if ours := [max(data.budgets.values()) for data in solvers if data.study]:
         return max(ours)

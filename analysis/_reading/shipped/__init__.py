@@ -1,0 +1,99 @@
+"""The hitting times of the published studies, one file each, which `make publish` writes here."""
+
+import io
+import json
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._suites import COCO_SUITES
+from ..._suites.listed import ListedProblem, ListedSuite
+from ..._suites.suite import Suite
+from ..data import Cell, SolverData
+from ..loading import Loader
+
+FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class ShippedStudy:
+    name: str
+    solvers: Sequence[SolverData]
+
+    @property
+    def suite(self) -> Suite:
+        return self.solvers[0].suite
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.npz"))
+
+
+def read_shipped(name: str) -> ShippedStudy:
+    if name not in shipped_names():
+        raise InputError(f"--against takes one of {', '.join(shipped_names())}; got {name!r}")
+    with np.load(FOLDER / f"{name}.npz") as file:
+        header = json.loads(file["header"].tobytes())
+        suite = COCO_SUITES.get(header["suite"]) or ListedSuite(
+            header["suite"],
+            {int(key): ListedProblem(*each) for key, each in header["problems"].items()},
+            header["identity"],
+        )
+        solvers = [
+            SolverData(
+                name=solver["name"],
+                suite=suite,
+                cells=_cells(solver["cells"], file[f"times{i}"], file[f"steps{i}"]),
+                budgets=dict.fromkeys(suite.dimensions, solver["settings"]["budget"]),
+                study=name,
+                settings=solver["settings"],
+            )
+            for i, solver in enumerate(header["solvers"])
+        ]
+    return ShippedStudy(name, solvers)
+
+
+def packed(archives: Sequence[Path]) -> bytes:
+    """The file for the archives of one study.
+
+    A solver's hitting times are places in a list of its distinct ones. Each is stored as the step
+    from the one before, since those are mostly small, and compress well.
+    """
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+        solvers = Loader(Path(scratch)).load(*archives)
+    suite, arrays = solvers[0].suite, dict[str, Any]()
+    header: dict[str, Any] = {"suite": suite.name, "solvers": list(map(_described, solvers))}
+    if isinstance(suite, ListedSuite):
+        header |= {"problems": suite.problems, "identity": suite.identity}
+    for i, data in enumerate(solvers):
+        hits = [each.ravel() for cell in data.cells.values() for each in cell.hits.values()]
+        arrays[f"times{i}"], places = np.unique(np.concatenate(hits), return_inverse=True)
+        steps = np.diff(places, prepend=0)
+        arrays[f"steps{i}"] = steps.astype(np.min_scalar_type(-len(arrays[f"times{i}"])))
+    content = io.BytesIO()
+    np.savez_compressed(content, header=np.frombuffer(json.dumps(header).encode(), "u1"), **arrays)
+    return content.getvalue()
+
+
+def _described(data: SolverData) -> dict[str, Any]:
+    cells = [
+        [*key, cell.instances, {kind: hits.shape[1] for kind, hits in cell.hits.items()}]
+        for key, cell in data.cells.items()
+    ]
+    return {"name": data.name, "settings": data.settings, "cells": cells}
+
+
+def _cells(described: list[Any], times: Any, steps: Any) -> dict[tuple[int, int], Cell]:
+    flat, start, cells = times[np.cumsum(steps)], 0, {}
+    for dimension, function, instances, widths in described:
+        hits = {}
+        for kind, width in widths.items():
+            end = start + len(instances) * width
+            hits[kind], start = flat[start:end].reshape(len(instances), width), end
+        cells[dimension, function] = Cell(tuple(instances), hits)
+    return cells
