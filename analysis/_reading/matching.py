@@ -32,7 +32,7 @@ def matched(solvers: Sequence[SolverData], study: ShippedStudy) -> Match:
     for data in study.solvers:
         lacking = {problem[0] for problem in shared - data.problems()}
         if partly_run := sorted(lacking & set(data.dimensions)):
-            where = "" if partly_run == [POOLED] else f" for n = {_listed(partly_run)}"
+            where = "" if partly_run == [POOLED] else f" for n = {_as_ranges(partly_run)}"
             warnings.append(f"left out {data.name}{where}: it was not run on all these problems")
         name = f"{data.name} (published)" if data.name in taken else data.name
         rivals.append(
@@ -82,14 +82,14 @@ def _extent(problems: Collection[Problem]) -> str:
     """Such as: instances 1-5, 71-80 for n = 2, 5."""
     dimensions: dict[str, list[int]] = {}
     for n in sorted({problem[0] for problem in problems}):
-        dimensions.setdefault(_listed(p[2] for p in problems if p[0] == n), []).append(n)
+        dimensions.setdefault(_as_ranges(p[2] for p in problems if p[0] == n), []).append(n)
     return ", and ".join(
-        f"instances {instances}" + ("" if own == [POOLED] else f" for n = {_listed(own)}")
+        f"instances {instances}" + ("" if own == [POOLED] else f" for n = {_as_ranges(own)}")
         for instances, own in dimensions.items()
     )
 
 
-def _listed(numbers: Iterable[int]) -> str:
+def _as_ranges(numbers: Iterable[int]) -> str:
     spans: list[list[int]] = []
     for number in sorted(set(numbers)):
         if spans and spans[-1][-1] == number - 1:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from .._reading.data import SolverData
 from .scores import Score, estimate
+from .summary import in_words
 from .tables import Table
 
 _COLUMNS = ["dim", "solver", "rival", "score", "problems", "value", "lead", "low", "high"]
@@ -38,7 +39,7 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
         has_intervals = rows["low"].notna().all()
         low, high = (rows[side if has_intervals else "lead"] for side in ("low", "high"))
         sides = {"behind": high < 0, "level with": (low <= 0) & (high >= 0), "ahead of": low > 0}
-        parts = [f"{side} {_and(rows['rival'][of])}" for side, of in sides.items() if of.any()]
+        parts = [f"{side} {in_words(rows['rival'][of])}" for side, of in sides.items() if of.any()]
         place, first = 1 + int((rows["lead"] < 0).sum()), rows.iloc[0]
         where = "" if isinstance(n, str) else f" in {n}-D"
         yield (
@@ -46,11 +47,6 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
             f"{len(rows) + 1} on {score}, with {first['value']:.3f}: {'; '.join(parts)}."
             + ("" if has_intervals else " With one instance, any of these may be chance.")
         )
-
-
-def _and(names: Sequence[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _ordinal(place: int) -> str:

@@ -86,11 +86,11 @@ def _what_the_rule_changes(authors: Table, printed: Table) -> str:
 def _scope(table: Table, judged: Table, rule: str) -> str:
     dimensions = sorted({int(n) for text in judged["dimensions"] for n in text.split()})
     alone = " alone" if len(dimensions) == 1 else ""
-    text = f"This is judged on n = {_listed(map(str, dimensions))}{alone}."
+    text = f"This is judged on n = {in_words(map(str, dimensions))}{alone}."
     if len(read := judged[judged["source"] == PUBLISHED_CURVES]):
-        text += f" For {_listed(read['statement'])}, the rival is read from published figures."
+        text += f" For {in_words(read['statement'])}, the rival is read from published figures."
     if len(unrun := table[(table["rule"] == rule) & (table["verdict"] == NOT_RUN)]):
-        text += f" Not run: {_listed(unrun['statement'])}."
+        text += f" Not run: {in_words(unrun['statement'])}."
     return text
 
 
@@ -98,6 +98,6 @@ def _quoted(rows: Table) -> str:
     return "; ".join(f'"{row.text}" ({row.statement})' for row in rows.itertuples())
 
 
-def _listed(items: Iterable[str]) -> str:
+def in_words(items: Iterable[str]) -> str:
     *rest, last = items
     return f"{', '.join(rest)} and {last}" if rest else last
