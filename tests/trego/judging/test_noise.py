@@ -68,7 +68,7 @@ def test_noise_that_shrinks_with_f_lets_the_search_converge():
 
 
 def test_a_wide_region_does_not_outbid_what_a_narrow_one_has_found():
-    for seed in range(100, 125):
+    for seed in [38, *range(100, 125)]:  # with 38, an outlier has the least estimate
         fun = with_noise(seed, lambda f: 0.1 * f)
         result = trego.minimize(fun, SQUARE, 90, seed=seed, noisy=True)
         assert bowl(result.x) < 1e-6
