@@ -20,6 +20,7 @@ from ._base.types import Array, Indices
 from ._judging.judge import Judge
 from ._problem.definition import Definition
 from ._problem.history import Evaluation, History, Proposal
+from ._problem.precision import Precision
 from ._search.lattice import untried_neighbours
 from ._search.plan import Situation
 from ._search.step import StepSearch
@@ -52,7 +53,13 @@ class Loop:
         variables, constraints = self._variables, self._definition.outcome_constraints
         point = None if start is None else variables.to_unit(start)
         history = History.empty(len(variables.bounds), variables.dimension, constraints)
-        return State(history=history, design=self._designer.draw(point, self._rng), start=start)
+        design = self._designer.draw(point, self._rng)
+        return self.completed(State(history=history, design=design, start=start))
+
+    def completed(self, state: State) -> State:
+        """With what follows from the problem and the variant, and so is in no checkpoint."""
+        precision = Precision(self._variables.zero if self._rule.follows_precision else None)
+        return replace(state, history=replace(state.history, precision=precision))
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
@@ -96,14 +103,12 @@ class Loop:
 
     def memory(self) -> dict[str, Any]:
         """All that proposing changes, apart from the State."""
-        models = {name: model.state() for name, model in self._planner.models.items()}
-        return {"rng": self._rng.bit_generator.state, "models": models}
+        return {"rng": self._rng.bit_generator.state, "models": self._planner.state()}
 
     def recall(self, memory: dict[str, Any]) -> None:
         self._planner.forget_region()
         self._rng.bit_generator.state = memory["rng"]
-        for name, model in self._planner.models.items():
-            model.restore(memory["models"][name])
+        self._planner.restore(memory["models"])
 
     def _from_design(self, state: State, search: StepSearch) -> tuple[State, Proposal | None]:
         """The proposal is None once the design is spent and there is a value to model."""
@@ -146,7 +151,7 @@ class Loop:
         """None when the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
         situation, search = (
-            self._situation(history, usable, region),
+            self._situation(history, usable, region, len(search.failed)),
             search.from_centre(history, region.centre),
         )
         scale = rule.scale(history, state.first)
@@ -154,7 +159,9 @@ class Loop:
         if self._variables.has_integers and (poll := self._poll(situation, search)):
             return poll
 
-        plan = self._planner.plan_local(situation, self._rng) if region.phase == "local" else None
+        planner, is_local = self._planner, region.phase == "local"
+        wide = planner.plan_out_of_turn(situation, self._rng) if is_local else None
+        plan = planner.plan_local(situation, self._rng) if is_local and not wide else None
         if plan and (step := search.take(plan, least_gain)):
             if step.expected_gain < rule.starts_afresh_under * scale:
                 return None
@@ -167,9 +174,9 @@ class Loop:
                 length=step.length,
             )
         # It also stands in for a local step, where the region holds no new point or is flat.
-        plan = self._planner.plan_global(situation, self._rng)
+        plan = wide or planner.plan_global(situation, self._rng)
         step = search.take(plan, least_gain) or search.explore()
-        centre = region.centre if region.phase == "local" and rule.counts_stand_ins else -1
+        centre = region.centre if is_local and rule.counts_stand_ins else -1
         return Proposal(x=self._variables.to_user(step.point), phase="global", centre=centre)
 
     def _region_if_pending_fail(self, state: State) -> Region:
@@ -190,7 +197,9 @@ class Loop:
         design = self._designer.draw(history.points[history.best()[0]], self._rng)
         return replace(state, region=None, first=len(history), design=design)
 
-    def _situation(self, history: History, usable: Indices, region: Region) -> Situation:
+    def _situation(
+        self, history: History, usable: Indices, region: Region, failures: int
+    ) -> Situation:
         values, merits = history.estimates[usable], history.merits[usable]
         is_flat = self.judge.constrained and values.min() == values.max()
         return Situation(
@@ -201,6 +210,7 @@ class Loop:
             centre=history.points[region.centre],
             sigma=region.sigma,
             evaluations=len(history),
+            failures=failures,
             has_outcomes=self.judge.constrained,
         )
 
@@ -214,5 +224,5 @@ class Loop:
         neighbours = neighbours[self._definition.constraints.allow(neighbours)]
         if not len(neighbours):
             return None
-        step = search.take_among(neighbours, self._planner.plan_global(situation, self._rng))
+        step = search.take_among(neighbours, self._planner.plan_poll(situation, self._rng))
         return Proposal(x=self._variables.to_user(step.point), phase="global") if step else None

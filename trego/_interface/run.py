@@ -80,7 +80,7 @@ class Run:
                     f"{name} must be as in the checkpoint {path}, {stored or 'none'}; "
                     f"got {given or 'none'}"
                 )
-        run._state = saved.state
+        run._state = run._loop.completed(saved.state)
         with one_blas_thread():
             run._loop.recall(saved.memory)
         return run

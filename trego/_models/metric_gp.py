@@ -12,17 +12,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.types import Array
+from .._gp.adaptation import LONGEST_STEP, moved_metric, restrained_metric
 from .._gp.kernel import SQRT5
 from .._gp.likelihood import Matrices
 from .._gp.metric import factorize_with_quadratic, sensitivities
 from .._gp.posterior import Kernel, PosteriorArrays, condition
 from .paper_gp import GaussianPosterior
+from .warping import bent, without_tail
 
 _VARIANCE_FACTORS = (0.25, 10.0)
 _LENGTH_RANGE = (0.05, 8.0)  # relative to the sample's radius
-_LONGEST_STEP = 0.5
-_MOST_CONDITION = 1e9
-_LARGEST_SAMPLE = 600
+# A sample's size counts a quadratic's coefficients, but no more than this many and so many for
+# each variable: in high dimension, older points cost more than they tell.
+_MOST_COEFFICIENTS, _MORE_PER_VARIABLE = 45, 3.5
+# From about this many variables on, the steps' noise would bend the metric by itself. It is then
+# drawn towards one with few distinct axes: each by a fixed amount, and not by a share.
+_MANY = 20
+_LEVELLING = 0.012
+_FEW = 5  # beyond this many variables, a step is small and the pull to a sphere must fade too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +37,9 @@ class Learning:
     """The variances are the quadratic term's, relative to the Matern term's."""
 
     metric_rate: float = 0.6
+    scaling_rate: float = 1.0  # times n, relative to the metric's
+    levelling: float = _LEVELLING
+    warps: bool = True
     first_variance: float = 10.0
     variance_range: tuple[float, float] = (1e-2, 1e8)
 
@@ -61,7 +71,8 @@ def factorized(
 def sample_size(multiple: float, dimension: int) -> int:
     """About so many times the coefficients of a quadratic."""
     coefficients = (dimension + 1) * (dimension + 2) // 2
-    return min(int(multiple * coefficients) + 2 * dimension + 8, _LARGEST_SAMPLE)
+    most = int(multiple * (_MOST_COEFFICIENTS + _MORE_PER_VARIABLE * dimension))
+    return min(int(multiple * coefficients) + 2 * dimension + 8, most)
 
 
 class MetricProcess:
@@ -95,8 +106,11 @@ class MetricProcess:
         return other
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
-        """The first point is the origin."""
-        return self.learn(self.factorize(points, np.zeros(len(points))), values)
+        """The first point is the origin, and the posterior is of warped values, 0 there."""
+        sample = self.factorize(points, np.zeros(len(points)))
+        if self._learning.warps:
+            values = bent(without_tail(values - values.min()), sample.matrices.inverse_factor)
+        return self.learn(sample, values - values[0])
 
     def factorize(self, points: Array, noise: Array) -> Factorization:
         """With the parameters as they stand."""
@@ -117,21 +131,25 @@ class MetricProcess:
     def _step(
         self, count: int, of_matern: Array, of_quadratic: Array, freedom: float, size: float
     ) -> None:
-        stretch = _clip(float(of_matern.trace()) / count, (-_LONGEST_STEP, _LONGEST_STEP))
+        stretch = _clip(float(of_matern.trace()) / count, (-LONGEST_STEP, LONGEST_STEP))
         self._length = _clip(self._length * math.exp(stretch), _LENGTH_RANGE)
         factor = _clip(max(size, 1e-9) / max(freedom, 1e-9), _VARIANCE_FACTORS)  # MacKay's update
         self._quadratic_variance = _clip(
             self._quadratic_variance * factor, self._learning.variance_range
         )
 
+        n, learning = len(self.metric), self._learning
         slopes, directions = np.linalg.eigh(of_matern + of_quadratic)
-        steps = self._learning.metric_rate / self._memory * (slopes.sum() / len(slopes) - slopes)
-        steps = np.minimum(np.maximum(steps, -_LONGEST_STEP), _LONGEST_STEP)
-        moved = np.exp(steps / 2)[:, None] * (directions.T @ self.metric)
-        squares, axes = np.linalg.eigh(moved.T @ moved)
-        logs = np.log(np.maximum(squares, squares[-1] / _MOST_CONDITION)) / 2
-        logs = (logs - logs.sum() / len(logs)) * (1 - self._pull)
-        self.metric = np.ascontiguousarray((axes * np.exp(logs)).T)
+        steps = -learning.metric_rate / self._memory * slopes
+        squares, axes = np.linalg.eigh(
+            moved_metric(self.metric, steps, directions, learning.scaling_rate * n)
+        )
+        self.metric = restrained_metric(
+            squares,
+            axes,
+            1 - self._pull * min(_FEW / n, 1) ** 2,
+            learning.levelling * min(n / _MANY, 1) ** 2,
+        )
 
 
 def _clip(value: float, limits: tuple[float, float]) -> float:

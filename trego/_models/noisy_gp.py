@@ -8,24 +8,23 @@ import numpy as np
 
 from .._base.types import Array, Mask
 from .._gp.outliers import outliers
-from .._gp.posterior import PosteriorArrays, predict
+from .._gp.posterior import predict
 from .metric_gp import Factorization, Learning, MetricProcess, sample_size
+from .noise_levels import likelier, precisions_of, shapes_of
 from .paper_gp import GaussianPosterior
 
 SAMPLE = 1.5  # at least, times the coefficients of a quadratic
 
-# Two variances, relative to the Matern term's: one that is the same everywhere, and one that is
-# multiplied by the square of a point's height.
 _FIRST_NOISE = (1e-5, 1e-5)
 _NOISE_RANGE = (1e-12, 1e4)
-_NOISE_FACTORS = (0.3, 3.0)
-_LEAST_EVEN_SHARE = 0.01  # the first, of the second, so that no value is taken to be exact
+_LEAST_EVEN_SHARE = (
+    0.01  # the even variance, of the growing one, so that no value is taken to be exact
+)
 # Small steps stall where misfit passes for noise, or noise for detail. So each fit also tries one
 # of these leaps, as factors on the noise and on the length.
 _LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-4, 0.25))
 _LEAST_LENGTH = 1.5  # with a shorter one, noise would pass for detail
 _LEAP_PRICE = 4.0  # in deviance, for more noise
-_GREATEST_HEIGHT = 1e3
 _OUTLIER_SHARE = 0.3
 _OUTLIER_PRICE = 18.0  # in deviance, beside 2 log N for the choice of the point
 
@@ -64,13 +63,13 @@ class NoisyProcess:
 
     def posterior(self, points: Array, values: Array, heights: Array) -> GaussianPosterior:
         """Of f itself, from a sample with no outliers. It learns nothing."""
-        sample = self._process.factorize(points, self._noise @ _shapes(values, heights))
+        sample = self._process.factorize(points, self._noise @ shapes_of(values, heights))
         return GaussianPosterior(sample.conditioned_on(values))
 
     def smooth(self, points: Array, values: Array, heights: Array) -> Smoothed:
         """It also takes a step up the likelihood."""
         count, dimension = points.shape
-        shapes, is_outlier = _shapes(values, heights), np.zeros(count, bool)
+        shapes, is_outlier = shapes_of(values, heights), np.zeros(count, bool)
         noise = self._noise @ shapes
         sample = self._process.factorize(points, noise)
         if (most := min(int(_OUTLIER_SHARE * count), count - dimension - 3)) > 0:
@@ -89,7 +88,7 @@ class NoisyProcess:
             sample, noise = other, more_noise * noise
         arrays, own = self._process.learn(sample, values[kept]).arrays, noise[kept]
         self._process = self._process.stretched(1.0, _LEAST_LENGTH)
-        precisions = _precisions(arrays)
+        precisions = precisions_of(arrays)
         estimates, errors = np.empty((2, count))
         estimates[kept] = values[kept] - own * arrays.weights
         errors[kept] = np.sqrt(arrays.variance * own * np.maximum(1 - own * precisions, 0))
@@ -100,9 +99,8 @@ class NoisyProcess:
         safe_errors, freedom = errors.copy(), float(own @ precisions)
         left_open = arrays.variance / np.maximum(precisions, 1e-300)
         safe_errors[kept] = np.sqrt(errors[kept] ** 2 + left_open / (1 + (freedom / 2) ** 2))
-        found = shapes[:, kept] @ arrays.weights**2 / arrays.variance  # MacKay's update
-        factors = np.clip(found / np.maximum(shapes[:, kept] @ precisions, 1e-300), *_NOISE_FACTORS)
-        even, growing = np.clip(self._noise * factors, *_NOISE_RANGE)
+        levels = likelier(self._noise, shapes[:, kept], arrays, precisions)
+        even, growing = np.clip(levels, *_NOISE_RANGE)
         self._noise = np.array([max(even, _LEAST_EVEN_SHARE * growing), growing])
         deviations = np.sqrt(arrays.variance * noise)
         return Smoothed(
@@ -114,19 +112,6 @@ class NoisyProcess:
         )
 
 
-def _shapes(values: Array, heights: Array) -> Array:
-    """Heights are relative to the values' spread, which does not vanish when all is noise."""
-    sizes = np.sort(np.abs(values))
-    typical = float(sizes[len(sizes) // 2]) or float(sizes[-1]) or 1.0
-    return np.array([np.ones(len(heights)), np.minimum(heights / typical, _GREATEST_HEIGHT) ** 2])
-
-
 def _deviance(sample: Factorization, values: Array) -> float:
     determinant = -2 * np.log(sample.matrices.inverse_factor.diagonal()).sum()
     return float(len(values) * math.log(sample.conditioned_on(values).variance) + determinant)
-
-
-def _precisions(posterior: PosteriorArrays) -> Array:
-    """The diagonal of K^-1, with the trend estimated."""
-    trend = posterior.full_ones**2 / (posterior.half_ones @ posterior.half_ones)
-    return np.asarray((posterior.inverse_factor**2).sum(axis=0) - trend)

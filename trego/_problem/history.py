@@ -2,15 +2,15 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._base.types import Array, Indices, Mask
 from .._gp.neighbours import least_gap
+from .precision import Precision
 
-SAME_POINT = 1e-9  # in the max norm of the unit cube
 _ABSURD = 1e20
 _CLIFF = 1e3
 
@@ -58,6 +58,7 @@ class History:
     gs: Array
     values: Array  # see `Evaluation`
     merits: Array  # by which points are compared: the values, unless a judge has revised them
+    precision: Precision = field(default_factory=Precision)
     beliefs: Beliefs | None = None
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
@@ -87,7 +88,7 @@ class History:
         values, repeats = np.concatenate([self.values, [told.value]]), self.repeats
         if not told.is_in_cube:  # it says nothing of the point that stands for it
             repeats = (*repeats, len(self))
-        elif least_gap(self.points, point) <= SAME_POINT:
+        elif least_gap(self.points, point) <= self.precision.same_point(point):
             twins = [*self.twins_of(point).tolist(), len(self)]
             del twins[values[twins].argmin()]
             repeats = tuple(sorted({*repeats, *twins}))
@@ -98,6 +99,7 @@ class History:
             gs=np.concatenate([self.gs, told.gs[None]]),
             values=values,
             merits=values,
+            precision=self.precision,
             beliefs=self.beliefs,
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
@@ -106,7 +108,8 @@ class History:
         )
 
     def twins_of(self, point: Array) -> Indices:
-        return np.flatnonzero(np.abs(self.points - point).max(axis=1, initial=0) <= SAME_POINT)
+        gaps = np.abs(self.points - point).max(axis=1, initial=0)
+        return np.flatnonzero(gaps <= self.precision.same_point(point))
 
     def since(self, first: int) -> Array:
         """The merits, with infinity for the points that were asked before a restart at `first`."""

@@ -75,6 +75,11 @@ class Variables:
         return np.where(self.whole, self._most - self._least + 1, np.inf)
 
     @property
+    def zero(self) -> Array:
+        """Where each variable is 0; infinity if nearness to 0 calls for no finer steps."""
+        return np.where(self.whole | self._logs, np.inf, -self._origin / self._widths)
+
+    @property
     def middle(self) -> Array:
         """Of the cube, or what is nearest to that among the points that meet the equalities."""
         centre = np.full(self.dimension, 0.5)

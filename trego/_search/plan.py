@@ -30,6 +30,7 @@ class Situation:
     centre: Array
     sigma: float
     evaluations: int
+    failures: int
     has_outcomes: bool  # constraints that are measured
 
 
@@ -54,4 +55,5 @@ class Plan:
     polished: int = 5
     unit: float = 1.0  # of the posterior, in f
     radius: float = math.nan  # the box's half-width before the bounds cut it
-    separation: float = 0.0  # the least useful distance from a known point
+    is_closed: bool = False  # whether the candidates are the only choices
+    is_cautious: bool = True  # whether it keeps much nearer to successes than to failures

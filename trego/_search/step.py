@@ -12,7 +12,8 @@ from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
-from .._problem.history import SAME_POINT, History, ordinary
+from .._problem.history import History, ordinary
+from .._problem.precision import Precision
 from .._problem.variables import Variables
 from .domain import Domain
 from .lattice import SAME_PLACE, every_point, ranked_on_lattice, whole_box
@@ -43,6 +44,7 @@ class StepSearch:
 
     variables: Variables
     constraints: Constraints
+    precision: Precision
     told: Array
     succeeded: Array
     failed: Array
@@ -68,11 +70,12 @@ class StepSearch:
         )
         return replace(self, outcomes=outcomes)
 
-    def is_new(self, point: Array, separation: float = 0.0) -> bool:
+    def is_new(self, point: Array) -> bool:
         rounded = self.variables.to_unit(self.variables.to_user(point))
-        if len(self.pending) and least_gap(self.pending, rounded) <= SAME_POINT:
+        same = self.precision.same_point(rounded)
+        if len(self.pending) and least_gap(self.pending, rounded) <= same:
             return False
-        return least_gap(self.told, rounded) > max(separation, SAME_POINT)
+        return least_gap(self.told, rounded) > same
 
     def explore(self) -> Step:
         """With nothing to go by, the point of the cube with the most room around it."""
@@ -111,13 +114,13 @@ class StepSearch:
             np.maximum(points.min(axis=0) - margin, 0),
             np.minimum(points.max(axis=0) + margin, 1),
         )
-        plan = replace(plan, low=low, high=high, candidates=points, polished=0, separation=0.0)
+        plan = replace(plan, low=low, high=high, candidates=points, polished=0, is_closed=True)
         domain = replace(self._domain(plan), low=low, high=high)
         return self._first_new(plan, domain, plan.acquisition)
 
     def _domain(self, plan: Plan) -> Domain:
         local, success_margin = plan.local, None
-        if len(self.failed):
+        if len(self.failed) and plan.is_cautious:
             success_margin = partial(_success_margin, self.succeeded, self.failed)
         low, high = plan.low, plan.high
         if self.variables.has_integers:
@@ -143,7 +146,7 @@ class StepSearch:
                 continue
             if len(self.pending) and (np.abs(self.pending - point) < spacing).all(axis=1).any():
                 continue
-            if (self.noisy and plan.local) or self.is_new(point, plan.separation):
+            if (self.noisy and plan.local) or self.is_new(point):
                 if plan.posterior is None or (outcomes and not outcomes.is_feasible):
                     return Step(point)
                 gain = math.exp(-loss) if acquisition.is_ei else max(-loss, 0.0)
@@ -152,7 +155,7 @@ class StepSearch:
 
     def _ranked(self, plan: Plan, domain: Domain, acquisition: Acquisition) -> Ranked:
         posterior, candidates = plan.posterior, plan.candidates
-        if plan.polished:  # or else they are the only choices
+        if not plan.is_closed:
             candidates = self._screened(candidates, domain)
         if posterior is None or not len(candidates):
             return self._by_room(candidates)

@@ -37,6 +37,7 @@ def survey(
     search = StepSearch(
         variables=variables,
         constraints=constraints,
+        precision=history.precision,
         told=told,
         succeeded=history.points[places],
         failed=history.points[failed],

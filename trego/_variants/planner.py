@@ -1,6 +1,7 @@
 """What a planner is, and the paper's: which model, fitted to which points, is searched where."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,21 @@ class Planner(ABC):
     @abstractmethod
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """Step 4, equation (3). None if a local step has nothing to go by."""
+
+    def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+        """A global step to take before the local one that is due."""
+        return None
+
+    def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """Its model ranks the integers next to the centre's."""
+        return self.plan_global(situation, rng)
+
+    def state(self) -> dict[str, Any]:
+        return {name: model.state() for name, model in self.models.items()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name, model in self.models.items():
+            model.restore(state[name])
 
     def forget_region(self) -> None:  # noqa: B027 (most planners learn nothing of a region)
         """The rule has moved on to another region."""

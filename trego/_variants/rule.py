@@ -58,6 +58,7 @@ class Rule(ABC):
 
     minimizes_mean_under = 0.0
     starts_afresh_under = 0.0  # from a new design, forgetting all points
+    follows_precision = False  # of x, rather than taking its tolerances as shares of the range
     counts_stand_ins = False  # as local steps: the global ones taken when a region offers none
 
     def __init__(self, settings: Settings, dimension: int) -> None:

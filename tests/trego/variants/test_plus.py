@@ -5,6 +5,7 @@ from scipy.optimize import rosen
 from scipy.stats import special_ortho_group
 
 import trego
+from trego._variants.plus.parts import WITHOUT, plus_with
 
 
 @pytest.mark.parametrize("factor", [2.0**-80, 2.0**40])
@@ -41,3 +42,33 @@ def test_a_converged_region_restarts_elsewhere(seed):
     assert (
         np.abs(result.xs[result.centres[later]] - result.xs[result.centres[converged]]).max() > 0.05
     )
+
+
+def test_a_few_huge_values_do_not_hide_the_rest():
+    def steep(x):
+        return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1, 2])) ** 2)
+
+    results = [trego.minimize(steep, [(-4, 6)] * 3, 150, seed=seed).fun for seed in range(5)]
+    assert np.median(results) < 1e-8
+
+
+def test_the_trend_under_ripples_is_followed():
+    def rippled(x):
+        radii = np.hypot(x[:-1] - 1.3, x[1:] - 1.3)
+        return np.mean(np.sqrt(radii) * (1 + np.sin(50 * radii**0.2) ** 2)) ** 2
+
+    def median(variant):
+        return np.median(
+            [trego.minimize(rippled, [(-5, 5)] * 4, 200, variant, s).fun for s in range(7)]
+        )
+
+    assert median("plus") < median(plus_with(WITHOUT["funnel"])) / 3
+
+
+def test_variables_of_very_different_scales_are_solved_in_high_dimension():
+    scales = np.logspace(0, 3, 20)
+
+    def scaled(x):
+        return np.sum(np.log(np.cosh(x - 0.37)) * scales**2)
+
+    assert trego.minimize(scaled, [(-2, 3)] * 20, 700, seed=0).fun < 1e-4

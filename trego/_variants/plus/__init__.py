@@ -2,7 +2,7 @@
 
 from ..._settings import Settings
 
-REVISION = 2  # raise it whenever its points change
+REVISION = 3  # raise it whenever its points change
 
 NAMED = {
     "plus": Settings(

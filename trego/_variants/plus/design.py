@@ -32,12 +32,17 @@ class AxisDesigner(Designer):
     ) -> tuple[Array | None, InitialDesign]:
         if len(design.points):
             return super().pop(design, history, first=first, waiting=waiting)
-        rest = replace(design, moves=design.moves[1:])
-        best, best_value = history.best(first)
-        base = history.points[best] if np.isfinite(best_value) else design.base
-        is_way_back = len(design.moves) % 2 == 1
-        if is_way_back and not waiting and best == len(history) - 1 > first:
+        best, _ = history.best(first)
+        move, is_way_back = design.moves[0], len(design.moves) % 2 == 1
+        # To have beaten a failure shows no slope, so the other side is then tried as well.
+        valued = np.isfinite(history.since(first)).sum()
+        base = history.points[best] if valued > is_way_back else design.base
+        rest = replace(design, moves=design.moves[1:], base=base)
+        has_gained = best == len(history) - 1 and (base - design.base) @ move != 0
+        if is_way_back and has_gained and not waiting:
             return None, rest
-        trials = np.clip(base + design.moves[0] * 0.5 ** np.arange(_HALVINGS)[:, None], 0, 1)
+        if not is_way_back and np.abs(base + move / 2 - 0.5).max() > 0.5:  # a bound is in the way
+            move, rest = -move, replace(rest, moves=np.vstack([move, rest.moves[1:]]))
+        trials = np.clip(base + move * 0.5 ** np.arange(_HALVINGS)[:, None], 0, 1)
         feasible = trials[self.constraints.allow(trials)] if self.constraints else trials
         return (feasible[0] if len(feasible) else None), rest

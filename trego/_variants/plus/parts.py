@@ -10,10 +10,12 @@ from . import NAMED
 @dataclass(frozen=True, kw_only=True)
 class Parts:
     learning: Learning = field(default_factory=Learning)
-    converged_sigma: float = 1e-6
+    converged_sigma: float = 1e-8
     hopeless_pace: float = 0.05  # of the gap to the best value, gained over the recent steps
     early_exploration: float = 0.2  # the factor on the deviation in EI, at first
     has_local_start: bool = True
+    has_funnel: bool = True
+    has_tour: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,11 @@ class _WithParts(Settings):
 WITHOUT = {
     "metric": Parts(learning=Learning(metric_rate=0.0)),
     "quadratic": Parts(learning=Learning(first_variance=0.0, variance_range=(0.0, 0.0))),
+    "scaling": Parts(learning=Learning(scaling_rate=0.0)),
+    "levelling": Parts(learning=Learning(levelling=0.0)),
+    "warping": Parts(learning=Learning(warps=False)),
+    "funnel": Parts(has_funnel=False),
+    "tour": Parts(has_tour=False),
     "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
     "greedy start": Parts(early_exploration=1.0),
     "local start": Parts(has_local_start=False),

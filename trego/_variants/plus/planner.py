@@ -1,7 +1,6 @@
-"""The steps of `plus`: local ones in a learnt ellipsoid, global ones at a random width."""
+"""The steps of `plus`: local ones in a learnt ellipsoid, global ones down a funnel or on a tour."""
 
-import math
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,70 +8,77 @@ from ..._base.types import Array
 from ..._models.metric_gp import MetricProcess, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior
-from ..._problem.geometry import box_around, clip, nearest, uniform
+from ..._problem.geometry import box_around, clip, nearest
 from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
 from ..._settings import Settings
 from ..planner import Planner
-from .basins import isolation
+from .ellipsoid import Ellipsoid
+from .funnel import Funnel
 from .parts import parts_of
+from .terrain import is_rugged
+from .tour import Tour
 
 _EARLY = 5  # in the first 5n evaluations, EI is greedier
-_LOCAL_SAMPLE, _GLOBAL_SAMPLE = 1.5, 3.0  # times the coefficients of a quadratic
-_LOCAL_CANDIDATES, _GLOBAL_CANDIDATES = 24, 100
-_GLOBAL_WIDTHS = (0.05, 0.5)
-_RESOLUTION = 0.01  # of the global model, which ignores the clusters that local steps leave
+_LOCAL_SAMPLE = 1.5  # times the coefficients of a quadratic
+_LOCAL_CANDIDATES = 24
+_TOUR_SHARE = 0.3  # of the global steps that follow local failures
+_RUGGED_SHARE = 0.8  # of the local steps' turns, which go to the funnel on a rugged function
+_POLL_WIDTH = 0.01
 
 
 class PlusPlanner(Planner):
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
         self._parts = parts_of(settings)
-        self._global_size = sample_size(_GLOBAL_SAMPLE, dimension)
-        self._local_size = sample_size(_LOCAL_SAMPLE, dimension)
-        process = partial(MetricProcess, dimension, self._parts.learning)
-        self._own = process(memory=self._local_size, length=3.0, pull=0.005)
-        self.models = {
-            "global": surrogate or process(memory=self._global_size, length=1.0, pull=0.02),
-            "local": self.local_stand_in or self._own,
-        }
+        learning, self._local_size = self._parts.learning, sample_size(_LOCAL_SAMPLE, dimension)
+        self._own = MetricProcess(
+            dimension, learning, memory=self._local_size, length=3.0, pull=0.002
+        )
+        self._funnel, self._tour = Funnel(dimension, learning, surrogate), Tour()
+        self.models = {"global": self._funnel.model, "local": self.local_stand_in or self._own}
 
     def forget_region(self) -> None:
         self._own.forget()
 
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"funnel": self._funnel.state(), "tour": self._tour.steps}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._funnel.restore(state.get("funnel", {}))  # checkpoint 1 has neither
+        self._tour.steps = state.get("tour", 0)
+
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        order, gaps = isolation(situation.points, situation.merits)
-        kept = order[gaps > _RESOLUTION * math.sqrt(len(situation.centre) / 2)]
-        best = situation.points[kept[0]]
-        distances = ((situation.points[kept] - best) ** 2).sum(axis=1)
-        kept = kept[np.argsort(distances, kind="stable")[: self._global_size]]
-        posterior = _fit(self.models["global"], situation.points[kept], situation.values[kept], rng)
-        narrowest, widest = _GLOBAL_WIDTHS
-        width = narrowest * (widest / narrowest) ** rng.random()
-        low, high = box_around(best, width if posterior and width < 0.9 * widest else 1.0)
-        candidates = uniform(low, high, _GLOBAL_CANDIDATES, rng)
-        return Plan(
-            posterior=posterior,
-            low=low,
-            high=high,
-            candidates=candidates,
-            polished=3,
-            separation=_RESOLUTION,
-        )
+        parts = self._parts
+        tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
+        return (self._tour if tours else self._funnel).plan(situation, rng)
+
+    def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+        if not self.settings.global_steps:
+            return None
+        if self._parts.has_tour and self._tour.is_due(situation):
+            return self._tour.plan(situation, rng)
+        is_its_turn = self._parts.has_funnel and rng.random() < _RUGGED_SHARE
+        if is_its_turn and is_rugged(situation, self._own.metric):
+            return self._funnel.plan(situation, rng)
+        return None
+
+    def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        centre = situation.centre
+        _, posterior = self._funnel.model_near(situation, centre, _POLL_WIDTH, rng)
+        return Plan(posterior=posterior, low=centre, high=centre, candidates=centre[None])
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
-        """None on a plateau, where a local step has nothing to go by."""
+        """None on a plateau. A lone success among failures is closed in on, with no model."""
         centre, sigma = situation.centre, situation.sigma
         posterior, metric = self._local_model(situation, rng)
-        if posterior is None:
+        if posterior is None and not (situation.failures and len(situation.points) <= len(centre)):
             return None
-        inverse = metric / (metric**2).sum(axis=1, keepdims=True)  # transposed
-        bounds = self.local_bounds(situation, metric)
-        half_widths = bounds.outer * np.sqrt((inverse**2).sum(axis=0))
+        ellipsoid, bounds = Ellipsoid(metric), self.local_bounds(situation, metric)
+        half_widths = bounds.outer * ellipsoid.half_widths
         low, high = box_around(centre, half_widths)
-        offsets = rng.standard_normal((_LOCAL_CANDIDATES, len(centre)))
         lengths = sigma * 10 ** (-1.5 * rng.random(_LOCAL_CANDIDATES) ** 2)
-        offsets *= (lengths / np.sqrt((offsets**2).sum(axis=1)))[:, None]
         acquisition = self.local_acquisition
         if acquisition.is_ei and situation.has_outcomes:  # as SQP does
             acquisition = acquisition._replace(is_ei=False, deviations=0.0)
@@ -85,10 +91,10 @@ class PlusPlanner(Planner):
             posterior=posterior,
             low=low,
             high=high,
-            candidates=clip(centre + offsets @ inverse, low, high),
+            candidates=clip(centre + ellipsoid.offsets(lengths, rng), low, high),
             acquisition=acquisition,
             local=bounds,
-            polished=2,
+            polished=1,
             radius=float(half_widths.max()),
         )
 
@@ -97,13 +103,7 @@ class PlusPlanner(Planner):
     ) -> tuple[Posterior | None, Array]:
         if not self.local_stand_in and (denoised := situation.denoised()):
             return denoised
-        metric = self._own.metric
+        metric, model = self._own.metric, self.models["local"]
         near = nearest(situation.points, situation.centre, metric, self._local_size)
-        return _fit(
-            self.models["local"], situation.points[near], situation.values[near], rng
-        ), metric
-
-
-def _fit(model: Model, points: Array, values: Array, rng: np.random.Generator) -> Posterior | None:
-    scaled, unit = normalized(values)
-    return model.fit(points, scaled - scaled[0], rng) if unit else None
+        values, unit = normalized(situation.values[near])
+        return model.fit(situation.points[near], values - values[0], rng) if unit else None, metric

@@ -3,20 +3,26 @@
 import math
 from dataclasses import replace
 
-from ..._problem.history import History
+import numpy as np
+
+from ..._problem.history import History, normalized
 from ..._settings import Settings
-from ..rule import LEAST_SIGMA, Outcome, Region, Rule, recentred
+from ..rule import Outcome, Region, Rule, design_size, recentred
 from .basins import next_centre
 from .parts import parts_of
 
-_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.1
+_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.07
 # Sigma follows the step's length by a factor, but keeps at least a share of itself.
 _SUCCESS_STRIDE, _SUCCESS_KEPT = 2.0, 0.7
 _FAILURE_STRIDE, _FAILURE_KEPT = 3.0, 0.3
-_LOCAL_START = 10  # no global steps in the first 2n and so many evaluations
+_UNDAMPED = 5  # with more variables than this, one step tells less and changes sigma less
+_LEAST_SIGMA = 1e-16
+_LOCAL_START = 4  # times n: no global steps in the first so many evaluations
 
 
 class PlusRule(Rule):
+    follows_precision = True
+
     def __init__(self, settings: Settings, dimension: int) -> None:
         super().__init__(settings, dimension)
         self._parts = parts_of(settings)
@@ -28,6 +34,11 @@ class PlusRule(Rule):
             return region
         return replace(region, sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
 
+    def scale(self, history: History, first: int) -> float:
+        """The range of the lowest values. The design's may be vast beside all that matters."""
+        merits = np.sort(history.merits)[: design_size(self.dimension)]
+        return normalized(merits[np.isfinite(merits)])[1]
+
     def after_step(self, region: Region, outcome: Outcome) -> Region:
         if region.phase == "global":
             success = self.suffices(outcome.gain, region, outcome)
@@ -38,10 +49,11 @@ class PlusRule(Rule):
             region = replace(region, centre=outcome.index, value=outcome.value, steps=0)
         else:
             sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
-            sigma = min(sigma, self.shrunk(region))
+            sigma = min(sigma, region.sigma * self.settings.beta)
+        sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / self.dimension, 1)
         recent = (*region.recent, region.value)[-self._watched_steps :]
-        region = replace(region, sigma=max(sigma, LEAST_SIGMA), recent=recent)
-        if self._parts.has_local_start and outcome.index < 2 * self.dimension + _LOCAL_START:
+        region = replace(region, sigma=max(sigma, _LEAST_SIGMA), recent=recent)
+        if self._parts.has_local_start and outcome.index < _LOCAL_START * self.dimension:
             return region
         return self.next_phase(region)
 
@@ -51,16 +63,17 @@ class PlusRule(Rule):
         return replace(recentred(region, outcome), sigma=sigma, recent=())
 
     def restart(self, region: Region, history: History) -> Region | None:
-        if not self._is_spent(region, history.best()[1]):
+        if not self._is_spent(region, history):
             return None
         centre = next_centre(history)
         return Region(centre, float(history.merits[centre]), _RESTART_SIGMA, "local")
 
-    def _is_spent(self, region: Region, best_value: float) -> bool:
+    def _is_spent(self, region: Region, history: History) -> bool:
         """Whether the region has converged, or trails the best point and gains too slowly."""
-        if region.sigma < self._parts.converged_sigma:
+        share = history.precision.share(history.points[region.centre])
+        if region.sigma < share * self._parts.converged_sigma:
             return True
         if len(region.recent) < self._watched_steps:
             return False
         gain = region.recent[0] - region.value
-        return gain < self._parts.hopeless_pace * (region.value - best_value)
+        return gain < self._parts.hopeless_pace * (region.value - history.best()[1])

@@ -1,0 +1,96 @@
+"""The small computations that each fit of the metric GP makes, where numpy's calls would cost."""
+
+import math
+
+import numpy as np
+
+from .._base.types import Array
+from .jit import compiled, inner
+from .kernel import dot
+
+LONGEST_STEP = 0.5  # of a parameter's logarithm, in one fit
+_MOST_CONDITION = 1e12  # of M'M
+_LEVELLING_WIDTH = 0.3
+
+
+@compiled
+def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: float) -> Array:
+    """M'M for the metric M, once stretched along the columns of `directions` by these steps.
+
+    The scales of the variables are n numbers and not n(n+1)/2, so they take a further step,
+    `scaling_rate` times as long. It fades as the metric turns away from their axes, as in
+    dd-CMA-ES (Akimoto and Hansen, 2020).
+    """
+    n = len(metric)
+    turned, dual = np.zeros((n, n)), np.zeros((n, n))  # by variable, then by direction
+    for i in range(n):
+        square = dot(metric[i], metric[i], n)
+        for d in range(n):
+            entry, dual_entry = metric[i, d], metric[i, d] / square
+            for k in range(n):
+                turned[d, k] += directions[i, k] * entry
+                dual[d, k] += directions[i, k] * dual_entry
+    mean, stretches, moved = steps.sum() / n, np.empty(n), np.empty((n, n))
+    for k in range(n):
+        stretches[k] = _half_exp(steps[k] - mean)
+    for d in range(n):
+        slope = 0.0
+        for k in range(n):
+            slope += (steps[k] - mean) * turned[d, k] * dual[d, k]
+        obliquity = dot(turned[d], turned[d], n) * dot(dual[d], dual[d], n)
+        scale = _half_exp(scaling_rate * slope / obliquity)
+        for k in range(n):
+            turned[d, k] *= scale * stretches[k]
+        for e in range(d + 1):
+            moved[d, e] = moved[e, d] = dot(turned[d], turned[e], n)
+    return moved
+
+
+@compiled
+def restrained_metric(squares: Array, axes: Array, kept: float, levelling: float) -> Array:
+    """M, of determinant 1, from the rising eigenvalues of M'M and its eigenvectors.
+
+    Each length keeps the share `kept` of its logarithm, and moves towards the median length by up
+    to `levelling`.
+    """
+    n = len(squares)
+    logs, metric = np.empty(n), np.empty((n, n))
+    for i in range(n):
+        logs[i] = 0.5 * math.log(max(squares[i], squares[n - 1] / _MOST_CONDITION))
+    median = logs[n // 2]
+    for i in range(n):
+        logs[i] = kept * logs[i] - levelling * math.tanh((logs[i] - median) / _LEVELLING_WIDTH)
+    mean = logs.sum() / n
+    for i in range(n):
+        length = math.exp(logs[i] - mean)
+        for d in range(n):
+            metric[i, d] = length * axes[d, i]
+    return metric
+
+
+@inner
+def _half_exp(step: float) -> float:
+    return math.exp(0.5 * min(max(step, -LONGEST_STEP), LONGEST_STEP))
+
+
+@compiled
+def deviances_of_bends(inverse_factor: Array, values: Array, bends: Array) -> Array:
+    """Of y + a y^2 for each a, up to a constant. They include the map's Jacobian."""
+    count = len(values)
+    ones, plain, squared = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        a = b = c = 0.0
+        for j in range(i + 1):
+            a += inverse_factor[i, j]
+            b += inverse_factor[i, j] * values[j]
+            c += inverse_factor[i, j] * values[j] ** 2
+        ones[i], plain[i], squared[i] = a, b, c
+    deviances, precision = np.empty(len(bends)), dot(ones, ones, count)
+    for k in range(len(bends)):
+        trend = (dot(ones, plain, count) + bends[k] * dot(ones, squared, count)) / precision
+        misfit, jacobian = 1e-300, 0.0
+        for i in range(count):
+            misfit += (plain[i] + bends[k] * squared[i] - trend * ones[i]) ** 2
+            jacobian += math.log(1.0 + 2.0 * bends[k] * values[i])
+        deviances[k] = count * math.log(misfit) - 2.0 * jacobian
+    return deviances

@@ -1,0 +1,44 @@
+"""The metric GP for a rugged function: it takes the ripples for noise, and follows the trend."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array
+from .metric_gp import Learning, MetricProcess
+from .noise_levels import likelier, precisions_of, shapes_of
+from .paper_gp import GaussianPosterior
+from .warping import bent, without_tail
+
+_FIRST_NOISE = (1e-3, 1e-3)
+_LEAST_NOISE, _MOST_NOISE = 1e-8, 1.0
+
+
+class SmoothingProcess:
+    def __init__(self, dimension: int, learning: Learning, memory: int) -> None:
+        self._process = MetricProcess(dimension, learning, memory=memory, length=1.0, pull=0.02)
+        self._noise, self._warps = np.array(_FIRST_NOISE), learning.warps
+
+    @property
+    def metric(self) -> Array:
+        return self._process.metric
+
+    def state(self) -> dict[str, Any]:
+        return self._process.state() | {"noise": self._noise}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._process.restore(state)
+        self._noise = state.get("noise", np.array(_FIRST_NOISE))  # checkpoint 1 has none
+
+    def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
+        """The first point is the origin, and the values lie on [0, 1]."""
+        if self._warps:
+            values = without_tail(values)
+        shapes = shapes_of(values, values)
+        sample = self._process.factorize(points, self._noise @ shapes)
+        if self._warps:
+            values = bent(values, sample.matrices.inverse_factor)
+        posterior = self._process.learn(sample, values)
+        levels = likelier(self._noise, shapes, posterior.arrays, precisions_of(posterior.arrays))
+        self._noise = np.minimum(np.maximum(levels, _LEAST_NOISE), _MOST_NOISE)
+        return posterior

@@ -1,0 +1,28 @@
+"""Rising maps of the values, under which a GP fits them better. Values come in on [0, 1]."""
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.adaptation import deviances_of_bends
+
+_HEAVY_TAIL = 0.02  # a median below this means that a few huge values hide all the others
+_KNEE = 5.0  # times the median
+_BENDS = np.array([0.0, 1.0, 10.0, 1e3])
+_BEND_PRICE = 3.0  # in deviance
+
+
+def without_tail(values: Array) -> Array:
+    """The same up to a few times the median, and logarithmic beyond."""
+    median = float(np.partition(values, len(values) // 2)[len(values) // 2])
+    if not 0 < median < _HEAVY_TAIL:
+        return values
+    damped = np.arcsinh(values / max(_KNEE * median, 1e-300))
+    return np.asarray(damped / damped.max())
+
+
+def bent(values: Array, inverse_factor: Array) -> Array:
+    """y + a y^2 for the likeliest a, which turns the tip of a cone into a bowl."""
+    deviances = deviances_of_bends(inverse_factor, values, _BENDS)
+    deviances[0] -= _BEND_PRICE
+    bend = _BENDS[deviances.argmin()]
+    return values * (1 + bend * values) / (1 + bend) if bend else values

@@ -1,0 +1,104 @@
+"""Global steps down a funnel: around the minimum of a smoothed model, at a shrinking width.
+
+A local step follows the nearest ripple. These keep their distance from one another, so that the
+model sees the trend at each scale before the next one begins.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._gp.acquisition import Acquisition
+from ..._gp.neighbours import gaps_to_earlier
+from ..._models.metric_gp import Learning, sample_size
+from ..._models.model import Model, Posterior
+from ..._models.smoothing_gp import SmoothingProcess
+from ..._problem.geometry import box_around, clip, nearest
+from ..._problem.history import normalized
+from ..._search.plan import Plan, Situation
+from .ellipsoid import Ellipsoid
+
+_SAMPLE = 2.5  # times the coefficients of a quadratic
+_POOL = 4  # times the sample: the nearest points, from which it is thinned
+_THINNING = 0.3  # the least gap in the sample, in widths
+_FIRST_WIDTH = 0.1  # times sqrt(n)
+_LAST_WIDTH = 1e-6
+_NARROWING = 0.13  # the logarithm of the width falls by so much in n steps
+_CANDIDATES = 30
+_PROBE_EVERY, _PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
+_ASTRAY = 3.0  # widths from any point with a value, as in a zone that steps cannot enter
+_MEAN = Acquisition(is_ei=False, deviations=0.0)
+
+
+class Funnel:
+    def __init__(self, dimension: int, learning: Learning, surrogate: Model | None) -> None:
+        self._size = sample_size(_SAMPLE, dimension)
+        self._own = SmoothingProcess(dimension, learning, self._size)
+        self.model: Model = surrogate or self._own
+        self._first_width = _FIRST_WIDTH * math.sqrt(dimension)
+        self._anchor: Array | None = None
+        self._steps = 0  # since it was at its widest
+
+    def state(self) -> dict[str, Any]:
+        return {"anchor": self._anchor, "steps": self._steps}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
+
+    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """It also moves the anchor, and narrows the funnel."""
+        n, metric = len(situation.centre), self._own.metric
+        width = self._first_width * math.exp(-_NARROWING * self._steps / n)
+        if self._anchor is None or width < _LAST_WIDTH:
+            self._anchor, self._steps = situation.points[situation.merits.argmin()], 0
+            width = self._first_width
+        self._steps += 1
+        anchor, ellipsoid = self._anchor, Ellipsoid(metric)
+        closest, posterior = self.model_near(situation, anchor, width, rng)
+        if math.hypot(*metric @ (anchor - closest)) > _ASTRAY * width:
+            anchor = closest
+        offsets = ellipsoid.offsets(np.full(_CANDIDATES, width), rng)
+        reach, acquisition = width * ellipsoid.half_widths, Acquisition()
+        if posterior:
+            move = _lowest(posterior, anchor, reach, offsets) - anchor
+            anchor = anchor + move * width / max(math.hypot(*metric @ move), width)
+            acquisition = Acquisition(incumbent=float(posterior.predict(anchor[None])[0][0]))
+        if self._steps % _PROBE_EVERY == 0:
+            offsets *= _PROBE_WIDTH
+        self._anchor = anchor
+        low, high = box_around(anchor, reach)
+        return Plan(
+            posterior=posterior,
+            low=np.minimum(low, closest),  # so that the box holds a point that is allowed
+            high=np.maximum(high, closest),
+            candidates=clip(anchor + offsets, low, high),
+            acquisition=acquisition,
+            polished=0,
+        )
+
+    def model_near(
+        self, situation: Situation, place: Array, width: float, rng: np.random.Generator
+    ) -> tuple[Array, Posterior | None]:
+        """The nearest point of the sample, and the model; None if all values are equal.
+
+        Of points that crowd, the earliest stands for all: the best would dig a pit in the trend.
+        """
+        points, metric = situation.points, self._own.metric
+        pool = np.sort(nearest(points, place, metric, _POOL * self._size))
+        pool = pool[gaps_to_earlier(metric @ points[pool].T) > _THINNING * width]
+        kept = pool[nearest(points[pool], place, metric, self._size)]
+        values, unit = normalized(situation.values[kept])
+        return points[kept[0]], self.model.fit(points[kept], values, rng) if unit else None
+
+
+def _lowest(posterior: Posterior, anchor: Array, reach: Array, offsets: Array) -> Array:
+    """Where the mean is least, in the box of these half-widths."""
+    low, high = box_around(anchor, reach)
+    points = anchor[None].copy()
+    mean = _MEAN._replace(incumbent=float(posterior.predict(points)[0][0]))
+    if posterior.polish(mean, points, low, high) is not None:
+        return np.asarray(points[0])
+    points = np.vstack([points, clip(anchor + offsets / 2, low, high)])
+    return np.asarray(points[posterior.predict(points)[0].argmin()])

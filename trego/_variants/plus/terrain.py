@@ -1,0 +1,46 @@
+"""Tell a rugged function from a smooth one, by the points that are known."""
+
+import math
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._search.plan import Situation
+
+_LEAST_POINTS, _MORE_POINTS = 10, 8  # the second for each variable
+_NEAR = 0.03  # times sqrt(n)
+_STEEP = 0.5
+_QUANTILE = 0.8
+_LEAST_IN_GROUP = 3
+_PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
+
+
+def is_rugged(situation: Situation, metric: Array) -> bool:
+    """Whether the best point is on a plateau, or f rises about as steeply near it as far away.
+
+    A smooth function flattens towards its minimum. A narrow valley only seems not to, so the test
+    must also hold in the metric that has been learnt.
+    """
+    points, values = situation.points, situation.values
+    if len(points) < _LEAST_POINTS + _MORE_POINTS * len(metric):
+        return False
+    best = values.argmin()
+    offsets, heights = points - points[best], values / 2 - values[best] / 2
+    distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    if distances[heights == 0].max() > _PLATEAU:
+        return True
+    near = _NEAR * math.sqrt(len(metric))
+    return _is_steep_nearby(heights, distances, near) and _is_steep_nearby(
+        heights, np.linalg.norm(offsets @ metric.T, axis=1), near
+    )
+
+
+def _is_steep_nearby(heights: Array, distances: Array, near: float) -> bool:
+    is_far = distances >= near
+    groups = (~is_far & (distances > 0), is_far)
+    with np.errstate(over="ignore"):
+        slopes = [np.sort(heights[group] / distances[group]) for group in groups]
+    if min(map(len, slopes)) < _LEAST_IN_GROUP:
+        return False
+    nearby, far = (group[round(_QUANTILE * (len(group) - 1))] for group in slopes)
+    return bool(nearby > _STEEP * far)
