@@ -150,10 +150,8 @@ class Loop:
     def _step(self, state: State, search: StepSearch, usable: Indices) -> Proposal | None:
         """None when the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
-        situation, search = (
-            self._situation(history, usable, region, len(search.failed)),
-            search.from_centre(history, region.centre),
-        )
+        search = search.from_centre(history, region.centre)
+        situation = self._situation(history, usable, region, search)
         scale = rule.scale(history, state.first)
         least_gain = rule.minimizes_mean_under * scale
         if self._variables.has_integers and (poll := self._poll(situation, search)):
@@ -198,7 +196,7 @@ class Loop:
         return replace(state, region=None, first=len(history), design=design)
 
     def _situation(
-        self, history: History, usable: Indices, region: Region, failures: int
+        self, history: History, usable: Indices, region: Region, search: StepSearch
     ) -> Situation:
         values, merits = history.estimates[usable], history.merits[usable]
         is_flat = self.judge.constrained and values.min() == values.max()
@@ -206,12 +204,13 @@ class Loop:
             points=history.points[usable],
             values=merits if is_flat else values,
             merits=merits,
+            gs=history.gs[usable],
+            lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
             evaluations=len(history),
-            failures=failures,
-            has_outcomes=self.judge.constrained,
+            failures=len(search.failed),
         )
 
     def _poll(self, situation: Situation, search: StepSearch) -> Proposal | None:

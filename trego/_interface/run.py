@@ -46,7 +46,13 @@ class Run:
         self._constraints_text = constraints.describe()
         self._surrogate_text = model.describe() if model else None
         ensure_compiled()
-        variant = assemble(settings, dimension=dimension, constraints=constraints, surrogate=model)
+        variant = assemble(
+            settings,
+            dimension=dimension,
+            constraints=constraints,
+            has_outcomes=definition.outcome_constraints > 0,
+            surrogate=model,
+        )
         self._loop = Loop(variant, definition, np.random.default_rng(self._seed))
 
     @classmethod

@@ -13,7 +13,7 @@ from .._problem.geometry import nearest
 from .._problem.history import History, ordinary
 
 # Near the centre, f and each constraint are in units of their spread, so their scales drop out.
-_PENALTY, _MOST_PENALTY = 10.0, 1e4
+_PENALTY, _MOST_PENALTY = 3.0, 1e4
 _TOLERATED = 0.1  # the violation that a step may take on
 _RESTORED = 0.9  # a step that leaves this share of the centre's violation, or less, must win
 

@@ -7,35 +7,47 @@ import numpy as np
 
 from .._base.types import Array
 from .._gp.outputs import basis_with_gradients
-from .._gp.posterior import predict
+from .._gp.posterior import PosteriorArrays, predict
 from .metric_gp import Factorization, factorized
 
-_LENGTH, _QUADRATIC_VARIANCE = 3.0, 100.0
+_LENGTH, _QUADRATIC_VARIANCE = 1.0, 1.0
 # A noisy function's constraints get the likeliest of these variances, relative to the Matern term.
 _NOISES = (0.0, 1e-5, 1e-3, 0.1, 10.0)
 
 
 class ConstraintPosterior:
-    """Each constraint is in units of its largest size in the sample."""
+    """Each constraint is in units of its largest size in the sample.
 
-    def __init__(self, points: Array, gs: Array, *, metric: Array, noisy: bool) -> None:
-        """The first point is the origin."""
-        count, sizes = len(points), np.abs(gs).max(axis=0)
-        gs = gs / np.where(sizes > 0, sizes, 1.0)
-        shape = {"length": _LENGTH, "quadratic_variance": _QUADRATIC_VARIANCE}
-        samples = [
-            factorized(points, np.full(count, noise), metric=metric, **shape)
-            for noise in (_NOISES if noisy else _NOISES[:1])
-        ]
-        z = samples[0].matrices.z
-        slopes = np.linalg.lstsq(z.T, gs - gs[0], rcond=1e-10)[0]
-        residuals = gs - gs[0] - z.T @ slopes
-        sample = min(samples, key=lambda each: _deviance(each, residuals)) if noisy else samples[0]
-        factor = sample.matrices.inverse_factor
+    A step's objective may be modelled as the Lagrangian. It is then that less `multipliers` @ g.
+    """
+
+    def __init__(
+        self, shared: PosteriorArrays, gs: Array, multipliers: Array | None = None
+    ) -> None:
+        """`shared` is any posterior at the same points, of which the first is the origin."""
+        (gs, sizes), factor = _scaled(gs), shared.inverse_factor
+        self.multipliers = 0 * sizes if multipliers is None else multipliers * sizes
+        slopes, residuals = _planes(shared.z, gs)
         halves = factor @ residuals
         self._weights = np.vstack([factor.T @ halves, gs[0], slopes])
-        self._scales = np.sqrt((halves**2).sum(axis=0) / count)
-        self._unit = sample.conditioned_on(np.zeros(count))._replace(variance=1.0)
+        self._scales = np.sqrt((halves**2).sum(axis=0) / len(gs))
+        self._unit = shared._replace(variance=1.0)
+
+    @classmethod
+    def fitted(
+        cls, points: Array, gs: Array, *, metric: Array, noisy: bool
+    ) -> "ConstraintPosterior":
+        """With a kernel of its own."""
+        shape = {"length": _LENGTH, "quadratic_variance": _QUADRATIC_VARIANCE}
+        samples = [
+            factorized(points, np.full(len(points), noise), metric=metric, **shape)
+            for noise in (_NOISES if noisy else _NOISES[:1])
+        ]
+        sample = samples[0]
+        if noisy:
+            residuals = _planes(sample.matrices.z, _scaled(gs)[0])[1]
+            sample = min(samples, key=lambda each: _deviance(each, residuals))
+        return cls(sample.conditioned_on(np.zeros(len(points))), gs)
 
     def means_with_gradients(self, point: Array) -> tuple[Array, Array]:
         """Shapes (m,) and (m, n)."""
@@ -50,6 +62,17 @@ class ConstraintPosterior:
 
     def deviations(self, point: Array) -> Array:
         return np.asarray(self._scales * predict(self._unit, point[None])[1][0])
+
+
+def _scaled(gs: Array) -> tuple[Array, Array]:
+    sizes = np.abs(gs).max(axis=0)
+    return gs / np.where(sizes > 0, sizes, 1.0), sizes
+
+
+def _planes(z: Array, gs: Array) -> tuple[Array, Array]:
+    """Their slopes, and what they leave."""
+    slopes = np.linalg.lstsq(z.T, gs - gs[0], rcond=1e-10)[0]
+    return slopes, gs - gs[0] - z.T @ slopes
 
 
 def _deviance(sample: Factorization, residuals: Array) -> float:

@@ -1,8 +1,6 @@
 """Steps under measured constraints: the best point that their model expects to be feasible."""
 
-import warnings
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,13 +14,16 @@ from .._problem.geometry import nearest
 from .domain import Domain
 from .plan import Plan
 from .ranking import Ranked
+from .sqp import Sqp, Values
 
 _SAMPLE = 1.5  # times the coefficients of a quadratic
-_GLOBAL_RESOLUTION = 0.02  # a global step's model takes one point from each cell of this size
+# A global step's model takes one point from each cell of a grid, which is this share of its box.
+_CELL_SHARE, _LARGEST_CELL = 0.05, 0.02
 _BACK_OFF = 0.5  # deviations of a constraint, so that most steps turn out feasible
 _LEAST_BACK_OFF = 1e-6  # of the region
 _RESTORATION = 100.0  # what feasibility is worth, in spreads of the loss
-_SLSQP = {"maxiter": 20, "ftol": 1e-7}
+_PROBES = 6
+_DIFFERENCE_STEP = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,14 +37,18 @@ class Outcomes:
     noisy: bool
 
     def model_for(self, plan: Plan) -> ConstraintPosterior:
+        if plan.outcome_model:
+            return plan.outcome_model
         n = len(self.centre)
         metric = plan.local.metric if plan.local and plan.local.metric is not None else np.eye(n)
-        near = nearest(self.points, self.centre, metric, len(self.points))
+        middle = self.centre if plan.local else (plan.low + plan.high) / 2
+        near = nearest(self.points, middle, metric, len(self.points))
         if not plan.local:
-            cells = np.floor(self.points[near] / _GLOBAL_RESOLUTION)
+            cell = min(_CELL_SHARE * float((plan.high - plan.low).max()), _LARGEST_CELL)
+            cells = np.floor(self.points[near] / (cell or _LARGEST_CELL))
             near = near[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
         near = near[: sample_size(_SAMPLE, n)]
-        return ConstraintPosterior(
+        return ConstraintPosterior.fitted(
             self.points[near], self.gs[near], metric=metric, noisy=self.noisy
         )
 
@@ -72,8 +77,7 @@ def ranked_under(
         if start is None or acquisition.is_ei or len(candidates) == 1:  # EI is 0 at the centre
             order = _order(model, candidates, found)
             start = candidates[order[0]]
-        unit = float(np.median(found) - found.min()) or abs(float(found[0])) or 1.0
-        unit = 1.0 if acquisition.is_ei else unit
+        unit = 1.0 if acquisition.is_ei else _spread(model, candidates, found)
         subproblem = _Subproblem(model, posterior, acquisition._replace(wall=unit), domain, start)
         for point in subproblem.solutions():
             yield point, posterior.loss_with_gradient(acquisition, point)[0]
@@ -81,8 +85,15 @@ def ranked_under(
         yield candidates[i], float(found[i])
 
 
+def _spread(model: ConstraintPosterior, candidates: Array, found: Array) -> float:
+    """Of the objective. That of a Lagrangian alone would vanish at a corner."""
+    of_constraints = np.abs(model.means(candidates[:_PROBES]) @ model.multipliers).max()
+    return max(float(np.median(found) - found.min()) or 1.0, float(of_constraints))
+
+
 def _order(model: ConstraintPosterior, candidates: Array, found: Array) -> Any:
-    return np.lexsort([found, np.maximum(model.means(candidates), 0).sum(axis=1)])
+    means = model.means(candidates)
+    return np.lexsort([found - means @ model.multipliers, np.maximum(means, 0).sum(axis=1)])
 
 
 class _Subproblem:
@@ -108,12 +119,14 @@ class _Subproblem:
             self._axes[free] = np.diag((domain.high - domain.low)[free] / 2)
         elif len(free):
             self._axes[free] = np.linalg.inv(np.linalg.qr(domain.shape[:, free], mode="r"))
-        # The box, as rows @ u + room >= 0.
+        # The box and t >= 0, as rows @ (u, t) + room >= 0.
         sizes = np.linalg.norm(self._axes[free], axis=1)
-        rows = self._axes[free] / sizes[:, None]
-        self._rows = np.vstack([rows, -rows])
+        self._rows = np.zeros((2 * len(free) + 1, len(free) + 1))
+        self._rows[: len(free), :-1] = self._axes[free] / sizes[:, None]
+        self._rows[len(free) : -1], self._rows[-1, -1] = -self._rows[: len(free)], 1.0
         rooms = np.array([self._start - domain.low, domain.high - self._start])
-        self._room = (rooms[:, free] / sizes).ravel()
+        self._room = np.append(rooms[:, free] / sizes, 0.0)
+        self._sqp = Sqp(len(free) + 1)
         self._at_start, slopes = model.means_with_gradients(self._start)
         steepness = np.linalg.norm(slopes @ self._axes, axis=1)
         self._units = np.maximum(steepness, 1e-3 * np.abs(self._at_start) + 1e-12)
@@ -136,45 +149,34 @@ class _Subproblem:
         return np.asarray(self._start + self._axes @ u)
 
     def _solve(self, u: Array, back_off: Array) -> Array:
-        from scipy.optimize import minimize
-
         kept = np.maximum(self._at_start + back_off, 0) / self._units
-        rows = np.vstack(
-            [np.column_stack([self._rows, np.zeros(len(self._rows))]), np.eye(len(u) + 1)[-1]]
-        )
-        room, axes, unit = np.append(self._room, 0.0), self._axes, self._acquisition.wall
-        worth = _RESTORATION * min(float(kept.max()), 1.0)
+        worth, count = _RESTORATION * min(float(kept.max()), 1.0), len(kept)
+        axes, unit, multipliers = self._axes, self._acquisition.wall, self._model.multipliers
+        fixed = np.vstack([np.zeros((count, len(u) + 1)), self._rows])
+        fixed[:count, -1] = kept
+        room, falls = np.append(-back_off / self._units, self._room), -1 / self._units
+        padded = np.column_stack([axes, np.zeros(len(axes))])
 
-        def loss(v: Array) -> tuple[float, Array]:
-            value, slope = self._posterior.loss_with_gradient(
-                self._acquisition, self._place(v[:-1])
-            )
-            return value / unit + worth * v[-1], np.append(slope @ axes / unit, worth)
+        def evaluate(v: Array) -> Values:
+            point = self._start + padded @ v
+            loss, slope = self._posterior.loss_with_gradient(self._acquisition, point)
+            means, slopes = self._model.means_with_gradients(point)
+            loss, slope = loss - float(multipliers @ means), slope - multipliers @ slopes
+            slope, margins, jacobian = slope @ padded / unit, fixed @ v + room, fixed.copy()
+            slope[-1] = worth
+            margins[:count] += falls * means
+            jacobian[:count] += falls[:, None] * (slopes @ padded)
+            if not self._domain.is_unrestricted:
+                explicit, gradients = self._explicit_margins(point, padded)
+                margins, jacobian = np.append(margins, explicit), np.vstack([jacobian, gradients])
+            return Values(loss / unit + worth * v[-1], slope, margins, jacobian)
 
-        @lru_cache(maxsize=1)
-        def margins(key: bytes) -> tuple[Array, Array]:
-            v = np.frombuffer(key)
-            means, slopes = self._model.means_with_gradients(self._place(v[:-1]))
-            own = kept * v[-1] - (means + back_off) / self._units
-            gradients = np.column_stack([slopes @ axes / -self._units[:, None], kept])
-            return np.concatenate([own, rows @ v + room]), np.vstack([gradients, rows])
+        return self._sqp.solve(evaluate, np.append(u, float(worth > 0)))[:-1]
 
-        constraints = [
-            {
-                "type": "ineq",
-                "fun": lambda v: margins(v.tobytes())[0],
-                "jac": lambda v: margins(v.tobytes())[1],
-            }
-        ]
-        if not self._domain.is_unrestricted:
-            constraints.append({"type": "ineq", "fun": self._explicit_margins})
-        first = np.append(u, float(worth > 0 and not u.any()))
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            result = minimize(
-                loss, first, jac=True, method="SLSQP", constraints=constraints, options=_SLSQP
-            )
-        return np.asarray(result.x[:-1]) if np.isfinite(result.x).all() else u
-
-    def _explicit_margins(self, v: Array) -> Array:
-        point = self._domain.clip(self._place(np.nan_to_num(v[:-1])))
-        return np.asarray(self._domain.margins(point[None])[0])
+    def _explicit_margins(self, point: Array, axes: Array) -> tuple[Array, Array]:
+        """With their gradients along the axes, by differences, and scaled to slopes of 1."""
+        probes = point + _DIFFERENCE_STEP * np.vstack([np.zeros(len(point)), axes.T, -axes.T])
+        margins = np.nan_to_num(self._domain.margins(self._domain.clip(probes)), neginf=-1.0)
+        gradients = np.subtract(*np.split(margins[1:], 2)).T / (2 * _DIFFERENCE_STEP)
+        units = np.maximum(np.linalg.norm(gradients, axis=1), np.abs(margins[0]) + 1e-300)
+        return margins[0] / units, gradients / units[:, None]

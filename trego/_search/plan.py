@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
+from .._models.constraint_gp import ConstraintPosterior
 from .._models.model import Posterior
 
 EXPECTED_IMPROVEMENT = Acquisition()
@@ -26,12 +27,13 @@ class Situation:
     points: Array  # those with ordinary values
     values: Array  # to be modelled
     merits: Array  # by which the points rank; the same, unless there is noise or a constraint
+    gs: Array  # the measured constraints
     denoised: Callable[[], Denoised | None]
+    lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
     centre: Array
     sigma: float
     evaluations: int
     failures: int
-    has_outcomes: bool  # constraints that are measured
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,5 +57,6 @@ class Plan:
     polished: int = 5
     unit: float = 1.0  # of the posterior, in f
     radius: float = math.nan  # the box's half-width before the bounds cut it
+    outcome_model: ConstraintPosterior | None = None  # if not, one is fitted where it is needed
     is_closed: bool = False  # whether the candidates are the only choices
     is_cautious: bool = True  # whether it keeps much nearer to successes than to failures

@@ -10,6 +10,7 @@ import numpy as np
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
+from .._models.model import Posterior
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
 from .._problem.history import History, ordinary
@@ -107,6 +108,15 @@ class StepSearch:
             return Step(step.point, step.expected_gain, float(length))
         return step
 
+    def lowest(self, plan: Plan) -> Array:
+        """The plan's best point under the constraints. It may be known, and need not be whole."""
+        assert plan.posterior
+        domain = Domain(
+            low=plan.low, high=plan.high, constraints=self.constraints, guides=self.guides
+        )
+        rank = self._ranking(plan, plan.posterior, plan.acquisition)
+        return next(rank(domain, candidates=plan.candidates, polished=1))[0]
+
     def take_among(self, points: Array, plan: Plan) -> Step | None:
         """The best of these sets of integers by the plan's model, with the rest polished."""
         margin = SAME_PLACE / 2 * ~self.variables.whole
@@ -167,14 +177,17 @@ class StepSearch:
             order = np.argsort(squared_distances(middle, self.failed)[0], kind="stable")
             believed = np.vstack([self.pending, self.failed[order[:_MOST_BELIEVED_FAILURES]]])
             posterior = posterior.believing(believed)
-        rank: Ranking = partial(ranked_points, posterior, acquisition)
-        if self.outcomes:
-            rank = partial(ranked_under, self.outcomes.model_for(plan), posterior, acquisition)
+        rank = self._ranking(plan, posterior, acquisition)
         if not self.variables.has_integers:
             return rank(domain, candidates=candidates, polished=plan.polished)
         return ranked_on_lattice(
             rank, self.variables, domain, candidates=candidates, relaxed=plan.polished, rng=self.rng
         )
+
+    def _ranking(self, plan: Plan, posterior: Posterior, acquisition: Acquisition) -> Ranking:
+        if not self.outcomes:
+            return partial(ranked_points, posterior, acquisition)
+        return partial(ranked_under, self.outcomes.model_for(plan), posterior, acquisition)
 
     def _screened(self, candidates: Array, domain: Domain) -> Array:
         if not self.variables.has_integers:

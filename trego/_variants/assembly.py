@@ -10,6 +10,7 @@ from .algorithm_1 import Algorithm1
 from .design import Designer
 from .diceoptim import DiceOptim
 from .planner import LocalGpPlanner, PaperPlanner, Planner
+from .plus.constrained import ConstrainedPlanner
 from .plus.design import AxisDesigner
 from .plus.planner import PlusPlanner
 from .plus.rule import PlusRule
@@ -28,6 +29,7 @@ PLANNERS: dict[str, Callable[[Settings, int, Model | None], Planner]] = {
     "local": LocalGpPlanner,
     "plus": PlusPlanner,
 }
+PLANNERS_WITH_OUTCOMES = PLANNERS | {"plus": ConstrainedPlanner}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +40,16 @@ class Variant:
 
 
 def assemble(
-    settings: Settings, *, dimension: int, constraints: Constraints, surrogate: Model | None
+    settings: Settings,
+    *,
+    dimension: int,
+    constraints: Constraints,
+    has_outcomes: bool,
+    surrogate: Model | None,
 ) -> Variant:
+    planners = PLANNERS_WITH_OUTCOMES if has_outcomes else PLANNERS
     return Variant(
         rule=RULES[settings.rule](settings, dimension),
         designer=DESIGNERS[settings.design](constraints, dimension),
-        planner=PLANNERS[settings.model](settings, max(dimension, 1), surrogate),
+        planner=planners[settings.model](settings, max(dimension, 1), surrogate),
     )

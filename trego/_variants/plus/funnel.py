@@ -5,7 +5,7 @@ model sees the trend at each scale before the next one begins.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,21 +23,27 @@ from .ellipsoid import Ellipsoid
 _SAMPLE = 2.5  # times the coefficients of a quadratic
 _POOL = 4  # times the sample: the nearest points, from which it is thinned
 _THINNING = 0.3  # the least gap in the sample, in widths
-_FIRST_WIDTH = 0.1  # times sqrt(n)
 _LAST_WIDTH = 1e-6
-_NARROWING = 0.13  # the logarithm of the width falls by so much in n steps
 _CANDIDATES = 30
 _PROBE_EVERY, _PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
 _ASTRAY = 3.0  # widths from any point with a value, as in a zone that steps cannot enter
 _MEAN = Acquisition(is_ei=False, deviations=0.0)
 
 
+class Move(NamedTuple):
+    anchor: Array
+    spread: float  # how far from it the candidates lie, in widths
+    posterior: Posterior | None  # ranks them; without one, the most room wins
+
+
 class Funnel:
+    first_width = 0.1  # times sqrt(n)
+    narrowing = 0.13  # the logarithm of the width falls by so much in n steps
+
     def __init__(self, dimension: int, learning: Learning, surrogate: Model | None) -> None:
         self._size = sample_size(_SAMPLE, dimension)
         self._own = SmoothingProcess(dimension, learning, self._size)
         self.model: Model = surrogate or self._own
-        self._first_width = _FIRST_WIDTH * math.sqrt(dimension)
         self._anchor: Array | None = None
         self._steps = 0  # since it was at its widest
 
@@ -50,27 +56,28 @@ class Funnel:
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """It also moves the anchor, and narrows the funnel."""
         n, metric = len(situation.centre), self._own.metric
-        width = self._first_width * math.exp(-_NARROWING * self._steps / n)
+        widest = self.first_width * math.sqrt(n)
+        width = widest * math.exp(-self.narrowing * self._steps / n)
         if self._anchor is None or width < _LAST_WIDTH:
-            self._anchor, self._steps = situation.points[situation.merits.argmin()], 0
-            width = self._first_width
+            self._anchor, self._steps, width = (
+                situation.points[situation.merits.argmin()],
+                0,
+                widest,
+            )
         self._steps += 1
         anchor, ellipsoid = self._anchor, Ellipsoid(metric)
-        closest, posterior = self.model_near(situation, anchor, width, rng)
+        closest = situation.points[nearest(situation.points, anchor, metric, 1)[0]]
         if math.hypot(*metric @ (anchor - closest)) > _ASTRAY * width:
             anchor = closest
-        offsets = ellipsoid.offsets(np.full(_CANDIDATES, width), rng)
         reach, acquisition = width * ellipsoid.half_widths, Acquisition()
-        if posterior:
-            move = _lowest(posterior, anchor, reach, offsets) - anchor
-            anchor = anchor + move * width / max(math.hypot(*metric @ move), width)
-            acquisition = Acquisition(incumbent=float(posterior.predict(anchor[None])[0][0]))
-        if self._steps % _PROBE_EVERY == 0:
-            offsets *= _PROBE_WIDTH
-        self._anchor = anchor
+        move = self.move(situation, anchor, width, reach, rng)
+        self._anchor = anchor = move.anchor
+        if move.posterior:
+            acquisition = Acquisition(incumbent=float(move.posterior.predict(anchor[None])[0][0]))
+        offsets = ellipsoid.offsets(np.full(_CANDIDATES, move.spread * width), rng)
         low, high = box_around(anchor, reach)
         return Plan(
-            posterior=posterior,
+            posterior=move.posterior,
             low=np.minimum(low, closest),  # so that the box holds a point that is allowed
             high=np.maximum(high, closest),
             candidates=clip(anchor + offsets, low, high),
@@ -78,10 +85,26 @@ class Funnel:
             polished=0,
         )
 
+    def move(
+        self,
+        situation: Situation,
+        anchor: Array,
+        width: float,
+        reach: Array,
+        rng: np.random.Generator,
+    ) -> Move:
+        """Towards the model's minimum, by a width at most. `reach` is that width along the axes."""
+        metric = self._own.metric
+        posterior = self.model_near(situation, anchor, width, rng)
+        if posterior:
+            way = lowest(situation, posterior, anchor, reach) - anchor
+            anchor = anchor + way * width / max(math.hypot(*metric @ way), width)
+        return Move(anchor, 1.0 if self._steps % _PROBE_EVERY else _PROBE_WIDTH, posterior)
+
     def model_near(
         self, situation: Situation, place: Array, width: float, rng: np.random.Generator
-    ) -> tuple[Array, Posterior | None]:
-        """The nearest point of the sample, and the model; None if all values are equal.
+    ) -> Posterior | None:
+        """None if all the values there are equal.
 
         Of points that crowd, the earliest stands for all: the best would dig a pit in the trend.
         """
@@ -90,15 +113,13 @@ class Funnel:
         pool = pool[gaps_to_earlier(metric @ points[pool].T) > _THINNING * width]
         kept = pool[nearest(points[pool], place, metric, self._size)]
         values, unit = normalized(situation.values[kept])
-        return points[kept[0]], self.model.fit(points[kept], values, rng) if unit else None
+        return self.model.fit(points[kept], values, rng) if unit else None
 
 
-def _lowest(posterior: Posterior, anchor: Array, reach: Array, offsets: Array) -> Array:
+def lowest(situation: Situation, posterior: Posterior, anchor: Array, reach: Array) -> Array:
     """Where the mean is least, in the box of these half-widths."""
     low, high = box_around(anchor, reach)
-    points = anchor[None].copy()
-    mean = _MEAN._replace(incumbent=float(posterior.predict(points)[0][0]))
-    if posterior.polish(mean, points, low, high) is not None:
-        return np.asarray(points[0])
-    points = np.vstack([points, clip(anchor + offsets / 2, low, high)])
-    return np.asarray(points[posterior.predict(points)[0].argmin()])
+    mean = _MEAN._replace(incumbent=float(posterior.predict(anchor[None])[0][0]))
+    return situation.lowest(
+        Plan(posterior=posterior, low=low, high=high, candidates=anchor[None], acquisition=mean)
+    )

@@ -1,10 +1,11 @@
 """The steps of `plus`: local ones in a learnt ellipsoid, global ones down a funnel or on a tour."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Indices
+from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.metric_gp import MetricProcess, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior
@@ -20,22 +21,32 @@ from .terrain import is_rugged
 from .tour import Tour
 
 _EARLY = 5  # in the first 5n evaluations, EI is greedier
-_LOCAL_SAMPLE = 1.5  # times the coefficients of a quadratic
 _LOCAL_CANDIDATES = 24
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
-_RUGGED_SHARE = 0.8  # of the local steps' turns, which go to the funnel on a rugged function
+_FUNNEL_SHARE = 0.8  # of the local steps' turns, while the funnel is needed
 _POLL_WIDTH = 0.01
 
 
+class LocalModel(NamedTuple):
+    posterior: Posterior | None  # None if the values are all equal
+    metric: Array
+    outcomes: ConstraintPosterior | None = None
+
+
 class PlusPlanner(Planner):
+    local_sample = 1.5  # times the coefficients of a quadratic
+    funnel_kind = Funnel
+    tour_wait = 15  # times n
+
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
         self._parts = parts_of(settings)
-        learning, self._local_size = self._parts.learning, sample_size(_LOCAL_SAMPLE, dimension)
+        learning, self._local_size = self._parts.learning, sample_size(self.local_sample, dimension)
         self._own = MetricProcess(
             dimension, learning, memory=self._local_size, length=3.0, pull=0.002
         )
-        self._funnel, self._tour = Funnel(dimension, learning, surrogate), Tour()
+        self._funnel = self.funnel_kind(dimension, learning, surrogate)
+        self._tour = Tour(self.tour_wait * dimension)
         self.models = {"global": self._funnel.model, "local": self.local_stand_in or self._own}
 
     def forget_region(self) -> None:
@@ -59,20 +70,23 @@ class PlusPlanner(Planner):
             return None
         if self._parts.has_tour and self._tour.is_due(situation):
             return self._tour.plan(situation, rng)
-        is_its_turn = self._parts.has_funnel and rng.random() < _RUGGED_SHARE
-        if is_its_turn and is_rugged(situation, self._own.metric):
+        is_its_turn = self._parts.has_funnel and rng.random() < _FUNNEL_SHARE
+        if is_its_turn and self.needs_funnel(situation):
             return self._funnel.plan(situation, rng)
         return None
 
+    def needs_funnel(self, situation: Situation) -> bool:
+        return is_rugged(situation, self._own.metric)
+
     def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
         centre = situation.centre
-        _, posterior = self._funnel.model_near(situation, centre, _POLL_WIDTH, rng)
+        posterior = self._funnel.model_near(situation, centre, _POLL_WIDTH, rng)
         return Plan(posterior=posterior, low=centre, high=centre, candidates=centre[None])
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """None on a plateau. A lone success among failures is closed in on, with no model."""
         centre, sigma = situation.centre, situation.sigma
-        posterior, metric = self._local_model(situation, rng)
+        posterior, metric, outcomes = self.local_model(situation, rng)
         if posterior is None and not (situation.failures and len(situation.points) <= len(centre)):
             return None
         ellipsoid, bounds = Ellipsoid(metric), self.local_bounds(situation, metric)
@@ -80,8 +94,6 @@ class PlusPlanner(Planner):
         low, high = box_around(centre, half_widths)
         lengths = sigma * 10 ** (-1.5 * rng.random(_LOCAL_CANDIDATES) ** 2)
         acquisition = self.local_acquisition
-        if acquisition.is_ei and situation.has_outcomes:  # as SQP does
-            acquisition = acquisition._replace(is_ei=False, deviations=0.0)
         if acquisition.is_ei and situation.evaluations < _EARLY * len(centre):
             acquisition = acquisition._replace(deviations=self._parts.early_exploration)
         if isinstance(posterior, GaussianPosterior):
@@ -95,15 +107,23 @@ class PlusPlanner(Planner):
             acquisition=acquisition,
             local=bounds,
             polished=1,
+            outcome_model=outcomes,
             radius=float(half_widths.max()),
         )
 
-    def _local_model(
-        self, situation: Situation, rng: np.random.Generator
-    ) -> tuple[Posterior | None, Array]:
+    def local_model(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
         if not self.local_stand_in and (denoised := situation.denoised()):
-            return denoised
-        metric, model = self._own.metric, self.models["local"]
+            return LocalModel(*denoised)
+        metric = self._own.metric
         near = nearest(situation.points, situation.centre, metric, self._local_size)
         values, unit = normalized(situation.values[near])
-        return model.fit(situation.points[near], values - values[0], rng) if unit else None, metric
+        if not unit:
+            return LocalModel(None, metric)
+        return self.fit_nearest(situation, near, values, rng)
+
+    def fit_nearest(
+        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+    ) -> LocalModel:
+        """The values are those of the nearest points, on [0, 1]."""
+        metric, model = self._own.metric, self.models["local"]
+        return LocalModel(model.fit(situation.points[near], values - values[0], rng), metric)

@@ -12,20 +12,20 @@ _CANDIDATES = 100
 # ones to fail. Nor do they once an evaluation has failed, as a model then sees only one side.
 _SMALL = 2
 _FIRST_STEPS = 16
-# They do wait for the first descent: a sigma under 0.05 and, if none failed, 15n evaluations.
-_WAIT, _SETTLED = 15, 0.05
+_SETTLED = 0.05  # they do wait for the first descent, until sigma is under this
 _LOCAL_EVERY = 3  # one step in so many is still left to the region
 
 
 class Tour:
-    def __init__(self) -> None:
-        self.steps = 0
+    def __init__(self, wait: int) -> None:
+        """Unless an evaluation fails, no step goes out of turn in the first `wait`."""
+        self.steps, self._wait = 0, wait
 
     def is_due(self, situation: Situation) -> bool:
         n = len(situation.centre)
         return (
             self.steps < _FIRST_STEPS
-            and (situation.failures > 0 or (n <= _SMALL and situation.evaluations >= _WAIT * n))
+            and (situation.failures > 0 or (n <= _SMALL and situation.evaluations >= self._wait))
             and situation.sigma < _SETTLED
             and situation.evaluations % _LOCAL_EVERY > 0
         )

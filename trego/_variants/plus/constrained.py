@@ -1,0 +1,87 @@
+"""How the steps of `plus` differ under measured constraints.
+
+Near a constrained minimum f is mostly a slope, which says nothing of the valley along the
+constraints. The Lagrangian has no slope there, and its curvature is what a step needs.
+"""
+
+import numpy as np
+
+from ..._base.types import Array, Indices
+from ..._models.constraint_gp import ConstraintPosterior
+from ..._models.model import Model
+from ..._search.plan import Situation
+from ..._settings import Settings
+from .funnel import Funnel, Move, lowest
+from .planner import LocalModel, PlusPlanner
+
+_SETTLED_SIGMA = 1e-3
+_REACH = 3.0  # of the anchor's move, in widths
+_NEAREST = 3  # times the root of the sample's size: the points that decide the multipliers
+
+
+class ConstrainedFunnel(Funnel):
+    """A move is costly here, and its end tells more than the points around it.
+
+    So the steps take turns: one moves the anchor and evaluates it, the next looks beside it.
+    """
+
+    first_width = 0.2
+    narrowing = 0.2
+
+    def move(
+        self,
+        situation: Situation,
+        anchor: Array,
+        width: float,
+        reach: Array,
+        rng: np.random.Generator,
+    ) -> Move:
+        if self._steps % 2:
+            return Move(anchor, 1.0, None)
+        if posterior := self.model_near(situation, anchor, width, rng):
+            anchor = lowest(situation, posterior, anchor, _REACH * reach)
+        return Move(anchor, 0.0, None)
+
+
+class ConstrainedPlanner(PlusPlanner):
+    local_sample = 0.6  # active constraints leave fewer directions to learn
+    funnel_kind = ConstrainedFunnel
+    tour_wait = 30
+
+    def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
+        super().__init__(settings, dimension, surrogate)
+        if self.local_acquisition.is_ei:  # the mean, as in SQP
+            self.local_acquisition = self.local_acquisition._replace(is_ei=False, deviations=0.0)
+
+    def needs_funnel(self, situation: Situation) -> bool:
+        """Once the region has settled, or trails. A slope into a constraint would seem rugged."""
+        trails = (situation.points[situation.merits.argmin()] != situation.centre).any()
+        return bool(trails or situation.sigma < _SETTLED_SIGMA)
+
+    def fit_nearest(
+        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+    ) -> LocalModel:
+        """The Lagrangian and the constraints share one factorization."""
+        if self.local_stand_in:
+            return super().fit_nearest(situation, near, values, rng)
+        points, gs, metric = situation.points[near], situation.gs[near], self._own.metric
+        found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)
+        lagrangian = values + gs @ found
+        sample = self._own.factorize(points, np.zeros(len(points)))
+        posterior = self._own.learn(sample, lagrangian - lagrangian[0])
+        return LocalModel(posterior, metric, ConstraintPosterior(posterior.arrays, gs, found))
+
+
+def multipliers(distances: Array, values: Array, gs: Array) -> Array:
+    """Those that make values + gs @ multipliers flattest around the first point."""
+    from scipy.optimize import nnls
+
+    found, near = np.zeros(gs.shape[1]), min(len(values) - 1, int(_NEAREST * len(values) ** 0.5))
+    rises = gs / 2 - gs[0] / 2  # halves cannot overflow
+    spreads = np.abs(rises[: near + 1]).max(axis=0)
+    active = (gs[0] / 2 > -spreads) & (spreads > 0)
+    if active.any() and distances[near] > 0:
+        weights = distances[near] / np.maximum(distances, distances[near])
+        columns = weights[:, None] * rises[:, active] / spreads[active]
+        found[active] = nnls(columns, weights * (values[0] - values))[0] / spreads[active] / 2
+    return found
