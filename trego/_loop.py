@@ -204,6 +204,8 @@ class Loop:
             points=history.points[usable],
             values=merits if is_flat else values,
             merits=merits,
+            draws=history.values[usable],
+            noise=history.beliefs.noise[usable] if history.beliefs else None,
             gs=history.gs[usable],
             lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),

@@ -10,6 +10,7 @@ from .._models.metric_gp import sample_size
 from .._models.noisy_gp import SAMPLE, NoisyProcess
 from .._problem.history import Beliefs, History, ordinary
 from .._search.plan import Denoised
+from .scale import Scale
 
 _CAUTION = 1.0  # a merit is the estimate and so many standard errors
 _SAMPLE_RADIUS = 2.0  # times sigma
@@ -26,16 +27,17 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     near = _sample(history, process.metric, centre, sigma)
     if len(near) > len(process.metric) + 2 > 2:
-        values, heights, offset, unit = _scaled(_values(history)[near], beliefs.estimates[near])
-        smoothed = process.smooth(history.points[near], values, heights)
+        scale = _scale(history, beliefs, near)
+        smoothed = process.smooth(history.points[near], scale.values, scale.heights)
+        estimates, units = scale.back(smoothed.estimates)
         # A wide region must not blur what a narrow one has found out.
-        is_blurred = unit * smoothed.errors > _SHARPER * beliefs.safe_errors[near]
+        is_blurred = units * smoothed.errors > _SHARPER * beliefs.safe_errors[near]
         rows = ~is_blurred | smoothed.is_outlier
         revised = near[rows]
-        beliefs.estimates[revised] = offset + unit * smoothed.estimates[rows]
-        beliefs.errors[revised] = unit * smoothed.errors[rows]
-        beliefs.safe_errors[revised] = unit * smoothed.safe_errors[rows]
-        beliefs.noise[revised] = unit * smoothed.noise[rows]
+        beliefs.estimates[revised] = estimates[rows]
+        beliefs.errors[revised] = (units * smoothed.errors)[rows]
+        beliefs.safe_errors[revised] = (units * smoothed.safe_errors)[rows]
+        beliefs.noise[revised] = (units * smoothed.noise)[rows]
         beliefs.is_outlier[revised] = smoothed.is_outlier[rows]
         beliefs = replace(beliefs, model=process.state())
     merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
@@ -78,8 +80,9 @@ def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
     near = near[~beliefs.is_outlier[near]]
     if not len(near) or (history.values[near] == history.values[near[0]]).all():
         return None
-    values, heights, _, _ = _scaled(_values(history)[near], beliefs.estimates[near])
-    return Denoised(process.posterior(history.points[near], values, heights), process.metric)
+    scale = _scale(history, beliefs, near)
+    posterior = process.posterior(history.points[near], scale.values, scale.heights)
+    return Denoised(posterior, process.metric)
 
 
 def _extended(history: History) -> Beliefs:
@@ -123,8 +126,5 @@ def _sample(history: History, metric: Array, centre: int, sigma: float) -> Indic
     return usable[np.argsort(distances, kind="stable")[:count]]
 
 
-def _scaled(values: Array, estimates: Array) -> tuple[Array, Array, float, float]:
-    """The values less the first estimate, in units of their range; heights; offset and unit."""
-    offset = float(estimates[0])
-    unit = float(np.abs(values - offset).max()) or 1.0
-    return (values - offset) / unit, np.abs(estimates - offset) / unit, offset, unit
+def _scale(history: History, beliefs: Beliefs, near: Indices) -> Scale:
+    return Scale(_values(history)[near], beliefs.estimates[near], beliefs.is_outlier[near])

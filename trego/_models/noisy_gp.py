@@ -15,11 +15,10 @@ from .paper_gp import GaussianPosterior
 
 SAMPLE = 1.5  # at least, times the coefficients of a quadratic
 
-_FIRST_NOISE = (1e-5, 1e-5)
+_FIRST_NOISE = (1e-7, 1e-7)  # with more, the misfit of a steep function would pass for noise
 _NOISE_RANGE = (1e-12, 1e4)
-_LEAST_EVEN_SHARE = (
-    0.01  # the even variance, of the growing one, so that no value is taken to be exact
-)
+# The even variance is at least this share of the growing one, so that no value is taken as exact.
+_LEAST_EVEN_SHARE = 0.01
 # Small steps stall where misfit passes for noise, or noise for detail. So each fit also tries one
 # of these leaps, as factors on the noise and on the length.
 _LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-4, 0.25))
@@ -95,9 +94,13 @@ class NoisyProcess:
         if is_outlier.any():
             estimates[is_outlier], errors[is_outlier] = predict(arrays, points[is_outlier])
         # Until the noise explains several degrees of freedom, a value may be off by as much as the
-        # other points leave open.
+        # other points leave open, or as they miss the values near the origin.
         safe_errors, freedom = errors.copy(), float(own @ precisions)
-        left_open = arrays.variance / np.maximum(precisions, 1e-300)
+        misses = np.abs(values - estimates)
+        misses[kept] = np.abs(arrays.weights) / np.maximum(precisions, 1e-300)
+        usual_miss = float(np.median(misses[: count // 2]))
+        left_open = np.maximum(arrays.variance / np.maximum(precisions, 1e-300), usual_miss**2)
+        safe_errors[is_outlier] = np.maximum(errors[is_outlier], usual_miss)
         safe_errors[kept] = np.sqrt(errors[kept] ** 2 + left_open / (1 + (freedom / 2) ** 2))
         levels = likelier(self._noise, shapes[:, kept], arrays, precisions)
         even, growing = np.clip(levels, *_NOISE_RANGE)

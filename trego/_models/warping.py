@@ -11,12 +11,16 @@ _BENDS = np.array([0.0, 1.0, 10.0, 1e3])
 _BEND_PRICE = 3.0  # in deviance
 
 
+def knee_of(median: float, top: float) -> float:
+    """From where values should be damped, or 0 if they need not be. All count from the least."""
+    return max(_KNEE * median, 1e-300) if 0 < median < _HEAVY_TAIL * top else 0.0
+
+
 def without_tail(values: Array) -> Array:
     """The same up to a few times the median, and logarithmic beyond."""
-    median = float(np.partition(values, len(values) // 2)[len(values) // 2])
-    if not 0 < median < _HEAVY_TAIL:
+    if not (knee := knee_of(float(np.partition(values, len(values) // 2)[len(values) // 2]), 1.0)):
         return values
-    damped = np.arcsinh(values / max(_KNEE * median, 1e-300))
+    damped = np.arcsinh(values / knee)
     return np.asarray(damped / damped.max())
 
 

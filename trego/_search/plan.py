@@ -27,6 +27,8 @@ class Situation:
     points: Array  # those with ordinary values
     values: Array  # to be modelled
     merits: Array  # by which the points rank; the same, unless there is noise or a constraint
+    draws: Array  # the values as they were told
+    noise: Array | None  # the deviation of each, if there is noise; NaN until it is learnt
     gs: Array  # the measured constraints
     denoised: Callable[[], Denoised | None]
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`

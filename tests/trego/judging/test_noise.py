@@ -3,6 +3,7 @@ import pytest
 from helpers import SQUARE, bowl, drive, every_variant
 
 import trego
+from trego._variants.plus.parts import WITHOUT, plus_with
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -72,6 +73,36 @@ def test_a_wide_region_does_not_outbid_what_a_narrow_one_has_found():
         fun = with_noise(seed, lambda f: 0.1 * f)
         result = trego.minimize(fun, SQUARE, 90, seed=seed, noisy=True)
         assert bowl(result.x) < 1e-6
+
+
+def test_noise_that_hides_f_across_the_box_is_met_by_ranks():
+    def median_gap(variant):
+        def gap(seed):
+            rng = np.random.default_rng(seed)
+
+            def fun(x):
+                return bowl(x) * rng.lognormal()
+
+            return bowl(trego.minimize(fun, [(0, 1)] * 5, 200, variant, seed, noisy=True).x)
+
+        return np.median([gap(seed) for seed in range(7)])
+
+    assert median_gap("plus") < median_gap(plus_with(WITHOUT["drift"])) / 2
+
+
+def test_a_steep_function_is_not_taken_for_noise():
+    def gap(seed):
+        rng = np.random.default_rng(seed)
+
+        def steep(x):
+            return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1])) ** 2)
+
+        def fun(x):
+            return steep(x) * (1 + 0.01 * rng.standard_normal())
+
+        return steep(trego.minimize(fun, [(-4, 6)] * 2, 100, seed=seed, noisy=True).x)
+
+    assert np.median([gap(seed) for seed in range(5)]) < 1e-6
 
 
 def test_a_function_with_no_noise_is_still_solved():

@@ -48,8 +48,12 @@ def test_a_few_huge_values_do_not_hide_the_rest():
     def steep(x):
         return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1, 2])) ** 2)
 
-    results = [trego.minimize(steep, [(-4, 6)] * 3, 150, seed=seed).fun for seed in range(5)]
-    assert np.median(results) < 1e-8
+    def median(variant):
+        return np.median(
+            [trego.minimize(steep, [(-4, 6)] * 3, 80, variant, s).fun for s in range(7)]
+        )
+
+    assert median("plus") < 1e-6 < median(plus_with(WITHOUT["warping"]))
 
 
 def test_the_trend_under_ripples_is_followed():

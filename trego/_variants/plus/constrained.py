@@ -53,6 +53,10 @@ class ConstrainedPlanner(PlusPlanner):
         if self.local_acquisition.is_ei:  # the mean, as in SQP
             self.local_acquisition = self.local_acquisition._replace(is_ei=False, deviations=0.0)
 
+    def needs_drift(self, situation: Situation) -> bool:
+        """Never: it goes by f alone."""
+        return False
+
     def needs_funnel(self, situation: Situation) -> bool:
         """Once the region has settled, or trails. A slope into a constraint would seem rugged."""
         trails = (situation.points[situation.merits.argmin()] != situation.centre).any()

@@ -16,6 +16,7 @@ class Parts:
     has_local_start: bool = True
     has_funnel: bool = True
     has_tour: bool = True
+    has_drift: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,7 @@ WITHOUT = {
     "warping": Parts(learning=Learning(warps=False)),
     "funnel": Parts(has_funnel=False),
     "tour": Parts(has_tour=False),
+    "drift": Parts(has_drift=False),
     "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
     "greedy start": Parts(early_exploration=1.0),
     "local start": Parts(has_local_start=False),

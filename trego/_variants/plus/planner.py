@@ -1,4 +1,4 @@
-"""The steps of `plus`: local ones in a learnt ellipsoid, global ones down a funnel or on a tour."""
+"""The steps of `plus`: local ones in a learnt ellipsoid, and which kind of global one is due."""
 
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
 from ..._settings import Settings
 from ..planner import Planner
+from .drift import Drift, is_drowned
 from .ellipsoid import Ellipsoid
 from .funnel import Funnel
 from .parts import parts_of
@@ -23,7 +24,7 @@ from .tour import Tour
 _EARLY = 5  # in the first 5n evaluations, EI is greedier
 _LOCAL_CANDIDATES = 24
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
-_FUNNEL_SHARE = 0.8  # of the local steps' turns, while the funnel is needed
+_FUNNEL_SHARE = 0.8  # of the local steps' turns, while the funnel or the drift is needed
 _POLL_WIDTH = 0.01
 
 
@@ -46,6 +47,7 @@ class PlusPlanner(Planner):
             dimension, learning, memory=self._local_size, length=3.0, pull=0.002
         )
         self._funnel = self.funnel_kind(dimension, learning, surrogate)
+        self._drift = Drift()
         self._tour = Tour(self.tour_wait * dimension)
         self.models = {"global": self._funnel.model, "local": self.local_stand_in or self._own}
 
@@ -53,27 +55,40 @@ class PlusPlanner(Planner):
         self._own.forget()
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {"funnel": self._funnel.state(), "tour": self._tour.steps}
+        own = {
+            "funnel": self._funnel.state(),
+            "drift": self._drift.state(),
+            "tour": self._tour.steps,
+        }
+        return super().state() | own
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
-        self._funnel.restore(state.get("funnel", {}))  # checkpoint 1 has neither
+        self._funnel.restore(state.get("funnel", {}))  # checkpoint 1 has none of these
+        self._drift.restore(state.get("drift", {}))
         self._tour.steps = state.get("tour", 0)
 
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
         parts = self._parts
+        if self.needs_drift(situation):
+            return self._drift.plan(situation, rng)
         tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
         return (self._tour if tours else self._funnel).plan(situation, rng)
 
     def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         if not self.settings.global_steps:
             return None
+        if self.needs_drift(situation) and rng.random() < _FUNNEL_SHARE:
+            return self._drift.plan(situation, rng)
         if self._parts.has_tour and self._tour.is_due(situation):
             return self._tour.plan(situation, rng)
         is_its_turn = self._parts.has_funnel and rng.random() < _FUNNEL_SHARE
         if is_its_turn and self.needs_funnel(situation):
             return self._funnel.plan(situation, rng)
         return None
+
+    def needs_drift(self, situation: Situation) -> bool:
+        return self._parts.has_drift and is_drowned(situation)
 
     def needs_funnel(self, situation: Situation) -> bool:
         return is_rugged(situation, self._own.metric)

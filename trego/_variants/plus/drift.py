@@ -1,0 +1,72 @@
+"""Global steps for noise that hides f even across the whole box: they go by ranks alone.
+
+A model then sees a plain, and sends its steps to the corners. These lie on a sphere around an
+anchor, which drifts towards those that rank well while the sphere slowly shrinks.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Array
+from ..._problem.geometry import box_around, clip
+from ..._search.plan import Plan, Situation
+from .ellipsoid import Ellipsoid
+
+_WATCHED, _WINDOW, _MORE = 6, 4, 8  # the first and the last points: so many times n, and 8 more
+_DROWNED = 0.35  # the noise, relative to the spread of the estimates
+_FIRST_WIDTH = 0.14  # times sqrt(n)
+_NARROWING = 0.035  # the logarithm of the width falls by so much in n steps
+_LAST_WIDTH = 1e-3
+_NEAR = 1.5  # widths
+_PROBE_EVERY, _PROBE_WIDTH = 5, 0.02  # one step in so many tries the anchor itself
+_CANDIDATES = 10
+
+
+def is_drowned(situation: Situation) -> bool:
+    """By the first points, which lie far apart."""
+    count = _WATCHED * len(situation.centre) + _MORE
+    if situation.noise is None or len(situation.points) < count:
+        return False
+    estimates, noise = np.sort(situation.values[:count]), np.sort(situation.noise[:count])
+    return bool(noise[count // 2] > _DROWNED * (estimates[4 * count // 5] - estimates[count // 5]))
+
+
+class Drift:
+    def __init__(self) -> None:
+        self._anchor: Array | None = None
+        self._steps = 0
+
+    def state(self) -> dict[str, Any]:
+        return {"anchor": self._anchor, "steps": self._steps}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
+
+    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """It also moves the anchor, and shrinks the sphere."""
+        points, draws, n = situation.points, situation.draws, len(situation.centre)
+        width = _FIRST_WIDTH * math.sqrt(n) * math.exp(-_NARROWING * self._steps / n)
+        width, anchor = max(width, _LAST_WIDTH), self._anchor
+        if anchor is None:
+            anchor = points[np.argsort(draws, kind="stable")[: len(points) // 3]].mean(axis=0)
+        distances = np.linalg.norm(points - anchor, axis=1)
+        recent = np.flatnonzero(distances < _NEAR * width)[-(_WINDOW * n + _MORE) :]
+        if len(recent) > 3:
+            ranked = recent[np.argsort(draws[recent], kind="stable")]
+            weights = np.linspace(1, -1, len(ranked))
+            anchor = np.clip(
+                anchor + weights @ points[ranked] / (weights.std() * len(ranked) * n), 0, 1
+            )
+        self._anchor, self._steps = anchor, self._steps + 1
+        spread = width if self._steps % _PROBE_EVERY else _PROBE_WIDTH * width
+        offsets = Ellipsoid(np.eye(n)).offsets(np.full(_CANDIDATES, spread), rng)
+        low, high = box_around(anchor, width)
+        closest = points[distances.argmin()]  # so that the box holds a point that is allowed
+        return Plan(
+            posterior=None,
+            low=np.minimum(low, closest),
+            high=np.maximum(high, closest),
+            candidates=clip(anchor + offsets, low, high),
+        )
