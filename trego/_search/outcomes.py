@@ -19,7 +19,7 @@ from .sqp import Sqp, Values
 _SAMPLE = 1.5  # times the coefficients of a quadratic
 # A global step's model takes one point from each cell of a grid, which is this share of its box.
 _CELL_SHARE, _LARGEST_CELL = 0.05, 0.02
-_BACK_OFF = 0.5  # deviations of a constraint, so that most steps turn out feasible
+_BACK_OFF = 0.25  # deviations of a constraint, so that most steps turn out feasible
 _LEAST_BACK_OFF = 1e-6  # of the region
 _RESTORATION = 100.0  # what feasibility is worth, in spreads of the loss
 _PROBES = 6

@@ -4,6 +4,8 @@ Near a constrained minimum f is mostly a slope, which says nothing of the valley
 constraints. The Lagrangian has no slope there, and its curvature is what a step needs.
 """
 
+import math
+
 import numpy as np
 
 from ..._base.types import Array, Indices
@@ -25,7 +27,7 @@ class ConstrainedFunnel(Funnel):
     So the steps take turns: one moves the anchor and evaluates it, the next looks beside it.
     """
 
-    first_width = 0.2
+    first_width = 0.3
     narrowing = 0.2
 
     def move(
@@ -46,7 +48,8 @@ class ConstrainedFunnel(Funnel):
 class ConstrainedPlanner(PlusPlanner):
     local_sample = 0.6  # active constraints leave fewer directions to learn
     funnel_kind = ConstrainedFunnel
-    tour_wait = 30
+    wide_share = 0.6
+    tour_wait = math.inf  # most of its points would be infeasible
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, dimension, surrogate)

@@ -24,7 +24,6 @@ from .tour import Tour
 _EARLY = 5  # in the first 5n evaluations, EI is greedier
 _LOCAL_CANDIDATES = 24
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
-_FUNNEL_SHARE = 0.8  # of the local steps' turns, while the funnel or the drift is needed
 _POLL_WIDTH = 0.01
 
 
@@ -37,7 +36,8 @@ class LocalModel(NamedTuple):
 class PlusPlanner(Planner):
     local_sample = 1.5  # times the coefficients of a quadratic
     funnel_kind = Funnel
-    tour_wait = 15  # times n
+    wide_share = 0.8  # of the local steps' turns, while the funnel or the drift is needed
+    tour_wait = 15.0  # times n
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
@@ -78,11 +78,11 @@ class PlusPlanner(Planner):
     def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         if not self.settings.global_steps:
             return None
-        if self.needs_drift(situation) and rng.random() < _FUNNEL_SHARE:
+        if self.needs_drift(situation) and rng.random() < self.wide_share:
             return self._drift.plan(situation, rng)
         if self._parts.has_tour and self._tour.is_due(situation):
             return self._tour.plan(situation, rng)
-        is_its_turn = self._parts.has_funnel and rng.random() < _FUNNEL_SHARE
+        is_its_turn = self._parts.has_funnel and rng.random() < self.wide_share
         if is_its_turn and self.needs_funnel(situation):
             return self._funnel.plan(situation, rng)
         return None

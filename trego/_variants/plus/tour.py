@@ -17,7 +17,7 @@ _LOCAL_EVERY = 3  # one step in so many is still left to the region
 
 
 class Tour:
-    def __init__(self, wait: int) -> None:
+    def __init__(self, wait: float) -> None:
         """Unless an evaluation fails, no step goes out of turn in the first `wait`."""
         self.steps, self._wait = 0, wait
 
