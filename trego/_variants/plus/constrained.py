@@ -4,8 +4,6 @@ Near a constrained minimum f is mostly a slope, which says nothing of the valley
 constraints. The Lagrangian has no slope there, and its curvature is what a step needs.
 """
 
-import math
-
 import numpy as np
 
 from ..._base.types import Array, Indices
@@ -49,7 +47,7 @@ class ConstrainedPlanner(PlusPlanner):
     local_sample = 0.6  # active constraints leave fewer directions to learn
     funnel_kind = ConstrainedFunnel
     wide_share = 0.6
-    tour_wait = math.inf  # most of its points would be infeasible
+    tours_small_spaces = False  # most of its points would be infeasible
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, dimension, surrogate)

@@ -37,7 +37,7 @@ class PlusPlanner(Planner):
     local_sample = 1.5  # times the coefficients of a quadratic
     funnel_kind = Funnel
     wide_share = 0.8  # of the local steps' turns, while the funnel or the drift is needed
-    tour_wait = 15.0  # times n
+    tours_small_spaces = True
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
@@ -48,7 +48,7 @@ class PlusPlanner(Planner):
         )
         self._funnel = self.funnel_kind(dimension, learning, surrogate)
         self._drift = Drift()
-        self._tour = Tour(self.tour_wait * dimension)
+        self._tour = Tour(self.tours_small_spaces)
         self.models = {"global": self._funnel.model, "local": self.local_stand_in or self._own}
 
     def forget_region(self) -> None:
