@@ -18,7 +18,8 @@ from .._scoring.verdicts import (
     REPRODUCED,
     RULE_TITLES,
 )
-from .panels import RC, save_png_and_pdf
+from .files import save_png_and_pdf
+from .panels import RC
 
 _LOOKS = {AUTHORS_RULE: ("#0072B2", "o", -0.17), ALGORITHM_1: ("#E69F00", "s", 0.17)}
 _VERDICT_LOOKS: dict[str, Any] = {

@@ -15,6 +15,8 @@ class Layout:
     """A study's title, its figures and its company.
 
     Attributes:
+        suite: The study's own. On any other, only `leaders` holds.
+        leaders: Solvers that are compared with each of the others.
         position: Among the sections of a report.
         rule: In words, for the headings of figures.
         repeats: A study that this one runs again under another rule. It lends its figures, and
@@ -27,6 +29,8 @@ class Layout:
 
     title: str = ""
     summary: str = ""
+    suite: str = "bbob"
+    leaders: Sequence[str] = ()
     position: int = sys.maxsize
     figures: Sequence[dict[str, Any]] = ()
     rule: str = ""

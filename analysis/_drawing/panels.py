@@ -15,6 +15,7 @@ from .._reading.data import BEST09, SolverData
 from .._scoring.scores import ertd
 from .._suites.published import CREDITS, Curve
 from .._suites.suite import Array, Kind
+from .files import save_png, save_png_and_pdf
 from .labels import fonts_for, short_labels, width_of
 from .style import Style
 
@@ -88,11 +89,6 @@ def save_figure(
         save_png_and_pdf(ertd_figure(rows, looks, heading, note), stem)
 
 
-def save_png_and_pdf(figure: Figure, stem: Path) -> None:
-    figure.savefig(f"{stem}.png", dpi=150)
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
-
-
 @matplotlib.rc_context(RC)
 def ertd_figure(
     rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], heading: str = "", note: str = ""
@@ -155,7 +151,7 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
             text.set_text(name)  # set late, as a legend drops names that start with "_"
         figure.supxlabel(_X_LABEL, size=8)
         figure.supylabel(panels[0].targets.axis_label, size=8, x=0.08 / width)
-        figure.savefig(path, dpi=110)
+        save_png(figure, path, dpi=110)
 
 
 def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:

@@ -12,8 +12,9 @@ from .._reading.data import SolverData
 from .._scoring.scores import Score, estimate
 from .._suites.listed import POOLED
 from .._suites.suite import Array
+from .files import save_png_and_pdf
 from .labels import fonts_for, short_labels, width_of
-from .panels import RC, save_png_and_pdf
+from .panels import RC
 
 # In inches.
 _CELL_WIDTH, _CELL_HEIGHT, _HEADING, _CHARACTER_WIDTH = 0.29, 0.22, 0.55, 0.072

@@ -1,7 +1,7 @@
 """Curves and scores, with a bootstrap over instances. Every target weighs the same."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -48,6 +48,11 @@ def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score
         if last_budget and (score := Score(kind, last_budget)) not in scores.values():
             scores[f"{letters}({last_budget:.10g})"] = score
     return scores
+
+
+def ranking_score(scores: Mapping[str, Score], suite: Suite, budget: float) -> str | None:
+    """The name of the one by which a sentence ranks solvers."""
+    return next((n for n, s in scores.items() if s == Score(suite.ranking_kind, budget)), None)
 
 
 @dataclass(frozen=True)

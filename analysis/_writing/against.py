@@ -7,7 +7,7 @@ from .._drawing.figures import Picture
 from .._drawing.layouts import Layout
 from .._drawing.winners import save_winners
 from .._reading.matching import Match
-from .._scoring.scores import Score, scores_of
+from .._scoring.scores import ranking_score, scores_of
 from .._scoring.standing import standing_sentences, standing_table
 from .sections import Section, last_budget, write_section
 from .table_files import write_csv
@@ -28,7 +28,8 @@ def write_against(match: Match, out: Path, *, budget: float | None) -> Section:
     )
     end = min(budget or own_end, own_end, published_end)
     scores = scores_of(suite, end)
-    name = next(name for name, each in scores.items() if each == Score(suite.ranking_kind, end))
+    name = ranking_score(scores, suite, end)
+    assert name
     if end < published_end:
         solvers = [data.cut_to(end) for data in solvers]
     table = standing_table(solvers[: len(match.own)], solvers[len(match.own) :], scores)

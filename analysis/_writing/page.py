@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from .._drawing.figures import Picture
 from .._scoring.claims import MARGIN
-from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
+from .._scoring.summary import PUBLISHED_MARK, in_words, sentences, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
 from .sections import Section
@@ -32,23 +32,18 @@ def render(
 ) -> str:
     css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     suites = dict.fromkeys(section.suite for section in sections)
-    title = escape(", ".join(suite.title for suite in suites))
-    method = " ".join([*dict.fromkeys(suite.method for suite in suites), _METHOD])
-    links = [("claims", "The paper's claims")] if claims is not None else []
-    links += [(_anchor(section), section.title) for section in sections]
-    navigation = [f'<a href="#{anchor}">{escape(text)}</a>' for anchor, text in links]
-    if has_cocopp:
-        navigation.append('<a href="cocopp/index.html">cocopp\'s report</a>')
+    title = escape(in_words(dict.fromkeys(suite.title for suite in suites)))
+    methods = [*dict.fromkeys(suite.method for suite in suites), _METHOD]
+    method = f'<p class="method">{escape(" ".join(methods))}</p>'
     lines = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
         f"<title>trego: results on {title}</title>\n<style>\n{css}</style>",
         f"<h1>Results on {title}</h1>",
-        *(f"<p>{escape(text)}</p>" for text in (() if claims is None else sentences(claims))),
-        *(f"<p>{escape(text)}</p>" for section in sections for text in section.findings),
-        f"<nav>{' '.join(navigation)}</nav>" if len(navigation) > 1 else "",
-        f'<p class="method">{escape(method)}</p>',
+        *_opening(sections, claims),
+        '<p><a href="cocopp/index.html">cocopp\'s report</a></p>' if has_cocopp else "",
+        method if len(suites) == 1 else _folded("What the scores mean", method),
         *map(_warning, warnings),
         *(_claims(claims, sections) if claims is not None else ()),
         *(line for section in sections for line in _section(section, claims is None)),
@@ -56,10 +51,26 @@ def render(
     return "\n".join([*lines, "</html>\n"])
 
 
+def _opening(sections: Sequence[Section], claims: Table | None) -> Iterator[str]:
+    """The answer first, and then a list of the studies with what each one found."""
+    if claims is None and len(sections) == 1:
+        yield from map(_paragraph, sections[0].findings)
+        return
+    items = [(_anchor(each), each.title, each.findings or [each.summary]) for each in sections]
+    if claims is not None:
+        yield from map(_paragraph, sentences(claims))
+        yield from map(_paragraph, next((s.findings for s in sections if s.findings), ()))
+        items.insert(0, ("claims", "The paper's claims", ["A verdict on each, under both rules."]))
+    yield "<nav><ul>"
+    for anchor, title, texts in items:
+        yield f'<li><a href="#{anchor}">{escape(title)}</a> {escape(" ".join(texts))}'
+    yield "</ul></nav>"
+
+
 def _claims(table: Table, sections: Sequence[Section]) -> Iterator[str]:
     yield '<h2 id="claims">The paper\'s claims</h2>'
     yield _picture(_FOREST)
-    yield f"<p>{escape(_CRITERIA)}</p>"
+    yield _paragraph(_CRITERIA)
     yield _folded("The verdicts as a table", _table(side_by_side(table)))
     columns = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
     contrasts = _table(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
@@ -72,7 +83,7 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
     scores = score_columns(tables["scores"])
     yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
     if section.summary:
-        yield f"<p>{escape(section.summary)}</p>"
+        yield _paragraph(section.summary)
     yield from map(_warning, section.warnings)
     yield from (_picture(p) for p in section.pictures if with_headlines or not p.is_headline)
     yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), scores)
@@ -82,9 +93,11 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
     if len(tables["leads"]):
         title = "Who leads, with paired 95% intervals"
         yield _folded(title, _table(for_reading(tables["leads"])))
-    if "against" in tables:
+    if (against := tables.get("against", tables.get("rivals"))) is not None:
+        if "group" in against:  # the file has the rest
+            against = against[against["group"] == against["group"].iloc[0]].drop(columns="group")
         title = "The lead over each rival, with paired 95% intervals"
-        yield _folded(title, _table(for_reading(tables["against"])))
+        yield _folded(title, _table(for_reading(against)))
     for n, (by_group, by_function) in section.details.items():
         where = f", n = {n}" if isinstance(n, int) else ""
         groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))
@@ -99,6 +112,10 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
         )
         content = f'{_picture(by_function)}<div class="each">{"".join(each)}</div>'
         yield _folded(f"By function{where}", content)
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
 
 
 def _warning(text: str) -> str:

@@ -51,9 +51,13 @@ class _Group:
         return self.solvers[0].suite
 
     @property
+    def is_on_own_suite(self) -> bool:
+        return study_layout(self.study).suite == self.suite.name
+
+    @property
     def layout(self) -> Layout:
-        """A built-in study's figures are those of BBOB, whatever else it is run on."""
-        return study_layout(self.study if self.suite is BBOB else None)
+        own = study_layout(self.study)
+        return own if self.is_on_own_suite else Layout(leaders=own.leaders)
 
 
 def write_report(paths: Sequence[Path], out: Path, options: Options) -> bool:
@@ -112,7 +116,7 @@ def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:
     taken: set[str] = set()
     for group in groups:
         parts = [group.study] if by_study else []
-        if len(groups) > 1 and not (by_study and group.suite is BBOB):
+        if len(groups) > 1 and not (by_study and group.is_on_own_suite):
             parts.append(group.suite.name)
         name = re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)))[:100]
         name = name or (group.suite.name if by_study else "")
@@ -135,7 +139,7 @@ def _section(
     return write_section(
         [*group.solvers, *lent],
         out,
-        title=title if group.suite is BBOB else f"{title}, on {group.suite.title}",
+        title=title if group.is_on_own_suite else f"{title}, on {group.suite.title}",
         layout=layout,
         prefix=f"{name}-" if name else "",
         budget=options.budget,

@@ -9,8 +9,9 @@ from .._drawing.figures import Painter, Picture
 from .._drawing.labels import readable, short_labels
 from .._drawing.layouts import Layout
 from .._reading.archive import ARCHIVE
-from .._reading.data import USUAL_BUDGET, SolverData, best09
-from .._scoring.scores import scores_of
+from .._reading.data import BEST09, USUAL_BUDGET, SolverData, best09
+from .._scoring.scores import ranking_score, scores_of
+from .._scoring.standing import overview, standing_by_group
 from .._scoring.tables import Table, lead_table, score_table, split_table
 from .._suites.listed import POOLED
 from .._suites.suite import Suite
@@ -25,9 +26,9 @@ class Section:
     prefix: str  # of its files
     title: str
     summary: str
-    findings: Sequence[str] = ()  # sentences that open the page
+    findings: Sequence[str] = ()  # sentences on where solvers stand
     warnings: list[str]
-    tables: dict[str, Table]  # scores, leads, groups, functions
+    tables: dict[str, Table]  # scores, leads, groups, functions, and perhaps rivals or against
     pictures: list[Picture]
     details: dict[int | str, list[Picture]]  # by dimension
 
@@ -64,6 +65,13 @@ def write_section(
         "groups": split_table(shown, dimensions, scores, "group"),
         "functions": split_table(shown, dimensions, scores, "function"),
     }
+    findings = []
+    leaders = [data for data in shown if data.name in layout.leaders]
+    rivals = [data for data in (*shown, *other_rivals) if data.name != BEST09]
+    if leaders and len(standing := standing_by_group(leaders, rivals, scores)):
+        tables["rivals"] = standing
+        if len(leaders) == 1 and (ranking := ranking_score(scores, suite, last)):
+            findings = list(filter(None, [overview(standing, ranking)]))
     for name, table in tables.items():
         write_csv(table, out / f"{prefix}{name}.csv")
     write_latex(tables["groups"], out / f"{prefix}groups.tex")
@@ -86,6 +94,7 @@ def write_section(
         prefix=prefix,
         title=title,
         summary=layout.summary,
+        findings=findings,
         warnings=warnings,
         tables=tables,
         pictures=pictures,
