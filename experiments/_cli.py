@@ -36,7 +36,11 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("study", nargs="?", help="ablation, comparison, modern, off-centre, demo, or a TOML file")
+    add(
+        "study",
+        nargs="?",
+        help="a TOML file, or a built-in study such as demo, modern, ablation or comparison",
+    )
     add(
         "--variant",
         "--solver",
