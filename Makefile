@@ -11,9 +11,9 @@ PLOT := $(BIN)/plot-suite
 MODULE := $(BIN)/python -P -m trego.experiments._maintenance
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
-STUDIES := $(PAPER) modern off-centre
+STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy
 
-.PHONY: demo bench paper publish figures archive verify speed outside test lint install extras
+.PHONY: demo bench paper publish figures archive verify speed outside trials test lint install extras
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -40,6 +40,7 @@ publish: extras
 
 figures: install
 	$(PLOT) $(PUBLISHED)/data/*/*.tgz --paper --out $(PUBLISHED)
+	$(MODULE).doc_tables $(PUBLISHED) README.md docs/*.md
 
 archive: install
 	$(PLOT) --fetch $(if $(MIRROR),--mirror "$(MIRROR)")
@@ -48,10 +49,25 @@ verify: extras
 	$(MODULE).verify $(PUBLISHED)/data/*/*.tgz $(FLAGS)
 
 speed: extras
-	$(MODULE).speed $(PARTS)
+	$(MODULE).speed $(PARTS) $(FLAGS)
 
 outside: extras
 	$(MODULE).outside $(FLAGS)
+
+# The small studies behind some of the manual's tables. Only their scores on all functions are kept.
+WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(part)")
+define trial
+	$(RUN) $(2) --out "$(OUT)/$(1)" $(FLAGS)
+	$(PLOT) "$(OUT)/$(1)"
+	grep -E '^(group|all )' "$(OUT)/$(1)/report/rivals.csv" > $(PUBLISHED)/benchmarks/$(1).csv
+endef
+
+trials: extras
+	$(call trial,parts,plus-ablation)
+	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-112)
+	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
+	$(call trial,parts-noisy,$(call WITHOUT,drift) --suite bbob-noisy --dim 5 --instances 111-115)
+	$(call trial,batches,batches)
 
 test: extras
 	$(BIN)/pytest -q -n auto --maxprocesses 4 $(FLAGS)

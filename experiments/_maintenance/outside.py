@@ -13,6 +13,7 @@ from .._solvers.objective import BudgetSpent, Objective
 from .._solvers.registry import Solver, resolve_solver
 from .._suites.suite import OpenProblem
 from .._trego import Array
+from .records import add_save_flag, show
 
 _SOLVERS = ("plus", "gl1-4", "bads", "cobyqa", "lq-cma", "random")
 _BUDGET = 30
@@ -89,15 +90,19 @@ def _best_value(solver: Solver, problem: str, seed: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=7)
-    seeds = range(1, 1 + parser.parse_args().seeds)
-    print("Median of the best value less the optimum\n" + " " * 8, *(f"{p:>11}" for p in PROBLEMS))
+    add_save_flag(parser)
+    arguments = parser.parse_args()
+    seeds, rows = range(1, 1 + arguments.seeds), []
     for solver in (resolve_solver(name, Path()) for name in _SOLVERS):
         if message := solver.missing_package():
             print(message)
             continue
         runs = (joblib.delayed(_best_value)(solver, p, seed) for p in PROBLEMS for seed in seeds)
-        values = np.reshape(joblib.Parallel(-1)(runs), (len(PROBLEMS), -1))
-        print(f"{solver.name:8}", *(f"{m:11.4g}" for m in np.median(values, axis=1)), flush=True)
+        medians = np.median(np.reshape(joblib.Parallel(-1)(runs), (len(PROBLEMS), -1)), axis=1)
+        cells = (f"{median:.4g}" if median > 20 else f"{median:.2g}" for median in medians)
+        rows.append({"Solver": f"`{solver.name}`", **dict(zip(PROBLEMS, cells, strict=True))})
+    print("Median of the best value less the optimum")
+    show(rows, "outside", arguments.save)
 
 
 if __name__ == "__main__":

@@ -3,12 +3,15 @@
 import argparse
 
 from ..._running.environment import environment
-from . import likelihood, rivals, runner, scaling, start_up, workers
+from ..records import add_save_flag, show
+from . import likelihood, options, rivals, runner, scaling, start_up, steps, workers
 
 _USUAL = {
     "start-up": start_up,
     "likelihood": likelihood,
     "scaling": scaling,
+    "steps": steps,
+    "options": options,
     "rivals": rivals,
     "workers": workers,
 }
@@ -18,13 +21,15 @@ _PARTS = {**_USUAL, "runner": runner}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"among {', '.join(_PARTS)}; all but the last")
-    parts = parser.parse_args().parts or list(_USUAL)
+    add_save_flag(parser)
+    arguments = parser.parse_args()
+    parts = arguments.parts or list(_USUAL)
     if unknown := set(parts) - _PARTS.keys():
         parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(_PARTS)}")
     print(environment()["platform"])
     for part in parts:
         print(f"\n== {_PARTS[part].__doc__}", flush=True)
-        _PARTS[part].report()
+        show(list(_PARTS[part].measure()), part, arguments.save)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,28 @@
-"""Likelihood with gradient, n = 10, against LAPACK's dpotrf + dpotri (best of 100)"""
+"""Likelihood with gradient, n = 10, as multiples of LAPACK's dpotrf + dpotri (best of 100)"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 
 import numpy as np
 
 from ..._running.sandbox import Sandbox
+from ..records import Row
 
 _DIMENSION = 10
 _ROUNDS, _REPEATS = 20, 5
 
 
-def report() -> None:
+def measure() -> Iterator[Row]:
     with closing(Sandbox()) as sandbox:
         for count in (250, 500):
-            seconds = sandbox.call(_measure, count)
+            seconds = sandbox.call(_best_times, count)
             floor = min(seconds.pop("lower"), seconds.pop("upper"))
-            ratios = (f"{name} {value / floor:.2f} times that" for name, value in seconds.items())
-            print(f"N = {count}: LAPACK {1e3 * floor:.2f} ms; {'; '.join(ratios)}")
+            ratios = {name: f"{value / floor:.2f}" for name, value in seconds.items()}
+            yield {"Points": str(count), **ratios}
 
 
-def _measure(count: int) -> dict[str, float]:
+def _best_times(count: int) -> dict[str, float]:
     from scipy.linalg import lapack
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import Matern

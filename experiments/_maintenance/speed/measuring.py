@@ -5,9 +5,14 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Iterable, Sequence
+from contextlib import closing
 from pathlib import Path
 
-from ..._running.sandbox import ONE_THREAD
+from ..._running.execute import execute
+from ..._running.sandbox import ONE_THREAD, Sandbox
+from ..._solvers.registry import Solver, check_solver, resolve_solver
+from ..._studies.job import Job
 
 
 def timed(*command: str | Path) -> tuple[float, str]:
@@ -20,6 +25,27 @@ def timed(*command: str | Path) -> tuple[float, str]:
     if done.returncode:
         sys.exit(done.stderr)
     return time.perf_counter() - start, done.stdout
+
+
+def installed(names: Iterable[str]) -> list[Solver]:
+    solvers = [resolve_solver(name, Path()) for name in names]
+    for message in filter(None, (solver.missing_package() for solver in solvers)):
+        print(message, flush=True)
+    return [solver for solver in solvers if not solver.missing_package()]
+
+
+def warm_worker(solver: Solver) -> Sandbox:
+    """It has loaded the solver. Another one compiles, which would count as memory."""
+    with closing(Sandbox()) as compiler:
+        compiler.call(check_solver, solver)
+    worker = Sandbox()
+    worker.call(check_solver, solver)
+    return worker
+
+
+def cpu_seconds(worker: Sandbox, jobs: Sequence[Job]) -> float:
+    """The mean."""
+    return float(sum(worker.call(execute, job).cpu_seconds for job in jobs) / len(jobs))
 
 
 def peak_megabytes() -> float:

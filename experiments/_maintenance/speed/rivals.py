@@ -1,16 +1,20 @@
-"""gl1-4 against other GP optimizers: 5-D, 30n, the first instance of each function"""
+"""Against other GP optimizers: 5-D, 30n, two instances of each function, with 95% intervals"""
 
-import csv
 import importlib.util
-import math
-import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from ..._solvers.objective import Objective
+from ..._storage.run import read_run
 from ..._trego import Array
+from ..records import Row, read_rows
 from .measuring import timed
 
+_OURS = ("plus", "diceoptim", "gl1-4")
+_DRAWS = 2000
 _RIVALS = {
     "egobox": ("egobox", ["egobox"]),
     "optuna": (f"{__name__}:optuna", ["optuna", "torch"]),
@@ -32,34 +36,43 @@ def optuna(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
     )
 
 
-def report() -> None:
-    solvers = ["--solver=gl1-4"]
+def measure() -> Iterator[Row]:
+    solvers = dict(zip(_OURS, _OURS, strict=True))
     for name, (solver, packages) in _RIVALS.items():
         if all(map(importlib.util.find_spec, packages)):
-            solvers.append(f"--solver={solver}")
+            solvers[name] = solver
         else:
             print(f"{name} is not installed: pip install {' '.join(packages)}", flush=True)
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        timed("run-suite", *solvers, "--budget=30", "--instances=1", "--out", scratch)
-        timed("plot-suite", scratch)
-        totals, by_function = (_rows(Path(scratch, "report", n)) for n in ("scores", "functions"))
+        flags = [f"--solver={solver}" for solver in solvers.values()]
+        timed("run-suite", *flags, "--budget=30", "--instances=1-2", "--jobs=1", "--out", scratch)
+        timed("plot-suite", scratch, "--budget=30")
+        by_function = read_rows(Path(scratch, "report/functions.csv"))
+        seconds = {name: _seconds(Path(scratch, "runs", name)) for name in solvers}
+    base = "egobox" if "egobox" in solvers else "gl1-4"
+    # With two instances, it is the functions that are drawn again.
+    picks = np.random.default_rng(0).integers(24, size=(_DRAWS, 24))
+    for name in solvers:
+        ratios = seconds[base][picks].sum(axis=1) / seconds[name][picks].sum(axis=1)
+        low, high = np.percentile(ratios, [2.5, 97.5])
+        ratio = f"{seconds[base].sum() / seconds[name].sum():.3g}"
+        row = {
+            "Solver": f"`{name}`",
+            "CPU s a run": f"{seconds[name].mean():.3g}",
+            "Times as fast": ratio + f" ({low:.3g} to {high:.3g})" * (name != base),
+        }
+        for score in ("P(30)", "T51(30)"):
+            ours, theirs = (
+                np.array([float(each[score]) for each in by_function if each["solver"] == solver])
+                for solver in (name, base)
+            )
+            half = np.ptp(np.percentile((ours - theirs)[picks].mean(axis=1), [2.5, 97.5])) / 2
+            lead = f" ({(ours - theirs).mean():+.3f} ± {half:.3f})"
+            row[score] = f"{ours.mean():.3f}" + lead * (name != base)
+        yield row
 
-    def shares(name: str) -> list[float]:
-        return [float(row["P(30)"]) for row in by_function if row["solver"] == name]
 
-    ours = float(totals[0]["cpu_s_per_run"])
-    print(f"gl1-4: {ours:.3f} CPU s a run, P(30) {float(totals[0]['P(30)']):.3f}")
-    for row in (row for row in totals if row["solver"] in _RIVALS):
-        seconds = float(row["cpu_s_per_run"])
-        gaps = [a - b for a, b in zip(shares("gl1-4"), shares(row["solver"]), strict=True)]
-        noise = 2 * statistics.stdev(gaps) / math.sqrt(len(gaps))
-        print(
-            f"{row['solver']}: {seconds:.2f} CPU s a run, {seconds / ours:.0f} times as long; "
-            f"P(30) {float(row['P(30)']):.3f}, gl1-4 less that {statistics.fmean(gaps):+.3f} "
-            f"± {noise:.3f} (two standard errors)"
-        )
-
-
-def _rows(stem: Path) -> list[dict[str, str]]:
-    with stem.with_suffix(".csv").open(encoding="utf-8") as stream:
-        return list(csv.DictReader(stream))
+def _seconds(folder: Path) -> Array:
+    """The mean for each function."""
+    runs = sorted(map(read_run, folder.glob("*.npz")), key=lambda run: run.problem)
+    return np.asarray(np.reshape([run.cpu_seconds for run in runs], (24, -1)).mean(axis=1))

@@ -1,7 +1,10 @@
 """The runner: cost of a job with random search in 2-D, and the gain from a second worker"""
 
 import tempfile
+from collections.abc import Iterator
+from pathlib import Path
 
+from ..records import Row
 from .measuring import timed
 
 _RUN_AND_WEIGH = """
@@ -14,24 +17,24 @@ sys.exit(code)
 """
 
 
-def report() -> None:
-    for instances in (150, 1500):
-        jobs = 24 * instances
-        flags = "--solver=random", "--dim=2", f"--instances=1-{instances}", "--jobs=1"
-        seconds, megabytes = _run(*flags)
-        print(
-            f"{jobs:6,} jobs: {seconds:5.1f} s, {1e3 * seconds / jobs:.2f} ms a job with solver "
-            f"and logs, parent {megabytes:.0f} MB",
-            flush=True,
-        )
+def measure() -> Iterator[Row]:
+    random = "--solver=random", "--dim=2", "--jobs=1"
+    cases: list[tuple[str, int, tuple[str, ...]]]
+    cases = [("Random search", 1, (*random, f"--instances=1-{last}")) for last in (150, 1500)]
+    cases += [("`ablation`", k, ("ablation", "--instances=1", f"--jobs={k}")) for k in (1, 2)]
     _run("--variant=plus", "--functions=1", "--instances=1")  # compiles, the first time
-    one, two = (_run("ablation", "--instances=1-2", f"--jobs={jobs}")[0] for jobs in (1, 2))
-    print(
-        f"ablation, two instances: one worker {one:.0f} s, two {two:.0f} s, {one / two:.2f} times"
-    )
+    for name, workers, flags in cases:
+        jobs, seconds, megabytes = _run(*flags)
+        yield {
+            "Study": name,
+            "Workers": str(workers),
+            "Jobs": f"{jobs:,}",
+            "ms a job": f"{1e3 * seconds / jobs:.3g}",
+            "Parent's memory, MB": f"{megabytes:.0f}",
+        }
 
 
-def _run(*flags: str) -> tuple[float, float]:
+def _run(*flags: str) -> tuple[int, float, float]:
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         seconds, output = timed("python", "-P", "-c", _RUN_AND_WEIGH, *flags, "--out", scratch)
-    return seconds, float(output)
+        return len(list(Path(scratch).glob("runs/*/*.npz"))), seconds, float(output)

@@ -1,28 +1,24 @@
-"""CPU time of a run and peak memory of its worker, at 50n on f8 and f15"""
+"""CPU seconds a run at 50n, on f3, f8, f12, f17 and f21, and the peak memory of a worker"""
 
+from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
 
-from ..._running.execute import execute
-from ..._running.sandbox import Sandbox
-from ..._solvers.registry import check_solver, resolve_solver
 from ..._studies.job import Job, Protocol
-from .measuring import peak_megabytes
+from ..records import Row
+from .measuring import cpu_seconds, installed, peak_megabytes, warm_worker
+
+_FUNCTIONS = (3, 8, 12, 17, 21)  # one of each group
+_MOST_VARIABLES = {"plus": 40, "lq-cma": 40, "cobyqa": 40, "gl1-4": 20, "bads": 10}
 
 
-def report() -> None:
-    for dimension in (2, 5, 10, 20):
-        cells = []
-        for solver in (resolve_solver(name, Path()) for name in ("gl1-4", "plus")):
-            with closing(Sandbox()) as compiler:
-                compiler.call(check_solver, solver)
-            with closing(Sandbox()) as worker:
-                worker.call(check_solver, solver)
-                runs = [
-                    worker.call(execute, Job(solver, Protocol(), dimension, f, 1)) for f in (8, 15)
-                ]
-                seconds = sum(run.cpu_seconds for run in runs) / len(runs)
-                cells.append(
-                    f"{solver.name} {seconds:6.2f} s, {worker.call(peak_megabytes):3.0f} MB"
-                )
-        print(f"n = {dimension:2}: {';  '.join(cells)}", flush=True)
+def measure() -> Iterator[Row]:
+    solvers = installed(_MOST_VARIABLES)
+    for n in (2, 5, 10, 20, 40):
+        row, memory = {"n": str(n)}, {}
+        for solver in (solver for solver in solvers if n <= _MOST_VARIABLES[solver.name]):
+            with closing(warm_worker(solver)) as worker:
+                jobs = [Job(solver, Protocol(), n, function, 1) for function in _FUNCTIONS]
+                row[f"`{solver.name}`"] = f"{cpu_seconds(worker, jobs):.3g}"
+                if solver.name in ("plus", "gl1-4"):
+                    memory[f"MB, `{solver.name}`"] = f"{worker.call(peak_megabytes):.0f}"
+        yield row | memory

@@ -1,7 +1,9 @@
 """Start-up, from the launch of the process (median of five)"""
 
 import statistics
+from collections.abc import Iterator
 
+from ..records import Row
 from .measuring import timed
 
 _PROPOSAL = """
@@ -13,12 +15,13 @@ for _ in range(15):
 """
 
 
-def report() -> None:
+def measure() -> Iterator[Row]:
     commands = {
-        "run-suite --help": ("run-suite", "--help"),
-        "plot-suite --help": ("plot-suite", "--help"),
-        "first proposal from a GP": ("python", "-P", "-c", _PROPOSAL),
+        "`run-suite --help`": ("run-suite", "--help"),
+        "`plot-suite --help`": ("plot-suite", "--help"),
+        "The first proposal of a GP, once compiled": ("python", "-P", "-c", _PROPOSAL),
     }
     for name, command in commands.items():
         timed(*command)  # compiles, the first time
-        print(f"{name:26}{statistics.median(timed(*command)[0] for _ in range(5)):.2f} s")
+        seconds = statistics.median(timed(*command)[0] for _ in range(5))
+        yield {"From launch to": name, "Seconds": f"{seconds:.2f}"}

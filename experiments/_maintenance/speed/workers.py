@@ -1,6 +1,7 @@
 """How busy four workers are, on 200 calls whose times are log-normal with a median of 0.1 s"""
 
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,14 +9,15 @@ import numpy as np
 import trego
 
 from ..._trego import Array, warm_up
+from ..records import Row
 
 _WORKERS, _CALLS = 4, 200
 
 
-def report() -> None:
+def measure() -> Iterator[Row]:
     warm_up()
-    for asynchronous in (False, True):
-        print(f"asynchronous={asynchronous}: {_busy_share(asynchronous):.0%}", flush=True)
+    modes = {"In batches": False, "With `asynchronous`": True}
+    yield {name: f"{_busy_share(asynchronous):.0%}" for name, asynchronous in modes.items()}
 
 
 def _busy_share(asynchronous: bool) -> float:

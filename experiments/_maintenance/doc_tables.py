@@ -1,0 +1,147 @@
+"""Rewrite the tables of results in the manual, from the published CSV files.
+
+A table follows a line `<!-- table: KIND FILE ARGUMENTS -->`. KIND is a function in `_KINDS`, which
+gets the rows of FILE.csv, and the arguments.
+"""
+
+import argparse
+import re
+import statistics
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from pathlib import Path
+
+from .records import Row, markdown, read_rows
+
+_TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
+
+
+def filled(page: str, published: Path) -> str:
+    def fill(match: re.Match[str]) -> str:
+        kind, name, *arguments = match[2].split()
+        rows = read_rows(published / f"{name}.csv")
+        return match[1] + markdown(list(_KINDS[kind](rows, *arguments)))
+
+    return _TABLE.sub(fill, page)
+
+
+def _copy(rows: list[Row]) -> Iterator[Row]:
+    yield from rows
+
+
+def _scores(rows: list[Row], *scores: str) -> Iterator[Row]:
+    """A row for each dimension and solver, the best on the last score first."""
+    for n, block in groupby(rows, lambda row: row["dim"]):
+        for place, row in enumerate(sorted(block, key=lambda row: -float(row[scores[-1]]))):
+            is_solver = row["runs"] != "0"
+            yield {
+                **({} if n == "all" else {"n": "" if place else n}),
+                "Solver": f"`{row['solver']}`" if is_solver else row["solver"],
+                **{score: _number(row[score]) for score in scores},
+                "Runs": row["runs"] if is_solver else "",
+            }
+
+
+def _grid(rows: list[Row], solvers: str, *scores: str) -> Iterator[Row]:
+    """A row for each of these solvers, and a column for each score and dimension."""
+    for solver in solvers.split(","):
+        own = [row for row in rows if row["solver"] == solver]
+        cells = {f"{s}, n = {row['dim']}": f"{float(row[s]):.2f}" for s in scores for row in own}
+        yield {"Solver": f"`{solver}`", **cells}
+
+
+def _functions(rows: list[Row], span: str, score: str) -> Iterator[Row]:
+    """The mean score on a range of functions, for the solvers that ran in every dimension."""
+    first, last = map(int, span.split("-"))
+    found: dict[str, dict[str, list[float]]] = {}
+    for row in rows:
+        if first <= int(row["function"]) <= last and row["runs"] != "0":
+            found.setdefault(row["solver"], {}).setdefault(row["dim"], []).append(float(row[score]))
+    means = {s: {n: statistics.fmean(v) for n, v in own.items()} for s, own in found.items()}
+    for solver in sorted(means, key=lambda solver: -sum(means[solver].values())):
+        if len(means[solver]) == max(map(len, means.values())):
+            cells = {f"n = {n}": f"{mean:.3f}" for n, mean in means[solver].items()}
+            yield {"Solver": f"`{solver}`", **cells}
+
+
+def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
+    """The rival that comes nearest, on all functions."""
+    for row in _nearest([row for row in rows if row["group"] == rows[0]["group"]], scores):
+        yield _duel(row)
+
+
+def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
+    """The same, in one group."""
+    return _standing([row for row in rows if row["group"] == group], *scores)
+
+
+def _behind(rows: list[Row], *scores: str) -> Iterator[Row]:
+    """The groups in which a rival leads by more than the interval."""
+    lost = [row for row in rows if row["high"] and float(row["high"]) < 0]
+    for row in _nearest([row for row in lost if row["group"] != rows[0]["group"]], scores):
+        yield {"Group": row["group"], **_duel(row)}
+
+
+def _changes(rows: list[Row], *scores: str) -> Iterator[Row]:
+    """A solver's scores, and how each rival's differ. Rivals named after another are left out."""
+    rows = [row for row in rows if row["group"] == rows[0]["group"] and row["score"] in scores]
+    leaders = {row["solver"] for row in rows}
+    for (solver, n), block in groupby(rows, lambda row: (row["solver"], row["dim"])):
+        own = [r for r in block if r["rival"].split()[0] not in leaders - {solver}]
+        values = {row["score"]: _number(row["value"]) for row in own}
+        yield {**({} if n == "all" else {"n": n}), "Solver": f"`{solver}`", **values}
+        for rival in dict.fromkeys(row["rival"] for row in own):
+            yield {"Solver": rival, **{r["score"]: _change(r) for r in own if r["rival"] == rival}}
+
+
+def _nearest(rows: list[Row], scores: tuple[str, ...]) -> Iterator[Row]:
+    for key in dict.fromkeys((row["group"], row["dim"]) for row in rows):
+        for score in scores:
+            duels = [r for r in rows if (r["group"], r["dim"], r["score"]) == (*key, score)]
+            if duels:
+                yield min(duels, key=lambda row: float(row["lead"]))
+
+
+def _duel(row: Row) -> Row:
+    value, lead = float(row["value"]), float(row["lead"])
+    half = f" ± {(float(row['high']) - float(row['low'])) / 2:.3f}" if row["low"] else ""
+    return {
+        **({} if row["dim"] == "all" else {"n": row["dim"]}),
+        "Score": row["score"],
+        f"`{row['solver']}`": f"{value:.3f}",
+        "Best rival": f"{value - lead:.3f}, `{row['rival']}`",
+        "Lead": _signed(lead) + half,
+        "Problems": row["problems"],
+    }
+
+
+def _change(row: Row) -> str:
+    is_clear = bool(row["low"]) and float(row["low"]) * float(row["high"]) > 0
+    return _signed(-float(row["lead"])) + "\\*" * is_clear
+
+
+def _signed(value: float) -> str:
+    return f"{value:+z.3f}".replace("-", "\N{MINUS SIGN}")
+
+
+def _number(text: str) -> str:
+    return text and f"{float(text):.3f}"
+
+
+_KINDS: dict[str, Callable[..., Iterator[Row]]] = {
+    kind.__name__[1:]: kind
+    for kind in (_copy, _scores, _grid, _functions, _standing, _group, _behind, _changes)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("published", type=Path)
+    parser.add_argument("pages", nargs="+", type=Path)
+    arguments = parser.parse_args()
+    for page in arguments.pages:
+        page.write_text(filled(page.read_text("utf-8"), arguments.published), "utf-8")
+
+
+if __name__ == "__main__":
+    main()
