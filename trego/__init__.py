@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ._settings import Settings
 
 __all__ = ["Optimizer", "Settings", "minimize", "scipy_method"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that the commands start without numba and scipy.
