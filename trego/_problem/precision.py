@@ -24,7 +24,8 @@ class Precision:
         """The factor on a tolerance at this point."""
         if self.zero is None:
             return 1.0
-        return max(float(np.abs(point - self.zero).min(initial=_COARSE)) / _COARSE, _FINEST)
+        sizes = np.abs(point - self.zero)[(point > 0) & (point < 1)]  # a bound is exact as it is
+        return max(float(sizes.min(initial=_COARSE)) / _COARSE, _FINEST)
 
     def same_point(self, point: Array) -> float:
         """The gap up to which another point counts as this one."""

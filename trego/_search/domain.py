@@ -44,7 +44,7 @@ class Domain:
         return clip(points, self.low, self.high)
 
     def pulled_back(self, end: Array, start: Array) -> Array:
-        """SLSQP ends on either side of a constraint. One row that is admitted, or none."""
+        """An SQP method ends on either side of a constraint. One row that is admitted, or none."""
         way_back = self.clip(start + _PULL_BACKS[:, None] * (end - start))
         return np.asarray(way_back[self.admits(way_back)][:1])
 

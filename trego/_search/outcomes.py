@@ -78,7 +78,9 @@ def ranked_under(
             order = _order(model, candidates, found)
             start = candidates[order[0]]
         unit = 1.0 if acquisition.is_ei else _spread(model, candidates, found)
-        subproblem = _Subproblem(model, posterior, acquisition._replace(wall=unit), domain, start)
+        subproblem = _Subproblem(
+            model, posterior, acquisition._replace(wall=unit), unit, domain, start
+        )
         for point in subproblem.solutions():
             yield point, posterior.loss_with_gradient(acquisition, point)[0]
     for i in _order(model, candidates, found) if order is None else order:
@@ -108,9 +110,11 @@ class _Subproblem:
         model: ConstraintPosterior,
         posterior: Posterior,
         acquisition: Acquisition,
+        unit: float,  # of the loss
         domain: Domain,
         start: Array,
     ) -> None:
+        self._unit = unit
         self._model, self._posterior, self._acquisition = model, posterior, acquisition
         self._domain, self._start = domain, domain.clip(start)
         free = np.flatnonzero(domain.high > domain.low)
@@ -151,7 +155,7 @@ class _Subproblem:
     def _solve(self, u: Array, back_off: Array) -> Array:
         kept = np.maximum(self._at_start + back_off, 0) / self._units
         worth, count = _RESTORATION * min(float(kept.max()), 1.0), len(kept)
-        axes, unit, multipliers = self._axes, self._acquisition.wall, self._model.multipliers
+        axes, unit, multipliers = self._axes, self._unit, self._model.multipliers
         fixed = np.vstack([np.zeros((count, len(u) + 1)), self._rows])
         fixed[:count, -1] = kept
         room, falls = np.append(-back_off / self._units, self._room), -1 / self._units

@@ -111,9 +111,7 @@ class StepSearch:
     def lowest(self, plan: Plan) -> Array:
         """The plan's best point under the constraints. It may be known, and need not be whole."""
         assert plan.posterior
-        domain = Domain(
-            low=plan.low, high=plan.high, constraints=self.constraints, guides=self.guides
-        )
+        domain = replace(self._domain(plan), low=plan.low, high=plan.high)
         rank = self._ranking(plan, plan.posterior, plan.acquisition)
         return next(rank(domain, candidates=plan.candidates, polished=1))[0]
 

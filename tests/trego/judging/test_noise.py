@@ -90,6 +90,15 @@ def test_noise_that_hides_f_across_the_box_is_met_by_ranks():
     assert median_gap("plus") < median_gap(plus_with(WITHOUT["drift"])) / 2
 
 
+def test_mild_noise_is_left_to_the_model_once_the_points_crowd():
+    def points(variant, seed):
+        fun = with_noise(seed, lambda f: 0.01)
+        return trego.minimize(fun, [(0, 1)], 50, variant, seed, noisy=True).xs
+
+    without = plus_with(WITHOUT["drift"])
+    assert sum(np.array_equal(points("plus", s), points(without, s)) for s in range(10)) >= 8
+
+
 def test_a_steep_function_is_not_taken_for_noise():
     def gap(seed):
         rng = np.random.default_rng(seed)

@@ -79,6 +79,16 @@ def test_a_failure_needs_no_constraints_and_may_lie_in_them(failure):
     assert result.fun == pytest.approx(0.18, abs=1e-2)
 
 
+def test_a_zone_of_failures_around_the_models_minimum_is_not_tried_again_and_again():
+    def fun(x):
+        return np.nan if x[0] < 0.6 else (x @ x, [1 - x.sum()])
+
+    for seed in range(3):
+        result = trego.minimize(fun, [(-1, 3)] * 2, 100, outcome_constraints=1, seed=seed)
+        assert np.isnan(result.fs).sum() < 36
+        assert result.fun < 0.53
+
+
 @pytest.mark.parametrize("answer", [1.0, (1.0, [0]), (1.0, 0, 0), (1.0, "ab"), ([1, 2], [0, 0])])
 def test_an_answer_of_the_wrong_shape_is_refused(answer):
     with pytest.raises(ValueError, match=r"value of fun|outcomes"):

@@ -73,3 +73,12 @@ def test_every_axis_is_probed_from_a_corner(seed, start):
     result = trego.minimize(lambda x: np.sum((x - 0.4) ** 2), [(0, 1)] * 10, 21, seed=seed, x0=x0)
     design = result.xs[np.array(result.phases) == "design"]
     assert (np.ptp(design, axis=0) > 0.19).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_optimum_on_a_bound_of_zero_asks_for_no_finer_steps(seed):
+    def leaning(x):
+        return x[0] + (x[1] - 0.3) ** 2 + (x[2] - 0.6) ** 2
+
+    result = trego.minimize(leaning, [(0, 1)] * 3, 150, seed=seed)
+    assert (np.abs(result.xs - result.x).max(axis=1) < 1e-9).sum() < 5

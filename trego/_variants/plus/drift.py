@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..._base.types import Array
+from ..._gp.neighbours import gaps_to_earlier
 from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, Situation
 from .ellipsoid import Ellipsoid
 
 _WATCHED, _WINDOW, _MORE = 6, 4, 8  # the first and the last points: so many times n, and 8 more
+_APART = 0.05  # times sqrt(n)
 _DROWNED = 0.35  # the noise, relative to the spread of the estimates
 _FIRST_WIDTH = 0.14  # times sqrt(n)
 _NARROWING = 0.035  # the logarithm of the width falls by so much in n steps
@@ -25,11 +27,16 @@ _CANDIDATES = 10
 
 
 def is_drowned(situation: Situation) -> bool:
-    """By the first points, which lie far apart."""
-    count = _WATCHED * len(situation.centre) + _MORE
+    """By the first points that lie apart. Near a minimum, any noise hides f."""
+    n = len(situation.centre)
+    count = _WATCHED * n + _MORE
     if situation.noise is None or len(situation.points) < count:
         return False
-    estimates, noise = np.sort(situation.values[:count]), np.sort(situation.noise[:count])
+    gaps = gaps_to_earlier(np.ascontiguousarray(situation.points[: 3 * count].T))
+    apart = np.flatnonzero(gaps > _APART * math.sqrt(n))[:count]
+    if len(apart) < count:
+        return False
+    estimates, noise = np.sort(situation.values[apart]), np.sort(situation.noise[apart])
     return bool(noise[count // 2] > _DROWNED * (estimates[4 * count // 5] - estimates[count // 5]))
 
 
