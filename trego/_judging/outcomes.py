@@ -31,7 +31,7 @@ def penalized(history: History, centre: int | None) -> Array:
     n = history.points.shape[1]
     near = usable[nearest(history.points[usable], history.points[centre], np.eye(n), 2 * n + 2)]
     with np.errstate(all="ignore"):
-        excess = np.maximum(np.nan_to_num(history.gs), 0)
+        excess = np.minimum(np.fmax(history.gs, 0), sys.float_info.max)  # NaN counts as 0
         h = (excess / _spreads(history.gs[near], history.gs[usable])).sum(axis=1)
         unit = float(_spreads(merits[near], merits[usable]))
         restoring = newer & (h <= _RESTORED * h[centre]) & (h[centre] > 0) & np.isfinite(merits)

@@ -1,5 +1,6 @@
 """Steps under measured constraints: the best point that their model expects to be feasible."""
 
+import statistics
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,7 +75,9 @@ def ranked_under(
     order = None
     if polished:
         start = domain.centre
-        if start is None or acquisition.is_ei or len(candidates) == 1:  # EI is 0 at the centre
+        if len(candidates) == 1:
+            start = candidates[0]
+        elif start is None or acquisition.is_ei:  # EI is 0 at the centre
             order = _order(model, candidates, found)
             start = candidates[order[0]]
         unit = 1.0 if acquisition.is_ei else _spread(model, candidates, found)
@@ -90,7 +93,7 @@ def ranked_under(
 def _spread(model: ConstraintPosterior, candidates: Array, found: Array) -> float:
     """Of the objective. That of a Lagrangian alone would vanish at a corner."""
     of_constraints = np.abs(model.means(candidates[:_PROBES]) @ model.multipliers).max()
-    return max(float(np.median(found) - found.min()) or 1.0, float(of_constraints))
+    return max(statistics.median(found.tolist()) - float(found.min()) or 1.0, float(of_constraints))
 
 
 def _order(model: ConstraintPosterior, candidates: Array, found: Array) -> Any:
@@ -141,10 +144,11 @@ class _Subproblem:
             return []
         back_off = _LEAST_BACK_OFF * self._units
         u = self._solve(np.zeros(self._axes.shape[1]), back_off)
-        doubt = _BACK_OFF * self._model.deviations(self._place(u))
-        if (self._model.means_with_gradients(self._place(u))[0] + doubt > 0).any():
-            u = self._solve(u, back_off + doubt)
-        end = self._domain.clip(self._place(u))
+        end = self._place(u)
+        doubt = _BACK_OFF * self._model.deviations(end)
+        if (self._model.means_with_gradients(end)[0] + doubt > 0).any():
+            end = self._place(self._solve(u, back_off + doubt))
+        end = self._domain.clip(end)
         if self._domain.is_unrestricted:
             return [end]
         return list(self._domain.pulled_back(end, self._start))
@@ -156,10 +160,10 @@ class _Subproblem:
         kept = np.maximum(self._at_start + back_off, 0) / self._units
         worth, count = _RESTORATION * min(float(kept.max()), 1.0), len(kept)
         axes, unit, multipliers = self._axes, self._unit, self._model.multipliers
-        fixed = np.vstack([np.zeros((count, len(u) + 1)), self._rows])
+        fixed = np.concatenate([np.zeros((count, len(u) + 1)), self._rows])
         fixed[:count, -1] = kept
-        room, falls = np.append(-back_off / self._units, self._room), -1 / self._units
-        padded = np.column_stack([axes, np.zeros(len(axes))])
+        room, falls = np.concatenate([-back_off / self._units, self._room]), -1 / self._units
+        padded = np.concatenate([axes, np.zeros((len(axes), 1))], axis=1)
 
         def evaluate(v: Array) -> Values:
             point = self._start + padded @ v

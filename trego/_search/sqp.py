@@ -88,10 +88,10 @@ def _quadratic_step(slope: Array, jacobian: Array, margins: Array) -> tuple[Arra
     unit = float(needs.max())
     if unit <= 0:
         return -slope, np.zeros(len(margins))
-    target = np.zeros(len(slope) + 1)
-    target[-1] = 1.0
+    target, columns = np.zeros(len(slope) + 1), np.empty((len(slope) + 1, len(margins)))
+    target[-1], columns[:-1], columns[-1] = 1.0, jacobian.T, needs / unit
     try:
-        weights, residual = nnls(np.vstack([jacobian.T, needs / unit]), target)
+        weights, residual = nnls(columns, target)
     except (RuntimeError, ValueError):  # it did not converge, or a number is not finite
         return None
     if residual < 1e-7:
