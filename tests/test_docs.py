@@ -3,7 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, SMALL, stored_runs
+from helpers import PUBLISHED, ROOT, SMALL, rows_of, stored_runs
+
+from trego.experiments._maintenance.doc_tables import filled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -42,3 +44,41 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_are_those_of_the_published_files(page):
+    text = page.read_text("utf-8")
+    assert filled(text, PUBLISHED) == text
+
+
+def test_a_table_is_rewritten_from_its_file(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "group,dim,solver,rival,score,problems,value,lead,low,high\n"
+        "all,5,plus,far,T51,9,0.5,0.3,0.2,0.4\n"
+        "all,5,plus,near,T51,8,0.5,-0.1,-0.12,-0.08\n"
+        "rugged,5,plus,far,T51,2,0.1,-0.4,-0.5,-0.3\n"
+    )
+    page = "Before.\n\n<!-- table: standing a T51 -->\n| stale |\n|---|\n\nAfter.\n"
+    assert filled(page, tmp_path).splitlines()[3:] == [
+        "| n | Score | `plus` | Best rival | Lead | Problems |",
+        "|---|---|---|---|---|---|",
+        "| 5 | T51 | 0.500 | 0.600, `near` | \N{MINUS SIGN}0.100 ± 0.020 | 8 |",
+        "",
+        "After.",
+    ]
+
+
+def test_the_verdicts_in_the_manual_are_the_published_ones():
+    page = (ROOT / "docs/results.md").read_text("utf-8")
+    rows = [
+        line[2:-2].split(" | ") for line in re.findall(r"^\| \d+[a-d]? \| [A-Za-z].*", page, re.M)
+    ]
+    stated = {
+        (row[0], rule): row[column]
+        for row in rows
+        if len(row) == 6 and "`" not in "".join(row) and "." not in row[2]
+        for rule, column in (("diceoptim", 2), ("Algorithm 1", 4))
+    }
+    claims = rows_of(PUBLISHED / "claims.csv")
+    assert stated == {(row["statement"], row["rule"]): row["verdict"] for row in claims}

@@ -3,12 +3,14 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import PUBLISHED, rows_of
 
 from trego.analysis._reading import shipped
 from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.matching import matched
+from trego.analysis._scoring.standing import overview
 
 STUDIES = sorted(path.name for path in (PUBLISHED / "data").iterdir())
 FEW = "--dim", 2, "--functions", "1,8,15"
@@ -120,3 +122,34 @@ def test_listed_problems_are_scored_against_the_studys_best_values(
     together = loader.load(tmp_path / "random", tmp_path / "cobyla")
     assert_same_runs([*match.own, *match.rivals], together)
     assert np.isinf(match.own[0].cells[1, 1].hits["D7"]).all()
+
+
+def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
+    run_suite, plot_suite, tmp_path
+):
+    pytest.importorskip("optimagic")
+    flags = "more-wild", "--functions", "1-4", "--budget", 20, "--out", tmp_path
+    run_suite(*flags, "--solver", "plus", "--instances", "1-3")
+    run_suite(*flags, "--solver", "random", "--instances", "1-2")
+    code, output = plot_suite(tmp_path)
+    assert code == 0 and "On D3(20), plus is first." in output
+    rows = [row for row in rows_of(tmp_path / "report/rivals.csv") if row["score"] == "D3(20)"]
+    assert [(row["group"], row["problems"]) for row in rows] == [
+        ("all problems", "8"), ("odd-numbered", "4"), ("even-numbered", "4"),
+    ]  # fmt: skip
+
+
+def test_the_overview_names_the_rivals_that_lead():
+    columns = ["group", "dim", "solver", "rival", "score", "lead", "low", "high"]
+    rows = [
+        ("all", 2, "plus", "a", "T51", 0.1, 0.05, 0.15),
+        ("all", 5, "plus", "a", "T51", 0.1, 0.05, 0.15),
+        ("all", 5, "plus", "b", "T51", 0.01, -0.01, 0.03),
+        ("all", 10, "plus", "a", "T51", -0.1, np.nan, np.nan),
+        ("rugged", 5, "plus", "b", "T51", -0.1, -0.15, -0.05),
+        ("smooth", 5, "plus", "b", "T51", -0.1, -0.25, 0.05),
+    ]
+    assert overview(pd.DataFrame(rows, columns=columns), "T51") == (
+        "On T51, plus is first for n = 2, and level with b for n = 5, and behind a for n = 10. "
+        "Rivals lead in these groups: rugged (b for n = 5)."
+    )

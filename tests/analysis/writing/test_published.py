@@ -88,6 +88,7 @@ def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
     assert output.startswith("Does the paper reproduce?\n\nUnder the rule of the authors' code")
     page = (out / "index.html").read_text("utf-8")
     assert "</h1>\n<p>Under the rule of the authors" in page
+    assert re.findall(r'<li><a href="#([^"]*)"', page) == ["claims", *STUDIES]
     assert re.findall(r'src="figures/(claims|figure-[^"]*)\.png', page) == [
         "claims", "figure-2-diceoptim", "figure-3-diceoptim", "figure-2", "figure-3",
     ]  # fmt: skip
