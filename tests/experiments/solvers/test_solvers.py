@@ -137,10 +137,11 @@ def test_thompson_samples_have_the_posteriors_mean_and_deviation():
     np.testing.assert_allclose(draws.std(axis=0), deviations, rtol=0.1)
 
 
-@pytest.mark.parametrize("part", WITHOUT)
+@pytest.mark.parametrize("part", [part for part in WITHOUT if part != "drift"])  # see test_noise.py
 def test_switching_off_a_part_of_plus_changes_its_run(part):
     without = f"{plus_without.__name__}:plus_without"
-    runs = [(run_of(without, 50, f, part=part), run_of("plus", 50, f)) for f in (15, 23)]
+    functions = (15, 23, *range(1, 25))  # a part may come into play on a few of them only
+    runs = ((run_of(without, 50, f, part=part), run_of("plus", 50, f)) for f in functions)
     assert any(not np.array_equal(changed.xs, whole.xs) for changed, whole in runs)
 
 

@@ -138,7 +138,7 @@ def test_the_defaults_are_the_papers_protocol(run_suite, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "jobs"), [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 6 * 1080 + 24)]
+    ("name", "jobs"), [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 7 * 1080 + 24)]
 )
 def test_the_main_studies_have_their_full_size_longest_jobs_first(name, jobs):
     dimensions = [job.dimension for job in load_study(name).jobs()]
