@@ -1,9 +1,14 @@
 import os
+from pathlib import Path
 
 import pytest
 
 # Before numpy loads. The thread tests set their own limits.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A seeded run follows the last bit of BLAS, so take one kernel wherever the processor can run it.
+CPU = Path("/proc/cpuinfo")
+if CPU.exists() and " avx2 " in CPU.read_text():
+    os.environ.setdefault("OPENBLAS_CORETYPE", "Haswell")
 os.environ["MPLBACKEND"] = "agg"
 
 

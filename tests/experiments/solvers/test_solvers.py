@@ -137,11 +137,12 @@ def test_thompson_samples_have_the_posteriors_mean_and_deviation():
     np.testing.assert_allclose(draws.std(axis=0), deviations, rtol=0.1)
 
 
-@pytest.mark.parametrize("part", [part for part in WITHOUT if part != "drift"])  # see test_noise.py
+@pytest.mark.parametrize("part", WITHOUT)
 def test_switching_off_a_part_of_plus_changes_its_run(part):
     without = f"{plus_without.__name__}:plus_without"
     functions = (15, 23, *range(1, 25))  # a part may come into play on a few of them only
-    runs = ((run_of(without, 50, f, part=part), run_of("plus", 50, f)) for f in functions)
+    problems = [(108, "bbob-noisy")] if part == "drift" else [(f, "bbob") for f in functions]
+    runs = ((run_of(without, 50, *p, part=part), run_of("plus", 50, *p)) for p in problems)
     assert any(not np.array_equal(changed.xs, whole.xs) for changed, whole in runs)
 
 
