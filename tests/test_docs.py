@@ -3,9 +3,10 @@ import subprocess
 import sys
 
 import pytest
-from helpers import PUBLISHED, ROOT, SMALL, rows_of, stored_runs
+from helpers import PUBLISHED, ROOT, SMALL, stored_runs
 
 from trego.experiments._maintenance.doc_tables import filled
+from trego.experiments._maintenance.records import read_rows
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -80,5 +81,5 @@ def test_the_verdicts_in_the_manual_are_the_published_ones():
         if len(row) == 6 and "`" not in "".join(row) and "." not in row[2]
         for rule, column in (("diceoptim", 2), ("Algorithm 1", 4))
     }
-    claims = rows_of(PUBLISHED / "claims.csv")
+    claims = read_rows(PUBLISHED / "claims.csv")
     assert stated == {(row["statement"], row["rule"]): row["verdict"] for row in claims}

@@ -7,7 +7,7 @@ import pandas as pd
 from .._reading.data import SolverData
 from .scores import Score, estimate
 from .summary import in_words
-from .tables import Table
+from .tables import Table, stacked
 
 _COLUMNS = ["dim", "solver", "rival", "score", "problems", "value", "lead", "low", "high"]
 
@@ -41,10 +41,9 @@ def standing_by_group(
     """The group of all functions comes first."""
     groups = own[0].suite.groups.values()
     tables = {g.title: standing_table(own, rivals, scores, g.functions) for g in groups}
-    filled = {title: table for title, table in tables.items() if len(table)}
-    if not filled:
+    if not any(map(len, tables.values())):
         return pd.DataFrame(columns=["group", *_COLUMNS])
-    return pd.concat(filled, names=["group"]).reset_index(level=0).reset_index(drop=True)
+    return stacked(tables, "group")
 
 
 def overview(table: Table, score: str) -> str:

@@ -55,8 +55,13 @@ def split_table(
     tables = {
         key: score_table(solvers, dimensions, scores, functions) for key, functions in parts.items()
     }
-    table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[by])
-    return table.reset_index(level=0).drop(columns="cpu_s_per_run").reset_index(drop=True)
+    return stacked(tables, by).drop(columns="cpu_s_per_run")
+
+
+def stacked(tables: Mapping[Any, Table], column: str) -> Table:
+    """One under another, with their keys in a first column. Not all may be empty."""
+    table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[column])
+    return table.reset_index(level=0).reset_index(drop=True)
 
 
 def lead_table(

@@ -4,16 +4,16 @@ import argparse
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
 import joblib
 import numpy as np
 
 from .._solvers.objective import BudgetSpent, Objective
-from .._solvers.registry import Solver, resolve_solver
+from .._solvers.registry import Solver
 from .._suites.suite import OpenProblem
 from .._trego import Array
 from .records import add_save_flag, show
+from .speed.measuring import installed
 
 _SOLVERS = ("plus", "gl1-4", "bads", "cobyqa", "lq-cma", "random")
 _BUDGET = 30
@@ -93,10 +93,7 @@ def main() -> None:
     add_save_flag(parser)
     arguments = parser.parse_args()
     seeds, rows = range(1, 1 + arguments.seeds), []
-    for solver in (resolve_solver(name, Path()) for name in _SOLVERS):
-        if message := solver.missing_package():
-            print(message)
-            continue
+    for solver in installed(_SOLVERS):
         runs = (joblib.delayed(_best_value)(solver, p, seed) for p in PROBLEMS for seed in seeds)
         medians = np.median(np.reshape(joblib.Parallel(-1)(runs), (len(PROBLEMS), -1)), axis=1)
         cells = (f"{median:.4g}" if median > 20 else f"{median:.2g}" for median in medians)

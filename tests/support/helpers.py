@@ -1,6 +1,5 @@
 """What tests in several folders share."""
 
-import csv
 import json
 import subprocess
 import sys
@@ -91,11 +90,6 @@ def study_with(folder, function, name="mine", **options):
 
 def stored_runs(folder):
     return sorted(folder.glob("runs/*/*.npz"))
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
 
 
 def synthetic(name, hits, dimensions=(2, 5, 10)):

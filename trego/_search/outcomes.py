@@ -92,8 +92,10 @@ def ranked_under(
 
 def _spread(model: ConstraintPosterior, candidates: Array, found: Array) -> float:
     """Of the objective. That of a Lagrangian alone would vanish at a corner."""
-    of_constraints = np.abs(model.means(candidates[:_PROBES]) @ model.multipliers).max()
-    return max(statistics.median(found.tolist()) - float(found.min()) or 1.0, float(of_constraints))
+    spread = statistics.median(found.tolist()) - float(found.min()) or 1.0
+    if not model.multipliers.any():
+        return spread
+    return max(spread, float(np.abs(model.means(candidates[:_PROBES]) @ model.multipliers).max()))
 
 
 def _order(model: ConstraintPosterior, candidates: Array, found: Array) -> Any:

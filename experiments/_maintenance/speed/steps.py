@@ -31,9 +31,13 @@ def _step_seconds(variant: str, count: int) -> float:
     optimizer = trego.Optimizer([(0, 1)] * _DIMENSION, variant, seed=0)
     for x in np.random.default_rng(0).random((count - _SETTLING, _DIMENSION)):
         optimizer.tell(x, _rippled(x))
-    times = []
-    for _ in range(_SETTLING + _TIMED):
-        times.append(time.process_time())
+    _step(optimizer, _SETTLING)
+    start = time.process_time()
+    _step(optimizer, _TIMED)
+    return (time.process_time() - start) / _TIMED
+
+
+def _step(optimizer: trego.Optimizer, times: int) -> None:
+    for _ in range(times):
         x = optimizer.ask()
         optimizer.tell(x, _rippled(x))
-    return (time.process_time() - times[_SETTLING]) / _TIMED

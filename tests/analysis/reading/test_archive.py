@@ -7,9 +7,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from helpers import SAMPLES, rows_of
+from helpers import SAMPLES
 
 from trego.analysis._reading import archive as _archive
+from trego.experiments._maintenance.records import read_rows
 
 RUN = SAMPLES / "run-1"
 
@@ -63,7 +64,9 @@ def test_a_good_download_is_cached_and_drawn(server, plot_suite, tmp_path):
     assert plot_suite("--fetch", "--mirror", f"{url}/good")[0] == 0
     assert plot_suite(RUN, "--mirror", f"{url}/good", "--out", tmp_path / "report")[0] == 0
     assert len(requests) == 3
-    assert {row["solver"] for row in rows_of(tmp_path / "report/scores.csv")} > {*_archive.ARCHIVE}
+    assert {row["solver"] for row in read_rows(tmp_path / "report/scores.csv")} > {
+        *_archive.ARCHIVE
+    }
 
 
 @pytest.mark.parametrize(
@@ -85,7 +88,7 @@ def test_a_bad_download_is_named_and_not_kept(behaviour, words, server, plot_sui
 
 def test_figures_are_drawn_when_the_download_fails(server, plot_suite, tmp_path):
     assert plot_suite(RUN, "--mirror", f"{server[0]}/absent", "--out", tmp_path / "report")[0] == 1
-    solvers = [row["solver"] for row in rows_of(tmp_path / "report" / "scores.csv")]
+    solvers = [row["solver"] for row in read_rows(tmp_path / "report" / "scores.csv")]
     assert solvers == ["random", "cautious", "best09"]
 
 
@@ -107,4 +110,4 @@ def test_dts_cma_is_found_where_older_archives_keep_it(is_served, mirror, server
 def test_nothing_else_is_drawn_under_the_archives_names(plot_suite, tmp_path):
     shutil.copytree(RUN / "coco" / "random", tmp_path / "MCS")
     plot_suite(tmp_path / "MCS", "--out", tmp_path / "report")
-    assert rows_of(tmp_path / "report/scores.csv")[0]["solver"] == "MCS (not from COCO's archive)"
+    assert read_rows(tmp_path / "report/scores.csv")[0]["solver"] == "MCS (not from COCO's archive)"

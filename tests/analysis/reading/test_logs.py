@@ -7,10 +7,11 @@ import tarfile
 import zipfile
 
 import pytest
-from helpers import rows_of, run_command
+from helpers import run_command
 
 from trego.analysis._errors import InputError
 from trego.analysis._reading.loading import Loader
+from trego.experiments._maintenance.records import read_rows
 
 F8_IN_3D = "data_f8/bbobexp_f8_DIM3"
 
@@ -118,7 +119,7 @@ def test_logs_that_lack_functions_or_instances_are_marked(logs, plot_suite, tmp_
     output = plot_suite(logs, "--out", tmp_path / "report")[1]
     assert "theirs is missing 45 runs in 5-D" in output
     assert "at most in 3-D, where COCO asks for 15" in output
-    missing = [row["missing"] for row in rows_of(tmp_path / "report" / "scores.csv")]
+    missing = [row["missing"] for row in read_rows(tmp_path / "report" / "scores.csv")]
     assert missing == ["44", "0", "45", "0"]
 
 

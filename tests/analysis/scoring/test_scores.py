@@ -4,13 +4,14 @@ from dataclasses import replace
 import cocoex
 import numpy as np
 import pytest
-from helpers import REFERENCE, needs_reference, rows_of, run_command, stored_runs, synthetic
+from helpers import REFERENCE, needs_reference, run_command, stored_runs, synthetic
 
 from trego.analysis._reading.data import best09
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, ertd, estimate, scores_of
 from trego.analysis._suites import cocopp as _cocopp
 from trego.analysis._suites.bbob import BBOB, FUNCTIONS
+from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.run import read_run
 
 SCORES = scores_of(BBOB)
@@ -62,7 +63,7 @@ def test_curves_equal_those_that_cocopp_draws(kind, data, tmp_path, monkeypatch)
 
 @needs_reference
 def test_targets_equal_the_reference():
-    rows = rows_of(REFERENCE / "targets.csv")
+    rows = read_rows(REFERENCE / "targets.csv")
     for start in range(0, len(rows), 8):
         found = BBOB.targets("paper", int(rows[start]["dim"]), int(rows[start]["function"]))
         np.testing.assert_allclose(found, [float(row["target"]) for row in rows[start : start + 8]])
@@ -86,7 +87,7 @@ def test_real_archive_data_give_the_reference_scores(name, tmp_path):
 
 @needs_reference
 def test_diceoptim_keeps_up_with_the_authors_code(data):
-    rows = (row for row in rows_of(REFERENCE / "diceoptim-runs.csv") if row["dim"] == "2")
+    rows = (row for row in read_rows(REFERENCE / "diceoptim-runs.csv") if row["dim"] == "2")
     finals = {(int(r["function"]), int(r["instance"])): float(r["best_minus_fopt"]) for r in rows}
     assert {(2, *problem) for problem in finals} == data.problems()
     reached = [gap <= np.array(BBOB.targets("paper", 2, f)) for (f, _), gap in finals.items()]

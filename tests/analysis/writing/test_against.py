@@ -5,12 +5,13 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, rows_of
+from helpers import PUBLISHED
 
 from trego.analysis._reading import shipped
 from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.matching import matched
 from trego.analysis._scoring.standing import overview
+from trego.experiments._maintenance.records import read_rows
 
 STUDIES = sorted(path.name for path in (PUBLISHED / "data").iterdir())
 FEW = "--dim", 2, "--functions", "1,8,15"
@@ -42,9 +43,11 @@ def test_a_published_solver_is_level_with_itself_and_ranked_as_published(plot_su
     flags = "--against", "off-centre", "--out", tmp_path
     code, output = plot_suite(PUBLISHED / "data/off-centre/random.tgz", *flags)
     assert code == 0
-    scores = [row for row in rows_of(PUBLISHED / "off-centre-scores.csv") if row["dim"] == "5"]
+    scores = [row for row in read_rows(PUBLISHED / "off-centre-scores.csv") if row["dim"] == "5"]
     expected = {row["solver"]: float(row["T51"]) for row in scores}
-    leads = [r for r in rows_of(tmp_path / "against.csv") if (r["dim"], r["score"]) == ("5", "T51")]
+    leads = [
+        r for r in read_rows(tmp_path / "against.csv") if (r["dim"], r["score"]) == ("5", "T51")
+    ]
     assert len(leads) == len(expected) - 1  # best09 is no rival
     for row in leads:
         rival = row["rival"].removesuffix(" (published)")
@@ -69,7 +72,7 @@ def test_only_shared_problems_count_and_short_runs_are_compared_at_their_end(
     assert "random: left out 6 runs, as modern covers only instances 1-5, 71-80 for n = 2" in output
     assert "left out egobox for n = 2" in output
     assert "On 6 problems in 2-D, random is" in output and "on T51(12)" in output
-    rows = [row for row in rows_of(tmp_path / "report/scores.csv") if row["solver"] != "best09"]
+    rows = [row for row in read_rows(tmp_path / "report/scores.csv") if row["solver"] != "best09"]
     assert len(rows) > 5 and {(r["runs"], r["missing"], r["T51"]) for r in rows} == {("6", "0", "")}
     assert [row["solver"] for row in rows if row["cpu_s_per_run"]] == ["random"]
 
@@ -133,7 +136,7 @@ def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
     run_suite(*flags, "--solver", "random", "--instances", "1-2")
     code, output = plot_suite(tmp_path)
     assert code == 0 and "On D3(20), plus is first." in output
-    rows = [row for row in rows_of(tmp_path / "report/rivals.csv") if row["score"] == "D3(20)"]
+    rows = [row for row in read_rows(tmp_path / "report/rivals.csv") if row["score"] == "D3(20)"]
     assert [(row["group"], row["problems"]) for row in rows] == [
         ("all problems", "8"), ("odd-numbered", "4"), ("even-numbered", "4"),
     ]  # fmt: skip

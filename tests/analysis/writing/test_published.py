@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference, rows_of
+from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
 
 from trego.analysis._drawing import figures as _figures
 from trego.analysis._drawing.layouts import study_layout
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._suites.published import published_curve
+from trego.experiments._maintenance.records import read_rows
 
 STUDIES = ["ablation-diceoptim", "comparison-diceoptim", "ablation", "comparison"]
 
@@ -24,7 +25,7 @@ def ego(tmp_path_factory):
 @needs_reference
 @pytest.mark.parametrize("name", ["published-curves.csv", "authors-targets.csv"])
 def test_the_shipped_tables_equal_the_reference(name):
-    assert rows_of(next((ROOT / "analysis").rglob(name))) == rows_of(REFERENCE / name)
+    assert read_rows(next((ROOT / "analysis").rglob(name))) == read_rows(REFERENCE / name)
 
 
 @pytest.mark.parametrize("n", [2, 5, 10])
@@ -93,10 +94,10 @@ def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
         "claims", "figure-2-diceoptim", "figure-3-diceoptim", "figure-2", "figure-3",
     ]  # fmt: skip
     assert all((out / link).exists() for link in re.findall(r'(?:href|src)="([^"#:]+)"', page))
-    claims = rows_of(out / "claims.csv")
+    claims = read_rows(out / "claims.csv")
     released = ["claim", "rule", "check", "difference", "low", "high", "verdict", "needs"]
     assert list(claims[0])[:8] == released
     judged = [(r["statement"], r["rule"]) for r in claims if r["verdict"] != "not run"]
     assert judged == [("5a", "diceoptim"), ("5a", "Algorithm 1")]
-    lent = [row["solver"] for row in rows_of(out / "comparison-diceoptim-scores.csv")]
+    lent = [row["solver"] for row in read_rows(out / "comparison-diceoptim-scores.csv")]
     assert lent == ["gl1-4-diceoptim", "random", "best09"]

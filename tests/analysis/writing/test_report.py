@@ -14,7 +14,7 @@ from subprocess import run
 
 import numpy as np
 import pytest
-from helpers import SMALL, SQUARE, ripples, rows_of, run_command, study_with, tree
+from helpers import SMALL, SQUARE, ripples, run_command, study_with, tree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import trego
@@ -27,6 +27,7 @@ from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.shards import combined
 from trego.analysis._scoring.scores import Score
 from trego.analysis._scoring.tables import lead_table
+from trego.experiments._maintenance.records import read_rows
 
 # plot-suite, ended at once by any use of the network or a browser.
 WATCHED = """
@@ -66,7 +67,7 @@ def test_a_report_is_whole_and_touches_nothing_else(folder, tmp_path):
     assert done.returncode == 0, done.stderr
     assert (tree(folder), set(package.rglob("refalgs/*"))) == before
     assert not (tmp_path / "cache" / "cocopp").exists()
-    for row in rows_of(tmp_path / "report" / "scores.csv"):
+    for row in read_rows(tmp_path / "report" / "scores.csv"):
         assert re.search(rf"{row['solver']} .*{float(row['P(5)']):.2f}"[:-1], done.stdout)
     page = (tmp_path / "report" / "index.html").read_text("utf-8")
     links = set(re.findall(r'(?:href|src)="([^"#:]+)"', page))
@@ -95,7 +96,7 @@ def test_the_papers_figures_say_which_curves_are_missing(
     assert all(note.startswith("Missing: SMAC-BBOB, DTS-CMA-ES, MCS") for note in notes[:3])
     assert "make archive" in (tmp_path / "report" / "index.html").read_text("utf-8")
     assert all((tmp_path / "report" / "figures" / f"figure-{k}.pdf").exists() for k in (3, 4, 6))
-    assert {row["verdict"] for row in rows_of(tmp_path / "report/claims.csv")} == {"not run"}
+    assert {row["verdict"] for row in read_rows(tmp_path / "report/claims.csv")} == {"not run"}
 
 
 @pytest.mark.parametrize("kind", ["dir", "gztar", "zip"])
@@ -180,7 +181,7 @@ def test_a_solvers_name_stays_text(run_suite, plot_suite, tmp_path):
     page = (out / "report" / "index.html").read_text("utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;../é" in page
-    assert rows_of(out / "report" / "scores.csv")[0]["solver"] == f"'{name}"
+    assert read_rows(out / "report" / "scores.csv")[0]["solver"] == f"'{name}"
     assert r"\$\textbackslash{}bad\{\$" in (out / "report" / "scores.tex").read_text("utf-8")
 
 
@@ -214,12 +215,12 @@ def test_a_longer_study_is_scored_to_its_end_and_budget_sets_another(
     flags = "--solver", "random", "--dim", 2, "--functions", 1, "--instances", "1-2"
     run_suite(*flags, "--budget", 3000, "--out", tmp_path)
     plot_suite(tmp_path)
-    row = rows_of(tmp_path / "report" / "scores.csv")[0]
+    row = read_rows(tmp_path / "report" / "scores.csv")[0]
     assert float(row["T51(3000)"]) > float(row["T51"]) + 0.05
     assert list(row).index("cpu_s_per_run") == 10
-    assert rows_of(tmp_path / "report" / "groups.csv")[0]["P(3000)"]
+    assert read_rows(tmp_path / "report" / "groups.csv")[0]["P(3000)"]
     plot_suite(tmp_path, "--budget", 25)
-    row = rows_of(tmp_path / "report" / "scores.csv")[0]
+    row = read_rows(tmp_path / "report" / "scores.csv")[0]
     assert (row["P(30)"], row["T51"]) == ("", "")
     assert float(row["P(20)"]) <= float(row["P(25)"])
     assert "was run to 3000n" in plot_suite(tmp_path, "--budget", "1e4")[1]
@@ -230,7 +231,7 @@ def test_suites_get_a_section_each(folder, run_suite, plot_suite, tmp_path):
     flags = "--suite", "bbob-mixint", "--solver", "random", "--functions", 1, "--instances", 1
     run_suite(*flags, "--out", tmp_path / "mixint")
     assert plot_suite(folder, tmp_path / "mixint", "--out", tmp_path)[0] == 0
-    assert [len(rows_of(tmp_path / f"{s}-scores.csv")) for s in ("bbob", "bbob-mixint")] == [3, 1]
+    assert [len(read_rows(tmp_path / f"{s}-scores.csv")) for s in ("bbob", "bbob-mixint")] == [3, 1]
 
 
 def test_labels_of_equal_curves_do_not_collide(folder, tmp_path):

@@ -1,10 +1,11 @@
 import json
 
 import pytest
-from helpers import ROOT, SMALL, rows_of
+from helpers import ROOT, SMALL
 
 from trego.experiments._errors import UsageError
 from trego.experiments._maintenance.publish import publish
+from trego.experiments._maintenance.records import read_rows
 from trego.experiments._maintenance.verify import Published, verify
 from trego.experiments._storage.folder import RunFolder
 
@@ -24,7 +25,7 @@ def edit_manifest(archive, change):
 def test_archives_give_the_same_scores_as_their_folder(archives, plot_suite, tmp_path):
     plot_suite(tmp_path / "run", "--out", tmp_path / "a")
     plot_suite(*archives, "--out", tmp_path / "b")
-    assert rows_of(tmp_path / "a" / "scores.csv") == rows_of(tmp_path / "b" / "scores.csv")
+    assert read_rows(tmp_path / "a" / "scores.csv") == read_rows(tmp_path / "b" / "scores.csv")
 
 
 def test_an_unfinished_study_is_not_published(run_suite, tmp_path):

@@ -10,7 +10,6 @@ from helpers import (
     SMALL,
     command,
     is_running,
-    rows_of,
     run_command,
     stored_runs,
     study_with,
@@ -18,6 +17,7 @@ from helpers import (
     wait_until,
 )
 
+from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage import folder as _store
 
 MANY = ["--solver", "random", "--dim", "2", "--instances", "1-8", "--budget", "10"]
@@ -90,7 +90,7 @@ def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tm
     if fault == "raise":
         assert "mine is missing 1 runs in 2-D (f1 i1)" in plot_suite(out)[1]
         assert "missing 1 runs" in (out / "report" / "index.html").read_text("utf-8")
-        assert rows_of(out / "report" / "scores.csv")[0]["missing"] == "1"
+        assert read_rows(out / "report" / "scores.csv")[0]["missing"] == "1"
     switch.unlink()
     code, output = run_suite(*flags)
     assert code == 0

@@ -3,9 +3,10 @@
 import shutil
 
 import pytest
-from helpers import SAMPLES, rows_of, tree
+from helpers import SAMPLES, tree
 
 from trego._variants import plus
+from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.folder import RunFolder
 from trego.experiments._studies.study_file import load_study
 
@@ -35,7 +36,7 @@ def test_the_old_command_keeps_the_earlier_runs_apart_and_runs_anew(
     assert tree(out / "coco" / "lq-cma") == tree(tmp_path / "fresh" / "coco" / "lq-cma")
     assert "0 jobs to do" in run_suite(*FLAGS, "--out", out)[1]
     plot_suite(out)
-    runs = {row["solver"]: row["runs"] for row in rows_of(out / "report" / "scores.csv")}
+    runs = {row["solver"]: row["runs"] for row in read_rows(out / "report" / "scores.csv")}
     assert runs == {"lq-cma": "1", "lq-cma (revision 1)": "1", "random": "1", "best09": "0"}
 
 
@@ -44,7 +45,7 @@ def test_another_revision_is_neither_merged_nor_drawn_as_a_shard(run_suite, plot
     assert "another revision of lq-cma" in output
     assert "1 jobs to do, 1 already done" in output
     plot_suite(tmp_path, OLD)
-    solvers = [row["solver"] for row in rows_of(tmp_path / "report" / "scores.csv")]
+    solvers = [row["solver"] for row in read_rows(tmp_path / "report" / "scores.csv")]
     assert solvers == ["lq-cma", "random", "lq-cma (revision 1)", "best09"]
 
 

@@ -4,11 +4,12 @@ import shutil
 import cocoex
 import numpy as np
 import pytest
-from helpers import OWN_SUITE, SAMPLES, rows_of, stored_runs, study_with, tree
+from helpers import OWN_SUITE, SAMPLES, stored_runs, study_with, tree
 
 from trego.analysis._reading.loading import Loader
 from trego.analysis._suites import cocopp
 from trego.experiments import Problem
+from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.run import read_run
 from trego.experiments._suites import suite_named
 from trego.experiments._suites.suite import ProblemId
@@ -39,7 +40,7 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
     code, output = plot_suite(out)
     assert (code, "warning" in output) == (0, False)
     score = {"bbob-constrained": "T41(10)", OWN_SUITE: "D1(10)"}.get(suite, "T51(10)")
-    for row in rows_of(out / "report" / "scores.csv")[:2]:
+    for row in read_rows(out / "report" / "scores.csv")[:2]:
         assert float(row[f"{score} low"]) <= float(row[score]) <= float(row[f"{score} high"])
         assert float(row[score]) > 0
     assert (out / "report" / "figures" / "ertd.pdf").exists()
@@ -86,7 +87,7 @@ def test_the_returned_point_is_scored_without_noise(run_suite, plot_suite, tmp_p
     luckiest = sphere(run.xs[run.fs.argmin()]) - sphere.best_value()
     assert solvers["random"]["returned_gaps"][0][3] == pytest.approx(luckiest)
     plot_suite(tmp_path)
-    assert float(rows_of(tmp_path / "report/scores.csv")[0]["R51"]) == pytest.approx(
+    assert float(read_rows(tmp_path / "report/scores.csv")[0]["R51"]) == pytest.approx(
         29 / 51, abs=1e-4
     )
 

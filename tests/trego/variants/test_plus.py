@@ -48,12 +48,13 @@ def test_a_few_huge_values_do_not_hide_the_rest():
     def steep(x):
         return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1, 2])) ** 2)
 
-    def median(variant):
+    def median(variant, budget=80, seeds=7):
         return np.median(
-            [trego.minimize(steep, [(-4, 6)] * 3, 80, variant, s).fun for s in range(7)]
+            [trego.minimize(steep, [(-4, 6)] * 3, budget, variant, s).fun for s in range(seeds)]
         )
 
     assert median("plus") < 1e-6 < median(plus_with(WITHOUT["warping"]))
+    assert median("plus", budget=150, seeds=5) < 1e-8
 
 
 def test_the_trend_under_ripples_is_followed():

@@ -5,14 +5,12 @@ anchor, which drifts towards those that rank well while the sphere slowly shrink
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array
 from ..._gp.neighbours import gaps_to_earlier
-from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, Situation
+from .anchored import Anchored, plan_around
 from .ellipsoid import Ellipsoid
 
 _WATCHED, _WINDOW, _MORE = 6, 4, 8  # the first and the last points: so many times n, and 8 more
@@ -40,17 +38,7 @@ def is_drowned(situation: Situation) -> bool:
     return bool(noise[count // 2] > _DROWNED * (estimates[4 * count // 5] - estimates[count // 5]))
 
 
-class Drift:
-    def __init__(self) -> None:
-        self._anchor: Array | None = None
-        self._steps = 0
-
-    def state(self) -> dict[str, Any]:
-        return {"anchor": self._anchor, "steps": self._steps}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
-
+class Drift(Anchored):
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """It also moves the anchor, and shrinks the sphere."""
         points, draws, n = situation.points, situation.draws, len(situation.centre)
@@ -69,11 +57,4 @@ class Drift:
         self._anchor, self._steps = anchor, self._steps + 1
         spread = width if self._steps % _PROBE_EVERY else _PROBE_WIDTH * width
         offsets = Ellipsoid(np.eye(n)).offsets(np.full(_CANDIDATES, spread), rng)
-        low, high = box_around(anchor, width)
-        closest = points[distances.argmin()]  # so that the box holds a point that is allowed
-        return Plan(
-            posterior=None,
-            low=np.minimum(low, closest),
-            high=np.maximum(high, closest),
-            candidates=clip(anchor + offsets, low, high),
-        )
+        return plan_around(anchor, width, offsets, points[distances.argmin()])

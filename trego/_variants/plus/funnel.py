@@ -5,7 +5,8 @@ model sees the trend at each scale before the next one begins.
 """
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from ..._gp.neighbours import gaps_to_earlier
 from ..._models.metric_gp import Learning, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.smoothing_gp import SmoothingProcess
-from ..._problem.geometry import box_around, clip, nearest
+from ..._problem.geometry import box_around, nearest
 from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
+from .anchored import Anchored, plan_around
 from .ellipsoid import Ellipsoid
 
 _SAMPLE = 2.5  # times the coefficients of a quadratic
@@ -36,22 +38,15 @@ class Move(NamedTuple):
     posterior: Posterior | None  # ranks them; without one, the most room wins
 
 
-class Funnel:
+class Funnel(Anchored):
     first_width = 0.1  # times sqrt(n)
     narrowing = 0.13  # the logarithm of the width falls by so much in n steps
 
     def __init__(self, dimension: int, learning: Learning, surrogate: Model | None) -> None:
+        super().__init__()
         self._size = sample_size(_SAMPLE, dimension)
         self._own = SmoothingProcess(dimension, learning, self._size)
         self.model: Model = surrogate or self._own
-        self._anchor: Array | None = None
-        self._steps = 0  # since it was at its widest
-
-    def state(self) -> dict[str, Any]:
-        return {"anchor": self._anchor, "steps": self._steps}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
 
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """It also moves the anchor, and narrows the funnel."""
@@ -75,15 +70,8 @@ class Funnel:
         if move.posterior:
             acquisition = Acquisition(incumbent=float(move.posterior.predict(anchor[None])[0][0]))
         offsets = ellipsoid.offsets(np.full(_CANDIDATES, move.spread * width), rng)
-        low, high = box_around(anchor, reach)
-        return Plan(
-            posterior=move.posterior,
-            low=np.minimum(low, closest),  # so that the box holds a point that is allowed
-            high=np.maximum(high, closest),
-            candidates=clip(anchor + offsets, low, high),
-            acquisition=acquisition,
-            polished=0,
-        )
+        plan = plan_around(anchor, reach, offsets, closest)
+        return replace(plan, posterior=move.posterior, acquisition=acquisition, polished=0)
 
     def move(
         self,
