@@ -82,7 +82,10 @@ def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite
         noisy += [name] * bool(runs and stored["definition"]["noisy"])
         problems[int(key)] = ListedProblem(name, len(stored["definition"]["bounds"]), start, best)
     if beaten:
-        warnings.append(f"a solver beat the known best value of {', '.join(beaten)}")
+        warnings.append(
+            f"a solver beat the known best value of {', '.join(beaten)}; "
+            "scores still go by the known one"
+        )
     if trivial:
         warnings.append(
             f"no value better than the start is known for {', '.join(trivial)}; "

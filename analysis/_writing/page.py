@@ -23,6 +23,7 @@ _CRITERIA = (
     f"budgets from a times n to b times n. {PUBLISHED_MARK} marks a rival that is read from "
     "published figures; it is given the noise that our solvers have on as many runs."
 )
+_MOST_NAMED = 2  # suites in the title
 _FOREST = Picture("claims", "The paper's statements, under both rules.")
 _VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
 
@@ -32,7 +33,8 @@ def render(
 ) -> str:
     css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     suites = dict.fromkeys(section.suite for section in sections)
-    title = escape(in_words(dict.fromkeys(suite.title for suite in suites)))
+    names = dict.fromkeys(suite.title for suite in suites)
+    title = escape(in_words(names)) if len(names) <= _MOST_NAMED else f"{len(names)} suites"
     methods = [*dict.fromkeys(suite.method for suite in suites), _METHOD]
     method = f'<p class="method">{escape(" ".join(methods))}</p>'
     lines = [
