@@ -58,7 +58,9 @@ def safe_merits(history: History) -> Array:
     errors = np.nan_to_num(beliefs.safe_errors)
     # A value that no model has backed is no surer than any that one has.
     errors[np.isnan(beliefs.safe_errors) | beliefs.is_doubted] = errors.max()
-    merits = history.merits + errors
+    # An estimate below every value is the model's own guess, and earns no more than that value.
+    least = _values(history).min()
+    merits = history.merits + errors + (least - beliefs.estimates).clip(0)
     # An outlier's estimate is a guess from other points, which its own value must back.
     return np.where(beliefs.is_outlier, np.maximum(merits, history.values), merits)
 

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import SQUARE, bowl, drive, every_variant
 
 import trego
+from trego._judging.noise import safe_merits
+from trego._problem.history import Beliefs, History
 from trego._variants.plus.parts import WITHOUT, plus_with
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -116,6 +120,23 @@ def test_a_steep_function_is_not_taken_for_noise():
 
 def test_a_function_with_no_noise_is_still_solved():
     assert bowl(trego.minimize(bowl, SQUARE, 60, seed=0, noisy=True).x) < 1e-8
+
+
+def test_a_blurred_estimate_below_every_value_does_not_beat_a_sharp_one():
+    values, estimates, errors = np.array([[1e-14, 5e-8], [1e-14, -5e-8], [1e-15, 1e-8]])
+    unmarked = np.zeros(2, bool)
+    beliefs = Beliefs(
+        estimates=estimates,
+        errors=errors,
+        safe_errors=errors,
+        noise=errors,
+        is_outlier=unmarked,
+        is_doubted=unmarked,
+    )
+    history = replace(
+        History.empty(2, 2, 0), values=values, merits=estimates + errors, beliefs=beliefs
+    )
+    assert safe_merits(history).argmin() == 0
 
 
 def test_noise_does_not_shrink_the_region_away():
