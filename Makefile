@@ -70,8 +70,10 @@ trials: extras
 	$(call trial,parts-noisy,$(call WITHOUT,drift) --suite bbob-noisy --dim 5 --instances 111-115)
 	$(call trial,batches,batches)
 
+# The tests start hundreds of processes, which need bytecode even where Python writes none itself.
 test: extras
-	$(BIN)/pytest -q -n auto --maxprocesses 4 $(FLAGS)
+	@$(BIN)/python -m compileall -q trego experiments analysis
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(FLAGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
+import gc
 import os
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -20,12 +22,33 @@ def pytest_configure(config):
         warm_up()
 
 
+def pytest_collection_finish():
+    gc.freeze()  # else each full collection walks all that numba and scipy have loaded
+
+
 @pytest.fixture
-def run_suite(capfd):
+def run_suite(capfd, monkeypatch):
     """run-suite in this process: returns the exit code and all that it printed."""
     from trego.experiments._cli import main
 
+    # The other tests keep the cores busy, so a second worker would only cost its start-up.
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)
     return _caller(main, capfd)
+
+
+@pytest.fixture(scope="session")
+def lasting_pool():
+    from trego.experiments._running.sandbox import Pool
+
+    with closing(Pool()) as pool:
+        yield pool
+
+
+@pytest.fixture
+def kept_workers(lasting_pool, monkeypatch):
+    """For tests that need runs, but are not about how they are run: no start-up for each call."""
+    monkeypatch.setattr("trego.experiments._running.dispatch._pool", lambda token: lasting_pool)
+    monkeypatch.setattr("trego.experiments._running.dispatch._close_pool", lambda token: None)
 
 
 @pytest.fixture
@@ -36,6 +59,17 @@ def plot_suite(capfd, tmp_path, monkeypatch):
     # Never the user's own downloads.
     monkeypatch.setattr(_archive, "_cache_path", lambda name: tmp_path / "cache" / f"{name}.tgz")
     return _caller(main, capfd)
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For tests of tables and text. Figures are built but not rendered, which takes most time."""
+    from PIL import Image
+
+    def save(figure, file, **options):
+        Image.new("RGB", (1, 1)).save(file, format="png")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
 
 
 def _caller(main, capfd):

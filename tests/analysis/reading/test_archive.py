@@ -78,6 +78,7 @@ def test_a_good_download_is_cached_and_drawn(server, plot_suite, tmp_path):
         ("stalled", "timed out"),
     ],
 )
+@pytest.mark.usefixtures("blank_figures")
 def test_a_bad_download_is_named_and_not_kept(behaviour, words, server, plot_suite, monkeypatch):
     monkeypatch.setattr(_archive, "STALL_SECONDS", 0.3 if behaviour == "stalled" else 20)
     code, output = plot_suite("--mirror", f"{server[0]}/{behaviour}")
@@ -92,6 +93,7 @@ def test_figures_are_drawn_when_the_download_fails(server, plot_suite, tmp_path)
     assert solvers == ["random", "cautious", "best09"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_folder_serves_as_the_mirror_and_a_damaged_cache_is_not_trusted(mirror, plot_suite):
     assert plot_suite("--mirror", mirror)[0] == 0
     _archive.cached("MCS").write_bytes(b"damaged")
@@ -101,12 +103,14 @@ def test_a_folder_serves_as_the_mirror_and_a_damaged_cache_is_not_trusted(mirror
 
 
 @pytest.mark.parametrize("is_served", [True, False])
+@pytest.mark.usefixtures("blank_figures")
 def test_dts_cma_is_found_where_older_archives_keep_it(is_served, mirror, server, plot_suite):
     (mirror / "bbob" / "2018").rename(mirror / "bbob" / "2018-others")
     assert plot_suite("--mirror", f"{server[0]}/good" if is_served else mirror)[0] == 0
     assert _archive.cached("DTS-CMA-ES")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_nothing_else_is_drawn_under_the_archives_names(plot_suite, tmp_path):
     shutil.copytree(RUN / "coco" / "random", tmp_path / "MCS")
     plot_suite(tmp_path / "MCS", "--out", tmp_path / "report")

@@ -114,6 +114,7 @@ def test_a_trial_of_another_name_and_other_problems_brings_a_warning(made, load,
     assert "very different budgets" in load(tmp_path / "exdata")[1]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_logs_that_lack_functions_or_instances_are_marked(logs, plot_suite, tmp_path):
     rewrite(logs, "*f8.info", lambda text: text.rpartition(", 2:")[0])
     output = plot_suite(logs, "--out", tmp_path / "report")[1]

@@ -13,6 +13,7 @@ from trego.analysis._reading.matching import matched
 from trego.analysis._scoring.standing import overview
 from trego.experiments._maintenance.records import read_rows
 
+pytestmark = pytest.mark.usefixtures("kept_workers")
 STUDIES = sorted(path.name for path in (PUBLISHED / "data").iterdir())
 FEW = "--dim", 2, "--functions", "1,8,15"
 
@@ -39,6 +40,7 @@ def test_every_study_is_shipped_in_under_3_mb():
     assert sum(path.stat().st_size for path in shipped.FOLDER.glob("*.npz")) < 3e6
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_published_solver_is_level_with_itself_and_ranked_as_published(plot_suite, tmp_path):
     flags = "--against", "off-centre", "--out", tmp_path
     code, output = plot_suite(PUBLISHED / "data/off-centre/random.tgz", *flags)
@@ -60,9 +62,9 @@ def test_a_published_solver_is_level_with_itself_and_ranked_as_published(plot_su
     assert "behind plus, " in sentence and "; level with random (published)." in sentence
     page = (tmp_path / "index.html").read_text("utf-8")
     assert "in 5-D, random is" in page and 'src="figures/winners.png"' in page
-    assert (tmp_path / "figures/winners.png").stat().st_size
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_only_shared_problems_count_and_short_runs_are_compared_at_their_end(
     run_suite, plot_suite, tmp_path
 ):
@@ -85,6 +87,7 @@ def test_other_peoples_logs_of_one_instance_are_ranked_with_a_caution(
     output = " ".join(plot_suite(logs, "--against", "modern", "--out", tmp_path)[1].split())
     assert "On 3 problems in 2-D, theirs is" in output and "egobox" in output
     assert "any of these may be chance" in output
+    assert (tmp_path / "figures/winners.png").stat().st_size > 1000
 
 
 @pytest.mark.parametrize(
@@ -127,6 +130,7 @@ def test_listed_problems_are_scored_against_the_studys_best_values(
     assert np.isinf(match.own[0].cells[1, 1].hits["D7"]).all()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
     run_suite, plot_suite, tmp_path
 ):

@@ -14,6 +14,7 @@ from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._suites.published import published_curve
 from trego.experiments._maintenance.records import read_rows
 
+pytestmark = pytest.mark.usefixtures("kept_workers")
 STUDIES = ["ablation-diceoptim", "comparison-diceoptim", "ablation", "comparison"]
 
 

@@ -29,6 +29,8 @@ from trego.analysis._scoring.scores import Score
 from trego.analysis._scoring.tables import lead_table
 from trego.experiments._maintenance.records import read_rows
 
+pytestmark = pytest.mark.usefixtures("kept_workers")
+
 # plot-suite, ended at once by any use of the network or a browser.
 WATCHED = """
 import os, sys
@@ -135,6 +137,7 @@ def test_paths_that_lead_out_of_an_archive_are_refused(name, plot_suite, tmp_pat
         assert "leads outside" in output
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_bad_input_gets_one_line(logs, plot_suite, tmp_path):
     whole = Path(shutil.make_archive(logs, "gztar", tmp_path, "theirs")).read_bytes()
     (tmp_path / "cut.tgz").write_bytes(whole[: len(whole) // 2])
@@ -155,6 +158,7 @@ def test_bad_input_gets_one_line(logs, plot_suite, tmp_path):
     assert not (tmp_path / "report").exists()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_different_problems_and_unfinished_logs_are_warned_of(folder, logs, plot_suite, tmp_path):
     (logs / "bbobexp_f8.info").write_text("")
     output = plot_suite(folder, logs, "--out", tmp_path / "report")[1]
@@ -209,6 +213,7 @@ def test_greek_and_cjk_names_are_readable_or_warned_of(folder, plot_suite, tmp_p
     assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_longer_study_is_scored_to_its_end_and_budget_sets_another(
     run_suite, plot_suite, tmp_path
 ):
@@ -227,6 +232,7 @@ def test_a_longer_study_is_scored_to_its_end_and_budget_sets_another(
     assert plot_suite(tmp_path, "--budget", "nan")[0] == 2
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_suites_get_a_section_each(folder, run_suite, plot_suite, tmp_path):
     flags = "--suite", "bbob-mixint", "--solver", "random", "--functions", 1, "--instances", 1
     run_suite(*flags, "--out", tmp_path / "mixint")

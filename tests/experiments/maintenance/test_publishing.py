@@ -22,6 +22,7 @@ def edit_manifest(archive, change):
     archive.with_suffix(".json").write_text(json.dumps(manifest))
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_archives_give_the_same_scores_as_their_folder(archives, plot_suite, tmp_path):
     plot_suite(tmp_path / "run", "--out", tmp_path / "a")
     plot_suite(*archives, "--out", tmp_path / "b")

@@ -121,6 +121,7 @@ def test_the_harness_enforces_the_budget_and_the_bounds(run_suite, tmp_path):
     assert "without calling the objective" in output
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_run_folder_of_format_1_opens_whole_and_grows(run_suite, plot_suite, tmp_path):
     out = shutil.copytree(SAMPLES / "run-1", tmp_path / "run")
     assert "missing" not in plot_suite(out)[1]

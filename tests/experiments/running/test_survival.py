@@ -77,6 +77,7 @@ def test_stopping_leaves_no_workers_behind(stop, jobs, tmp_path):
         ("hang", "timed out after 2 s"),
     ],
 )
+@pytest.mark.usefixtures("blank_figures")
 def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tmp_path):
     switch, out = tmp_path / "switch", tmp_path / "out"
     switch.touch()

@@ -11,12 +11,14 @@ from trego.experiments._storage.folder import RunFolder
 from trego.experiments._studies.study_file import load_study
 
 pytest.importorskip("cma")
+pytestmark = pytest.mark.usefixtures("kept_workers")
 OLD = SAMPLES / "run-1-lq-cma"
 FLAGS = ["--solver", "lq-cma", "--solver", "random", "--dim", 2, "--functions", 1]
 FLAGS += ["--instances", 1, "--budget", 6]
 
 
 @pytest.mark.parametrize("mishap", [None, "lost manifest", "died after moving the runs"])
+@pytest.mark.usefixtures("blank_figures")
 def test_the_old_command_keeps_the_earlier_runs_apart_and_runs_anew(
     mishap, run_suite, plot_suite, tmp_path, monkeypatch
 ):
@@ -40,6 +42,7 @@ def test_the_old_command_keeps_the_earlier_runs_apart_and_runs_anew(
     assert runs == {"lq-cma": "1", "lq-cma (revision 1)": "1", "random": "1", "best09": "0"}
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_another_revision_is_neither_merged_nor_drawn_as_a_shard(run_suite, plot_suite, tmp_path):
     output = run_suite(*FLAGS, "--merge", OLD, "--out", tmp_path)[1]
     assert "another revision of lq-cma" in output

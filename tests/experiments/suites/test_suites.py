@@ -27,6 +27,7 @@ def flags_for(suite):
 
 
 @pytest.mark.parametrize("suite", SLICES, ids=lambda suite: suite[-16:])
+@pytest.mark.usefixtures("kept_workers")
 def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tmp_path):
     flags, out = (*flags_for(suite), "--solver", "random", "--solver", "plus"), tmp_path / "whole"
     assert run_suite(*flags, "--out", out)[0] == 0
@@ -48,6 +49,7 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
 
 
 @pytest.mark.parametrize("suite", list(SLICES)[:3])
+@pytest.mark.usefixtures("kept_workers")
 def test_stock_cocopp_reads_the_logs_as_we_do(suite, run_suite, tmp_path):
     run_suite(*flags_for(suite), "--solver", "random", "--out", tmp_path)
     logs = shutil.copytree(tmp_path / "coco" / "random", tmp_path / "elsewhere" / "theirs")
@@ -76,6 +78,7 @@ def test_the_noise_differs_between_instances_and_repeats_with_the_seed():
     assert not np.allclose(factors(1, 7), factors(2, 80), rtol=0.1)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_returned_point_is_scored_without_noise(run_suite, plot_suite, tmp_path):
     sphere = cocoex.BareProblem("bbob", 1, 2, 1)
     study = study_with(tmp_path, "recommending", point=(sphere.best_parameter() + 0.01).tolist())
@@ -92,6 +95,7 @@ def test_the_returned_point_is_scored_without_noise(run_suite, plot_suite, tmp_p
     )
 
 
+@pytest.mark.usefixtures("kept_workers")
 def test_own_problems_are_stored_in_their_own_units_and_scored_by_data_profiles(
     run_suite, tmp_path
 ):
@@ -115,6 +119,7 @@ def test_own_problems_are_stored_in_their_own_units_and_scored_by_data_profiles(
     assert (random.cells[1, 5].hits["D1"] > 0.5).all()
 
 
+@pytest.mark.usefixtures("kept_workers")
 def test_more_wild_has_its_53_problems_each_in_a_box_around_its_start(run_suite, tmp_path):
     pytest.importorskip("optimagic")
     suite = suite_named("More-Wild", None)
@@ -129,6 +134,7 @@ def test_more_wild_has_its_53_problems_each_in_a_box_around_its_start(run_suite,
 
 
 @pytest.mark.parametrize("suite", ["bbob", "bbob-constrained"])
+@pytest.mark.usefixtures("kept_workers")
 def test_stopping_at_the_final_target_changes_no_hitting_time(suite, run_suite, tmp_path):
     flags = (
         "--suite",
@@ -230,6 +236,7 @@ def test_a_study_file_names_its_suite_and_the_flag_replaces_it(run_suite, tmp_pa
     assert f"{54 * 15} to do" in run_suite(*flags, "--suite", "bbob-constrained")[1]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_run_folder_of_format_2_opens_whole(run_suite, plot_suite, tmp_path):
     out = shutil.copytree(SAMPLES / "run-2", tmp_path / "run")
     assert "warning" not in plot_suite(out, "--budget", 3)[1]
