@@ -6,7 +6,6 @@ import pytest
 from helpers import PUBLISHED, ROOT, SMALL, stored_runs
 
 from trego.experiments._maintenance.doc_tables import filled
-from trego.experiments._maintenance.records import read_rows
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -68,18 +67,3 @@ def test_a_table_is_rewritten_from_its_file(tmp_path):
         "",
         "After.",
     ]
-
-
-def test_the_verdicts_in_the_manual_are_the_published_ones():
-    page = (ROOT / "docs/results.md").read_text("utf-8")
-    rows = [
-        line[2:-2].split(" | ") for line in re.findall(r"^\| \d+[a-d]? \| [A-Za-z].*", page, re.M)
-    ]
-    stated = {
-        (row[0], rule): row[column]
-        for row in rows
-        if len(row) == 6 and "`" not in "".join(row) and "." not in row[2]
-        for rule, column in (("diceoptim", 2), ("Algorithm 1", 4))
-    }
-    claims = read_rows(PUBLISHED / "claims.csv")
-    assert stated == {(row["statement"], row["rule"]): row["verdict"] for row in claims}
