@@ -67,3 +67,12 @@ def test_a_table_is_rewritten_from_its_file(tmp_path):
         "",
         "After.",
     ]
+
+
+def test_a_table_that_has_lost_its_rows_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "group,dim,solver,rival,score,problems,value,lead,low,high\n"
+        "all,5,plus,far,T51,9,0.5,0.3,0.2,0.4\n"
+    )
+    with pytest.raises(ValueError, match="'behind a T51' has no rows"):
+        filled("<!-- table: behind a T51 -->\n| stale |\n", tmp_path)

@@ -19,8 +19,10 @@ _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 def filled(page: str, published: Path) -> str:
     def fill(match: re.Match[str]) -> str:
         kind, name, *arguments = match[2].split()
-        rows = read_rows(published / f"{name}.csv")
-        return match[1] + markdown(list(_KINDS[kind](rows, *arguments)))
+        rows = list(_KINDS[kind](read_rows(published / f"{name}.csv"), *arguments))
+        if not rows:
+            raise ValueError(f"the table {match[2]!r} has no rows; remove it, and its text")
+        return match[1] + markdown(rows)
 
     return _TABLE.sub(fill, page)
 
