@@ -60,7 +60,7 @@ def safe_merits(history: History) -> Array:
     errors[np.isnan(beliefs.safe_errors) | beliefs.is_doubted] = errors.max()
     # An estimate below every value is the model's own guess, and earns no more than that value.
     least = _values(history).min()
-    merits = history.merits + errors + (least - beliefs.estimates).clip(0)
+    merits: Array = history.merits + errors + (least - beliefs.estimates).clip(0)
     # An outlier's estimate is a guess from other points, which its own value must back.
     return np.where(beliefs.is_outlier, np.maximum(merits, history.values), merits)
 
