@@ -10,9 +10,9 @@ region holds the phase and the steps taken in it.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,7 @@ from ._variants.design import InitialDesign
 from ._variants.rule import Outcome, Region, revalued
 
 
-@dataclass(frozen=True, kw_only=True)
-class State:
+class State(NamedTuple):
     """Where a run stands, apart from its models and its random generator."""
 
     history: History
@@ -59,7 +58,7 @@ class Loop:
     def completed(self, state: State) -> State:
         """With what follows from the problem and the variant, and so is in no checkpoint."""
         precision = Precision(self._variables.zero if self._rule.follows_precision else None)
-        return replace(state, history=replace(state.history, precision=precision))
+        return state._replace(history=replace(state.history, precision=precision))
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
@@ -72,18 +71,19 @@ class Loop:
             proposal = self._repeat(state) or self._step(state, search, usable)
         if proposal is None:
             return self.propose(self._afresh(state))
-        return replace(state, pending=(*state.pending, proposal))
+        return state._replace(pending=(*state.pending, proposal))
 
     def observe(self, state: State, proposal: Proposal, told: Evaluation) -> State:
         point, before, region = self._variables.to_unit(proposal.x), state.history, state.region
         history = before.with_evaluation(proposal, point, told)
         if region is None:
-            return replace(state, history=self.judge.revised(history, before, None, math.inf))
+            return state._replace(history=self.judge.revised(history, before, None, math.inf))
         if self.judge.revises:
             history = self.judge.revised(history, before, region.centre, region.sigma)
             region = revalued(region, before.merits, history.merits)
         best, best_value = history.best(state.first)
-        gain = float(history.since(state.first)[:-1].min()) - best_value
+        is_best = best == len(before)
+        gain = float(history.since(state.first)[:-1].min()) - best_value if is_best else 0.0
         length = proposal.length
         if gain > 0 and not proposal.phase == region.phase == "local":
             length = math.sqrt(((before.points - point) ** 2).sum(axis=1).min())
@@ -91,7 +91,7 @@ class Loop:
             phase=proposal.counts_as,
             best=best,
             best_value=best_value,
-            index=len(history) - 1,
+            place=len(history) - 1,
             value=float(history.merits[-1]),
             gain=gain,
             expected_gain=proposal.expected_gain,
@@ -99,7 +99,7 @@ class Loop:
             scale=self._rule.scale(history, state.first),
             is_within_noise=self.judge.is_within_noise(history, region.centre),
         )
-        return replace(state, history=history, region=self._rule.advance(region, outcome))
+        return state._replace(history=history, region=self._rule.advance(region, outcome))
 
     def memory(self) -> dict[str, Any]:
         """All that proposing changes, apart from the State."""
@@ -118,14 +118,14 @@ class Loop:
             if start is not None:
                 known = np.vstack([variables.to_unit(start), known])
             design = state.design.making_room_for(known)
-            state = replace(state, design=design, start=None, begun=True)
+            state = state._replace(design=design, start=None, begun=True)
             if start is not None and search.is_new(variables.to_unit(start)):
                 return state, Proposal(x=start, phase="design")
         while len(state.design):
             point, rest = self._designer.pop(
                 state.design, history, first=state.first, waiting=bool(state.pending)
             )
-            state = replace(state, design=rest)
+            state = state._replace(design=rest)
             if point is not None and search.is_new(point):
                 return state, Proposal(x=variables.to_user(point), phase="design")
         if not len(search.succeeded) or not variables.dimension:
@@ -134,15 +134,16 @@ class Loop:
 
     def _with_current_region(self, state: State) -> State:
         if state.region is None:
-            return replace(state, region=self._rule.first_region(*state.history.best(state.first)))
+            return state._replace(region=self._rule.first_region(*state.history.best(state.first)))
         if region := self._rule.restart(state.region, state.history):
             self._planner.forget_region()
-            return replace(state, region=region, history=self.judge.for_new_region(state.history))
+            return state._replace(region=region, history=self.judge.for_new_region(state.history))
         return state
 
     def _repeat(self, state: State) -> Proposal | None:
         """Of a noisy value that is too good to be believed at once."""
-        for x in state.history.xs[self.judge.doubted(state.history)]:
+        for place in self.judge.doubted(state.history):
+            x = state.history.xs[place]
             if not any(np.array_equal(x, waiting.x) for waiting in state.pending):
                 return Proposal(x=x, phase="global")
         return None
@@ -185,7 +186,7 @@ class Loop:
                 phase=waiting.counts_as,
                 best=region.centre,
                 best_value=region.value,
-                index=len(state.history),
+                place=len(state.history),
             )
             region = self._rule.advance(region, failure)
         return region
@@ -193,7 +194,7 @@ class Loop:
     def _afresh(self, state: State) -> State:
         history = state.history
         design = self._designer.draw(history.points[history.best()[0]], self._rng)
-        return replace(state, region=None, first=len(history), design=design)
+        return state._replace(region=None, first=len(history), design=design)
 
     def _situation(
         self, history: History, usable: Indices, region: Region, search: StepSearch
@@ -201,12 +202,12 @@ class Loop:
         values, merits = history.estimates[usable], history.merits[usable]
         is_flat = self.judge.constrained and values.min() == values.max()
         return Situation(
-            points=history.points[usable],
+            points=search.succeeded,
             values=merits if is_flat else values,
             merits=merits,
             draws=history.values[usable],
             noise=history.beliefs.noise[usable] if history.beliefs else None,
-            gs=history.gs[usable],
+            gs=history.gs.take(usable, axis=0),
             lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],

@@ -12,8 +12,8 @@ import numpy as np
 from trego._gp.fit import Fitter
 from trego._gp.jit import compiled
 from trego._gp.posterior import PosteriorArrays, condition, predict
+from trego._gp.values import normalized
 from trego._problem.geometry import box_around, uniform
-from trego._problem.history import normalized
 from trego._variants.design import maximin_design
 from trego._variants.rule import design_size
 

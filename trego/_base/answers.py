@@ -16,7 +16,7 @@ def checked_answer(name: str, value: Any, outcomes: Any, count: int) -> Answer:
     """A value and its `count` constraints, which a failure need not have."""
     number = one_number(name, value)
     if outcomes is None and not (count and math.isfinite(number)):
-        return number, np.full(count, np.nan)
+        return number, np.array([math.nan] * count)
     gs = np.empty(0) if outcomes is None else numbers("outcomes", outcomes).ravel()
     if len(gs) != count:
         raise ValueError(

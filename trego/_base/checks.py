@@ -38,7 +38,7 @@ def one_number(name: str, value: Any) -> float:
 
 def numbers(name: str, value: Any) -> Array:
     try:
-        if np.ma.is_masked(value):
+        if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(float), np.nan)
         return np.array(value, dtype=float)
     except (TypeError, ValueError):

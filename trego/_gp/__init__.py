@@ -10,5 +10,5 @@ Symbols and shapes, for N points in n dimensions:
     weights         (N,)    K^-1 (values - trend)
 
 Only lower triangles are kept. Arrays may have spare room beyond `count`, the N in use.
-Nothing here may be given NaN or infinity: it is compiled with fast math.
+Only the functions marked `exact` may be given NaN or infinity: the rest use fast math.
 """

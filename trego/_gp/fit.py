@@ -69,7 +69,8 @@ class Fitter:
         longest_length = math.log(math.sqrt(dimension))
         self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
         self.log_lengths: Array = self._box[1] - math.log(4)
-        self._hessian = _FIRST_CURVATURE * np.eye(dimension)
+        self._identity, self._origin = np.eye(dimension), np.zeros(dimension)
+        self._hessian = _FIRST_CURVATURE * self._identity
         self._restarted = 0
         self._fits = 0
         self._drop_points()
@@ -83,20 +84,19 @@ class Fitter:
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> PosteriorArrays:
         """`points` is (N, n). The posterior shares memory, and holds until the next fit."""
-        self._take(np.array(points.T, order="C"))
+        self._take(points.T.copy())
         value = self._descend(values)
         self._fits += 1
         if self._restart_is_due():
             self._restarted = self._fits
-            warm = self.log_lengths, self._hessian
-            self.log_lengths = rng.uniform(*self._box)
-            self._hessian = _FIRST_CURVATURE * np.eye(len(self._points))
+            warm, (low, high) = (self.log_lengths, self._hessian), self._box
+            self.log_lengths = low + (high - low) * rng.random(len(low))
+            self._hessian = _FIRST_CURVATURE * self._identity
             self._factorize()
             if not self._descend(values) < value - _TOLERANCE:
                 self.log_lengths, self._hessian = warm
                 self._factorize()
-        axes = np.diag(SQRT5 * np.exp(-self.log_lengths))
-        kernel = Kernel(axes, np.zeros(len(axes)))
+        kernel = Kernel(self._identity * (SQRT5 * np.exp(-self.log_lengths)), self._origin)
         return condition(kernel, self._matrices.z, self._matrices.inverse_factor, values)
 
     def state(self) -> dict[str, Any]:
@@ -126,7 +126,7 @@ class Fitter:
 
     def _take(self, points: Array) -> None:
         known, count = self._points.shape[1], points.shape[1]
-        grown = known > 0 and np.array_equal(points[:, :known], self._points)
+        grown = known > 0 and points[:, :known].tobytes() == self._points.tobytes()
         self._points = points
         if room_for(count) != room_for(known):
             old, self._matrices = self._matrices, allocate(len(points), count)

@@ -47,6 +47,11 @@ def compiled(function: F) -> F:
     return _compile(function)
 
 
+def exact(function: F) -> F:
+    """Without fast math: it may meet NaN and infinity, and rounds as numpy would."""
+    return _compile(function, fastmath=False)
+
+
 def inner(function: F) -> F:
     """For a function that only compiled code calls: no Python wrapper, so less to compile."""
     return _compile(function, no_cpython_wrapper=True)
@@ -55,10 +60,9 @@ def inner(function: F) -> F:
 def _compile(function: F, **options: bool) -> F:
     jit = numba.njit(
         cache=CACHE_FOLDER is not None,
-        fastmath={"reassoc", "contract", "nsz", "arcp"},
         error_model="numpy",
         no_cfunc_wrapper=True,
-        **options,
+        **{"fastmath": {"reassoc", "contract", "nsz", "arcp"}} | options,
     )
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER
     try:

@@ -38,6 +38,11 @@ class Driver:
         self._answers: dict[Future[Answer], Answer] = {}  # of this batch, as they came
         self._errors: list[BaseException] = []
 
+    def drive_here(self, call: Callable[[Array], Answer]) -> None:
+        while not self._should_stop():
+            for x in self._next_points(1):
+                self._record(x, call(x))
+
     def drive(self, submit: Submit, workers: int, *, asynchronous: bool) -> None:
         try:
             if asynchronous:

@@ -43,22 +43,16 @@ def checked_executor(executor: Any, workers: int) -> Any:
 
 
 @contextmanager
-def submitting(call: Call, workers: int, executor: Any) -> Iterator[Submit]:
-    """The user's executor is left running."""
+def submitting(call: Call, workers: int, executor: Any) -> Iterator[Submit | None]:
+    """None if the function is to be called right here. The user's executor is left running."""
     if executor is not None:
         # Dask would answer a repeat from its memory, unless the arguments differ.
         yield lambda x: executor.submit(call, x, uuid.uuid4().hex)
     elif workers == 1:
-        yield lambda x: _finished(call(x))
+        yield None
     else:
         with _own_processes(call, workers) as submit:
             yield submit
-
-
-def _finished(answer: Answer) -> "Future[Answer]":
-    future: Future[Answer] = Future()
-    future.set_result(answer)
-    return future
 
 
 @contextmanager

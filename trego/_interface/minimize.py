@@ -136,7 +136,10 @@ def minimize(
                 bar = tqdm(total=budget, initial=driver.calls, unit="eval")
                 driver.bar = stack.enter_context(bar)
             with submitting(call, workers, executor) as submit:
-                driver.drive(submit, workers, asynchronous=asynchronous)
+                if submit:
+                    driver.drive(submit, workers, asynchronous=asynchronous)
+                else:
+                    driver.drive_here(call)
         except BaseException as error:
             driver.reason = f"Stopped by {type(error).__name__}."
             error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -168,7 +167,7 @@ class Run:
             gs=gs,
             is_in_cube=bool(is_allowed or self.variables.equalities.hold(proposal.x)),
         )
-        state = replace(state, pending=tuple(p for p in state.pending if p is not answered))
+        state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
         with one_blas_thread() if self._loop.judge.revises else nullcontext():
             self._state = self._loop.observe(state, proposal, told)
 
@@ -197,8 +196,8 @@ class Run:
         """As it is to be recorded, and the pending one that it answers."""
         pending, variables = self._state.pending, self.variables
         for proposal in pending:
-            if (proposal.x == x).all():
-                return replace(proposal, x=x), proposal
+            if proposal.x.tolist() == x.tolist():
+                return proposal._replace(x=x), proposal
         near = [proposal for proposal in pending if variables.is_rounding(x, proposal.x)]
         if not near:
             return Proposal(x=variables.checked("x", x), phase="known"), None
@@ -208,7 +207,7 @@ class Run:
         is_barely_off = is_single_precision(x, asked.x).all() or not variables.equalities.hold(x)
         if is_barely_off and not constraints.tolerate(x[None])[0]:
             return asked, asked
-        return replace(asked, x=x), asked
+        return asked._replace(x=x), asked
 
 
 def _checked_seed(seed: int | None) -> int | None:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.types import Array, Indices
+from .._gp.values import ordinary
 from .._models.metric_gp import sample_size
 from .._models.noisy_gp import SAMPLE, NoisyProcess
-from .._problem.history import Beliefs, History, ordinary
+from .._problem.history import Beliefs, History
 from .._search.plan import Denoised
 from .scale import Scale
 

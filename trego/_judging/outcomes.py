@@ -9,8 +9,9 @@ import sys
 import numpy as np
 
 from .._base.types import Array
+from .._gp.values import ordinary
 from .._problem.geometry import nearest
-from .._problem.history import History, ordinary
+from .._problem.history import History
 
 # Near the centre, f and each constraint are in units of their spread, so their scales drop out.
 _PENALTY, _MOST_PENALTY = 3.0, 1e4

@@ -1,22 +1,19 @@
 """Every evaluation so far, and which of them a model may learn from."""
 
 import math
-import sys
 from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.types import Array, Indices, Mask
 from .._gp.neighbours import least_gap
+from .._gp.values import normalized, ordinary
 from .precision import Precision
 
-_ABSURD = 1e20
-_CLIFF = 1e3
 
-
-@dataclass(frozen=True, kw_only=True)
-class Proposal:
+class Proposal(NamedTuple):
     x: Array
     phase: str  # "design", "global", "local", or "known" for a point that was never asked
     radius: float = math.nan
@@ -29,8 +26,7 @@ class Proposal:
         return "local" if self.centre >= 0 else self.phase
 
 
-@dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(NamedTuple):
     f: float  # as the user gave it
     value: float  # to be minimized; infinity if it failed, or breaks an explicit constraint
     gs: Array  # the measured constraints
@@ -129,34 +125,13 @@ class History:
 
     def deviation(self, first: int, count: int) -> float:
         """The standard deviation of the first `count` ordinary values since `first`."""
-        values = np.where(np.isfinite(self.since(first)), self.values, np.inf)
-        scaled, unit = normalized(values[ordinary(values)][:count])
-        return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))
+        merits, values = self.since(first), self.values
+        if merits is not values:
+            values = np.where(np.isfinite(merits), values, np.inf)
+        return _deviation(*values[ordinary(values)][:count].tolist())
 
 
-def ordinary(merits: Array) -> Mask:
-    """Which values are neither failures nor penalties.
-
-    Penalties stand beyond a cliff: a thousand times the range of the values below it if they are
-    one repeated value, or a million times if they are alike or absurdly large.
-    """
-    finite: Mask = np.isfinite(merits)
-    halves = np.sort(merits[finite]) / 2
-    if len(halves) < 3:
-        return finite
-    below, cliffs = halves[1:-1] - halves[0], (halves[2:] - halves[1:-1]) / _CLIFF
-    for i in ((cliffs > below) & (below > 0)).nonzero()[0]:
-        least, spread = halves[i + 2], halves[-1] - halves[i + 2]
-        is_repeated = spread == 0 and i + 3 < len(halves)
-        is_absurd = halves[i + 1] < _ABSURD / 2 <= least
-        is_sheer = cliffs[i] / _CLIFF > below[i] and (spread <= cliffs[i] or is_absurd)
-        if is_repeated or is_sheer:
-            return np.asarray(merits / 2 < least)
-    return finite
-
-
-def normalized(values: Array) -> tuple[Array, float]:
-    """The values mapped onto [0, 1], and their range, which is 0 if they are all equal."""
-    halves = values / 2 - values.min() / 2  # so that the range cannot overflow
-    half_range = float(halves.max())
-    return halves / (half_range or 1.0), min(2 * half_range, sys.float_info.max)
+@lru_cache(maxsize=8)  # every step asks for that of the same design
+def _deviation(*values: float) -> float:
+    scaled, unit = normalized(np.array(values))
+    return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))

@@ -12,6 +12,7 @@ import numpy as np
 from .._base.checks import numbers
 from .._base.limits import MAX_DIMENSION
 from .._base.types import Array, Mask
+from .._gp.boxes import from_cube, to_cube
 from .equalities import CANNOT_HOLD, Equalities
 
 _COARSEST_ROUNDING = 0.01  # of a range
@@ -47,12 +48,17 @@ class Variables:
         self._least, self._most = self._low[self._free], self._high[self._free]
         self._origin = self._warped(self._least - 0.5 * self.whole)
         self._widths = self._warped(self._most + 0.5 * self.whole) - self._origin
+        self._is_plain_box = is_free.all() and not (self.has_integers or self._has_logs)
 
     def to_unit(self, x: Array) -> Array:
+        if self._is_plain_box and x.ndim == 1:
+            return to_cube(np.ascontiguousarray(x), self._low, self._high)
         return self._from_free(x.take(self._free, axis=-1))
 
     def to_user(self, point: Array) -> Array:
         """Exact on both bounds, and never past one."""
+        if self._is_plain_box and point.ndim == 1:
+            return from_cube(np.ascontiguousarray(point), self._low, self._high)
         x = self._with_fixed(self._to_free(point))
         if dependents := self._dependents:
             places = dependents.places

@@ -1,11 +1,12 @@
 """Where a step may land: the cube or a trust region, less what constraints rule out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array, Mask
+from .._gp.boxes import distance
 from .._problem.constraints import Constraints
 from .._problem.geometry import clip
 
@@ -13,8 +14,7 @@ _ENOUGH_FEASIBLE = 30
 _PULL_BACKS = 1 - np.logspace(-9, 0, 28)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Domain:
+class Domain(NamedTuple):
     low: Array
     high: Array
     constraints: Constraints
@@ -74,4 +74,4 @@ class Domain:
         return self.clip(pushed)
 
     def in_hole(self, point: Array) -> bool:
-        return self.centre is not None and np.abs(point - self.centre).max() < self.inner_radius
+        return self.centre is not None and distance(point, self.centre) < self.inner_radius

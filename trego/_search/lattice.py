@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -49,7 +48,7 @@ def ranked_on_lattice(
         leaders = _distinct(rank(domain, candidates=pool, polished=0), variables)
         for leader in list(islice(leaders, _POLISHED)):
             low, high = (np.where(whole, leader, side) for side in (domain.low, domain.high))
-            fixed = replace(domain, low=low, high=high)
+            fixed = domain._replace(low=low, high=high)
             pool = np.vstack([next(rank(fixed, candidates=leader[None], polished=1))[0], pool])
     return rank(domain, candidates=pool, polished=0)
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
+from .._gp.boxes import distance
 from .._models.constraint_gp import ConstraintPosterior
 from .._models.model import Posterior
 
@@ -20,8 +20,7 @@ class Denoised(NamedTuple):
     metric: Array
 
 
-@dataclass(frozen=True, kw_only=True)
-class Situation:
+class Situation(NamedTuple):
     """What a planner goes by."""
 
     points: Array  # those with ordinary values
@@ -38,8 +37,7 @@ class Situation:
     failures: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class LocalBounds:
+class LocalBounds(NamedTuple):
     """Equation (4): d_min sigma <= |x - x*| <= d_max sigma."""
 
     centre: Array
@@ -47,9 +45,13 @@ class LocalBounds:
     outer: float
     metric: Array | None = None  # the norm is |metric @ (x - centre)|, or else the max norm
 
+    def length_of(self, point: Array) -> float:
+        if self.metric is None:
+            return distance(point, self.centre)
+        return math.hypot(*self.metric @ (point - self.centre))
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+
+class Plan(NamedTuple):
     posterior: Posterior | None  # of values shifted so that the one to beat is 0; None if all equal
     low: Array
     high: Array

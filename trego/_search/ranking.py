@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.types import Array
 from .._gp.acquisition import Acquisition, losses
+from .._gp.values import places_of_least
 from .._models.model import Posterior
 from .domain import Domain
 
@@ -36,19 +37,19 @@ def ranked_points(
     first_losses = loss(candidates)
     if not acquisition.is_ei:
         acquisition = acquisition._replace(wall=float(np.abs(first_losses).max()))
-    order = np.argsort(first_losses, kind="stable")
-    starts, start_losses = candidates[order[:polished]], first_losses[order[:polished]]
-    points = starts.copy()
+    leading = places_of_least(first_losses, polished)
+    points = candidates.take(leading, axis=0)
     reached = posterior.polish(acquisition, points, domain.low, domain.high)
     if reached is None or not domain.is_unrestricted:
+        starts, start_losses = candidates[leading], first_losses[leading]
         unfinished = np.ones(len(points), bool) if reached is None else ~domain.admits(points)
         reached = start_losses.copy() if reached is None else reached
         points[unfinished], reached[unfinished] = starts[unfinished], start_losses[unfinished]
         for i in np.flatnonzero(unfinished)[:_POLISHED_SLOWLY]:
             points[i], reached[i] = _polish_slowly(loss, domain, starts[i], start_losses[i])
-    for i in np.argsort(reached, kind="stable"):
+    for i in places_of_least(reached, polished).tolist():
         yield points[i], float(reached[i])
-    for i in order:
+    for i in np.argsort(first_losses, kind="stable"):
         yield candidates[i], float(first_losses[i])
 
 

@@ -1,19 +1,20 @@
 """Turn a plan into the next point: new, feasible, and away from failures and pending points."""
 
 import math
-from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
+from .._gp.values import ordinary
 from .._models.model import Posterior
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
-from .._problem.history import History, ordinary
+from .._problem.history import History
 from .._problem.precision import Precision
 from .._problem.variables import Variables
 from .domain import Domain
@@ -32,15 +33,13 @@ class SpaceExhaustedError(RuntimeError):
     """The bounds and constraints leave no point that has not been asked."""
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     point: Array
     expected_gain: float = math.inf
     length: float = math.inf
 
 
-@dataclass(frozen=True, kw_only=True)
-class StepSearch:
+class StepSearch(NamedTuple):
     """One ask's view of the points in the unit cube."""
 
     variables: Variables
@@ -51,9 +50,9 @@ class StepSearch:
     failed: Array
     pending: Array
     guides: Array  # feasible points
-    outcomes: Outcomes | None = None
     noisy: bool  # then a point may be asked again
     rng: np.random.Generator
+    outcomes: Outcomes | None = None
 
     def from_centre(self, history: History, centre: int) -> "StepSearch":
         """With the measured constraints, if there are any."""
@@ -69,7 +68,7 @@ class StepSearch:
             is_feasible=bool(history.is_feasible[centre]),
             noisy=self.noisy,
         )
-        return replace(self, outcomes=outcomes)
+        return self._replace(outcomes=outcomes)
 
     def is_new(self, point: Array) -> bool:
         rounded = self.variables.to_unit(self.variables.to_user(point))
@@ -103,15 +102,13 @@ class StepSearch:
         if step and step.expected_gain < least_gain:
             step = self._first_new(plan, domain, acquisition._replace(is_ei=False, deviations=0.0))
         if step and plan.local:
-            offset, metric = step.point - plan.local.centre, plan.local.metric
-            length = np.abs(offset).max() if metric is None else math.hypot(*metric @ offset)
-            return Step(step.point, step.expected_gain, float(length))
+            return step._replace(length=plan.local.length_of(step.point))
         return step
 
     def lowest(self, plan: Plan) -> Array:
         """The plan's best point under the constraints. It may be known, and need not be whole."""
         assert plan.posterior
-        domain = replace(self._domain(plan), low=plan.low, high=plan.high)
+        domain = self._domain(plan)._replace(low=plan.low, high=plan.high)
         rank = self._ranking(plan, plan.posterior, plan.acquisition)
         return next(rank(domain, candidates=plan.candidates, polished=1))[0]
 
@@ -122,8 +119,8 @@ class StepSearch:
             np.maximum(points.min(axis=0) - margin, 0),
             np.minimum(points.max(axis=0) + margin, 1),
         )
-        plan = replace(plan, low=low, high=high, candidates=points, polished=0, is_closed=True)
-        domain = replace(self._domain(plan), low=low, high=high)
+        plan = plan._replace(low=low, high=high, candidates=points, polished=0, is_closed=True)
+        domain = self._domain(plan)._replace(low=low, high=high)
         return self._first_new(plan, domain, plan.acquisition)
 
     def _domain(self, plan: Plan) -> Domain:
@@ -145,14 +142,14 @@ class StepSearch:
         )
 
     def _first_new(self, plan: Plan, domain: Domain, acquisition: Acquisition) -> Step | None:
-        spacing, outcomes = _PENDING_SEPARATION * (plan.high - plan.low), self.outcomes
+        outcomes = self.outcomes
         if outcomes and plan.posterior:
             acquisition = outcomes.acquisition_for(plan.posterior, acquisition)
         for found, loss in self._ranked(plan, domain, acquisition):
             point = domain.outside_hole(found)
             if point is not found and (domain.in_hole(point) or not domain.admits(point[None])[0]):
                 continue
-            if len(self.pending) and (np.abs(self.pending - point) < spacing).all(axis=1).any():
+            if len(self.pending) and self._is_near_pending(point, plan):
                 continue
             if (self.noisy and plan.local) or self.is_new(point):
                 if plan.posterior is None or (outcomes and not outcomes.is_feasible):
@@ -160,6 +157,10 @@ class StepSearch:
                 gain = math.exp(-loss) if acquisition.is_ei else max(-loss, 0.0)
                 return Step(point, gain * plan.unit)
         return None
+
+    def _is_near_pending(self, point: Array, plan: Plan) -> bool:
+        spacing = _PENDING_SEPARATION * (plan.high - plan.low)
+        return bool((np.abs(self.pending - point) < spacing).all(axis=1).any())
 
     def _ranked(self, plan: Plan, domain: Domain, acquisition: Acquisition) -> Ranked:
         posterior, candidates = plan.posterior, plan.candidates

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.types import Indices
+from .._gp.values import ordinary
 from .._problem.definition import Definition
-from .._problem.history import History, Proposal, ordinary
+from .._problem.history import History, Proposal
 from .step import StepSearch
 
 
@@ -31,7 +32,7 @@ def survey(
         guides = pending = variables.to_unit(np.array([proposal.x for proposal in waiting]))
     if constraints:
         guides = np.vstack([history.points[constraints.tolerate(history.xs)], pending])
-    places, told = np.flatnonzero(usable), history.points
+    places, told = usable.nonzero()[0], history.points
     if variables.equalities:  # a point that breaks one only has a stand-in in the cube
         told = told[variables.equalities.hold(history.xs)]
     search = StepSearch(
@@ -39,8 +40,8 @@ def survey(
         constraints=constraints,
         precision=history.precision,
         told=told,
-        succeeded=history.points[places],
-        failed=history.points[failed],
+        succeeded=history.points.take(places, axis=0),
+        failed=history.points.compress(failed, axis=0),
         pending=pending,
         guides=guides,
         noisy=definition.noisy,

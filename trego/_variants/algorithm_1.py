@@ -1,6 +1,5 @@
 """The paper's Algorithm 1 (appendix A), and the variants of its Table 1."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .._settings import Settings
@@ -30,8 +29,8 @@ class Algorithm1(Rule):
         if self.suffices(region.value - outcome.best_value, region, outcome):  # steps 3 and 6
             return Region(outcome.best, outcome.best_value, self.grown(region), self.first_phase)
         if region.phase == "global" and self.settings.local_steps:  # on to step 4
-            return replace(region, phase="local", steps=0)
-        return replace(region, sigma=self.shrunk(region), phase=self.first_phase, steps=0)
+            return region._replace(phase="local", steps=0)
+        return region._replace(sigma=self.shrunk(region), phase=self.first_phase, steps=0)
 
     def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
         """It waits for the test at the end of the phase."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.types import Array
+from .._gp.values import places_of_least
 from .._problem.constraints import Constraints
 from .._problem.geometry import squared_distances
 from .._problem.history import History
@@ -66,7 +67,7 @@ def maximin_design(size: int, dimension: int, rng: np.random.Generator) -> Array
     squared = squared_distances(points, points) + np.diag(np.full(size, np.inf))
     for d in rng.integers(dimension, size=_SWAPS_PER_POINT * size):
         nearest = squared.min(axis=1)
-        i = rng.choice(np.argsort(nearest, kind="stable")[:2])
+        i = places_of_least(nearest, 2)[rng.integers(2)]
         along = (points[:, d, None] - points[:, d]) ** 2
         # Row j: the distances from i, and from j, once the two have swapped coordinate d.
         from_i, from_j = squared[i] - along[i] + along, squared - along + along[i]

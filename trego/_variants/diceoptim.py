@@ -1,7 +1,5 @@
 """The rule of the authors' R package, DiceOptim 2.1.2."""
 
-from dataclasses import replace
-
 from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
@@ -17,7 +15,7 @@ class DiceOptim(Rule):
         if success:
             region = recentred(region, outcome)
         if region.phase == "local":
-            region = replace(region, sigma=self.grown(region) if success else self.shrunk(region))
+            region = region._replace(sigma=self.grown(region) if success else self.shrunk(region))
         elif success:
-            return replace(region, steps=0)
+            return region._replace(steps=0)
         return self.next_phase(region)

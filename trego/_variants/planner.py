@@ -7,11 +7,12 @@ import numpy as np
 
 from .._base.types import Array, Indices
 from .._gp.acquisition import Acquisition
+from .._gp.boxes import scattered
+from .._gp.values import normalized
 from .._models.model import Model, Posterior
 from .._models.paper_gp import GaussianProcess
 from .._models.quadratic import Quadratic
-from .._problem.geometry import box_around, clip, uniform
-from .._problem.history import normalized
+from .._problem.geometry import box_around
 from .._search.plan import LocalBounds, Plan, Situation
 from .._settings import Settings
 
@@ -72,6 +73,7 @@ class PaperPlanner(Planner):
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
+        self._cube = np.zeros(dimension), np.ones(dimension)
         self.models = {
             "global": surrogate or GaussianProcess(dimension, settings.restart_every_fit)
         }
@@ -80,10 +82,10 @@ class PaperPlanner(Planner):
             self.models["local"] = self.local_stand_in or own
 
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        points, values, low = situation.points, situation.values, np.zeros_like(situation.centre)
+        points, values, (low, high) = situation.points, situation.values, self._cube
         posterior, unit = _fit(self.models["global"], points, values, rng)
-        candidates = _candidates(points[situation.merits.argmin()], low, low + 1, rng)
-        return Plan(posterior=posterior, unit=unit, low=low, high=low + 1, candidates=candidates)
+        candidates = _candidates(points[situation.merits.argmin()], low, high, rng)
+        return Plan(posterior=posterior, unit=unit, low=low, high=high, candidates=candidates)
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
         bounds = self.local_bounds(situation)
@@ -126,7 +128,6 @@ def _fit(
 
 def _candidates(best: Array, low: Array, high: Array, rng: np.random.Generator) -> Array:
     """Across the box, and at all scales near the best point, where EI has narrow peaks."""
-    reach = 10.0 ** (-_NEAREST_DECADES * rng.random((_NEAR_CANDIDATES, 1)))
-    offsets = reach * (high - low) * (rng.random((_NEAR_CANDIDATES, len(low))) - 0.5)
-    spread = uniform(low, high, _UNIFORM_CANDIDATES, rng)
-    return np.concatenate([spread, clip(best + offsets, low, high)])
+    reach = 10.0 ** (-_NEAREST_DECADES * rng.random(_NEAR_CANDIDATES))
+    draws = rng.random((_NEAR_CANDIDATES + _UNIFORM_CANDIDATES, len(low)))
+    return scattered(draws, reach, best, low, high)

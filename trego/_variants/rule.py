@@ -2,8 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -24,8 +23,7 @@ def design_size(dimension: int) -> int:
     return 2 * dimension + 4
 
 
-@dataclass(frozen=True)
-class Region:
+class Region(NamedTuple):
     centre: int  # x*, as its place in the history
     value: float  # f(x*)
     sigma: float
@@ -34,14 +32,13 @@ class Region:
     recent: tuple[float, ...] = ()  # f(x*) after the last steps, for a rule that watches its pace
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Outcome(NamedTuple):
     """How things stand after an evaluation."""
 
     phase: str  # in which the point was asked
     best: int
     best_value: float
-    index: int
+    place: int  # in the history
     value: float = math.inf
     gain: float = 0.0  # by how much it lowered the best value
     expected_gain: float = 0.0
@@ -72,13 +69,13 @@ class Rule(ABC):
     def advance(self, region: Region, outcome: Outcome) -> Region:
         if outcome.phase != region.phase:
             return self.after_lucky_point(region, outcome) if outcome.gain > 0 else region
-        after = self.after_step(replace(region, steps=region.steps + 1), outcome)
+        after = self.after_step(region._replace(steps=region.steps + 1), outcome)
         if not outcome.is_within_noise:
             return after
         # A long step that shows nothing means that the region is too small for the noise.
         is_long = outcome.phase == "local" and outcome.length > region.sigma / 2
         widened = min(_NOISE_GROWTH * region.sigma, 0.5) if is_long else 0.0
-        return replace(after, sigma=max(after.sigma, region.sigma, widened))
+        return after._replace(sigma=max(after.sigma, region.sigma, widened))
 
     @abstractmethod
     def after_step(self, region: Region, outcome: Outcome) -> Region:
@@ -123,7 +120,7 @@ class Rule(ABC):
         if not self.phase_is_over(region):
             return region
         to_local = region.phase == "global" and self.settings.local_steps
-        return replace(region, phase="local" if to_local else self.first_phase, steps=0)
+        return region._replace(phase="local" if to_local else self.first_phase, steps=0)
 
 
 def revalued(region: Region, before: Array, merits: Array) -> Region:
@@ -132,8 +129,8 @@ def revalued(region: Region, before: Array, merits: Array) -> Region:
     overtakers = np.where(before >= before[own], merits[: len(before)], np.inf)
     centre = int(overtakers.argmin()) if overtakers.min() < merits[own] else own
     recent = tuple(float(value + (merits[own] - before[own])) for value in region.recent)
-    return replace(region, centre=centre, value=float(merits[centre]), recent=recent)
+    return region._replace(centre=centre, value=float(merits[centre]), recent=recent)
 
 
 def recentred(region: Region, outcome: Outcome) -> Region:
-    return replace(region, centre=outcome.best, value=outcome.best_value)
+    return region._replace(centre=outcome.best, value=outcome.best_value)

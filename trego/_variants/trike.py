@@ -1,7 +1,5 @@
 """TRIKE (Regis 2016), as the authors' R package has it."""
 
-from dataclasses import replace
-
 from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
@@ -20,4 +18,4 @@ class Trike(Rule):
             sigma = max(self.shrunk(region), _LEAST_SIGMA)
         elif outcome.gain > outcome.expected_gain:
             sigma = min(self.grown(region), _MOST_SIGMA)
-        return self.next_phase(replace(recentred(region, outcome), sigma=sigma))
+        return self.next_phase(recentred(region, outcome)._replace(sigma=sigma))

@@ -1,7 +1,5 @@
 """One test for each transition. The centre's value is 10, and sigma 0.5, so rho is 0.25."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from helpers import SQUARE, bowl, every_variant, ripples
@@ -42,20 +40,20 @@ def test_global_failure_starts_the_local_phase_in_the_same_region():
 
 
 def test_all_global_steps_are_taken_before_the_test():
-    assert after(GLOBAL, "gl4-1", 0.0) == replace(GLOBAL, steps=1)
-    assert after(replace(GLOBAL, steps=3), "gl4-1", 0.0).centre == 70
+    assert after(GLOBAL, "gl4-1", 0.0) == GLOBAL._replace(steps=1)
+    assert after(GLOBAL._replace(steps=3), "gl4-1", 0.0).centre == 70
 
 
 def test_all_local_steps_are_taken_before_the_test():
-    assert after(replace(LOCAL, steps=2), "gl1-4", 0.0) == replace(LOCAL, steps=3)
+    assert after(LOCAL._replace(steps=2), "gl1-4", 0.0) == LOCAL._replace(steps=3)
 
 
 def test_local_success_moves_the_centre_and_grows_sigma():
-    assert after(replace(LOCAL, steps=3), "gl1-4", 9.0) == Region(70, 9.0, GROWN, "global")
+    assert after(LOCAL._replace(steps=3), "gl1-4", 9.0) == Region(70, 9.0, GROWN, "global")
 
 
 def test_local_failure_shrinks_sigma_and_keeps_the_centre_despite_a_better_point():
-    assert after(LOCAL, "gl1-1", 9.8) == replace(GLOBAL, sigma=SHRUNK)
+    assert after(LOCAL, "gl1-1", 9.8) == GLOBAL._replace(sigma=SHRUNK)
 
 
 def test_fast_contraction_halves_sigma():
@@ -95,8 +93,8 @@ def test_trike_grows_only_when_the_gain_beats_the_expected_one():
 
 def test_trike_keeps_sigma_within_its_limits():
     assert after(LOCAL, "trike", 10.0).sigma == SHRUNK
-    assert after(replace(LOCAL, sigma=1 / 64), "trike", 10.0).sigma == 1 / 64
-    assert after(replace(LOCAL, sigma=1.9), "trike", 0.0).sigma == 2
+    assert after(LOCAL._replace(sigma=1 / 64), "trike", 10.0).sigma == 1 / 64
+    assert after(LOCAL._replace(sigma=1.9), "trike", 0.0).sigma == 2
 
 
 def test_trike_restarts_from_a_fresh_design_when_ei_vanishes():
@@ -106,7 +104,7 @@ def test_trike_restarts_from_a_fresh_design_when_ei_vanishes():
 
 
 def test_plus_success_stays_local_with_a_radius_that_follows_the_step():
-    region = after(replace(LOCAL, steps=2), "plus", 9.0, length=0.3, dimension=4)
+    region = after(LOCAL._replace(steps=2), "plus", 9.0, length=0.3, dimension=4)
     assert (region.centre, region.sigma, region.phase, region.steps) == (70, 0.6, "local", 0)
 
 

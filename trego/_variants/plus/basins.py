@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._base.types import Array, Indices
 from ..._gp.neighbours import gaps_to_earlier
-from ..._problem.history import History, ordinary
+from ..._gp.values import ordinary
+from ..._problem.history import History
 
 _BASIN_GAP = 0.1  # times sqrt(n)
 _SAME_SPOT = 1e-3

@@ -5,7 +5,6 @@ model sees the trend at each scale before the next one begins.
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +12,11 @@ import numpy as np
 from ..._base.types import Array
 from ..._gp.acquisition import Acquisition
 from ..._gp.neighbours import gaps_to_earlier
+from ..._gp.values import normalized
 from ..._models.metric_gp import Learning, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.smoothing_gp import SmoothingProcess
 from ..._problem.geometry import box_around, nearest
-from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
 from .anchored import Anchored, plan_around
 from .ellipsoid import Ellipsoid
@@ -71,7 +70,7 @@ class Funnel(Anchored):
             acquisition = Acquisition(incumbent=float(move.posterior.predict(anchor[None])[0][0]))
         offsets = ellipsoid.offsets(np.full(_CANDIDATES, move.spread * width), rng)
         plan = plan_around(anchor, reach, offsets, closest)
-        return replace(plan, posterior=move.posterior, acquisition=acquisition, polished=0)
+        return plan._replace(posterior=move.posterior, acquisition=acquisition, polished=0)
 
     def move(
         self,

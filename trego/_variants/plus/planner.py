@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Indices
+from ..._gp.values import normalized
 from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.metric_gp import MetricProcess, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior
 from ..._problem.geometry import box_around, clip, nearest
-from ..._problem.history import normalized
 from ..._search.plan import Plan, Situation
 from ..._settings import Settings
 from ..planner import Planner

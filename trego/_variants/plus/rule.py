@@ -1,11 +1,11 @@
 """The rule of `plus`: test each step alone, and stay local until L steps in a row have failed."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ..._problem.history import History, normalized
+from ..._gp.values import normalized
+from ..._problem.history import History
 from ..._settings import Settings
 from ..rule import Outcome, Region, Rule, design_size, recentred
 from .basins import next_centre
@@ -32,7 +32,7 @@ class PlusRule(Rule):
         region = super().first_region(best, best_value)
         if not self.settings.local_steps:
             return region
-        return replace(region, sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
+        return region._replace(sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
 
     def scale(self, history: History, first: int) -> float:
         """The range of the lowest values. The design's may be vast beside all that matters."""
@@ -46,21 +46,21 @@ class PlusRule(Rule):
         if self.suffices(region.value - outcome.value, region, outcome):
             sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)
             sigma = min(sigma, self.grown(region), math.sqrt(self.dimension) / 2)
-            region = replace(region, centre=outcome.index, value=outcome.value, steps=0)
+            region = region._replace(centre=outcome.place, value=outcome.value, steps=0)
         else:
             sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
             sigma = min(sigma, region.sigma * self.settings.beta)
         sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / self.dimension, 1)
         recent = (*region.recent, region.value)[-self._watched_steps :]
-        region = replace(region, sigma=max(sigma, _LEAST_SIGMA), recent=recent)
-        if self._parts.has_local_start and outcome.index < _LOCAL_START * self.dimension:
+        region = region._replace(sigma=max(sigma, _LEAST_SIGMA), recent=recent)
+        if self._parts.has_local_start and outcome.place < _LOCAL_START * self.dimension:
             return region
         return self.next_phase(region)
 
     def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
         """Move there, with a radius that suits how alone it is."""
         sigma = max(region.sigma, outcome.length / 2)
-        return replace(recentred(region, outcome), sigma=sigma, recent=())
+        return recentred(region, outcome)._replace(sigma=sigma, recent=())
 
     def restart(self, region: Region, history: History) -> Region | None:
         if not self._is_spent(region, history):
