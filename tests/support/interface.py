@@ -8,6 +8,7 @@ from importlib import import_module
 
 import trego
 import trego.analysis
+import trego.experiments
 
 
 def parameters(function):
@@ -19,12 +20,12 @@ def parameters(function):
 
 def signatures():
     found = {}
-    for module in (trego, trego.analysis):
+    for module in (trego, trego.analysis, trego.experiments):
         for name in module.__all__:
             value = getattr(module, name)
             found[name] = parameters(value) if callable(value) else []
             for member, method in vars(value).items() if inspect.isclass(value) else ():
-                if not member.startswith("_") and name != "Settings":
+                if not member.startswith("_") and name not in ("Settings", "Problem"):
                     is_property = isinstance(method, property)
                     found[f"{name}.{member}"] = (
                         [] if is_property else parameters(getattr(value, member))
@@ -40,3 +41,7 @@ def flags(package):
 
 def solvers_of(study):
     return {entry.solver.name: entry.solver.describe() for entry in study.entries}
+
+
+def make_targets(root):
+    return sorted(re.search(r"^\.PHONY: (.*)", (root / "Makefile").read_text(), re.M)[1].split())
