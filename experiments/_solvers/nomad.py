@@ -1,4 +1,4 @@
-"""NOMAD 4 with variable neighbourhood search.
+"""NOMAD 4, by default with variable neighbourhood search (VNS), as in the paper.
 
 Version 4.6.0 can throw from its VNS step and segfault, so it runs in a process of its own that
 asks this one for values. The evaluations stay here.
@@ -24,7 +24,7 @@ _SEED_LIMIT = 10_000  # NOMAD reaches a seed by drawing that many numbers
 _Known = dict[tuple[float, ...], list[float]]  # the value at each point, then its constraints
 
 
-def nomad(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
+def nomad(objective: Objective, bounds: Array, budget: int, seed: int, vns: bool = True) -> None:
     rng = np.random.default_rng(seed)
     low, high = bounds.T
     start = common_start(objective, bounds)
@@ -38,6 +38,7 @@ def nomad(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
             "low": low.tolist(),
             "high": high.tolist(),
             "budget": budget,
+            "vns": vns,
             "seed": int(rng.integers(1, _SEED_LIMIT)),
         }
         status = _serve(task, objective, known)

@@ -27,7 +27,7 @@ def main() -> None:
     parameters = [
         "BB_OUTPUT_TYPE OBJ" + " PB" * task["constraints"],  # the progressive barrier
         f"MAX_BB_EVAL {task['budget']}",
-        "VNS_MADS_SEARCH true",
+        f"VNS_MADS_SEARCH {'true' if task['vns'] else 'false'}",
         f"SEED {task['seed']}",
         "DISPLAY_DEGREE 0",
     ]

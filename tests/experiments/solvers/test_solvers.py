@@ -126,6 +126,14 @@ def test_nomad_goes_on_from_its_best_point_after_a_crash(tmp_path, monkeypatch):
     np.testing.assert_array_equal(starts, [[0, 0], run.xs[run.fs[:5].argmin()]])
 
 
+def test_nomad_has_vns_unless_it_is_switched_off():
+    usual, on, off = (
+        run_of("nomad", 20, 15, **each).xs for each in ({}, {"vns": True}, {"vns": False})
+    )
+    np.testing.assert_array_equal(usual, on)
+    assert not np.array_equal(on, off)
+
+
 def test_thompson_samples_have_the_posteriors_mean_and_deviation():
     rng = np.random.default_rng(0)
     points, probes = rng.random((12, 2)), rng.random((5, 2))
