@@ -106,6 +106,7 @@ def _run(arguments: argparse.Namespace) -> int:
     fetched = not fetching or _fetch(arguments.mirror)
 
     from ._writing.report import Options, write_report
+    from ._writing.terminal import print_report
 
     options = Options(
         by_study=arguments.paper,
@@ -114,8 +115,9 @@ def _run(arguments: argparse.Namespace) -> int:
         budget=arguments.budget,
         against=arguments.against,
     )
-    reported = write_report(paths, out, options)
-    return 0 if fetched and reported else 1
+    report = write_report(paths, out, options)
+    print_report(report)
+    return 0 if fetched and report.has_full_report == options.with_cocopp else 1
 
 
 def _fetch(mirror: str | None) -> bool:

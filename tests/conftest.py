@@ -70,6 +70,9 @@ def blank_figures(monkeypatch):
         Image.new("RGB", (1, 1)).save(file, format="png")
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
+    monkeypatch.setattr(
+        "trego.analysis._writing.cocopp_figures.CocoppFigures._orders_for", lambda *_: ()
+    )
 
 
 def _caller(main, capfd):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from .._reading.archive import HOW_TO_GET
 from .._reading.data import BEST09, SolverData
 from .._suites.listed import POOLED
 from .._suites.published import AUTHORS_BUDGET, published_curve
+from .files import Gallery
 from .labels import readable, shortened
 from .layouts import Layout
 from .panels import Panel, save_figure, save_small_multiples
@@ -33,7 +33,7 @@ class Painter:
         dimensions: Sequence[int],
         budget: float,
         layout: Layout,
-        folder: Path,
+        gallery: Gallery,
         prefix: str,
     ) -> None:
         # The heading names the rule, so a variant keeps its short name and its look.
@@ -41,7 +41,7 @@ class Painter:
         if len(set(names)) == len(names):
             solvers = [replace(d, name=name) for d, name in zip(solvers, names, strict=True)]
         self._solvers, self._dimensions, self._layout = solvers, dimensions, layout
-        self._folder, self._prefix, self._suite = folder, prefix, solvers[0].suite
+        self._gallery, self._prefix, self._suite = gallery, prefix, solvers[0].suite
         read = [name for figure in layout.figures for name in figure.get("published", [])]
         self._looks = styles([*(data.name for data in solvers), *read])
         self._budget = budget
@@ -64,8 +64,8 @@ class Painter:
                 stem += self._layout.suffix
                 heading = f"{figure['title']}, under {self._layout.rule}"
                 caption = f"{heading}. {caption}"
-            path = self._folder / stem
-            save_figure(rows, self._looks, path, heading=heading, note=note if absent else "")
+            note = note if absent else ""
+            save_figure(rows, self._looks, self._gallery, stem, heading=heading, note=note)
             yield Picture(stem, caption, is_headline=is_headline)
 
     def overall(self) -> Picture:
@@ -96,7 +96,7 @@ class Painter:
             for f in whole.functions
         ]
         stem = f"{self._prefix}functions{self._ending(dimension)}"
-        save_small_multiples(panels, self._looks, self._folder / f"{stem}.png")
+        save_small_multiples(panels, self._looks, self._gallery, stem)
         place, targets = self._place(dimension), whole.targets.title
         caption = f"By function, {place}on {targets}; each has its own scale."
         return Picture(stem, caption, has_pdf=False)
@@ -111,7 +111,7 @@ class Painter:
 
     def _saved(self, rows: list[list[Panel]], name: str, caption: str) -> Picture:
         heading = f"Under {self._layout.rule}" if self._layout.rule else ""
-        save_figure(rows, self._looks, self._folder / f"{self._prefix}{name}", heading=heading)
+        save_figure(rows, self._looks, self._gallery, f"{self._prefix}{name}", heading=heading)
         return Picture(f"{self._prefix}{name}", caption)
 
     def _laid_out(self, cell: dict[str, Any]) -> Panel:

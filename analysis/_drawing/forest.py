@@ -1,6 +1,5 @@
 """A forest plot of the paper's statements under both rules."""
 
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -8,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._scoring.claims import MARGIN, STATEMENTS
-from .._scoring.summary import PUBLISHED_MARK, side_by_side
+from .._scoring.summary import footnotes, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import (
     ALGORITHM_1,
@@ -17,8 +16,9 @@ from .._scoring.verdicts import (
     NOT_RUN,
     REPRODUCED,
     RULE_TITLES,
+    UNDECIDED,
 )
-from .files import save_png_and_pdf
+from .files import Gallery
 from .panels import RC
 
 _LOOKS = {AUTHORS_RULE: ("#0072B2", "o", -0.17), ALGORITHM_1: ("#E69F00", "s", 0.17)}
@@ -26,22 +26,23 @@ _VERDICT_LOOKS: dict[str, Any] = {
     REPRODUCED: {"weight": "bold"},
     CONTRADICTED: {"weight": "bold", "color": "#B34700"},
     NOT_RUN: {"color": "#888888"},
+    UNDECIDED: {"color": "#888888"},
 }
 _COLUMNS = {"judged for n": 1.03, "authors' rule": 1.25, "Algorithm 1": 1.53}  # in plot widths
 _NOTE = (
-    f"Bars are 95% intervals. A green band marks a statement that solvers are alike: its bar "
-    f"should lie within ±{MARGIN}.   {PUBLISHED_MARK} The rival is read from published figures."
+    "Bars are 95% intervals. A green band marks a statement that solvers are alike: its bar "
+    f"should lie within ±{MARGIN}."
 )
 
 
 @matplotlib.rc_context(RC)
-def save_forest_plot(table: Table, stem: Path) -> None:
+def save_forest_plot(table: Table, gallery: Gallery) -> None:
     figure = Figure(figsize=(10.6, 7.4))
     ax = figure.add_axes((0.365, 0.095, 0.35, 0.865))
     _draw_contrasts(ax, table)
     _write_verdicts(ax, side_by_side(table))
-    figure.text(0.01, 0.008, _NOTE, size=7, color="#444444")
-    save_png_and_pdf(figure, stem)
+    figure.text(0.01, 0.008, "   ".join([_NOTE, *footnotes(table)]), size=6.5, color="#444444")
+    gallery.save(figure, "claims")
 
 
 def _draw_contrasts(ax: Axes, table: Table) -> None:

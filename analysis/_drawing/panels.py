@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -15,7 +14,7 @@ from .._reading.data import BEST09, SolverData
 from .._scoring.scores import ertd
 from .._suites.published import CREDITS, Curve
 from .._suites.suite import Array, Kind
-from .files import save_png, save_png_and_pdf
+from .files import Gallery
 from .labels import fonts_for, short_labels, width_of
 from .style import Style
 
@@ -67,8 +66,8 @@ class Panel:
 
     def labels(self) -> dict[str, str]:
         """By name, in the order of drawing."""
-        short = short_labels(data.name for data in self.solvers)
-        own = {data.name: short[data.name] + " *" * self.is_partial(data) for data in self.drawn()}
+        short = short_labels(data.label for data in self.solvers)
+        own = {data.name: short[data.label] + " *" * self.is_partial(data) for data in self.drawn()}
         return own | {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
 
 
@@ -80,13 +79,14 @@ def _rc_for(panels: Iterable[Panel]) -> Any:
 def save_figure(
     rows: Sequence[Sequence[Panel]],
     looks: Mapping[str, Style],
-    stem: Path,
+    gallery: Gallery,
+    stem: str,
     *,
     heading: str = "",
     note: str = "",
 ) -> None:
     with matplotlib.rc_context(_rc_for(panel for row in rows for panel in row)):
-        save_png_and_pdf(ertd_figure(rows, looks, heading, note), stem)
+        gallery.save(ertd_figure(rows, looks, heading, note), stem)
 
 
 @matplotlib.rc_context(RC)
@@ -121,7 +121,9 @@ def ertd_figure(
     return figure
 
 
-def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], path: Path) -> None:
+def save_small_multiples(
+    panels: Sequence[Panel], looks: Mapping[str, Style], gallery: Gallery, stem: str
+) -> None:
     """Many panels under one legend, as a PNG."""
     columns = min(len(panels), 6)
     rows = -(-len(panels) // columns)
@@ -151,7 +153,7 @@ def save_small_multiples(panels: Sequence[Panel], looks: Mapping[str, Style], pa
             text.set_text(name)  # set late, as a legend drops names that start with "_"
         figure.supxlabel(_X_LABEL, size=8)
         figure.supylabel(panels[0].targets.axis_label, size=8, x=0.08 / width)
-        save_png(figure, path, dpi=110)
+        gallery.save(figure, stem, dpi=110, as_pdf=False)
 
 
 def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:

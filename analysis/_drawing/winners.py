@@ -1,7 +1,6 @@
 """A map of who wins on which function."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -12,7 +11,7 @@ from .._reading.data import SolverData
 from .._scoring.scores import Score, estimate
 from .._suites.listed import POOLED
 from .._suites.suite import Array
-from .files import save_png_and_pdf
+from .files import Gallery
 from .labels import fonts_for, short_labels, width_of
 from .panels import RC
 
@@ -23,9 +22,9 @@ _PALE = 0.5  # a score with this share of the winner's, or less, is white
 _NOTE = "Darker is nearer to the winner, which is framed."
 
 
-def save_winners(solvers: Sequence[SolverData], name: str, score: Score, stem: Path) -> None:
+def save_winners(solvers: Sequence[SolverData], name: str, score: Score, gallery: Gallery) -> None:
     """A panel for each dimension, with a row for each solver and a column for each function."""
-    labels = short_labels(data.name for data in solvers)
+    labels = short_labels(data.label for data in solvers)
     functions = sorted({function for data in solvers for _, function in data.cells})
     panels = {
         n: [data for data in solvers if estimate(data, n, score)]
@@ -44,11 +43,11 @@ def save_winners(solvers: Sequence[SolverData], name: str, score: Score, stem: P
             ax = figure.add_axes(box)
             _draw(ax, np.array([[_value(data, n, score, f) for f in functions] for data in rows]))
             ax.set_xticks(range(across), [str(function) for function in functions])
-            ax.set_yticks(range(len(rows)), [labels[data.name] for data in rows])
+            ax.set_yticks(range(len(rows)), [labels[data.label] for data in rows])
             where = "" if n == POOLED else f", n = {n}"
             ax.set_title(f"{name} on each function, in percent{where}", loc="left", pad=16)
         figure.text(0.1 / width, 0.08 / height, _NOTE, size=7, color="#444444")
-        save_png_and_pdf(figure, stem)
+        gallery.save(figure, "winners")
 
 
 def _value(data: SolverData, dimension: int, score: Score, function: int) -> float:

@@ -48,6 +48,12 @@ class SolverData:
     settings: dict[str, Any] | None = None
     cpu_seconds: dict[int, float] = field(default_factory=dict)
     platforms: frozenset[str] = frozenset()
+    published_runs: int = 0  # those that were taken from our archive, and not made again
+
+    @property
+    def label(self) -> str:
+        """Its name for a reader."""
+        return f"{self.name} (published)" if self.published_runs else self.name
 
     @property
     def dimensions(self) -> list[int]:

@@ -121,13 +121,15 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
     seconds: dict[int, float] = defaultdict(float)
     for n, spent in record.solver.get("cpu_seconds", {}).items():
         seconds[_filed(suite, (int(n), 0, 0))[0]] += spent
+    published_runs = record.solver.get("published_runs", 0)
     return replace(
         data,
         budgets=dict.fromkeys(suite.dimensions, record.settings["budget"]),
         study=record.manifest["study"],
         settings=record.settings,
         requested=frozenset(_filed(suite, p) for p in record.requested if p[1] in suite.functions),
-        cpu_seconds=dict(seconds),
+        cpu_seconds={} if published_runs else dict(seconds),  # theirs is from another machine
+        published_runs=published_runs,
         platforms=frozenset(each["platform"] for each in record.solver.get("environments", [])),
     )
 

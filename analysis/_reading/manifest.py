@@ -8,7 +8,7 @@ from typing import Any
 
 from .._errors import InputError
 
-_NEWEST_FORMAT = 2
+_NEWEST_FORMAT = 3
 
 
 @dataclass(frozen=True)

@@ -52,12 +52,14 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         problems = second.problems(dimension)
         share = len(problems & new) / max(len(problems), 1)
         seconds[dimension] = seconds.get(dimension, 0.0) + spent * share
+    published_runs = first.published_runs + min(second.published_runs, len(new))
     return replace(
         first,
         cells=cells,
         folders=first.folders + (second.folders if new else ()),
         infos=first.infos | second.infos,
         requested=first.requested | second.requested,
-        cpu_seconds=seconds,
+        cpu_seconds={} if published_runs else seconds,
+        published_runs=published_runs,
         platforms=first.platforms | second.platforms,
     )

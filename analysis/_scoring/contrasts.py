@@ -1,9 +1,12 @@
 """Measure a statement's contrast on the runs at hand, and on published curves for want of runs."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
+
+import numpy as np
 
 from .._reading.archive import ARCHIVE
 from .._reading.data import SolverData
@@ -22,14 +25,17 @@ class Contrast:
     dimensions: list[int]
 
 
-def measure(statement: Statement, solvers: Mapping[str, SolverData]) -> Contrast:
+def measure(
+    statement: Statement, solvers: Mapping[str, SolverData], *, needs_interval: bool = True
+) -> Contrast:
     """`solvers` must hold all of the statement's but those of COCO's archive. Raises NoData."""
-    halves = [_pooled(statement, statement.gap, statement.less, solvers)]
+    gap_in = partial(_gap, solvers=solvers, least_runs=2 if needs_interval else 1)
+    halves = [_pooled(statement, statement.gap, statement.less, solvers, gap_in)]
     if statement.also:
-        halves.append(_pooled(statement, statement.also, None, solvers))
+        halves.append(_pooled(statement, statement.also, None, solvers, gap_in))
 
     def standing(half: Contrast) -> tuple[bool, float]:
-        low, high = half.estimate.interval
+        low, high = np.nan_to_num(half.estimate.interval, nan=half.estimate.value)
         if statement.shape == "level":
             return low < MARGIN and high > -MARGIN, -max(-low, high)
         return high >= 0, low
@@ -38,7 +44,11 @@ def measure(statement: Statement, solvers: Mapping[str, SolverData]) -> Contrast
 
 
 def _pooled(
-    statement: Statement, gap: Gap, less: Gap | None, solvers: Mapping[str, SolverData]
+    statement: Statement,
+    gap: Gap,
+    less: Gap | None,
+    solvers: Mapping[str, SolverData],
+    gap_in: Callable[[Gap, int], Estimate],
 ) -> Contrast:
     own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
     ran = sorted(set.intersection(*(set(data.dimensions) for data in own)))
@@ -49,8 +59,8 @@ def _pooled(
     for dimensions in ([n for n in ran if n in statement.dimensions], others):
         for n in dimensions:
             try:
-                first = _gap(gap, n, solvers)
-                found[n] = first - _gap(less, n, solvers) if less else first
+                first = gap_in(gap, n)
+                found[n] = first - gap_in(less, n) if less else first
             except NoData as lack:
                 needs = str(lack)
         if len(found) >= least and statement.shape == "trend":
@@ -60,9 +70,14 @@ def _pooled(
     raise NoData(needs)
 
 
-def _gap(gap: Gap, dimension: int, solvers: Mapping[str, SolverData]) -> Estimate:
+def _gap(gap: Gap, dimension: int, solvers: Mapping[str, SolverData], least_runs: int) -> Estimate:
     names = (*gap.ahead, *gap.behind)
     own = _on_shared_problems([solvers[n] for n in names if n not in ARCHIVE], dimension)
+    for data in (*own.values(), *(solvers[n] for n in names if n in ARCHIVE and n in solvers)):
+        cells = data.cells_of(dimension, gap.functions).values()
+        if sum(len(cell.instances) >= least_runs for cell in cells) < len(gap.functions):
+            wanted = "two instances" if least_runs > 1 else "a run"
+            raise NoData(f"{wanted} of every function in {dimension}-D")
     estimates = {name: _score(data, gap, dimension) for name, data in own.items()}
     for name in (name for name in names if name in ARCHIVE):
         if name in solvers:
@@ -84,9 +99,6 @@ def _on_shared_problems(solvers: list[SolverData], dimension: int) -> dict[str, 
 
 
 def _score(data: SolverData, gap: Gap, dimension: int) -> Estimate:
-    cells = data.cells_of(dimension, gap.functions)
-    if sum(len(cell.instances) > 1 for cell in cells.values()) < len(gap.functions):
-        raise NoData(f"two instances of every function in {dimension}-D")
     if data.budgets[dimension] < gap.score.budget:
         raise NoData(f"a budget of {gap.score.budget:g}n")
     if not (found := estimate(data, dimension, gap.score, gap.functions)):

@@ -10,14 +10,21 @@ from .verdicts import (
     AUTHORS_RULE,
     CONTRADICTED,
     LEANS_AGAINST,
+    LEAST_EARLY_INSTANCES,
     NOT_RUN,
     PUBLISHED_CURVES,
+    PUBLISHED_RUNS,
     REPRODUCED,
     RULE_TITLES,
     SAME_DIRECTION,
+    UNDECIDED,
 )
 
 PUBLISHED_MARK = "\N{DAGGER}"
+_MARKS = {
+    PUBLISHED_CURVES: (PUBLISHED_MARK, "The rival is read from published figures."),
+    PUBLISHED_RUNS: ("\N{DOUBLE DAGGER}", "The rival's runs are our published ones."),
+}
 _HEADLINES = ("7a", "1", "4", "8a", "9b", "10b")  # the paper's main findings, the first foremost
 _MOST_QUOTED = 3
 _RULES = {
@@ -52,6 +59,31 @@ def sentences(table: Table) -> list[str]:
     return [*lines, _scope(table, first, rule)]
 
 
+def preliminary_sentences(table: Table, extent: str) -> list[str]:
+    """`extent` says which problems have been run."""
+    lines = [f"This report is preliminary: it rests on {extent}."]
+    judged = table[table["low"].notna()]
+    if not len(judged):
+        return [
+            *lines,
+            f"It gives no verdict, as that takes {LEAST_EARLY_INSTANCES} instances or more. "
+            "Small differences between the curves may be chance.",
+        ]
+    for rule, rows in judged.groupby("rule", sort=False):
+        counts = rows["verdict"].value_counts()
+        lines.append(
+            f"So far, under {_RULES[rule]}, {counts.get(REPRODUCED, 0)} of {len(rows)} statements "
+            f"are reproduced, {counts.get(CONTRADICTED, 0)} are contradicted and "
+            f"{counts.get(UNDECIDED, 0)} are undecided."
+        )
+    return [*lines, _scope(table, judged, AUTHORS_RULE)]
+
+
+def footnotes(table: Table) -> list[str]:
+    """They explain the marks of `side_by_side`."""
+    return [" ".join(note) for source, note in _MARKS.items() if source in set(table["source"])]
+
+
 def tally(judged: Table) -> str:
     counts = judged["verdict"].value_counts()
     return (
@@ -66,7 +98,9 @@ def side_by_side(table: Table) -> Table:
     """A row for each statement, with its verdict under each rule."""
     rows = []
     for key, both in table.groupby("statement", sort=False):
-        mark = f" {PUBLISHED_MARK}" if (both["source"] == PUBLISHED_CURVES).any() else ""
+        mark = "".join(
+            f" {_MARKS[source][0]}" for source in _MARKS if source in set(both["source"])
+        )
         dimensions = max(both["dimensions"], key=len).replace(" ", ", ")
         row = {"": key, "statement": both["text"].iloc[0] + mark, "judged for n": dimensions}
         rows.append(row | {RULE_TITLES[r.rule]: r.verdict for r in both.itertuples()})
@@ -87,8 +121,12 @@ def _scope(table: Table, judged: Table, rule: str) -> str:
     dimensions = sorted({int(n) for text in judged["dimensions"] for n in text.split()})
     alone = " alone" if len(dimensions) == 1 else ""
     text = f"This is judged on n = {in_words(map(str, dimensions))}{alone}."
-    if len(read := judged[judged["source"] == PUBLISHED_CURVES]):
-        text += f" For {in_words(read['statement'])}, the rival is read from published figures."
+    for source, how in (
+        (PUBLISHED_RUNS, "NOMAD's runs are our published ones, and were not made again"),
+        (PUBLISHED_CURVES, "the rival is read from published figures"),
+    ):
+        if len(rows := judged[judged["source"] == source]):
+            text += f" For {in_words(rows['statement'].unique())}, {how}."
     if len(unrun := table[(table["rule"] == rule) & (table["verdict"] == NOT_RUN)]):
         text += f" Not run: {in_words(unrun['statement'])}."
     return text

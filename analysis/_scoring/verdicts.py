@@ -1,5 +1,6 @@
 """Judge each of the paper's statements, under each rule, by its contrast's interval."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,10 +14,11 @@ from .contrasts import NoData, measure
 from .tables import Table
 
 REPRODUCED, SAME_DIRECTION, LEANS_AGAINST = "reproduced", "same direction", "leans against"
-CONTRADICTED, NOT_RUN = "contradicted", "not run"
+CONTRADICTED, NOT_RUN, UNDECIDED = "contradicted", "not run", "undecided"
 AUTHORS_RULE, ALGORITHM_1 = "diceoptim", "Algorithm 1"
 RULE_TITLES = {AUTHORS_RULE: "authors' rule", ALGORITHM_1: "Algorithm 1"}
-PUBLISHED_CURVES = "published curves"
+PUBLISHED_CURVES, PUBLISHED_RUNS = "published curves", "published runs"
+LEAST_EARLY_INSTANCES = 5  # for a preliminary verdict; fewer say too little of the spread
 _RULE_FREE = ("ego", "trike", "nomad", *ARCHIVE)
 _COLUMNS = [
     "claim", "rule", "check", "difference", "low", "high", "verdict", "needs",
@@ -24,12 +26,12 @@ _COLUMNS = [
 ]  # fmt: skip
 
 
-def claim_table(studies: Mapping[str, Sequence[SolverData]]) -> Table:
+def claim_table(studies: Mapping[str, Sequence[SolverData]], is_preliminary: bool = False) -> Table:
     """A row for each statement and rule."""
     rows = [
         {"claim": s.claim, "rule": rule, "check": s.contrast, "statement": s.key, "text": s.text}
         | {"needs": "", "dimensions": "", "source": ""}
-        | judge(s, _solvers_under(rule, s.study, studies), rule)
+        | judge(s, _solvers_under(rule, s.study, studies), rule, is_preliminary)
         for s in STATEMENTS
         for rule in RULE_TITLES
     ]
@@ -37,23 +39,34 @@ def claim_table(studies: Mapping[str, Sequence[SolverData]]) -> Table:
 
 
 def judge(
-    statement: Statement, solvers: Mapping[str, SolverData], rule: str = ALGORITHM_1
+    statement: Statement,
+    solvers: Mapping[str, SolverData],
+    rule: str = ALGORITHM_1,
+    is_preliminary: bool = False,
 ) -> dict[str, Any]:
+    """While more instances are to come, a statement is undecided unless its interval settles it."""
     absent = [name for name in statement.solvers if name not in solvers]
     if unrun := [_name_under(rule, name) for name in absent if name not in ARCHIVE]:
         return {"verdict": NOT_RUN, "needs": ", ".join(unrun)}
     try:
-        contrast = measure(statement, solvers)
+        contrast = measure(statement, solvers, needs_interval=not is_preliminary)
     except NoData as lack:
         return {"verdict": NOT_RUN, "needs": str(lack)}
     value, (low, high) = contrast.estimate.value, contrast.estimate.interval
+    found = verdict(value, low, high, statement.shape == "level")
+    own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
+    if is_preliminary:
+        if min(len({p[2] for p in data.problems()}) for data in own) < LEAST_EARLY_INSTANCES:
+            found, low, high = UNDECIDED, math.nan, math.nan
+        found = found if found in (REPRODUCED, CONTRADICTED) else UNDECIDED
+    source = PUBLISHED_RUNS if any(data.published_runs for data in own) else "runs"
     return {
         "difference": value,
         "low": low,
         "high": high,
-        "verdict": verdict(value, low, high, statement.shape == "level"),
+        "verdict": found,
         "dimensions": " ".join(map(str, contrast.dimensions)),
-        "source": PUBLISHED_CURVES if absent else "runs",
+        "source": PUBLISHED_CURVES if absent else source,
     }
 
 

@@ -1,6 +1,5 @@
 """cocopp's own report. It changes global settings, so it gets a process of its own."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from .._reading.data import SolverData
 from .._suites.cocopp import RUN_LENGTHS, cocopp
+from .cocopp_logs import copy_for_cocopp, plain_name
 
 
 def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
@@ -17,19 +17,8 @@ def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         names: list[str] = []
         for data in (data for data in solvers if data.cells):
-            # cocopp puts folder names into HTML, LaTeX and paths as they are.
-            name = re.sub(r"[^A-Za-z0-9]+", "-", data.name).strip("-")[:40] or "solver"
-            names.append(f"{name}-{len(names) + 1}" if name in names or name == "ppdata" else name)
-            for part, folder in enumerate(data.folders):
-                copy = shutil.copytree(folder, Path(scratch, names[-1], str(part)))
-                for other in set(folder.rglob("*.info")) - data.infos:  # of another experiment
-                    (copy / other.relative_to(folder)).unlink()
-            for path in sorted(Path(scratch, names[-1]).rglob("*"), reverse=True):
-                # cocopp would unpack whatever is named like an archive, and unpickle its content.
-                path.rename(path.with_name(re.sub(r"\.(?=tar|tgz|zip)", "_", path.name)))
-            for info in Path(scratch, names[-1]).rglob("*.info"):
-                text = re.sub(rb"(?m)^%[^\r\n]*", b"%", info.read_bytes())  # so are comments
-                info.write_bytes(text)
+            names.append(plain_name(data.name, set(names)))
+            copy_for_cocopp(data, Path(scratch, names[-1]))
         command = [sys.executable, "-P", "-m", __name__, solvers[0].suite.name, *names]
         done = subprocess.run(
             command, cwd=scratch, capture_output=True, text=True, errors="replace"

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from html import escape
 from importlib import resources
+from pathlib import Path
 from urllib.parse import quote
 
 from .._drawing.figures import Picture
 from .._scoring.claims import MARGIN
-from .._scoring.summary import PUBLISHED_MARK, in_words, sentences, side_by_side
+from .._scoring.summary import PUBLISHED_MARK, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
 from .sections import Section
@@ -28,39 +30,53 @@ _FOREST = Picture("claims", "The paper's statements, under both rules.")
 _VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
 
 
-def render(
-    sections: Sequence[Section], claims: Table | None, warnings: Sequence[str], has_cocopp: bool
-) -> str:
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What has been written, for the page and the terminal to show."""
+
+    page: Path
+    sections: Sequence[Section]
+    claims: Table | None
+    verdict: Sequence[str]  # on the claims, in sentences
+    warnings: Sequence[str]
+    is_preliminary: bool
+    has_full_report: bool  # cocopp's
+
+
+def render(report: Report) -> str:
+    sections, claims, warnings = report.sections, report.claims, report.warnings
     css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     suites = dict.fromkeys(section.suite for section in sections)
     names = dict.fromkeys(suite.title for suite in suites)
     title = escape(in_words(names)) if len(names) <= _MOST_NAMED else f"{len(names)} suites"
     methods = [*dict.fromkeys(suite.method for suite in suites), _METHOD]
     method = f'<p class="method">{escape(" ".join(methods))}</p>'
+    results = "Preliminary results" if report.is_preliminary else "Results"
     lines = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
-        f"<title>trego: results on {title}</title>\n<style>\n{css}</style>",
-        f"<h1>Results on {title}</h1>",
-        *_opening(sections, claims),
-        '<p><a href="cocopp/index.html">cocopp\'s report</a></p>' if has_cocopp else "",
+        f"<title>trego: {results.lower()} on {title}</title>\n<style>\n{css}</style>",
+        f"<h1>{results} on {title}</h1>",
+        *_opening(report),
+        '<p><a href="cocopp/index.html">cocopp\'s report</a></p>' if report.has_full_report else "",
         method if len(suites) == 1 else _folded("What the scores mean", method),
         *map(_warning, warnings),
-        *(_claims(claims, sections) if claims is not None else ()),
-        *(line for section in sections for line in _section(section, claims is None)),
+        *(_claims(claims, report) if claims is not None else ()),
+        *(line for section in sections for line in _section(section, report)),
     ]
     return "\n".join([*lines, "</html>\n"])
 
 
-def _opening(sections: Sequence[Section], claims: Table | None) -> Iterator[str]:
+def _opening(report: Report) -> Iterator[str]:
     """The answer first, and then a list of the studies with what each one found."""
+    sections, claims = report.sections, report.claims
     if claims is None and len(sections) == 1:
         yield from map(_paragraph, sections[0].findings)
         return
     items = [(_anchor(each), each.title, each.findings or [each.summary]) for each in sections]
     if claims is not None:
-        yield from map(_paragraph, sentences(claims))
+        yield from map(_paragraph, report.verdict)
         yield from map(_paragraph, next((s.findings for s in sections if s.findings), ()))
         items.insert(0, ("claims", "The paper's claims", ["A verdict on each, under both rules."]))
     yield "<nav><ul>"
@@ -69,25 +85,29 @@ def _opening(sections: Sequence[Section], claims: Table | None) -> Iterator[str]
     yield "</ul></nav>"
 
 
-def _claims(table: Table, sections: Sequence[Section]) -> Iterator[str]:
+def _claims(table: Table, report: Report) -> Iterator[str]:
     yield '<h2 id="claims">The paper\'s claims</h2>'
-    yield _picture(_FOREST)
+    yield _picture(_FOREST, report)
     yield _paragraph(_CRITERIA)
-    yield _folded("The verdicts as a table", _table(side_by_side(table)))
+    marks = "".join(map(_paragraph, footnotes(table)))
+    yield _folded("The verdicts as a table", _table(side_by_side(table)) + marks)
     columns = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
     contrasts = _table(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
     yield _folded("Every contrast", f'{contrasts}<p><a href="claims.csv">claims.csv</a></p>')
-    yield from (_picture(p) for section in sections for p in section.pictures if p.is_headline)
+    yield from (_picture(p, report) for s in report.sections for p in s.pictures if p.is_headline)
 
 
-def _section(section: Section, with_headlines: bool) -> Iterator[str]:
+def _section(section: Section, report: Report) -> Iterator[str]:
     tables = section.tables
     scores = score_columns(tables["scores"])
     yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
     if section.summary:
         yield _paragraph(section.summary)
-    yield from map(_warning, section.warnings)
-    yield from (_picture(p) for p in section.pictures if with_headlines or not p.is_headline)
+    yield from map(_warning, (*section.notes, *section.warnings))
+    own = (p for p in section.pictures if report.claims is None or not p.is_headline)
+    yield '<div class="figures">'
+    yield from (_picture(picture, report) for picture in (*own, *section.by_cocopp))
+    yield "</div>"
     yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), scores)
     files = [*(f"{name}.csv" for name in tables), "scores.tex", "groups.tex"]
     links = (f'<a href="{quote(section.prefix + file)}">{file}</a>' for file in files)
@@ -104,7 +124,7 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
         where = f", n = {n}" if isinstance(n, int) else ""
         groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))
         by_groups = _table(for_reading(groups.drop(columns="dim")), scores)
-        yield _folded(f"By group{where}", _picture(by_group) + by_groups)
+        yield _folded(f"By group{where}", _picture(by_group, report) + by_groups)
         each = (
             _folded(
                 f"f{f} {section.suite.function_names[f]}",
@@ -112,7 +132,7 @@ def _section(section: Section, with_headlines: bool) -> Iterator[str]:
             )
             for f, rows in functions.groupby("function")
         )
-        content = f'{_picture(by_function)}<div class="each">{"".join(each)}</div>'
+        content = f'{_picture(by_function, report)}<div class="each">{"".join(each)}</div>'
         yield _folded(f"By function{where}", content)
 
 
@@ -132,9 +152,9 @@ def _folded(title: str, content: str) -> str:
     return f"<details><summary>{escape(title)}</summary>\n{content}\n</details>"
 
 
-def _picture(picture: Picture) -> str:
+def _picture(picture: Picture, report: Report) -> str:
     path, caption = f"figures/{quote(picture.stem)}", escape(picture.caption)
-    pdf = f' <a href="{path}.pdf">PDF</a>' if picture.has_pdf else ""
+    pdf = f' <a href="{path}.pdf">PDF</a>' if picture.has_pdf and not report.is_preliminary else ""
     image = f'<a href="{path}.png"><img src="{path}.png" alt="{caption}"></a>'
     return f"<figure>{image}<figcaption>{caption}{pdf}</figcaption></figure>"
 

@@ -3,11 +3,11 @@
 import re
 import sys
 import tempfile
-import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .._drawing.files import Gallery
 from .._drawing.forest import save_forest_plot
 from .._drawing.layouts import Layout, study_layout
 from .._errors import InputError
@@ -17,26 +17,27 @@ from .._reading.loading import Loader
 from .._reading.matching import matched
 from .._reading.shards import combined
 from .._reading.shipped import read_shipped
-from .._scoring.summary import PUBLISHED_MARK, sentences, side_by_side
-from .._scoring.tables import Table
-from .._scoring.verdicts import PUBLISHED_CURVES, claim_table
+from .._scoring.summary import preliminary_sentences, sentences
+from .._scoring.verdicts import claim_table
 from .._suites import COCO_SUITES
 from .._suites.bbob import BBOB
 from .._suites.suite import Suite
 from .against import write_against
+from .cocopp_figures import CocoppFigures
 from .full_report import write_full_report
-from .page import render
+from .page import Report, render
 from .sections import Section, write_section
-from .table_files import as_text, write_csv
+from .table_files import write_csv
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    by_study: bool
-    with_archive: bool
-    with_cocopp: bool
-    budget: float | None
-    against: str | None
+    by_study: bool = False
+    with_archive: bool = False
+    with_cocopp: bool = False
+    budget: float | None = None
+    against: str | None = None
+    preliminary: str = ""  # while more runs are to come, the problems that these cover
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,7 @@ class _Group:
         return own if self.is_on_own_suite else Layout(leaders=own.leaders)
 
 
-def write_report(paths: Sequence[Path], out: Path, options: Options) -> bool:
-    """Returns whether all went well."""
+def write_report(paths: Sequence[Path], out: Path, options: Options) -> Report:
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         loader = Loader(Path(scratch))
         published = None if options.against is None else read_shipped(options.against)
@@ -75,22 +75,43 @@ def write_report(paths: Sequence[Path], out: Path, options: Options) -> bool:
             if is_wanted and group.suite is BBOB and not published:
                 group.solvers.extend(_from_archive(loader, group.solvers))
         match = published and matched([d for group in groups for d in group.solvers], published)
-        (out / "figures").mkdir(parents=True, exist_ok=True)
+        stamp = options.preliminary and f"Preliminary: {options.preliminary}"
+        gallery = Gallery(out / "figures", stamp)
+        gallery.folder.mkdir(parents=True, exist_ok=True)
         on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
-        claims = _claims(on_bbob, out) if options.by_study else None
-        warnings = list(dict.fromkeys(loader.warnings))
-        for warning in warnings:
-            _warn(warning)
-        if match:
-            sections = [_printed(write_against(match, out, budget=options.budget))]
-        else:
-            named = zip(groups, _names(groups, options.by_study), strict=True)
-            sections = [_printed(_section(g, name, on_bbob, out, options)) for g, name in named]
-        has_cocopp = options.with_cocopp and _try_cocopp(groups, out / "cocopp")
-        page = render(sections, claims, warnings, has_cocopp)
-        (out / "index.html").write_text(page, "utf-8", "replace")
-    print(f"Report: {out / 'index.html'}")
-    return has_cocopp == options.with_cocopp
+        named = {
+            name and f"{name}-": _with_borrowed(group, on_bbob)
+            for group, name in zip(groups, _names(groups, options.by_study), strict=True)
+        }
+        # A published study holds hitting times and no logs, so cocopp draws the user's runs alone.
+        logged = {"": match.own} if match else {p: group.solvers for p, group in named.items()}
+        by_cocopp = CocoppFigures(logged, gallery, Path(scratch), options.budget)
+        with by_cocopp.drawing():
+            claims, verdict = None, []
+            if options.by_study:
+                claims = claim_table(on_bbob, is_preliminary=bool(options.preliminary))
+                write_csv(claims, out / "claims.csv")
+                save_forest_plot(claims, gallery)
+                extent = options.preliminary
+                verdict = preliminary_sentences(claims, extent) if extent else sentences(claims)
+            if match:
+                sections = [write_against(match, out, gallery, budget=options.budget)]
+            else:
+                sections = [
+                    _section(g, p, on_bbob, out, gallery, options) for p, g in named.items()
+                ]
+        failures = _try_cocopp(groups, out / "cocopp") if options.with_cocopp else []
+    report = Report(
+        page=out / "index.html",
+        sections=[replace(s, by_cocopp=by_cocopp.pictures[s.prefix]) for s in sections],
+        claims=claims,
+        verdict=verdict,
+        warnings=list(dict.fromkeys([*loader.warnings, *by_cocopp.warnings, *failures])),
+        is_preliminary=bool(options.preliminary),
+        has_full_report=options.with_cocopp and not failures,
+    )
+    report.page.write_text(render(report), "utf-8", "replace")
+    return report
 
 
 def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
@@ -130,68 +151,43 @@ def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverD
     return [data for name in absent if (path := cached(name)) for data in loader.load(path)]
 
 
+def _with_borrowed(group: _Group, on_bbob: dict[str, list[SolverData]]) -> _Group:
+    wanted = set(group.layout.borrows) - {data.name for data in group.solvers}
+    lent = [data for data in on_bbob.get(group.layout.repeats, []) if data.name in wanted]
+    return _Group(group.study, [*group.solvers, *lent])
+
+
 def _section(
-    group: _Group, name: str, on_bbob: dict[str, list[SolverData]], out: Path, options: Options
+    group: _Group,
+    prefix: str,
+    on_bbob: dict[str, list[SolverData]],
+    out: Path,
+    gallery: Gallery,
+    options: Options,
 ) -> Section:
     layout, names = group.layout, {data.name for data in group.solvers}
-    lent = [d for d in on_bbob.get(layout.repeats, []) if d.name in set(layout.borrows) - names]
     title = layout.title or group.study or "Results"
     return write_section(
-        [*group.solvers, *lent],
+        group.solvers,
         out,
+        gallery,
         title=title if group.is_on_own_suite else f"{title}, on {group.suite.title}",
         layout=layout,
-        prefix=f"{name}-" if name else "",
+        prefix=prefix,
         budget=options.budget,
         other_rivals=[d for d in on_bbob.get(layout.also_against, []) if d.name not in names],
     )
 
 
-def _printed(section: Section) -> Section:
-    for warning in section.warnings:
-        _warn(warning)
-    print(f"{_printable(section.title)}\n{as_text(section.tables['scores'])}\n")
-    for finding in section.findings:
-        print(textwrap.fill(_printable(finding), break_on_hyphens=False), end="\n\n")
-    return section
-
-
-def _claims(studies: dict[str, list[SolverData]], out: Path) -> Table:
-    table = claim_table(studies)
-    write_csv(table, out / "claims.csv")
-    print(
-        "Does the paper reproduce?", *map(textwrap.fill, sentences(table)), sep="\n\n", end="\n\n"
-    )
-    verdicts = side_by_side(table)
-    widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts]
-    for row in (verdicts.columns, *verdicts.values):
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
-    if (table["source"] == PUBLISHED_CURVES).any():
-        print(f"{PUBLISHED_MARK} The rival is read from published figures.")
-    print(flush=True)
-    save_forest_plot(table, out / "figures" / "claims")
-    return table
-
-
-def _try_cocopp(groups: Sequence[_Group], out: Path) -> bool:
+def _try_cocopp(groups: Sequence[_Group], out: Path) -> list[str]:
+    """Write cocopp's full report. Returns the reason, if it cannot."""
     suites = {group.suite.name for group in groups}
     if len(suites) > 1 or not suites <= COCO_SUITES.keys():
-        _warn(
-            f"cocopp's report is of one COCO suite; these runs are on {', '.join(sorted(suites))}"
-        )
-        return False
+        names = ", ".join(sorted(suites))
+        return [f"cocopp's report is of one COCO suite; these runs are on {names}"]
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
     try:
         write_full_report(combined(data for group in groups for data in group.solvers), out)
     except RuntimeError as error:
-        _warn(f"cocopp failed: {error}")
-        return False
-    return True
-
-
-def _printable(text: str) -> str:
-    return "".join(char if char.isprintable() else "?" for char in text)
-
-
-def _warn(text: str) -> None:
-    print(f"warning: {_printable(text)}", file=sys.stderr)
+        return [f"cocopp failed: {error}"]
+    return []

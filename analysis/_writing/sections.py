@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._drawing.figures import Painter, Picture
+from .._drawing.files import Gallery
 from .._drawing.labels import readable, short_labels
 from .._drawing.layouts import Layout
 from .._reading.archive import ARCHIVE
@@ -27,15 +28,18 @@ class Section:
     title: str
     summary: str
     findings: Sequence[str] = ()  # sentences on where solvers stand
+    notes: list[str]  # on where the runs come from
     warnings: list[str]
     tables: dict[str, Table]  # scores, leads, groups, functions, and perhaps rivals or against
     pictures: list[Picture]
+    by_cocopp: Sequence[Picture] = ()
     details: dict[int | str, list[Picture]]  # by dimension
 
 
 def write_section(
     solvers: Sequence[SolverData],
     out: Path,
+    gallery: Gallery,
     *,
     title: str,
     layout: Layout,
@@ -74,6 +78,7 @@ def write_section(
             findings = list(filter(None, [overview(standing, ranking)]))
     for name, table in tables.items():
         write_csv(table, out / f"{prefix}{name}.csv")
+    tables = {name: labelled(table, shown) for name, table in tables.items()}
     write_latex(tables["groups"], out / f"{prefix}groups.tex")
     warnings += _about_names(shown, write_latex(tables["scores"], out / f"{prefix}scores.tex"))
 
@@ -82,19 +87,20 @@ def write_section(
         dimensions=dimensions,
         budget=last,
         layout=layout,
-        folder=out / "figures",
+        gallery=gallery,
         prefix=prefix,
     )
     pictures = list(painter.study_figures())
     if layout.repeats or not (prefix and pictures):
         pictures.append(painter.overall())
-    detailed = dimensions if layout.details or not prefix else []
+    detailed = dimensions if (layout.details or not prefix) and not gallery.stamp else []
     return Section(
         suite=suite,
         prefix=prefix,
         title=title,
         summary=layout.summary,
         findings=findings,
+        notes=list(_about_published_runs(shown)),
         warnings=warnings,
         tables=tables,
         pictures=pictures,
@@ -103,6 +109,23 @@ def write_section(
             for n in detailed
         },
     )
+
+
+def labelled(table: Table, solvers: Sequence[SolverData]) -> Table:
+    """The table for a reader. Its CSV file keeps the plain names, which programs go by."""
+    labels = {data.name: data.label for data in solvers if data.label != data.name}
+    columns = ["solver", "rival", "first", "second"]
+    return table.replace(dict.fromkeys(columns, labels)) if labels else table
+
+
+def _about_published_runs(solvers: Sequence[SolverData]) -> Iterator[str]:
+    for data in (data for data in solvers if data.published_runs):
+        runs = len(data.problems())
+        share = "The" if data.published_runs >= runs else f"{data.published_runs} of the"
+        yield (
+            f"{share} {runs} runs of {data.name} were not made here. They are our published ones, "
+            "with the same problems, box, budget and seed; `make bench RERUN=1` makes them anew."
+        )
 
 
 def _within(data: SolverData, ran: set[tuple[int, int]]) -> SolverData:

@@ -139,6 +139,16 @@ def test_each_rule_is_judged_on_its_own_runs_and_the_summary_says_so():
     assert rows(studies, "diceoptim").loc["5a", "needs"] == "locGP-diceoptim, gl1-1-diceoptim"
 
 
+@pytest.mark.parametrize(
+    ("count", "clear"), [(1, "undecided"), (4, "undecided"), (5, "reproduced")]
+)
+def test_a_preliminary_verdict_needs_enough_instances_and_a_clear_interval(count, clear):
+    solvers = [d.restricted({p for p in d.problems() if p[2] < count}) for d in study({"gl4-1": 3})]
+    table = claim_table({"ablation": solvers}, is_preliminary=True)
+    verdicts = table[table["rule"] == "Algorithm 1"].set_index("statement")["verdict"]
+    assert (verdicts["1"], verdicts["2a"]) == (clear, "undecided")
+
+
 def test_a_missing_run_leaves_the_differences_paired():
     solvers = study({})
     solvers = [

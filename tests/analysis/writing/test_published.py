@@ -8,6 +8,7 @@ import pytest
 from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
 
 from trego.analysis._drawing import figures as _figures
+from trego.analysis._drawing.files import Gallery
 from trego.analysis._drawing.layouts import study_layout
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
@@ -47,7 +48,7 @@ def test_our_ego_follows_the_authors_in_5d(ego):
 def curves_drawn(solvers, monkeypatch, tmp_path):
     panels = []
     monkeypatch.setattr(_figures, "save_figure", lambda rows, *_, **__: panels.extend(rows))
-    place = {"dimensions": [5], "budget": 50, "folder": tmp_path, "prefix": ""}
+    place = {"dimensions": [5], "budget": 50, "gallery": Gallery(tmp_path), "prefix": ""}
     list(_figures.Painter(solvers, layout=study_layout("comparison"), **place).study_figures())
     return {(p.kind, text) for row in panels for p in row for text in p.labels().values()}
 
@@ -87,7 +88,10 @@ def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
     out = tmp_path / "report"
     code, output = plot_suite(*(tmp_path / s for s in reversed(STUDIES)), "--paper", "--out", out)
     assert code == 0
-    assert output.startswith("Does the paper reproduce?\n\nUnder the rule of the authors' code")
+    ending = output.partition("Does the paper reproduce?\n\n")[2]
+    assert ending.startswith("Under the rule of the authors' code")
+    assert ending.endswith(f"Report: {out / 'index.html'}\n")
+    assert ending.count("\n") < 24  # the lines of a terminal
     page = (out / "index.html").read_text("utf-8")
     assert "</h1>\n<p>Under the rule of the authors" in page
     assert re.findall(r'<li><a href="#([^"]*)"', page) == ["claims", *STUDIES]

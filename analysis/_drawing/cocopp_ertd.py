@@ -1,0 +1,89 @@
+"""cocopp's own ERTD of all functions. It changes global settings, so run this module as a script.
+
+Its argument is a JSON file of orders. For each, it prints a line: empty, or the reason it failed.
+"""
+
+import json
+import math
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any, TypedDict
+
+import matplotlib
+import numpy as np
+
+from .._suites.cocopp import cocopp, quiet, run_length_targets
+from .files import Gallery
+
+_HEIGHT, _PLOT_WIDTH, _CHARACTER_WIDTH = 4.8, 5.0, 0.12  # in inches
+
+
+class Order(TypedDict):
+    stem: str
+    suite: str
+    dimension: int
+    functions: list[int]
+    budget: float
+    folders: dict[str, str]  # of logs, by the solver's label
+
+
+def draw(order: Order) -> Any:
+    """Returns the figure, which is pyplot's current one."""
+    from matplotlib import pyplot
+
+    module, datasets = cocopp(), {}
+    plots, settings = module.compall.pprldmany, module.genericsettings
+    targets = run_length_targets() if order["suite"] == "bbob" else None
+    settings.balance_instances = True
+    settings.len_of_names_in_pprldmany_legend = longest = max(
+        map(len, ["best 2009", *order["folders"]])
+    )
+    module.config.config(order["suite"])
+    for label, folder in order["folders"].items():
+        datasets[label] = module.pproc.DataSetList()
+        wanted = (d for d in _datasets(folder) if d.dim == order["dimension"])
+        datasets[label].extend([d for d in wanted if d.funcId in order["functions"]])
+    testbed = module.testbedsettings.current_testbed
+    if targets is not None:
+        testbed.pprldmany_target_values = targets
+    plots.x_limit = 10.0 ** (math.ceil(math.log10(order["budget"])) + 1)
+    plots.save_figure = plots.close_figure = False
+    np.random.seed(0)  # it simulates restarts with the global generator
+    pyplot.close("all")
+    width = _PLOT_WIDTH + 1.3 + _CHARACTER_WIDTH * longest
+    figure = pyplot.figure(figsize=(width, _HEIGHT))
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+        plots.main(datasets, order=list(datasets), outputdir=scratch)
+    figure.subplots_adjust(0.85 / width, 0.135, (0.85 + _PLOT_WIDTH) / width, 0.96)
+    for line in figure.axes[0].get_lines():
+        if np.less(line.get_xdata(), 1).any():  # it would run on over the axis's labels
+            line.set_clip_on(True)
+    if reference := testbed.reference_algorithm_filename:  # the path of our private copy
+        for text in figure.axes[0].texts:
+            text.set_text(text.get_text().replace(reference, Path(reference).name))
+    version = f"cocopp {module.__version__}"
+    figure.text(0.995, 0.005, version, ha="right", va="bottom", size=8, color="0.5")
+    return figure
+
+
+@cache
+def _datasets(folder: str) -> Any:
+    return cocopp().pproc.DataSetList(folder)
+
+
+def _main(orders: Path, folder: Path, stamp: str) -> None:
+    matplotlib.use("agg")
+    matplotlib.rcParams["pdf.fonttype"] = 42
+    for order in json.loads(orders.read_bytes()):
+        try:
+            with quiet():
+                Gallery(folder, stamp).save(draw(order), order["stem"], dpi=100)
+            print(flush=True)
+        except Exception as error:
+            print(" ".join(f"{type(error).__name__}: {error}".split()), flush=True)
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3])

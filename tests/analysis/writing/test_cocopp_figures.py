@@ -1,0 +1,63 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import OWN_SUITE, PUBLISHED, SMALL
+
+from trego.analysis._reading.loading import Loader
+from trego.analysis._scoring.scores import Score, estimate
+from trego.analysis._writing import cocopp_figures
+
+pytestmark = pytest.mark.usefixtures("kept_workers")
+CURVE = """
+import json, sys
+from trego.analysis._drawing.cocopp_ertd import draw, quiet
+with quiet():
+    lines = draw(json.loads(sys.argv[1])).axes[0].get_lines()
+colour = next(line.get_color() for line in lines if line.get_label() == "ego")
+line = max((line for line in lines if line.get_color() == colour), key=lambda l: len(l.get_xdata()))
+print(json.dumps(line.get_xydata().tolist()))
+"""
+
+
+def test_within_the_budget_cocopps_curve_is_ours(tmp_path):
+    (data,) = Loader(tmp_path).load(PUBLISHED / "data/comparison/ego.tgz")
+    functions = [1, 8, 12, 21]
+    order = {"suite": "bbob", "dimension": 2, "functions": functions, "budget": 50}
+    order["folders"] = {"ego": str(data.folders[0])}
+    done = subprocess.run([sys.executable, "-c", CURVE, json.dumps(order)], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    budgets, shares = np.transpose(json.loads(done.stdout))
+    for budget in (3, 10, 40):
+        ours = estimate(data, 2, Score("paper", budget), functions).value
+        assert shares[budgets <= budget].max() == pytest.approx(ours, abs=0.01)
+
+
+@pytest.mark.parametrize("suite", ["bbob", "bbob-noisy", "bbob-mixint", "bbob-constrained"])
+def test_a_report_on_a_coco_suite_has_cocopps_figure(suite, run_suite, plot_suite, tmp_path):
+    flags = "--dim", 5, "--functions", 101 if "noisy" in suite else 1, "--instances", "1-2"
+    run_suite("--suite", suite, "--solver", "random", *flags, "--budget", 6, "--out", tmp_path)
+    code, output = plot_suite(tmp_path)
+    assert (code, "cocopp could not" in output) == (0, False)
+    assert (tmp_path / "report" / "figures" / "cocopp-ertd-5d.pdf").exists()
+    page = (tmp_path / "report" / "index.html").read_text("utf-8")
+    assert 'src="figures/cocopp-ertd-5d.png"' in page
+    assert "It can differ from ours because" in page
+
+
+def test_if_cocopp_fails_the_rest_is_kept(run_suite, plot_suite, tmp_path, monkeypatch):
+    run_suite("--solver", "random", *SMALL, "--out", tmp_path)
+    monkeypatch.setattr(cocopp_figures.cocopp_ertd, "__name__", "no_such_module")
+    code, output = plot_suite(tmp_path)
+    assert (code, "warning: cocopp could not draw cocopp-ertd-2d" in output) == (0, True)
+    page = (tmp_path / "report" / "index.html").read_text("utf-8")
+    assert 'src="figures/ertd.png"' in page
+    assert 'src="figures/cocopp' not in page
+
+
+def test_a_suite_that_cocopp_does_not_know_gets_no_warning(run_suite, plot_suite, tmp_path):
+    flags = "--suite", OWN_SUITE, "--functions", 1, "--instances", 1, "--budget", 3
+    run_suite("--solver", "random", *flags, "--out", tmp_path)
+    assert "cocopp" not in plot_suite(tmp_path)[1].replace(str(tmp_path), "")
