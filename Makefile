@@ -3,6 +3,7 @@ PYTHON ?= python3
 DIM ?= 5
 OUT ?= results
 FLAGS ?=
+RERUN ?=
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
@@ -19,16 +20,11 @@ demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
 	$(PLOT) "$(OUT)/demo"
 
-paper: DIMENSIONS :=
-bench: DIMENSIONS := --dim "$(DIM)"
-# A failed job must not cost the report, which says what is missing; make still fails.
+# bench takes NOMAD's runs from our archive where it has them. RERUN=1 runs NOMAD too, as paper does.
+bench: CHOICE = --dim "$(DIM)" $(if $(filter-out 0,$(RERUN)),,--published $(PUBLISHED)/data/comparison/nomad.tgz)
 bench paper: .venv/nomad
-	@status=0; \
-	for study in $(PAPER); do \
-	    $(RUN) $$study $(DIMENSIONS) --skip-missing --out "$(OUT)/$$study" $(FLAGS); \
-	    case $$? in 0) ;; 1) status=1 ;; *) exit 2 ;; esac; \
-	done; \
-	$(PLOT) $(foreach study,$(PAPER),"$(OUT)/$(study)") --paper --out "$(OUT)/report" && exit $$status
+	@exec $(BIN)/python -P -m trego.experiments._bench --studies $(PAPER) \
+	    --skip-missing --out "$(OUT)" $(CHOICE) $(FLAGS)
 
 publish: extras
 	@set -e; for study in $(STUDIES); do \
@@ -69,6 +65,8 @@ trials: extras
 	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
 	$(call trial,parts-noisy,$(call WITHOUT,drift) --suite bbob-noisy --dim 5 --instances 111-115)
 	$(call trial,batches,batches)
+	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
+	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 
 # The tests start hundreds of processes, which need bytecode even where Python writes none itself.
 test: extras
@@ -83,10 +81,12 @@ lint: install
 install: .venv/installed
 extras: .venv/extras
 
+# pip would spend half its time on bytecode, on one core and mostly for the packages' own tests.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	@echo "Installing into .venv ..."
-	$(PIP) --editable ".[dev]"
+	$(PIP) --no-compile --editable ".[dev]"
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/|/mypy' .venv/lib || true
 	touch $@
 
 # One at a time, as not every rival has a build for every platform.

@@ -6,7 +6,8 @@ import math
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -15,6 +16,7 @@ from ._errors import UsageError
 
 if TYPE_CHECKING:
     from ._running.runner import Execution
+    from ._storage.archive import Archive
     from ._studies.study import Study
 
 _LONGEST_QUOTE = 400
@@ -28,7 +30,7 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(message)
 
 
-def _parser() -> argparse.ArgumentParser:
+def parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="run-suite",
         description="Run solvers on a suite of problems and write COCO logs. "
@@ -88,10 +90,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    return exit_code(lambda: _run(parser().parse_args(argv)))
+
+
+def exit_code(command: Callable[[], int]) -> int:
+    """Run the command, and turn a mistake or an interruption into one line and a code."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(_parser().parse_args(argv))
+        return command()
     except UsageError as error:
         line = " ".join(str(error).splitlines())
         if len(line) > 2 * _LONGEST_QUOTE:  # it quotes what was given, which may be a megabyte
@@ -106,27 +113,36 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGINT
 
 
-def _run(arguments: argparse.Namespace) -> int:
-    from ._running.runner import print_plan, run_study
-    from ._storage.folder import RunFolder
+@contextmanager
+def using(folder: Path) -> Iterator[None]:
+    """Blame the folder for the errors of its files."""
     from ._trego import NewerFileError
 
-    study, execution = _study(arguments), _execution(arguments)
-    folder = RunFolder(arguments.out or Path("results", study.name))
     try:
-        if arguments.dry_run:
-            print_plan(study, folder, execution)
-            return 0
-        return 0 if run_study(study, folder, execution) else 1
+        yield
     except NewerFileError as error:
         raise UsageError(str(error)) from None
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise UsageError(f"cannot use {folder.root}: {error.strerror or error}") from None
+        raise UsageError(f"cannot use {folder}: {error.strerror or error}") from None
 
 
-def _study(arguments: argparse.Namespace) -> "Study":
+def _run(arguments: argparse.Namespace) -> int:
+    from ._running.runner import print_plan, run_study
+    from ._storage.folder import RunFolder
+
+    study, execution = study_of(arguments), execution_of(arguments)
+    folder = RunFolder(arguments.out or Path("results", study.name))
+    with using(folder.root):
+        if arguments.dry_run:
+            print_plan(study, folder, execution)
+            return 0
+        return 0 if run_study(study, folder, execution) else 1
+
+
+def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) -> "Study":
+    """A solver needs no package if all its runs are among the published ones."""
     from ._solvers.registry import resolve_solver
     from ._studies.study import Entry, Study
     from ._studies.study_file import load_study
@@ -148,17 +164,22 @@ def _study(arguments: argparse.Namespace) -> "Study":
         raise UsageError(
             "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
         )
-    absent = [message for entry in entries if (message := entry.solver.missing_package())]
+
+    def lack_of(entry: Entry) -> str | None:
+        message, jobs = entry.solver.missing_package(), replace(study, entries=(entry,)).jobs()
+        return None if message and published and all(map(published.holds, jobs)) else message
+
+    absent = [message for entry in entries if (message := lack_of(entry))]
     if absent and not arguments.skip_missing:
         raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
     for message in absent:
         print(f"warning: left out, as {message}", file=sys.stderr)
-    study = replace(study, entries=tuple(e for e in entries if not e.solver.missing_package()))
+    study = replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))
     study.check()
     return study
 
 
-def _execution(arguments: argparse.Namespace) -> "Execution":
+def execution_of(arguments: argparse.Namespace) -> "Execution":
     from joblib import cpu_count
 
     from ._running.runner import Execution

@@ -25,6 +25,7 @@ def publish(folder: RunFolder, out: Path) -> list[Path]:
             requested = len(requested_problems(record))
             if record.get("runs", 0) < requested:
                 raise UsageError(f"{name} has {record.get('runs', 0)} of its {requested} runs")
+            record = {key: record[key] for key in record if not key.startswith("published")}
             own = manifest | {"solvers": {name: record}, "environments": record["environments"]}
             path = out / manifest["study"] / f"{record['folder']}.tgz"
             path.parent.mkdir(parents=True, exist_ok=True)

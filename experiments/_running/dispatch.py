@@ -1,9 +1,10 @@
 """Send jobs to this machine's sandboxes through joblib, or to those of a Dask cluster."""
 
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, TypeVar
 
 import joblib
 
@@ -14,6 +15,9 @@ from .._studies.job import Job
 from .cluster import Cluster
 from .execute import execute
 from .sandbox import Pool, SandboxError
+from .tasks import Task
+
+T = TypeVar("T")
 
 _LOADING_SECONDS = 300.0  # imports and compilation, which --timeout does not count
 
@@ -32,12 +36,12 @@ class Dispatcher:
         self._workers, self._timeout = workers, timeout
         self._token = uuid.uuid4().hex
         self._cluster: Cluster | None = None
-        self.local_pool = _pool(self._token)
+        self._local_pool = _pool(self._token)
 
     def check(self, solver: Solver) -> None:
         """Load a solver once before the workers start, which also compiles what it needs."""
         try:
-            with self.local_pool.borrow(solver.import_from) as sandbox:
+            with self._local_pool.borrow(solver.import_from) as sandbox:
                 sandbox.call(check_solver, solver, timeout=_LOADING_SECONDS)
         except SandboxError as error:
             raise UsageError(
@@ -46,21 +50,40 @@ class Dispatcher:
             ) from None
 
     def connect(self, address: str) -> None:
-        self._cluster = Cluster(address)
-        self._cluster.wait_for_a_worker()
+        if self._cluster is None:
+            self._cluster = Cluster(address)
+            self._cluster.wait_for_a_worker()
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Run | Failure]]:
+    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Run | Failure]]:
         attempt = partial(_attempt, token=self._token, timeout=self._timeout)
         if self._cluster is None:
-            options = {"backend": "threading", "return_as": "generator_unordered", "batch_size": 1}
-            tasks = (joblib.delayed(lambda job: (job, attempt(job)))(job) for job in jobs)
-            yield from joblib.Parallel(self._workers, **options)(tasks)
+            yield from self._in_threads(lambda task: (task, attempt(task)), tasks, "_unordered")
             return
-        for job, outcome in self._cluster.map(attempt, jobs):
+        for task, outcome in self._cluster.map(attempt, tasks):
             if isinstance(outcome, BaseException):
                 cause = " ".join(f"{type(outcome).__name__}: {outcome}".split())
                 outcome = Failure(f"Dask gave it up ({cause[:300]})", cause)
-            yield job, outcome
+            yield task, outcome
+
+    def call_here(
+        self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]
+    ) -> Iterator[T | SandboxError]:
+        """Call a function in this machine's sandboxes, and give the results in order."""
+
+        def call(arguments: tuple[Any, ...]) -> T | SandboxError:
+            try:
+                with self._local_pool.borrow() as sandbox:
+                    return sandbox.call(function, *arguments)
+            except SandboxError as error:
+                return error
+
+        return self._in_threads(call, calls)
+
+    def _in_threads(
+        self, function: Callable[[Any], T], items: Iterable[Any], order: str = ""
+    ) -> Iterator[T]:
+        options = {"backend": "threading", "return_as": f"generator{order}", "batch_size": 1}
+        yield from joblib.Parallel(self._workers, **options)(map(joblib.delayed(function), items))
 
     def close(self) -> None:
         _close_pool(self._token)
@@ -68,7 +91,8 @@ class Dispatcher:
             self._cluster.close(partial(_close_pool, self._token))
 
 
-def _attempt(job: Job, token: str, timeout: float | None) -> Run | Failure:
+def _attempt(task: Task, token: str, timeout: float | None) -> Run | Failure:
+    job = task.job
     try:
         # Solvers from different folders may each have a helper module of the same name.
         with _pool(token).borrow(job.solver.import_from) as sandbox:

@@ -41,6 +41,7 @@ def execute(job: Job) -> Run:
             start_value=problem.start_value,
             solver_seed=seed,
             cpu_seconds=_cpu_seconds() - start,
+            cpu_times=np.subtract(objective.cpu_times, own_start),
             notes=[*objective.notes(), *notes],
             environment=environment(),
         )
@@ -61,7 +62,7 @@ def execute(job: Job) -> Run:
         # A solver that draws from the global generators must not depend on the job before it.
         random.seed(seed)
         np.random.seed(seed)
-        start, answer = _cpu_seconds(), None
+        start, own_start, answer = _cpu_seconds(), time.process_time(), None
         with closing(objective), _on_waking(objective.raise_hidden_fault):
             try:
                 answer = solve(objective, problem.bounds.copy(), budget, seed)

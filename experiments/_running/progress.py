@@ -3,42 +3,46 @@
 import shutil
 import sys
 import time
+from collections.abc import Iterable
 
 from tqdm import tqdm
 
-from .._studies.job import Job
+from .tasks import Task
 
 _SECONDS_BETWEEN_LINES = 10.0
 
 
-def effort(job: Job) -> int:
-    """Roughly how a job's time grows, so that the time left holds across dimensions."""
-    return job.dimension**2
+def _effort(task: Task) -> int:
+    """Roughly how a run's time grows, so that the time left holds across dimensions."""
+    return task.job.dimension**2 * task.job.protocol.budget
 
 
 class Progress:
-    def __init__(self, jobs: int, total_effort: int) -> None:
-        self._jobs, self._total_effort = jobs, total_effort
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        self._jobs = self._total_effort = 0
+        for task in tasks:
+            self._jobs += 1 + len(task.shorter)
+            self._total_effort += _effort(task)
         self._done = self._effort = 0
         self._started = self._last_line = time.monotonic()
         columns, rows = shutil.get_terminal_size()  # tqdm draws nothing where the size reads 0
         self._bar = tqdm(
             ncols=columns,
             nrows=rows,
-            total=total_effort,
-            disable=not (jobs and sys.stderr.isatty()),
+            total=self._total_effort,
+            disable=not (self._jobs and sys.stderr.isatty()),
             bar_format="{percentage:3.0f}%|{bar}| {desc} [{elapsed}, {remaining} left]",
             smoothing=0,
         )
 
-    def advance(self, job: Job) -> None:
-        self._done += 1
-        self._effort += effort(job)
+    def advance(self, task: Task) -> None:
+        self._done += 1 + len(task.shorter)
+        self._effort += _effort(task)
         count = f"{self._done}/{self._jobs} jobs"
         now = time.monotonic()
         if not self._bar.disable:
             self._bar.set_description_str(count, refresh=False)
-            self._bar.update(effort(job))
+            self._bar.update(_effort(task))
         elif now - self._last_line > _SECONDS_BETWEEN_LINES or self._done == self._jobs:
             self._last_line = now
             spent = now - self._started

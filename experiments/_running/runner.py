@@ -1,25 +1,29 @@
-"""Bring a run folder up to date with a study."""
+"""Bring run folders up to date with their studies."""
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import compress
 
 from .._errors import UsageError
-from .._storage.coco_logs import write_logs
+from .._storage.archive import Archive
+from .._storage.coco_logs import clear_staging, write_logs
 from .._storage.folder import RunFolder, revision_of
-from .._storage.registration import check_compatible, is_set_aside, register
+from .._storage.registration import check_compatible, is_set_aside, register, register_published
 from .._storage.run import Run
 from .._studies.job import Job
 from .._studies.study import Study
 from .._trego import DamagedFileError
 from .dispatch import Dispatcher, Failure
-from .progress import Progress, effort, say
-from .sandbox import Pool, SandboxError
+from .progress import Progress, say
+from .sandbox import SandboxError
+from .tasks import Task, start_of
 
 _MOST_LISTED = 50
+
+Backlog = Callable[[], Iterator[Task]]  # it lists the tasks anew, so that none need be kept
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,47 +35,135 @@ class Execution:
     scheduler: str | None = None
     shard: tuple[int, int] = (1, 1)
     merge: Sequence[RunFolder] = ()
+    published: Archive | None = None  # its logs stand in for the jobs that it holds
 
 
 def print_plan(study: Study, folder: RunFolder, execution: Execution) -> None:
     _check_folders(study, folder, execution)
     counts: Counter[str] = Counter()
     for job in study.jobs(execution.shard):
-        done = any(_stored_run(source, job) for source in (folder, *execution.merge))
-        state = "done" if done else "to do"
+        is_stored = any(_stored_run(source, job) for source in (folder, *execution.merge))
+        state = "done" if is_stored or _is_published(job, execution) else "to do"
         counts[state] += 1
-        print(f"{state:6}{job}")
+        print(f"{state:6}{job}" + " (published)" * (state == "done" and not is_stored))
     print(f"{counts['to do']} to do, {counts['done']} already done, in {folder.root}")
 
 
 def run_study(study: Study, folder: RunFolder, execution: Execution) -> bool:
     """Run what is missing and rewrite the logs. Returns whether all went well."""
-    _check_folders(study, folder, execution)
-    with closing(Dispatcher(execution.workers, execution.timeout)) as dispatcher:
+    with closing(Runner(execution)) as runner:
+        backlog = runner.prepare(study, folder)
+        with closing(Progress(backlog())) as progress:
+            for task in runner.run(backlog()):
+                progress.advance(task)
+        logged = runner.write_logs(study, folder)
+    return runner.report_failures() and logged
+
+
+class Runner:
+    """Runs the jobs of any number of studies on one set of workers."""
+
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
+        self._dispatcher = Dispatcher(execution.workers, execution.timeout)
+        self._failures: dict[RunFolder, dict[str, str]] = {}
+
+    def close(self) -> None:
+        self._dispatcher.close()
+
+    def prepare(self, study: Study, folder: RunFolder) -> Backlog:
+        """Check the study against the folder and enter it there. Returns what is left to run."""
+        execution = self._execution
+        _check_folders(study, folder, execution)
         # One byte a job, so that memory stays flat however large the study.
         missing = bytes(not _stored_run(folder, job) for job in study.jobs(execution.shard))
 
         def pending() -> Iterator[Job]:
             return compress(study.jobs(execution.shard), missing)
 
-        for solver in {job.solver.name: job.solver for job in pending()}.values():
-            dispatcher.check(solver)
-        if execution.scheduler and any(missing):
-            dispatcher.connect(execution.scheduler)
+        def strike_out(is_settled: Callable[[Job], bool]) -> bytes:
+            pairs = zip(study.jobs(execution.shard), missing, strict=True)
+            return bytes(is_missing and not is_settled(job) for job, is_missing in pairs)
+
+        unpublished = (job for job in pending() if not _is_published(job, execution))
+        solvers = {job.solver.name: job.solver for job in unpublished}
+        for solver in solvers.values():
+            self._dispatcher.check(solver)
+        if execution.scheduler and solvers:
+            self._dispatcher.connect(execution.scheduler)
         for warning in register(folder, study):
             say(f"warning: {warning}")
         if execution.merge:
-            missing = bytes(
-                is_missing and not _adopt(job, execution.merge, folder)
-                for job, is_missing in zip(study.jobs(execution.shard), missing, strict=True)
-            )
-        count = sum(missing)
-        say(f"{count} jobs to do, {len(missing) - count} already done, in {folder.root}")
-        with closing(Progress(count, sum(map(effort, pending())))) as progress:
-            failures = _run_jobs(pending(), dispatcher, folder, progress)
-        logged = _write_all_logs(study, folder, dispatcher.local_pool)
-    _report(failures, folder)
-    return logged and not failures
+            missing = strike_out(lambda job: _adopt(job, execution.merge, folder))
+        done, taken = len(missing) - sum(missing), ""
+        if published := [job.problem for job in pending() if _is_published(job, execution)]:
+            assert execution.published
+            register_published(folder, execution.published, published)
+            missing = strike_out(execution.published.holds)
+            taken = f", {len(published)} of {execution.published.name} taken as published"
+        say(f"{sum(missing)} jobs to do, {done} already done{taken}, in {folder.root}")
+        return lambda: (Task(job, folder) for job in pending())
+
+    def run(self, tasks: Iterable[Task]) -> Iterator[Task]:
+        """Gives each task once its runs, or its failures, are stored."""
+        # After Ctrl-C, joblib would warn of the results that nobody collected.
+        warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
+        for task, outcome in self._dispatcher.run(tasks):
+            self._store(task, outcome)
+            for each in task.shorter:
+                part = start_of(outcome, each.job) if isinstance(outcome, Run) else outcome
+                self._store(each, part)
+            yield task
+
+    def write_logs(self, study: Study, folder: RunFolder) -> bool:
+        """Returns whether all were written."""
+        all_written, asked = True, {entry.solver.name for entry in study.entries}
+        with folder.locked():
+            clear_staging(folder)
+            calls = {
+                name: (folder, record, study.protocol.suite)
+                for name, record in folder.manifest()["solvers"].items()
+                if name in asked
+                or (is_set_aside(record) and not folder.logs_of(record["folder"]).exists())
+            }
+            results = self._dispatcher.call_here(write_logs, calls.values())
+            for name, result in zip(calls, results, strict=True):
+                try:
+                    if isinstance(result, SandboxError):
+                        raise result
+                    summary, left_out = result
+                    folder.record_summary(name, summary)
+                except (SandboxError, OSError) as error:
+                    say(f"cannot write the logs of {name}: {error}. Its runs are kept.")
+                    all_written = False
+                    continue
+                for message in left_out:
+                    say(f"warning: {message}; it is left out of the logs")
+                if notes := summary["notes"]:
+                    say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
+        return all_written
+
+    def report_failures(self) -> bool:
+        """Returns whether there were none."""
+        for folder, failures in self._failures.items():
+            say(f"{len(failures)} jobs failed; the same command tries only those again:")
+            for job in sorted(failures)[:_MOST_LISTED]:
+                say(f"  {job}: {failures[job]}")
+            say(f"Each has a file with its traceback in {folder.root / 'failures'}")
+        return not self._failures
+
+    def _store(self, task: Task, outcome: Run | Failure) -> None:
+        job, folder = task.job, task.folder
+        if isinstance(outcome, Run):
+            try:
+                folder.write(job, outcome)
+            except OSError as error:
+                outcome = Failure(f"cannot save the run: {error.strerror}")
+        if isinstance(outcome, Failure):
+            if not self._failures:
+                say(f"failed: {job}: {outcome.reason} (the other jobs go on)")
+            self._failures.setdefault(folder, {})[str(job)] = outcome.reason
+            folder.write_failure(job, f"{job}: {outcome.reason}\n{outcome.details}")
 
 
 def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> None:
@@ -92,6 +184,10 @@ def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> Non
         check_compatible(each, study)
 
 
+def _is_published(job: Job, execution: Execution) -> bool:
+    return bool(execution.published and execution.published.holds(job))
+
+
 def _stored_run(folder: RunFolder, job: Job) -> Run | None:
     try:
         return folder.read(job)
@@ -106,57 +202,3 @@ def _adopt(job: Job, sources: Sequence[RunFolder], folder: RunFolder) -> bool:
             folder.write(job, run)
             return True
     return False
-
-
-def _run_jobs(
-    jobs: Iterator[Job], dispatcher: Dispatcher, folder: RunFolder, progress: Progress
-) -> dict[str, str]:
-    failures: dict[str, str] = {}
-    # After Ctrl-C, joblib would warn of the results that nobody collected.
-    warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
-    for job, outcome in dispatcher.run(jobs):
-        if isinstance(outcome, Run):
-            try:
-                folder.write(job, outcome)
-            except OSError as error:
-                outcome = Failure(f"cannot save the run: {error.strerror}")
-        if isinstance(outcome, Failure):
-            if not failures:
-                say(f"failed: {job}: {outcome.reason} (the other jobs go on)")
-            failures[str(job)] = outcome.reason
-            folder.write_failure(job, f"{job}: {outcome.reason}\n{outcome.details}")
-        progress.advance(job)
-    return failures
-
-
-def _write_all_logs(study: Study, folder: RunFolder, pool: Pool) -> bool:
-    all_written = True
-    with folder.locked():
-        asked = {entry.solver.name for entry in study.entries}
-        for name, record in folder.manifest()["solvers"].items():
-            lacks_logs = is_set_aside(record) and not folder.logs_of(record["folder"]).exists()
-            if name not in asked and not lacks_logs:
-                continue
-            arguments = folder, record["folder"], revision_of(record), study.protocol.suite
-            try:
-                with pool.borrow() as sandbox:
-                    summary, left_out = sandbox.call(write_logs, *arguments)
-                folder.record_summary(name, summary)
-            except (SandboxError, OSError) as error:
-                say(f"cannot write the logs of {name}: {error}. Its runs are kept.")
-                all_written = False
-                continue
-            for message in left_out:
-                say(f"warning: {message}; it is left out of the logs")
-            if notes := summary["notes"]:
-                say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
-    return all_written
-
-
-def _report(failures: dict[str, str], folder: RunFolder) -> None:
-    if not failures:
-        return
-    say(f"{len(failures)} jobs failed; the same command tries only those again:")
-    for job in sorted(failures)[:_MOST_LISTED]:
-        say(f"  {job}: {failures[job]}")
-    say(f"Each has a file with its traceback in {folder.root / 'failures'}")

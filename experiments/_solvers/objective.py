@@ -4,6 +4,7 @@ import math
 import mmap
 import os
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -69,6 +70,7 @@ class Objective:
         self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
         self.xs: list[Array] = []
         self.fs: list[float] = []
+        self.cpu_times: list[float] = []  # of this process, at each evaluation
         self._gs: list[Array] = []
         self._problem, self._budget = problem, budget
         self._low, self._high = problem.bounds.T.copy()
@@ -161,7 +163,7 @@ class Objective:
         if asked.shape != self._low.shape:
             raise ValueError(f"a point needs {self._low.size} coordinates; got {asked.size}")
         point, count = self.inside(asked), self.outcome_constraints
-        is_moved = (point != asked).any()
+        is_moved = point.tolist() != asked.tolist()
         if is_moved and np.isnan(asked).any():
             self._counts["points with NaN, counted as failed"] += 1
             answer: Any = (math.nan, np.full(count, np.nan)) if count else math.nan
@@ -172,6 +174,7 @@ class Objective:
         value = float(answer[0] if count else answer)
         self.xs.append(point)
         self.fs.append(value)
+        self.cpu_times.append(time.process_time())
         if count:
             self._gs.append(answer[1].copy())
         if self._stops_at_target and self._is_solved(value):

@@ -87,6 +87,11 @@ class Solver:
         return self.kind == "variant" or self.target == "turbo"
 
     @property
+    def ignores_budget(self) -> bool:
+        """Whether a run is always the start of one with a larger budget."""
+        return self.kind == "variant" or (self.kind, self.target) == ("built-in", "random")
+
+    @property
     def source_sha256(self) -> str | None:
         return self.code.sha256 if self.code else None
 
@@ -119,6 +124,11 @@ def check_solver(solver: Solver) -> None:
     """Load the solver and see that it takes its arguments; compile what it needs."""
     solve = solver.load()
     inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
+    if solver.kind == "built-in":
+        defaults = inspect.signature(solve.func).parameters
+        for name, value in solver.options.items():
+            if isinstance(defaults[name].default, bool) and not isinstance(value, bool):
+                raise TypeError(f"its option {name} must be true or false; got {value!r}")
     if solver.uses_our_gp:
         warm_up()
 

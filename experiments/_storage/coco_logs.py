@@ -9,16 +9,29 @@ import numpy as np
 
 from .._suites.suite import ProblemId, Suite
 from .._trego import Array, DamagedFileError
-from .folder import RunFolder
+from .archive import Archive
+from .folder import RunFolder, problems_in, revision_of
 from .run import Run, read_run
+
+_STAGING = ".staging"
+
+
+def clear_staging(folder: RunFolder) -> None:
+    """Remove what a killed command left. Call with the lock held."""
+    for staging in folder.root.glob(f"{_STAGING}*"):
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def write_logs(
-    folder: RunFolder, solver_folder: str, revision: int, suite: Suite
+    folder: RunFolder, record: dict[str, Any], suite: Suite
 ) -> tuple[dict[str, Any], list[str]]:
-    """Replace the solver's logs. Returns a summary of its runs, and the files left out."""
-    staging = folder.root / ".staging"
-    shutil.rmtree(staging, ignore_errors=True)
+    """Replace the logs of the solver with this record in the manifest.
+
+    Returns a summary of its runs, and the files that were left out.
+    """
+    solver_folder, revision = record["folder"], revision_of(record)
+    published = problems_in(record.get("published", []))
+    staging = folder.root / f"{_STAGING}-{solver_folder}"
     logs = staging / "new" / "logs"
     logs.parent.mkdir(parents=True)
     summary: dict[str, Any] = {"runs": 0, "cpu_seconds": {}, "notes": [], "environments": []}
@@ -29,15 +42,20 @@ def write_logs(
             for run in _runs(folder, solver_folder, revision, left_out):
                 log(run.problem, run.evaluations)
                 _add_to_summary(summary, run)
+                published.discard(run.problem)
                 if "noise" in suite.features(run.problem.function):
                     returned += [(run.problem, x) for x in [_recommended(run)] if x is not None]
         if gaps := suite.true_gaps(returned, staging):
             pairs = zip(returned, gaps, strict=True)
             summary["returned_gaps"] = [[*problem, gap] for (problem, _), gap in pairs]
+        if "published" in record:
+            summary["published_runs"] = len(published)
+        if published:
+            Archive.read(folder.archive_of(solver_folder)).unpack(published, logs / "published")
         final = folder.logs_of(solver_folder)
         if final.exists():
             final.rename(staging / "old")
-        if summary["runs"]:
+        if summary["runs"] or published:
             final.parent.mkdir(exist_ok=True)
             logs.rename(final)
     finally:

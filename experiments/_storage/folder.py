@@ -15,7 +15,9 @@ from .._studies.job import IMPLIED, Job
 from .._trego import DamagedFileError, require_known_format, write_atomically
 from .run import Run, packed, read_run
 
-FORMAT = 2  # it added suites and revisions; each new key has a default that means format 1
+# Format 2 added suites and revisions, and 3 published runs. Each new key has a default that gives
+# the meaning of the formats before it.
+FORMAT = 3
 
 
 class RunFolder:
@@ -28,6 +30,10 @@ class RunFolder:
 
     def logs_of(self, solver_folder: str) -> Path:
         return self.root / "coco" / solver_folder
+
+    def archive_of(self, solver_folder: str) -> Path:
+        """Where the published runs are kept that stand in for the solver's own."""
+        return self.root / "published" / f"{solver_folder}.tgz"
 
     def path_of(self, job: Job) -> Path:
         name = f"d{job.dimension:02}_f{job.function:02}_i{job.instance:06}.npz"
@@ -102,7 +108,10 @@ class RunFolder:
 
 def requested_problems(record: dict[str, Any]) -> set[tuple[int, int, int]]:
     """Of a solver's record in a manifest."""
-    parts = record["requested"]
+    return problems_in(record["requested"])
+
+
+def problems_in(parts: Iterable[dict[str, list[int]]]) -> set[tuple[int, int, int]]:
     return {p for n in parts for p in product(n["dimensions"], n["functions"], n["instances"])}
 
 

@@ -1,13 +1,18 @@
 """Enter a study in a run folder's manifest, unless its runs would not belong with those there."""
 
 import shutil
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from .._errors import UsageError
 from .._solvers.registry import Solver
+from .._studies.selection import Selection
 from .._studies.study import Study
-from .._suites.suite import Suite
-from .folder import FORMAT, RunFolder, add_new, require_unchanged, revision_of
+from .._suites.suite import ProblemId, Suite
+from .._trego import write_atomically
+from .archive import Archive
+from .folder import FORMAT, RunFolder, add_new, problems_in, require_unchanged, revision_of
 
 
 def check_compatible(folder: RunFolder, study: Study) -> None:
@@ -54,6 +59,29 @@ def register(folder: RunFolder, study: Study) -> list[str]:
     return warnings
 
 
+def register_published(folder: RunFolder, archive: Archive, problems: Iterable[ProblemId]) -> None:
+    """The archive's logs stand in for its solver's runs on these problems, until those exist."""
+    with folder.locked():
+        manifest = folder.manifest()
+        record = manifest["solvers"][archive.name]
+        copy = folder.archive_of(record["folder"])
+        copy.parent.mkdir(exist_ok=True)
+        write_atomically(copy, archive.path.read_bytes())
+        known = problems_in(record.get("published", [])) & archive.problems
+        record["published"] = [part.describe() for part in _as_selections(known.union(problems))]
+        folder.write_manifest(manifest)
+
+
+def _as_selections(problems: Iterable[tuple[int, int, int]]) -> list[Selection]:
+    instances: dict[tuple[int, int], tuple[int, ...]] = defaultdict(tuple)
+    for dimension, function, instance in sorted(problems):
+        instances[dimension, function] += (instance,)
+    functions: dict[tuple[int, tuple[int, ...]], tuple[int, ...]] = defaultdict(tuple)
+    for (dimension, function), own in instances.items():
+        functions[dimension, own] += (function,)
+    return [Selection((n,), alike, own) for (n, own), alike in functions.items()]
+
+
 def _functions_with_runs(folder: RunFolder, manifest: dict[str, Any]) -> list[int]:
     """Of the problems that the manifest describes."""
     listed = map(int, manifest.get("problems", {}))
@@ -90,7 +118,11 @@ def _register_suite(manifest: dict[str, Any], suite: Suite, folder: RunFolder) -
 
 def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver) -> list[str]:
     record = manifest["solvers"].setdefault(solver.name, {"folder": solver.folder, "requested": []})
-    record |= {"definition": solver.describe(), "revision": solver.revision}
+    identity = {"definition": solver.describe(), "revision": solver.revision}
+    if any(record.get(key) != identity[key] for key in identity):  # they were another solver's
+        record.pop("published", None)
+        record.pop("published_runs", None)
+    record |= identity
     has_runs = folder.runs_of(solver.folder).exists()
     return _register_source(record, solver.source_sha256, solver.name, has_runs)
 

@@ -24,6 +24,7 @@ class Run:
     start_value: float | None = None
     solver_seed: int
     cpu_seconds: float
+    cpu_times: Array | None = None  # spent by each evaluation; no file holds them
     notes: list[str]
     environment: dict[str, Any]
 

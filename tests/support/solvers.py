@@ -59,6 +59,17 @@ def slow(objective, bounds, budget, seed, roster, switch):
         objective(x)
 
 
+_jobs = itertools.count()
+
+
+def stalling(objective, bounds, budget, seed, switch, after):
+    """Once its process has done so many jobs, it waits while the switch is there."""
+    if next(_jobs) >= after:
+        while Path(switch).exists():
+            time.sleep(0.02)
+    objective(_points(bounds, budget, seed))
+
+
 def killing_its_worker(objective, bounds, budget, seed):
     os.kill(os.getppid(), signal.SIGKILL)
     time.sleep(1000)

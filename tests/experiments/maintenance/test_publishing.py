@@ -4,7 +4,7 @@ import pytest
 from helpers import ROOT, SMALL
 
 from trego.experiments._errors import UsageError
-from trego.experiments._maintenance.publish import publish
+from trego.experiments._maintenance.publish import _archive, publish
 from trego.experiments._maintenance.records import read_rows
 from trego.experiments._maintenance.verify import Published, verify
 from trego.experiments._storage.folder import RunFolder
@@ -20,6 +20,8 @@ def edit_manifest(archive, change):
     manifest = json.loads(archive.with_suffix(".json").read_text())
     change(manifest, *manifest["solvers"].values())
     archive.with_suffix(".json").write_text(json.dumps(manifest))
+    logs = archive.parents[2] / "run" / "coco" / archive.stem
+    archive.write_bytes(_archive(logs, manifest))
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -53,5 +55,5 @@ def test_verification_goes_by_score_elsewhere(archives, capfd):
 def test_the_published_runs_of_our_variants_are_what_this_code_gives():
     archives = [ROOT / "results/published/data/ablation" / f"{n}.tgz" for n in ("gl1-4", "locGP")]
     archives.append(ROOT / "results/published/data/modern/plus.tgz")
-    assert all(Published.read(archive).problems for archive in archives)
+    assert all(Published.read(archive).archive.problems for archive in archives)
     assert verify(archives, 12, seed=0)

@@ -39,7 +39,7 @@ def test_kill_9_at_any_stage_then_the_same_command(unbroken, tmp_path):
         lambda: (tmp_path / ".lock").exists(),
         lambda: len(stored_runs(tmp_path)) > 5,
         lambda: len(stored_runs(tmp_path)) > 100,
-        lambda: any(tmp_path.glob(".staging/new/logs/*.info")),
+        lambda: any(tmp_path.glob(".staging*/new/logs/*.info")),
     ]
     for reached in stages:
         with started(*MANY, "--out", tmp_path) as process:

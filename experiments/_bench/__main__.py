@@ -1,0 +1,98 @@
+"""Run several studies into one folder, and report on them. Other flags are those of run-suite."""
+
+import argparse
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from .. import _cli
+from .._running.progress import Progress, say
+from .._running.runner import Execution, Runner, print_plan
+from .._running.sandbox import SandboxError
+from .._storage.archive import Archive
+from .._storage.folder import RunFolder
+from .._studies.study import Study
+from .preliminary import PreliminaryReports
+from .schedule import Schedule
+
+_REFRESH_AFTER = 1 / 3  # of the instances
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--studies", nargs="+", required=True)
+    parser.add_argument("--published", type=Path, help="an archive whose runs are not made again")
+    own, flags = parser.parse_known_args(argv)
+    return _cli.exit_code(lambda: _run(own.studies, own.published, flags))
+
+
+def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> int:
+    arguments = _cli.parser().parse_args(flags)
+    published = Archive.read(archive) if archive and archive.exists() else None
+    execution = replace(_cli.execution_of(arguments), published=published)
+    root, studies = RunFolder(arguments.out or Path("results")).root, {}
+    for name in names:
+        arguments.study = name
+        study = _cli.study_of(arguments, published)
+        studies[RunFolder(root / study.name)] = study
+    with _cli.using(root):
+        if arguments.dry_run:
+            for folder, study in studies.items():
+                print_plan(study, folder, execution)
+            return 0
+        return bench(studies, execution, root / "report")
+
+
+def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -> int:
+    """Returns the exit code."""
+    with closing(Runner(execution)) as runner, closing(PreliminaryReports(studies, out)) as reports:
+        backlogs = [runner.prepare(study, folder) for folder, study in studies.items()]
+        schedule = Schedule([*studies.values()], (task for each in backlogs for task in each()))
+        try:
+            _run_jobs(schedule, runner, reports)
+            reports.close()
+            logged = [runner.write_logs(study, folder) for folder, study in studies.items()]
+        except KeyboardInterrupt:
+            runner.close()
+            _report_what_has_run(schedule, reports)
+            raise
+    went_well = runner.report_failures() and all(logged)
+
+    from trego.analysis._cli import main as plot_suite
+
+    paths = (str(folder.root) for folder in studies)
+    return int(plot_suite([*paths, "--paper", "--out", str(out)])) or int(not went_well)
+
+
+def _run_jobs(schedule: Schedule, runner: Runner, reports: PreliminaryReports) -> None:
+    count = len(schedule.instances)
+    milestones = {1, math.ceil(_REFRESH_AFTER * count)}  # whole instances
+    reported = len(schedule.whole_instances())
+    with closing(Progress(schedule.tasks)) as progress:
+        for task in runner.run(schedule.tasks):
+            progress.advance(task)
+            schedule.note_done(task)
+            whole = len(schedule.whole_instances())
+            is_due = any(reported < milestone <= whole < count for milestone in milestones)
+            if is_due and not reports.is_busy and (extent := schedule.extent()):
+                reports.start(extent)
+                reported = whole
+
+
+def _report_what_has_run(schedule: Schedule, reports: PreliminaryReports) -> None:
+    if not (extent := schedule.extent()):
+        say("\nNo problem has been run by every solver yet, so there is nothing to report.")
+        return
+    say("\nWriting a report of what has run; press Ctrl-C again to skip it.")
+    with suppress(KeyboardInterrupt):
+        try:
+            print(reports.write(extent), flush=True)
+        except SandboxError as error:
+            say(f"warning: the report failed ({error})")
+
+
+if __name__ == "__main__":
+    sys.exit(main())
