@@ -52,7 +52,8 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, bobyqa, "
         "cobyla, cobyqa, slsqp, lq-cma, slsqp-lq-cma, tpe, egobox, turbo), "
-        "package.module:function or file.py:function; repeat for more",
+        "package.module:function or file.py:function, where the function may also be a class or "
+        "Class.method; put NAME= before it to name it; repeat for more",
     )
     add(
         "--suite",
@@ -84,6 +85,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="take finished runs from these folders, such as shards, before running the rest",
     )
+    add("--extend", action="store_true", help="let a folder take a larger budget; its runs are kept")
     add("--skip-missing", action="store_true", help="leave out solvers that are not installed")
     add("--dry-run", action="store_true", help="list the jobs to do and those already done")
     return parser
@@ -131,10 +133,13 @@ def using(folder: Path) -> Iterator[None]:
 def _run(arguments: argparse.Namespace) -> int:
     from ._running.runner import print_plan, run_study
     from ._storage.folder import RunFolder
+    from ._storage.registration import named_for
 
     study, execution = study_of(arguments), execution_of(arguments)
     folder = RunFolder(arguments.out or Path("results", study.name))
     with using(folder.root):
+        study = named_for(folder, study)
+        study.check()
         if arguments.dry_run:
             print_plan(study, folder, execution)
             return 0
@@ -143,7 +148,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) -> "Study":
     """A solver needs no package if all its runs are among the published ones."""
-    from ._solvers.registry import resolve_solver
+    from ._solvers.registry import solver_from_flag
     from ._studies.study import Entry, Study
     from ._studies.study_file import load_study
     from ._suites import DEFAULT_SUITE, suite_named
@@ -156,7 +161,7 @@ def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) 
     in_study = {entry.solver.name.lower(): entry for entry in study.entries}
     entries: list[Entry] = []
     for name in arguments.solvers:
-        entry = in_study.get(name.strip().lower()) or Entry(resolve_solver(name, Path.cwd()))
+        entry = in_study.get(name.strip().lower()) or Entry(solver_from_flag(name, Path.cwd()))
         if entry not in entries:
             entries.append(entry)
     entries = entries or list(study.entries)
@@ -174,9 +179,7 @@ def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) 
         raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
     for message in absent:
         print(f"warning: left out, as {message}", file=sys.stderr)
-    study = replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))
-    study.check()
-    return study
+    return replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))
 
 
 def execution_of(arguments: argparse.Namespace) -> "Execution":
@@ -198,6 +201,7 @@ def execution_of(arguments: argparse.Namespace) -> "Execution":
         scheduler=arguments.scheduler,
         shard=shard,
         merge=merge,
+        extend=arguments.extend,
     )
 
 

@@ -57,8 +57,7 @@ class Panel:
         """Whether the solver lacks runs, or has fewer than the others of its study."""
 
         def runs(each: SolverData) -> int:
-            cells = each.cells_of(self.dimension, self.functions).values()
-            return sum(len(cell.instances) for cell in cells)
+            return each.runs(self.dimension, self.functions)
 
         most = max((runs(each) for each in self.solvers if each.study), default=0)
         lacking = bool(data.missing(self.dimension, self.functions))
@@ -161,7 +160,7 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
     ends, tops = [], [0.05]
     solvers = panel.drawn()
     for turn, data in enumerate(solvers):
-        evaluations, shares, errors = ertd(
+        evaluations, shares, band = ertd(
             data, panel.dimension, panel.kind, panel.functions, panel.budget
         )
         x, look = np.log10(evaluations / panel.dimension), looks[data.name]
@@ -172,8 +171,7 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
             markevery=np.minimum(marked, len(x) - 1).tolist(),
             zorder=1 if data.name == BEST09 else 3,
         )  # fmt: skip
-        if bands and not np.isnan(errors).any():
-            band = shares - 1.96 * errors, shares + 1.96 * errors
+        if bands and not np.isnan(band).any():
             ax.fill_between(x, *band, color=look.colour, alpha=0.13, linewidth=0, zorder=2)
         ends.append((x[-1], shares[-1]))
         tops.append(shares[-1])

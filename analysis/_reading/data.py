@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,18 @@ class Cell:
 
     instances: tuple[int, ...]
     hits: dict[str, Array]  # for each kind of target, (runs, targets); infinity if never
+
+    @cached_property
+    def digest(self) -> int:
+        return hash(b"".join(hits.tobytes() for hits in self.hits.values()))
+
+    def by_instance(self, rows: Array) -> tuple[tuple[int, ...], Array]:
+        """Each instance once, with the mean of the rows of its runs."""
+        if len(set(self.instances)) == len(self.instances):
+            return self.instances, rows
+        distinct, places = np.unique(self.instances, return_inverse=True)
+        means = [rows[places == place].mean(axis=0) for place in range(len(distinct))]
+        return tuple(distinct.tolist()), np.array(means)
 
     def taking(self, rows: Iterable[int]) -> "Cell":
         ordered = sorted(rows, key=self.instances.__getitem__)
@@ -48,6 +61,8 @@ class SolverData:
     settings: dict[str, Any] | None = None
     cpu_seconds: dict[int, float] = field(default_factory=dict)
     platforms: frozenset[str] = frozenset()
+    failed: frozenset[Problem] = frozenset()  # their cells hold what they had reached
+    sources: dict[str, list[str]] = field(default_factory=dict)  # digests of the solver's helpers
     published_runs: int = 0  # those that were taken from our archive, and not made again
 
     @property
@@ -74,6 +89,13 @@ class SolverData:
     def missing(self, dimension: int, functions: Collection[int]) -> set[Problem]:
         wanted = {p for p in self.requested if p[0] == dimension and p[1] in functions}
         return wanted - self.problems(dimension)
+
+    def failures(self, dimension: int, functions: Collection[int]) -> set[Problem]:
+        own = {p for p in self.failed if p[0] == dimension and p[1] in functions}
+        return own and own & self.problems(dimension)
+
+    def runs(self, dimension: int, functions: Iterable[int]) -> int:
+        return sum(len(cell.instances) for cell in self.cells_of(dimension, functions).values())
 
     def cells_of(self, dimension: int, functions: Iterable[int]) -> dict[int, Cell]:
         return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}

@@ -16,84 +16,25 @@ from .._errors import InputError
 from .._suites import COCO_SUITES
 from .._suites.listed import POOLED, ListedProblem, ListedSuite
 from .._suites.suite import RETURNED, STANDARD_TARGETS, Array, Suite
+from .changes import changes_of_solver
 from .data import Cell, Problem, SolverData
+from .listed_suites import with_listed_suites
 from .logs import Trace
-from .manifest import Record
+from .source import Source
 
-_ROUNDING = 1e-7  # of the gap between the start and the best
 _LEAST_GAP = -1e-4  # old logs have gaps a little under 0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Source:
-    """One solver's logs of one suite."""
-
-    name: str
-    suite: str
-    traces: Sequence[Trace]
-    folder: Path
-    record: Record | None = None  # for logs that run-suite wrote
-    lost: frozenset[Problem] = frozenset()
 
 
 def solver_data(
     sources: Sequence[Source], warnings: list[str], like: Suite | None = None
 ) -> list[SolverData]:
     """Runs on the same listed problems as `like` are scored against its best values."""
-    peers: dict[str, list[Source]] = defaultdict(list)
-    for source in (source for source in sources if source.suite not in COCO_SUITES):
-        peers[_identity(source)].append(source)
-    known = {like.identity: like} if isinstance(like, ListedSuite) else {}
-    listed = {key: known.get(key) or _listed_suite(each, warnings) for key, each in peers.items()}
+    listed = with_listed_suites(sources, warnings, like)
+    for source in sources:
+        warnings += changes_of_solver(source)
     return [
-        _data(source, COCO_SUITES.get(source.suite) or listed[_identity(source)], warnings)
-        for source in sources
+        _data(source, suite or COCO_SUITES[source.suite], warnings) for source, suite in listed
     ]
-
-
-def _identity(source: Source) -> str:
-    """Two files of one name may hold different problems."""
-    assert source.record
-    problems = source.record.manifest["problems"].values()
-    text = json.dumps([source.suite, [problem["definition"] for problem in problems]])
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _listed_suite(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
-    records = [source.record for source in sources if source.record]
-    found: dict[int, list[Array]] = defaultdict(list)
-    for trace in (trace for source in sources for trace in source.traces):
-        found[trace.problem[1]].append(trace.bests[np.isfinite(trace.bests)])
-    problems, beaten, noisy, trivial = {}, [], [], []
-    for key, stored in records[0].manifest["problems"].items():
-        name, runs = stored["definition"]["name"], [run for run in found[int(key)] if len(run)]
-        starts = [
-            r.solver["start_values"][key]
-            for r in records
-            if key in r.solver.get("start_values", {})
-        ]
-        # Where the start fails or is infeasible, the worst first value stands in for it.
-        start = median(starts) if starts else max((run[0] for run in runs), default=0.0)
-        least = min([start, *(run[-1] for run in runs)])
-        bests = [r.manifest["problems"][key]["best"] for r in records]
-        best = min((best for best in bests if best is not None), default=least)
-        beaten += [name] * bool(runs and least < best - _ROUNDING * abs(start - best))
-        trivial += [name] * bool(runs and start <= best)
-        noisy += [name] * bool(runs and stored["definition"]["noisy"])
-        problems[int(key)] = ListedProblem(name, len(stored["definition"]["bounds"]), start, best)
-    if beaten:
-        warnings.append(
-            f"a solver beat the known best value of {', '.join(beaten)}; "
-            "scores still go by the known one"
-        )
-    if trivial:
-        warnings.append(
-            f"no value better than the start is known for {', '.join(trivial)}; "
-            "a run that matches the start counts as solved"
-        )
-    if noisy:
-        warnings.append(f"noisy problems are scored by their luckiest values: {', '.join(noisy)}")
-    return ListedSuite(sources[0].suite, problems, _identity(sources[0]))
 
 
 def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
@@ -116,6 +57,8 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         folders=(source.folder,),
         infos=frozenset(trace.info for trace in traces),
     )
+    if record is None and isinstance(suite, ListedSuite):
+        return data
     if record is None:
         return replace(data, requested=_usual_problems(data, source.lost, warnings))
     seconds: dict[int, float] = defaultdict(float)
@@ -130,6 +73,8 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         requested=frozenset(_filed(suite, p) for p in record.requested if p[1] in suite.functions),
         cpu_seconds={} if published_runs else dict(seconds),  # theirs is from another machine
         published_runs=published_runs,
+        failed=frozenset(_filed(suite, problem) for problem in source.failed),
+        sources=record.sources("solver"),
         platforms=frozenset(each["platform"] for each in record.solver.get("environments", [])),
     )
 

@@ -14,9 +14,11 @@ from .._suites.suite import Suite
 from .archive import ARCHIVE, official_name
 from .data import BEST09, SolverData
 from .experiments import experiments_in, has_uneven_batches
-from .hitting import Source, solver_data
-from .logs import DamagedLogError, Logs, read_logs
+from .hitting import solver_data
+from .ioh import IOH_SUITE, read_ioh
+from .logs import DamagedLogError, Logs, Trace, read_logs
 from .manifest import Record, read_manifest
+from .source import Source
 from .unpack import MANIFEST, copy_logs
 
 _RESERVED = {name.lower() for name in (*ARCHIVE, BEST09)}
@@ -56,7 +58,7 @@ class Loader:
         if not sources and self._refused:
             raise InputError(f"{path} holds {_refusal(self._refused)}")
         if not sources:
-            raise InputError(f"{path} holds no COCO logs (.info and .dat files)")
+            raise InputError(f"{path} holds no COCO logs (.dat files with their .info or .json files)")
         return sources
 
     def _run_folder(self, root: Path, manifest: dict[str, Any], asked: Path) -> Iterator[Source]:
@@ -64,26 +66,36 @@ class Loader:
         unlisted = sorted(set(root.glob("coco/*/")) - names.keys())
         for logs in (logs for logs in (*names, *unlisted) if logs.is_relative_to(asked)):
             if logs in names:
-                yield self._ours(names[logs], manifest, self._copy(logs), logs)
+                yield self._ours(names[logs], manifest, self._copy(logs), logs, root)
             else:
                 yield from self._theirs(_unreserved(logs.name), self._copy(logs), logs)
 
-    def _ours(self, name: str, manifest: dict[str, Any], copy: Path, shown: Path) -> Source:
+    def _ours(self, name: str, manifest: dict[str, Any], copy: Path, shown: Path, root: Path | None = None) -> Source:
         record = Record(manifest, manifest["solvers"][name])
         if record.suite not in COCO_SUITES and "problems" not in manifest:
             raise InputError(f"{shown} holds {_refusal({record.suite})}")
         logs = self._read(
             name, copy, shown, {record.suite if record.suite in COCO_SUITES else LISTED}
         )
+        failed = record.failed(root)
+        unlogged = sorted(failed - {trace.problem for trace in logs.traces})
         return Source(
             name=_unreserved(name),
             suite=record.suite,
-            traces=logs.traces,
+            traces=[*logs.traces, *(Trace.of_nothing(record.suite, copy, p) for p in unlogged)],
+            failed=frozenset(failed),
             folder=copy,
             record=record,
         )
 
     def _theirs(self, name: str, copy: Path, shown: Path) -> Iterator[Source]:
+        try:
+            others, titles = read_ioh(copy, self.warnings)
+        except DamagedLogError as error:
+            raise InputError(f"the logs in {shown} are damaged: {error}") from None
+        for part, own in experiments_in(others, copy).items() if others else ():
+            title = f"{name}/{part}".rstrip("/")
+            yield Source(name=title, suite=IOH_SUITE, traces=own, folder=copy, titles=titles)
         logs = self._read(name, copy, shown, set(COCO_SUITES))
         if not logs.traces and logs.lost:
             fault, files = next(iter(logs.faults.items()))

@@ -38,6 +38,14 @@ class Trace:
     length: float
     final: float  # as the .info file gives it, to two digits
 
+    @classmethod
+    def of_nothing(cls, suite: str, folder: Path, problem: tuple[int, int, int]) -> "Trace":
+        """A failed run that left no log."""
+        return cls(
+            suite=suite, algorithm="", info=folder, problem=problem, evaluations=np.ones(1),
+            bests=np.full(1, np.inf), length=1, final=math.inf,
+        )  # fmt: skip
+
     def hits(self, targets: tuple[float, ...]) -> Array:
         """The first evaluation to meet each target; infinity if none does."""
         return np.append(self.evaluations, np.inf)[

@@ -1,6 +1,7 @@
 """The manifest that run-suite leaves beside its logs."""
 
 import json
+import re
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -36,6 +37,28 @@ class Record:
             "revision": self.solver.get("revision", 1),
             "file": self.solver.get("source_sha256", [])[-1:],
         }
+
+    def sources(self, role: str) -> dict[str, list[str]]:
+        """The digests that each file has had which the "suite" or the "solver" read."""
+        return dict(self.solver.get("sources", {}).get(role, {}))
+
+    def starts(self, function: str) -> list[float]:
+        """The least and the greatest value at a listed problem's start, as far as they are known."""
+        if function not in (first := self.solver.get("start_values", {})):
+            return []
+        return list(self.solver.get("start_ranges", {}).get(function, [first[function]]))
+
+    def tolerance(self, function: str) -> float:
+        """Up to which its logs count a constraint as met."""
+        return float(self.solver.get("tolerances", {}).get(function, 0.0))
+
+    def failed(self, run_folder: Path | None) -> set[tuple[int, int, int]]:
+        """A manifest of format 2 does not list them, but its folder has a file for each."""
+        if "failed" in self.solver or "runs" not in self.solver or not run_folder:
+            return {(n, f, i) for n, f, i in self.solver.get("failed", [])}
+        pattern = rf"{re.escape(self.solver['folder'])}_d(\d+)_f(\d+)_i(\d+)"
+        matches = (re.fullmatch(pattern, path.stem) for path in run_folder.glob("failures/*.txt"))
+        return {(int(m[1]), int(m[2]), int(m[3])) for m in matches if m} & self.requested
 
 
 def read_manifest(path: Path, shown: Path | None = None) -> dict[str, Any] | None:

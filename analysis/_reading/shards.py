@@ -10,7 +10,7 @@ from .data import SolverData, add_cell
 
 def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
     distinct: list[tuple[str, SolverData]] = []
-    for data in _named_by_revision(list(solvers)):
+    for data in _named_by_revision(list(_named_by_file(list(solvers)))):
         namesakes = [i for i, (name, _) in enumerate(distinct) if name == data.name]
         alike = [i for i in namesakes if _are_shards(distinct[i][1], data)]
         if alike:
@@ -19,6 +19,14 @@ def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
             name = f"{data.name} ({len(namesakes) + 1})" if namesakes else data.name
             distinct.append((data.name, replace(data, name=name)))
     return [data for _, data in distinct]
+
+
+def _named_by_file(solvers: list[SolverData]) -> Iterable[SolverData]:
+    """Where functions of one name in different files meet, each goes by file.py:function."""
+    targets = [data.settings["solver"]["target"] if data.settings else "" for data in solvers]
+    for data, target in zip(solvers, targets, strict=True):
+        has_namesake = any(other != target and other.endswith(f":{data.name}") for other in targets)
+        yield replace(data, name=target) if has_namesake and target.endswith(f":{data.name}") else data
 
 
 def _named_by_revision(solvers: list[SolverData]) -> Iterable[SolverData]:
@@ -34,7 +42,9 @@ def _are_shards(first: SolverData, second: SolverData) -> bool:
     """The same settings, and the same results on any problem that both ran."""
     if not first.settings or first.settings != second.settings:
         return False
-    shared = first.problems() & second.problems()
+    if any(second.sources.get(name, digests) != digests for name, digests in first.sources.items()):
+        return False
+    shared = (first.problems() & second.problems()) - first.failed - second.failed
     ones, others = first.restricted(shared).cells, second.restricted(shared).cells
     return all(
         np.array_equal(hits, others[key].hits[kind])
@@ -44,6 +54,8 @@ def _are_shards(first: SolverData, second: SolverData) -> bool:
 
 
 def _joined(first: SolverData, second: SolverData) -> SolverData:
+    made_good = first.failed & (second.problems() - second.failed)
+    first = replace(first.restricted(first.problems() - made_good), failed=first.failed - made_good)
     new = second.problems() - first.problems()
     cells, seconds = dict(first.cells), dict(first.cpu_seconds)
     for key, cell in second.restricted(new).cells.items():
@@ -59,6 +71,7 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         folders=first.folders + (second.folders if new else ()),
         infos=first.infos | second.infos,
         requested=first.requested | second.requested,
+        failed=first.failed | (second.failed & new),
         cpu_seconds={} if published_runs else seconds,
         published_runs=published_runs,
         platforms=first.platforms | second.platforms,

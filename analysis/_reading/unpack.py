@@ -95,12 +95,16 @@ def _as_utf8(content: bytes) -> bytes:
     return content.decode(encoding, "replace").replace("\ufeff", "").encode()
 
 
+def is_ioh_index(file_name: str) -> bool:
+    return file_name.lower().startswith("iohprofiler") and file_name.lower().endswith(".json")
+
+
 def _is_log(name: str) -> bool:
     parts = PurePosixPath(name.replace("\\", "/")).parts
     # Left by cocopp, which would double the runs, by macOS, and by a run-suite that was killed.
     if not parts or any(p.startswith((".extracted_", "._", "__MACOSX", ".staging")) for p in parts):
         return False
-    return parts[-1].lower().endswith(_SUFFIXES) or parts[-1] == MANIFEST
+    return parts[-1].lower().endswith(_SUFFIXES) or parts[-1] == MANIFEST or is_ioh_index(parts[-1])
 
 
 def _members(source: Path) -> Iterator[tuple[str, int, IO[bytes]]]:

@@ -12,7 +12,8 @@ from .._reading.archive import ARCHIVE
 from .._reading.data import SolverData
 from .._suites.published import RUNS_BEHIND_A_CURVE, published_curve
 from .claims import MARGIN, Gap, Statement
-from .scores import Estimate, estimate, mean_of
+from .intervals import Estimate, mean_of
+from .scores import estimate
 
 
 class NoData(Exception):
@@ -75,7 +76,7 @@ def _gap(gap: Gap, dimension: int, solvers: Mapping[str, SolverData], least_runs
     own = _on_shared_problems([solvers[n] for n in names if n not in ARCHIVE], dimension)
     for data in (*own.values(), *(solvers[n] for n in names if n in ARCHIVE and n in solvers)):
         cells = data.cells_of(dimension, gap.functions).values()
-        if sum(len(cell.instances) >= least_runs for cell in cells) < len(gap.functions):
+        if sum(len(set(cell.instances)) >= least_runs for cell in cells) < len(gap.functions):
             wanted = "two instances" if least_runs > 1 else "a run"
             raise NoData(f"{wanted} of every function in {dimension}-D")
     estimates = {name: _score(data, gap, dimension) for name, data in own.items()}

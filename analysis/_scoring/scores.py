@@ -1,17 +1,16 @@
-"""Curves and scores, with a bootstrap over instances. Every target weighs the same."""
+"""Curves and scores. Every target weighs the same, and so does every instance."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from .._reading.data import Cell, SolverData
 from .._suites.listed import POOLED
 from .._suites.suite import Array, Suite
+from .intervals import NORMAL_QUANTILE, Estimate, Sample, widened
 
-_DRAWS = 2000
 _MOST_CURVE_POINTS = 600
 
 
@@ -55,30 +54,6 @@ def ranking_score(scores: Mapping[str, Score], suite: Suite, budget: float) -> s
     return next((n for n, s in scores.items() if s == Score(suite.ranking_kind, budget)), None)
 
 
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    draws: Array  # NaN where a function has a single run, which says nothing of the spread
-
-    @classmethod
-    def normal(cls, value: float, deviation: float, seed: Sequence[int]) -> "Estimate":
-        """For a figure with no runs behind it, whose noise is independent of any other's."""
-        return cls(value, np.random.default_rng(seed).normal(value, deviation, _DRAWS))
-
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        return Estimate(self.value - other.value, self.draws - other.draws)
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        low, high = np.percentile(self.draws, [2.5, 97.5])
-        return float(low), float(high)
-
-
-def mean_of(estimates: Sequence[Estimate]) -> Estimate:
-    value = sum(each.value for each in estimates) / len(estimates)
-    return Estimate(value, np.mean([each.draws for each in estimates], axis=0))
-
-
 def estimate(
     data: SolverData, dimension: int, score: Score, functions: Iterable[int] | None = None
 ) -> Estimate | None:
@@ -87,18 +62,19 @@ def estimate(
     weights = _function_weights(cells, score.kind)
     if not weights or data.budgets[dimension] < score.budget:
         return None
-    value, draws = 0.0, np.zeros(_DRAWS)
-    for function, cell in cells.items():
-        shares = score.of_runs(cell.hits[score.kind], dimension) * weights[function]
-        value += float(shares.mean())
-        draws += _resampling(dimension, function, cell.instances) @ shares
-    return Estimate(value, draws)
+    samples = []
+    for function, weight in weights.items():
+        cell = cells[function]
+        instances, scores = cell.by_instance(score.of_runs(cell.hits[score.kind], dimension))
+        origin = dimension, score, cell.digest
+        samples.append(Sample(dimension, function, instances, scores, weight, origin))
+    return Estimate.of(samples)
 
 
 def ertd(
     data: SolverData, dimension: int, kind: str, functions: Iterable[int], budget: float
 ) -> tuple[Array, Array, Array]:
-    """Evaluations, the share of targets hit within them, and its standard error."""
+    """Evaluations, the share of targets hit within them, and the two sides of its 95% band."""
     last = max(int(min(budget, data.budgets[dimension]) * dimension), 1)
     evaluations = np.arange(1.0, last + 1)
     if dimension == POOLED:
@@ -106,12 +82,17 @@ def ertd(
     elif last > _MOST_CURVE_POINTS:
         evaluations = np.unique(np.geomspace(1, last, _MOST_CURVE_POINTS).round())
     cells = data.cells_of(dimension, functions)
-    mean, variance = np.zeros((2, len(evaluations)))
+    mean, variance, samples = np.zeros(len(evaluations)), np.zeros(len(evaluations)), []
     for function, weight in _function_weights(cells, kind).items():
-        shares = (cells[function].hits[kind][:, :, None] <= evaluations).mean(axis=1) * weight
-        mean += shares.mean(axis=0)
-        variance += shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
-    return evaluations, mean, np.sqrt(variance)
+        cell = cells[function]
+        instances, shares = cell.by_instance((cell.hits[kind][:, :, None] <= evaluations).mean(1))
+        samples.append(Sample(dimension, function, instances, shares, weight, None))
+        mean += weight * shares.mean(axis=0)
+        variance += weight**2 * shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
+    reach = NORMAL_QUANTILE * np.sqrt(variance)
+    band = mean - reach, mean + reach
+    has_band = samples and not np.isnan(reach).any()
+    return evaluations, mean, np.array(widened(mean, *band, samples) if has_band else band)
 
 
 def _function_weights(cells: dict[int, Cell], kind: str) -> dict[int, float]:
@@ -119,16 +100,3 @@ def _function_weights(cells: dict[int, Cell], kind: str) -> dict[int, float]:
     counts = {function: cell.hits[kind].shape[1] for function, cell in cells.items()}
     total = sum(counts.values())
     return {function: count / total for function, count in counts.items() if count}
-
-
-@cache
-def _resampling(dimension: int, function: int, instances: tuple[int, ...]) -> Array:
-    """Weights that depend on the problems alone, which pairs solvers that ran the same ones.
-
-    Drawing one run fewer than there are makes the bootstrap's variance unbiased.
-    """
-    runs = len(instances)
-    if runs == 1:
-        return np.full((_DRAWS, 1), np.nan)
-    rng = np.random.default_rng([dimension, function, *map(abs, instances)])
-    return rng.multinomial(runs - 1, np.full(runs, 1 / runs), _DRAWS) / (runs - 1)

@@ -1,15 +1,20 @@
 """Where some solvers stand among their rivals, as a table and in sentences."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from .._reading.data import SolverData
+from .._reading.data import Problem, SolverData
 from .scores import Score, estimate
-from .summary import in_words
-from .tables import Table, stacked
+from .summary import counted, in_words
+from .tables import OVER_FUNCTIONS, Table, lead_columns, stacked
 
-_COLUMNS = ["dim", "solver", "rival", "score", "problems", "value", "lead", "low", "high"]
+_COLUMNS = [
+    "dim", "solver", "rival", "score", "problems", "value", "lead", "low", "high", *OVER_FUNCTIONS,
+    "runs", "missing", "failed",
+]  # fmt: skip
+_PROVISIONAL = " This is provisional, as it leaves out jobs that have not run yet."
 
 
 def standing_table(
@@ -18,21 +23,41 @@ def standing_table(
     scores: Mapping[str, Score],
     functions: Sequence[int] | None = None,
 ) -> Table:
-    """Each solver's lead over each rival where both ran, with the paired 95% interval."""
+    """Each solver's lead over each rival where both ran, with its paired 95% intervals.
+
+    "missing" counts the runs of either that are still to be made, and "failed" the solver's own.
+    """
     rows = []
     for data in own:
         for n in sorted({dimension for dimension, _ in data.cells}):
-            problems = {p for p in data.problems(n) if functions is None or p[1] in functions}
+            chosen = data.suite.functions if functions is None else functions
+            problems = {p for p in data.problems(n) if p[1] in chosen}
             shared = [(r, problems & r.problems(n)) for r in rivals if r is not data]
-            pairs = [(data.restricted(on), r.restricted(on), len(on)) for r, on in shared if on]
+            pairs = [
+                (data.restricted(on), rival.restricted(on), _counts(data, rival, n, chosen, on))
+                for rival, on in shared
+                if on
+            ]
             for name, score in scores.items():
-                for solver, rival, count in pairs:
+                for solver, rival, counts in pairs:
                     ours, theirs = estimate(solver, n, score), estimate(rival, n, score)
                     if ours and theirs:
-                        lead = ours - theirs
-                        who = data.suite.shown_dimension(n), data.name, rival.name
-                        rows.append((*who, name, count, ours.value, lead.value, *lead.interval))
+                        row: dict[str, Any] = {"dim": data.suite.shown_dimension(n), "solver": data.name}
+                        row |= {"rival": rival.name, "score": name, "value": ours.value}
+                        rows.append(row | counts | lead_columns(ours - theirs, data.suite))
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _counts(
+    data: SolverData, rival: SolverData, n: int, functions: Sequence[int], shared: set[Problem]
+) -> dict[str, Any]:
+    distinct = {p[1] for p in shared} if data.suite.instances_are_seeds else shared
+    return {
+        "problems": len(distinct),
+        "runs": data.restricted(shared).runs(n, functions),
+        "missing": len(data.missing(n, functions)) + len(rival.missing(n, functions)),
+        "failed": len(data.failures(n, functions) & shared),
+    }
 
 
 def standing_by_group(
@@ -66,13 +91,29 @@ def overview(table: Table, score: str) -> str:
         f"{group} ({in_words(of['rival'].unique())}{_for_dimensions(of['dim'].unique().tolist())})"
         for group, of in lost.groupby("group", sort=False)
     )
-    return f"On {score}, {rows['solver'].iloc[0]} is {stands}." + (
-        f" Rivals lead in these groups: {groups}." if groups else ""
+    whole = rows[is_whole]
+    unsure = _for_dimensions(sorted(set(_unsure_over_functions(whole.groupby("dim").filter(_is_first))["dim"])))
+    return (
+        f"On {score}, {rows['solver'].iloc[0]} is {stands}."
+        + f" Its lead{unsure} does not survive resampling the functions." * bool(unsure)
+        + f" Rivals lead in these groups: {groups}." * bool(groups)
+        + _PROVISIONAL * bool("missing" in whole and whole["missing"].any())
     )
 
 
+def _unsure_over_functions(rows: Table) -> Table:
+    """The leads that hold on these functions, and might not on others like them."""
+    low, high = (rows.reindex(columns=OVER_FUNCTIONS)[side] for side in OVER_FUNCTIONS)
+    return rows[(rows["low"] * rows["high"] > 0) & (low <= 0) & (high >= 0)]
+
+
+def _is_first(rivals: Table) -> bool:
+    return bool((rivals["low"] > 0).all())
+
+
 def _for_dimensions(dimensions: Sequence[int | str]) -> str:
-    return "" if isinstance(dimensions[0], str) else f" for n = {in_words(map(str, dimensions))}"
+    is_named = dimensions and not isinstance(dimensions[0], str)
+    return f" for n = {in_words(map(str, dimensions))}" if is_named else ""
 
 
 def standing_sentences(table: Table, score: str) -> Iterator[str]:
@@ -85,11 +126,24 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
         parts = [f"{side} {in_words(rows['rival'][of])}" for side, of in sides.items() if of.any()]
         place, first = 1 + int((rows["lead"] < 0).sum()), rows.iloc[0]
         where = "" if isinstance(n, str) else f" in {n}-D"
+        problems = counted(first["problems"], "problem")
+        runs = f" ({first['runs']} runs)" * int(first["runs"] != first["problems"])
         yield (
-            f"On {first['problems']} problems{where}, {solver} is {_ordinal(place)} of "
+            f"On {problems}{runs}{where}, {solver} is {_ordinal(place)} of "
             f"{len(rows) + 1} on {score}, with {first['value']:.3f}: {'; '.join(parts)}."
             + ("" if has_intervals else " With one instance, any of these may be chance.")
+            + "".join(_caveats(rows))
         )
+
+
+def _caveats(rows: Table) -> Iterator[str]:
+    if len(unsure := _unsure_over_functions(rows)):
+        yield f" Resampling the functions makes it level with {in_words(unsure['rival'])}."
+    if failed := rows["failed"].max():
+        yield f" Of its runs, {failed} failed, and each counts with what it had reached."
+    if missing := rows["missing"].max():
+        verb = "has" if missing == 1 else "have"
+        yield f" This is provisional, as {counted(missing, 'job')} {verb} not run yet."
 
 
 def _ordinal(place: int) -> str:

@@ -139,3 +139,7 @@ def _quoted(rows: Table) -> str:
 def in_words(items: Iterable[str]) -> str:
     *rest, last = items
     return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * int(count != 1)}"

@@ -7,9 +7,12 @@ from typing import Any
 import pandas as pd
 
 from .._reading.data import BEST09, SolverData
+from .._suites.suite import Suite
+from .intervals import Estimate
 from .scores import Score, estimate
 
 Table = Any  # a pandas DataFrame
+OVER_FUNCTIONS = ("low over functions", "high over functions")
 
 
 def score_table(
@@ -23,7 +26,7 @@ def score_table(
     rows, functions = [], functions or suite.functions
     for dimension in dimensions:
         for data in (data for data in solvers if dimension in data.dimensions):
-            runs = sum(len(cell.instances) for cell in data.cells_of(dimension, functions).values())
+            runs = data.runs(dimension, functions)
             missing = len(data.missing(dimension, functions))
             if not runs + missing:
                 continue
@@ -38,7 +41,7 @@ def score_table(
             for name in (name for name in scores if name not in suite.scores):
                 # After the usual columns, whose places programs may count on.
                 row |= {column: row.pop(column) for column in (name, f"{name} low", f"{name} high")}
-            rows.append(row)
+            rows.append(row | {"failed": len(data.failures(dimension, functions))})
     return pd.DataFrame(rows)
 
 
@@ -83,6 +86,14 @@ def lead_table(
                 (best, first), (next_best, second) = sorted(found, key=lambda p: -p[0].value)[:2]
                 lead = best - next_best
                 shown = solvers[0].suite.shown_dimension(dimension)
-                rows.append((shown, name, first, second, lead.value, *lead.interval, others))
+                row = {"dim": shown, "score": name, "first": first, "second": second}
+                rows.append(row | {"on other problems": others} | lead_columns(lead, solvers[0].suite))
     columns = ["dim", "score", "first", "second", "lead", "low", "high", "on other problems"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, *OVER_FUNCTIONS])
+
+
+def lead_columns(lead: Estimate, suite: Suite) -> dict[str, float]:
+    """Where instances are only seeds, "low" and "high" resample the problems too, if they can."""
+    wider = lead.interval_over_functions
+    low, high = wider if suite.instances_are_seeds and not math.isnan(wider[0]) else lead.interval
+    return {"lead": lead.value, "low": low, "high": high, **dict(zip(OVER_FUNCTIONS, wider, strict=True))}

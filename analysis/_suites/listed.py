@@ -19,6 +19,7 @@ class ListedProblem(NamedTuple):
     dimension: int
     start: float
     best: float
+    tolerance: float | None = None  # of its constraints, if it has any
 
 
 class ListedSuite(Suite):
@@ -27,6 +28,7 @@ class ListedSuite(Suite):
         "evaluations, leave at most 10^-k of the gap between the start and the best value."
     )
     dimensions = (POOLED,)
+    instances_are_seeds = True
     kinds = {f"D{k}": Kind(f"tau = 1e-{k}", f"share solved to 1e-{k}") for k in _DIGITS}
     shown_kinds = tuple(kinds)
     group_kind = ranking_kind = "D3"

@@ -43,6 +43,7 @@ class Suite(ABC):
     last_scores: Mapping[str, str]  # the kinds that are scored at any last budget, by their letters
     usual_box: tuple[float, ...] = ()  # empty if each problem has its own
     usual_instances = 15
+    instances_are_seeds = False  # of the solver alone, on one and the same problem
     scores_short_studies = True  # at their end, as well as at the usual budgets
 
     @property

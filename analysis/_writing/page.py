@@ -16,7 +16,11 @@ from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
 from .sections import Section
 from .table_files import for_reading, score_columns
 
-_METHOD = "Bands and ± are 95% intervals over instances. The vertical line marks 10n."
+_METHOD = (
+    "Bands and ± are 95% intervals over instances, so they speak of these functions. A lead also "
+    "has an interval over functions, which speaks of others like them; where instances are only "
+    "seeds, that is its only one. The vertical line marks 10n."
+)
 _CRITERIA = (
     "Each statement is one contrast of scores, with its paired 95% bootstrap interval. It is "
     f"reproduced if the interval is above 0, or within ±{MARGIN} where solvers are said to be "
@@ -184,7 +188,7 @@ def _table(table: Table, scores: Sequence[str] = ()) -> str:
 def _cell(text: str, is_best: bool) -> str:
     if text in _VERDICT_CLASSES:
         return f'<td><b class="{_VERDICT_CLASSES[text]}">{text}</b>'
-    if match := re.fullmatch(r"(-?\d+\.\d+)( ±[\d.]+)?", text):
+    if match := re.fullmatch(r"(-?\d+\.\d+)( ±[\d.]+| \([-\d. to]+\))?", text):
         value = f"<b>{match[1]}</b>" if is_best else match[1]
         return f"<td>{value}" + (
             f"<small>{match[2].replace(' ', '&nbsp;')}</small>" if match[2] else ""

@@ -10,11 +10,12 @@ from .._drawing.files import Gallery
 from .._drawing.labels import readable, short_labels
 from .._drawing.layouts import Layout
 from .._reading.archive import ARCHIVE
-from .._reading.data import BEST09, USUAL_BUDGET, SolverData, best09
+from .._reading.data import BEST09, USUAL_BUDGET, Problem, SolverData, best09
 from .._scoring.scores import ranking_score, scores_of
 from .._scoring.standing import overview, standing_by_group
+from .._scoring.summary import counted, in_words
 from .._scoring.tables import Table, lead_table, score_table, split_table
-from .._suites.listed import POOLED
+from .._suites.listed import POOLED, ListedSuite
 from .._suites.suite import Suite
 from .table_files import write_csv, write_latex
 
@@ -100,7 +101,7 @@ def write_section(
         title=title,
         summary=layout.summary,
         findings=findings,
-        notes=list(_about_published_runs(shown)),
+        notes=[*_about_published_runs(shown), *_about_tolerances(suite)],
         warnings=warnings,
         tables=tables,
         pictures=pictures,
@@ -163,6 +164,21 @@ def _about_names(solvers: Sequence[SolverData], lacking_in_latex: Sequence[str])
         yield f"plain LaTeX lacks characters of {name}, so the .tex files give their code points"
 
 
+def _listed(problems: Sequence[Problem]) -> str:
+    first = ", ".join(f"f{f} i{i}" for _, f, i in problems[:_SHOWN_MISSING])
+    return first + ", ..." * (len(problems) > _SHOWN_MISSING)
+
+
+def _about_tolerances(suite: Suite) -> Iterator[str]:
+    names: dict[float, list[str]] = {}
+    for problem in suite.problems.values() if isinstance(suite, ListedSuite) else ():
+        if problem.tolerance is not None:
+            names.setdefault(problem.tolerance, []).append(problem.name)
+    for tolerance, own in names.items():
+        where = f" on {in_words(own)}" * (len(names) > 1)
+        yield f"A point counts as feasible{where} if no constraint is above {tolerance:g}."
+
+
 def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Iterator[str]:
     suite = solvers[0].suite
     for n in dimensions:
@@ -171,11 +187,14 @@ def _warnings(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Itera
         for data in (data for data in solvers if n in data.dimensions):
             by_problems.setdefault(frozenset(data.problems(n)), []).append(data.name)
             if missing := sorted(data.missing(n, suite.functions)):
-                listed = ", ".join(f"f{f} i{i}" for _, f, i in missing[:_SHOWN_MISSING])
-                more = ", ..." if len(missing) > _SHOWN_MISSING else ""
                 yield (
-                    f"{data.name} is missing {len(missing)} runs{where} ({listed}{more}); "
+                    f"{data.name} is missing {len(missing)} runs{where} ({_listed(missing)}); "
                     "it is incomplete, and its scores cover only the runs it has"
+                )
+            if failed := sorted(data.failures(n, suite.functions)):
+                yield (
+                    f"{data.name} failed in {counted(len(failed), 'run')}{where} "
+                    f"({_listed(failed)}); each is scored by what it had reached"
                 )
         if len(by_problems) > 1:
             sets = "; ".join(

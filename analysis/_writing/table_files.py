@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._reading.data import BEST09
-from .._scoring.tables import Table
+from .._scoring.tables import OVER_FUNCTIONS, Table
 
 _LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\textless{}",
@@ -31,7 +31,7 @@ def score_columns(table: Table) -> list[str]:
 
 
 def for_reading(table: Table, intervals: bool = True) -> Table:
-    """Text in place of numbers, each score with the half-width of its interval."""
+    """Text in place of numbers, each score with its interval."""
     shown = table.drop(columns=[c for c in table if c.endswith((" low", " high"))])
     shown = shown.drop(
         columns=[c for c in shown if c in score_columns(table) and table[c].isna().all()]
@@ -40,12 +40,15 @@ def for_reading(table: Table, intervals: bool = True) -> Table:
         if table[column].dtype.kind == "f":
             shown[column] = [_number(value) for value in table[column]]
         if intervals and column in score_columns(table):
-            halves = (table[f"{column} high"] - table[f"{column} low"]) / 2
-            shown[column] += ["" if math.isnan(half) else f" ±{half:.3f}" for half in halves]
-    if "runs" in shown:
+            ends = table[[column, f"{column} low", f"{column} high"]].values
+            shown[column] += [_reach(*row) for row in ends]
+    if "runs" in shown and "solver" in shown:
         shown["runs"] = ["" if s == BEST09 else r for s, r in table[["solver", "runs"]].values]
-    if "missing" in shown and not table["missing"].any():
-        shown = shown.drop(columns="missing")
+    shown = shown.drop(columns=[c for c in ("missing", "failed") if c in shown and not table[c].any()])
+    if "runs" in shown and "problems" in shown and table["runs"].equals(table["problems"]):
+        shown = shown.drop(columns="runs")
+    if OVER_FUNCTIONS[0] in shown and table["low"].equals(table[OVER_FUNCTIONS[0]]):
+        shown = shown.drop(columns=list(OVER_FUNCTIONS))
     if "cpu_s_per_run" in shown:
         shown["cpu_s_per_run"] = shown.pop("cpu_s_per_run")
     return shown.rename(columns={"dim": "n", "cpu_s_per_run": "CPU s/run"}).astype(str)
@@ -87,6 +90,14 @@ def _latex(text: str) -> str:
         return f"{{U+{ord(char):04X}}}"
 
     return "".join(map(spelt, unicodedata.normalize("NFC", text)))
+
+
+def _reach(value: float, low: float, high: float) -> str:
+    """Half the width, or both ends where that would hide how far one of them lies."""
+    if math.isnan(low):
+        return ""
+    is_lopsided = abs((high - value) - (value - low)) > max(0.3 * (high - low), 0.01)
+    return f" ({low:.2f} to {high:.2f})" if is_lopsided else f" ±{(high - low) / 2:.3f}"
 
 
 def _number(value: float) -> str:

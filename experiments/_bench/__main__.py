@@ -37,6 +37,7 @@ def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> in
     for name in names:
         arguments.study = name
         study = _cli.study_of(arguments, published)
+        study.check()
         studies[RunFolder(root / study.name)] = study
     with _cli.using(root):
         if arguments.dry_run:

@@ -13,7 +13,7 @@ from .._storage.coco_logs import write_logs
 from .._storage.folder import RunFolder, problems_in
 from .._storage.registration import register, register_published
 from .._studies.study import Study
-from .._users_code import SCRATCH_VARIABLE
+from .._users_code.modules import SCRATCH_VARIABLE
 from .schedule import Extent
 
 
@@ -85,9 +85,11 @@ def _snapshot(folder: RunFolder, study: Study, root: Path) -> Path:
     copy = RunFolder(root)
     register(copy, study)
     for job in study.jobs():
-        if (run := folder.path_of(job)).exists():
-            copy.path_of(job).parent.mkdir(parents=True, exist_ok=True)
-            copy.path_of(job).symlink_to(run)
+        failure = folder.failure_of(job)
+        for path in filter(Path.exists, (folder.path_of(job), failure, failure.with_suffix(".npz"))):
+            link = root / path.relative_to(folder.root)
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.symlink_to(path)
     for record in folder.manifest()["solvers"].values():
         if published := problems_in(record.get("published", [])):
             archive = Archive.read(folder.archive_of(record["folder"]))

@@ -1,19 +1,22 @@
 """Send jobs to this machine's sandboxes through joblib, or to those of a Dask cluster."""
 
+import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
 
 from .._errors import UsageError
-from .._solvers.registry import Solver, check_solver
 from .._storage.run import Run
 from .._studies.job import Job
+from .._suites.journal import append_to_journal, read_journal
 from .cluster import Cluster
-from .execute import execute
+from .execute import execute, load
+from .salvage import salvaged
 from .sandbox import Pool, SandboxError
 from .tasks import Task
 
@@ -29,6 +32,8 @@ _pools: dict[str, Pool] = {}
 class Failure:
     reason: str
     details: str = ""
+    reached: Run | None = None
+    journal: bytes = b""  # what it added to its journal, on a machine that cannot see the folder
 
 
 class Dispatcher:
@@ -38,14 +43,14 @@ class Dispatcher:
         self._cluster: Cluster | None = None
         self._local_pool = _pool(self._token)
 
-    def check(self, solver: Solver) -> None:
-        """Load a solver once before the workers start, which also compiles what it needs."""
+    def check(self, job: Job) -> None:
+        """Load its solver once before the workers start, which also compiles what it needs."""
         try:
-            with self._local_pool.borrow(solver.import_from) as sandbox:
-                sandbox.call(check_solver, solver, timeout=_LOADING_SECONDS)
+            with self._local_pool.borrow(_kind_of(job)) as sandbox:
+                sandbox.call(load, job, timeout=_LOADING_SECONDS)
         except SandboxError as error:
             raise UsageError(
-                f"cannot use {solver.name} as a function of (objective, bounds, budget, seed): "
+                f"cannot use {job.solver.name} as a function of (objective, bounds, budget, seed): "
                 f"{error}"
             ) from None
 
@@ -59,7 +64,7 @@ class Dispatcher:
         if self._cluster is None:
             yield from self._in_threads(lambda task: (task, attempt(task)), tasks, "_unordered")
             return
-        for task, outcome in self._cluster.map(attempt, tasks):
+        for task, outcome in self._cluster.map(attempt, map(_with_journal, tasks)):
             if isinstance(outcome, BaseException):
                 cause = " ".join(f"{type(outcome).__name__}: {outcome}".split())
                 outcome = Failure(f"Dask gave it up ({cause[:300]})", cause)
@@ -91,21 +96,36 @@ class Dispatcher:
             self._cluster.close(partial(_close_pool, self._token))
 
 
+def _with_journal(task: Task) -> Task:
+    return replace(task, journal=read_journal(task.folder.journal_of(task.job)))
+
+
 def _attempt(task: Task, token: str, timeout: float | None) -> Run | Failure:
-    job = task.job
+    job, pool = task.job, _pool(token)
+    if not job.protocol.suite.may_be_slow:
+        return _execute(job, None, pool, timeout)
+    if task.folder.manifest_path.exists():
+        return _execute(job, task.folder.journal_of(job), pool, timeout)
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:  # no disk is shared
+        append_to_journal(journal := Path(scratch, "journal"), task.journal)
+        outcome = _execute(job, journal, pool, timeout)
+        added = read_journal(journal).removeprefix(task.journal)
+    return replace(outcome, journal=added) if isinstance(outcome, Failure) else outcome
+
+
+def _execute(job: Job, journal: Path | None, pool: Pool, timeout: float | None) -> Run | Failure:
     try:
-        # Solvers from different folders may each have a helper module of the same name.
-        with _pool(token).borrow(job.solver.import_from) as sandbox:
+        with pool.borrow(_kind_of(job)) as sandbox:
             if timeout:
-                sandbox.call(_load, job, timeout=max(timeout, _LOADING_SECONDS))
-            return sandbox.call(execute, job, timeout=timeout)
+                sandbox.call(load, job, timeout=max(timeout, _LOADING_SECONDS))
+            return sandbox.call(execute, job, journal, timeout=timeout)
     except SandboxError as error:
-        return Failure(str(error), error.details)
+        return Failure(str(error), error.details, salvaged(job, error.trail))
 
 
-def _load(job: Job) -> None:
-    check_solver(job.solver)
-    job.protocol.suite.load()
+def _kind_of(job: Job) -> Hashable:
+    """Jobs share a sandbox only if they import the same files, which may change the process."""
+    return tuple((code.import_from, code.place) for code in job.users_code.values())
 
 
 def _pool(token: str) -> Pool:

@@ -4,8 +4,10 @@ import json
 import os
 import platform
 import subprocess
-from functools import cache
+import sys
+from functools import cache, lru_cache
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +17,24 @@ _PACKAGES = (
 )  # fmt: skip
 
 
+def environment(with_imports: bool = False) -> dict[str, Any]:
+    """`with_imports` adds the version of every package that this process has imported."""
+    if not with_imports:
+        return _environment()
+    return _environment() | {"versions": _environment()["versions"] | _imported(len(sys.modules))}
+
+
+@lru_cache(maxsize=1)
+def _imported(module_count: int) -> dict[str, str]:
+    packages = (_distributions().get(name, ()) for name in list(sys.modules) if "." not in name)
+    return {name: _version(name) for name in sorted(filter(None, set(chain(*packages))))}
+
+
+_distributions, _version = cache(metadata.packages_distributions), cache(metadata.version)
+
+
 @cache
-def environment() -> dict[str, Any]:
+def _environment() -> dict[str, Any]:
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         try:

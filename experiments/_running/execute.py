@@ -5,16 +5,22 @@ import random
 import signal
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from .._solvers.objective import BudgetSpent, Objective
+from .._solvers.registry import check_solver
 from .._storage.run import Run
 from .._studies.job import Job
+from .._suites.journal import Journal, read_journal
 from .._trego import Array
+from .._users_code.sources import start_job
+from .._users_code.surroundings import surroundings_kept
 from .environment import environment
+from .salvage import Tracer
 from .sandbox import offer
 
 # How long a solver may go on once its budget is spent, by the calls that it has had refused.
@@ -25,44 +31,73 @@ _DID_NOT_RETURN = "the solver did not return after its budget was spent"
 _WAKE_UP = signal.SIGURG
 
 
-def execute(job: Job) -> Run:
-    solve, protocol, seed = job.solver.load(), job.protocol, job.seed
-    budget = protocol.budget * job.dimension
+def load(job: Job) -> None:
+    """Do the slow imports and the compilation, and see that the solver takes its arguments."""
+    _load_suite(job)
+    job.protocol.suite.load()
+    check_solver(job.solver)
+
+
+def execute(job: Job, journal: Path | None = None) -> Run:
+    """The journal's file holds the slow evaluations of earlier attempts, and gets the new ones."""
+    _load_suite(job)
+    solve = job.solver.load()
+    # What the code does as it is imported holds for every job, and what it does later for one.
+    with surroundings_kept() if job.users_code else nullcontext():
+        return _execute(job, solve, journal)
+
+
+def _load_suite(job: Job) -> None:
+    """Before the solver, so that a helper of both counts as a part of the problems."""
+    if job.users_code:
+        start_job()
+    if code := job.protocol.suite.code:
+        code.load()
+
+
+def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) -> Run:
+    protocol, suite, seed = job.protocol, job.protocol.suite, job.seed
+    budget, journal = protocol.budget * job.dimension, Journal(journal_path, suite.code)
+    to_user = partial(suite.to_user, job.function)
 
     def run_so_far(returned: Array | None, *notes: str) -> Run:
         objective.raise_hidden_fault()
         xs, fs, gs = objective.evaluations()
         return Run(
             job=job.describe(),
-            xs=problem.to_user(xs),
+            xs=to_user(xs),
             fs=fs,
             gs=gs,
-            returned=None if returned is None else problem.to_user(objective.inside(returned)),
+            returned=None if returned is None else to_user(objective.inside(returned)),
             start_value=problem.start_value,
             solver_seed=seed,
             cpu_seconds=_cpu_seconds() - start,
-            cpu_times=np.subtract(objective.cpu_times, own_start),
-            notes=[*objective.notes(), *notes],
-            environment=environment(),
+            cpu_times=np.array(tracer.cpu_times),
+            notes=[*objective.notes(), *journal.notes, *notes],
+            environment=environment(with_imports=bool(job.users_code)),
+            sources={role: code.sources() for role, code in job.users_code.items()},
+            journal=read_journal(journal_path) if suite.may_be_slow else None,
         )
 
     def when_spent(refusals: int) -> None:
         if refusals in _GRACE_SECONDS:
             offer(run_so_far(None, _DID_NOT_RETURN), _GRACE_SECONDS[refusals])
 
-    environment()  # the first call is slow, and no run is to be charged for it
-    with protocol.suite.open(job.problem, protocol.box, seed) as problem:
+    environment(bool(job.users_code))  # the first call is slow, and no run is to be charged for it
+    with suite.open(job.problem, protocol.box, seed, journal) as problem:
+        tracer = Tracer(problem)
         objective = Objective(
             problem,
             budget,
             stops_at_target=protocol.stop_at_target,
+            when_evaluated=tracer.note,
             when_spent=when_spent,
             when_forked=partial(os.kill, os.getpid(), _WAKE_UP),
         )
         # A solver that draws from the global generators must not depend on the job before it.
         random.seed(seed)
         np.random.seed(seed)
-        start, own_start, answer = _cpu_seconds(), time.process_time(), None
+        start, answer = _cpu_seconds(), None
         with closing(objective), _on_waking(objective.raise_hidden_fault):
             try:
                 answer = solve(objective, problem.bounds.copy(), budget, seed)

@@ -4,12 +4,15 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 from .._errors import UsageError
 from .._storage.archive import Archive
+from .._storage.changes import changes
 from .._storage.coco_logs import clear_staging, write_logs
+from .._storage.extension import extend, inherit_journal, shorter_budget, shorter_folders
 from .._storage.folder import RunFolder, revision_of
 from .._storage.registration import check_compatible, is_set_aside, register, register_published
 from .._storage.run import Run
@@ -35,10 +38,15 @@ class Execution:
     scheduler: str | None = None
     shard: tuple[int, int] = (1, 1)
     merge: Sequence[RunFolder] = ()
+    extend: bool = False  # whether a folder with a smaller budget may take the study's
     published: Archive | None = None  # its logs stand in for the jobs that it holds
 
 
 def print_plan(study: Study, folder: RunFolder, execution: Execution) -> None:
+    if execution.extend and shorter_budget(folder, study):
+        count = sum(1 for _ in study.jobs(execution.shard))
+        print(f"{count} to do, 0 already done, as the runs in {folder.root} are all shorter")
+        return
     _check_folders(study, folder, execution)
     counts: Counter[str] = Counter()
     for job in study.jobs(execution.shard):
@@ -67,6 +75,7 @@ class Runner:
         self._execution = execution
         self._dispatcher = Dispatcher(execution.workers, execution.timeout)
         self._failures: dict[RunFolder, dict[str, str]] = {}
+        self._warned: set[str] = set()
 
     def close(self) -> None:
         self._dispatcher.close()
@@ -74,6 +83,8 @@ class Runner:
     def prepare(self, study: Study, folder: RunFolder) -> Backlog:
         """Check the study against the folder and enter it there. Returns what is left to run."""
         execution = self._execution
+        if execution.extend and (budget := shorter_budget(folder, study)):
+            say(f"The runs to {budget}n are kept in {extend(folder, budget).root}")
         _check_folders(study, folder, execution)
         # One byte a job, so that memory stays flat however large the study.
         missing = bytes(not _stored_run(folder, job) for job in study.jobs(execution.shard))
@@ -86,13 +97,12 @@ class Runner:
             return bytes(is_missing and not is_settled(job) for job, is_missing in pairs)
 
         unpublished = (job for job in pending() if not _is_published(job, execution))
-        solvers = {job.solver.name: job.solver for job in unpublished}
-        for solver in solvers.values():
-            self._dispatcher.check(solver)
-        if execution.scheduler and solvers:
+        examples = {job.solver.name: job for job in unpublished}
+        for job in examples.values():
+            self._dispatcher.check(job)
+        if execution.scheduler and examples:
             self._dispatcher.connect(execution.scheduler)
-        for warning in register(folder, study):
-            say(f"warning: {warning}")
+        self._warn([*register(folder, study), *changes(folder.manifest(), study)])
         if execution.merge:
             missing = strike_out(lambda job: _adopt(job, execution.merge, folder))
         done, taken = len(missing) - sum(missing), ""
@@ -102,7 +112,14 @@ class Runner:
             missing = strike_out(execution.published.holds)
             taken = f", {len(published)} of {execution.published.name} taken as published"
         say(f"{sum(missing)} jobs to do, {done} already done{taken}, in {folder.root}")
-        return lambda: (Task(job, folder) for job in pending())
+        shorter = shorter_folders(folder)
+
+        def backlog() -> Iterator[Task]:
+            for job in pending():
+                inherit_journal(job, folder, shorter)
+                yield Task(job, folder)
+
+        return backlog
 
     def run(self, tasks: Iterable[Task]) -> Iterator[Task]:
         """Gives each task once its runs, or its failures, are stored."""
@@ -111,8 +128,7 @@ class Runner:
         for task, outcome in self._dispatcher.run(tasks):
             self._store(task, outcome)
             for each in task.shorter:
-                part = start_of(outcome, each.job) if isinstance(outcome, Run) else outcome
-                self._store(each, part)
+                self._store(each, _start_of(outcome, each.job))
             yield task
 
     def write_logs(self, study: Study, folder: RunFolder) -> bool:
@@ -125,6 +141,7 @@ class Runner:
                 for name, record in folder.manifest()["solvers"].items()
                 if name in asked
                 or (is_set_aside(record) and not folder.logs_of(record["folder"]).exists())
+                or _has_other_tolerances(record, study)
             }
             results = self._dispatcher.call_here(write_logs, calls.values())
             for name, result in zip(calls, results, strict=True):
@@ -141,6 +158,7 @@ class Runner:
                     say(f"warning: {message}; it is left out of the logs")
                 if notes := summary["notes"]:
                     say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
+        self._warn(changes(folder.manifest(), study))
         return all_written
 
     def report_failures(self) -> bool:
@@ -150,6 +168,7 @@ class Runner:
             for job in sorted(failures)[:_MOST_LISTED]:
                 say(f"  {job}: {failures[job]}")
             say(f"Each has a file with its traceback in {folder.root / 'failures'}")
+            say("Until then, reports score each by what it had reached.")
         return not self._failures
 
     def _store(self, task: Task, outcome: Run | Failure) -> None:
@@ -158,12 +177,30 @@ class Runner:
             try:
                 folder.write(job, outcome)
             except OSError as error:
-                outcome = Failure(f"cannot save the run: {error.strerror}")
+                outcome = Failure(f"cannot save the run: {error.strerror}", reached=outcome)
         if isinstance(outcome, Failure):
             if not self._failures:
                 say(f"failed: {job}: {outcome.reason} (the other jobs go on)")
             self._failures.setdefault(folder, {})[str(job)] = outcome.reason
-            folder.write_failure(job, f"{job}: {outcome.reason}\n{outcome.details}")
+            text = f"{job}: {outcome.reason}\n{outcome.details}"
+            folder.write_failure(job, text, outcome.reached, outcome.journal)
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for warning in (warning for warning in warnings if warning not in self._warned):
+            self._warned.add(warning)
+            say(f"warning: {warning}")
+
+
+def _start_of(outcome: Run | Failure, job: Job) -> Run | Failure:
+    if isinstance(outcome, Run):
+        return start_of(outcome, job)
+    return replace(outcome, reached=outcome.reached and start_of(outcome.reached, job))
+
+
+def _has_other_tolerances(record: dict[str, Any], study: Study) -> bool:
+    """Then its logs are written anew, so that all solvers are held to the same."""
+    logged, wanted = record.get("tolerances", {}), study.protocol.suite.tolerances()
+    return bool(record.get("runs")) and any(logged.get(key) != wanted[key] for key in wanted)
 
 
 def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> None:

@@ -16,11 +16,14 @@ import threading
 import time
 import traceback
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
-from .._users_code import SCRATCH_VARIABLE
+from .._errors import UsageError
+from .._users_code.modules import SCRATCH_VARIABLE
+from .trail import Trail, read_trail
 
 T = TypeVar("T")
 
@@ -33,12 +36,13 @@ ONE_THREAD = dict.fromkeys(
 )  # fmt: skip
 _SIZE_BYTES = 8  # each reply starts with its size
 _LONGEST_POLL_SECONDS = 3600
+_TRAIL = "trail"
 
 
 class SandboxError(Exception):
-    def __init__(self, reason: str, details: str = "") -> None:
+    def __init__(self, reason: str, details: str = "", trail: bytes = b"") -> None:
         super().__init__(reason)
-        self.details = details
+        self.details, self.trail = details, trail
 
 
 class Sandbox:
@@ -76,12 +80,14 @@ class Sandbox:
             while (reply := self._receive(deadline))[0] == "offer":
                 offered, deadline = [reply[1]], min(time.monotonic() + reply[2], last_chance)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
+            self.kill()
+            trail = read_trail(Path(self._scratch, _TRAIL))
             self.close()
             if offered:
                 return offered[0]
             is_late = isinstance(error, TimeoutError)
             reason = f"timed out after {timeout:g} s" if is_late else self._cause_of_death()
-            raise SandboxError(reason) from None
+            raise SandboxError(reason, trail=trail) from None
         if reply[0] == "error":
             raise SandboxError(*reply[1:])
         return cast(T, reply[1])
@@ -131,12 +137,12 @@ class Pool:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._idle: defaultdict[str, list[Sandbox]] = defaultdict(list)
+        self._idle: defaultdict[Hashable, list[Sandbox]] = defaultdict(list)
         self._busy: set[Sandbox] = set()
         self._closed = False
 
     @contextmanager
-    def borrow(self, key: str = "") -> Iterator[Sandbox]:
+    def borrow(self, key: Hashable = ()) -> Iterator[Sandbox]:
         with self._lock:
             if self._closed:
                 raise SandboxError("the study was stopped")
@@ -163,12 +169,19 @@ class Pool:
 
 
 _replies: list[IO[bytes]] = []  # in a sandbox, the pipe to its parent
+_trails: list[Trail] = []
 
 
 def offer(value: object, seconds: float) -> None:
     """From a function in a sandbox: take this as its value unless it returns within the time."""
     if _replies:
         _reply("offer", value, seconds)
+
+
+def leave(content: bytes) -> None:
+    """From a function in a sandbox: add this to the trail, which comes with its SandboxError."""
+    if _trails:
+        _trails[0].add(content)
 
 
 def _reply(*message: object) -> None:
@@ -180,6 +193,7 @@ def _reply(*message: object) -> None:
 def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _replies.append(replies)
+    _trails.append(trail := Trail(Path(os.environ[SCRATCH_VARIABLE], _TRAIL)))
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(2, 1)  # what a solver prints must stay out of the replies
@@ -193,8 +207,10 @@ def serve() -> None:
             try:
                 reply: tuple[object, ...] = "value", function(*arguments)
             except BaseException as error:
-                reason = " ".join(f"{type(error).__name__}: {error}".split())
-                reply = "error", reason, traceback.format_exc()
+                kind = "" if isinstance(error, UsageError) else f"{type(error).__name__}: "
+                reason = " ".join(f"{kind}{error}".split())
+                reply = "error", reason, traceback.format_exc(), trail.content()
             if os.getpid() != server:  # a solver's fork, which must not take the next request
                 os._exit(1)
+            trail.clear()
             _reply(*reply)

@@ -17,6 +17,7 @@ class Task:
     job: Job
     folder: RunFolder
     shorter: tuple["Task", ...] = ()  # those whose runs are the start of this one's
+    journal: bytes = b""  # it travels to a cluster, as no disk may be shared
 
 
 def sharing_runs(tasks: Iterable[Task]) -> list[Task]:
@@ -31,7 +32,7 @@ def sharing_runs(tasks: Iterable[Task]) -> list[Task]:
 def start_of(run: Run, job: Job) -> Run:
     """The run that a shorter job would have made, from the fresh run of a longer one."""
     assert run.cpu_times is not None
-    count = job.protocol.budget * job.dimension
+    count = min(job.protocol.budget * job.dimension, len(run.fs))
     xs, fs = run.xs[:count], run.fs[:count]
     return replace(
         run,

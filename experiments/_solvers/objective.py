@@ -4,7 +4,6 @@ import math
 import mmap
 import os
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -56,6 +55,7 @@ class Objective:
         budget: int,
         *,
         stops_at_target: bool = False,
+        when_evaluated: Callable[[Array, float, Array | None], None] = lambda x, value, gs: None,
         when_spent: Callable[[int], None] = lambda refusals: None,
         when_forked: Callable[[], None] = lambda: None,
     ) -> None:
@@ -70,12 +70,12 @@ class Objective:
         self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
         self.xs: list[Array] = []
         self.fs: list[float] = []
-        self.cpu_times: list[float] = []  # of this process, at each evaluation
         self._gs: list[Array] = []
         self._problem, self._budget = problem, budget
         self._low, self._high = problem.bounds.T.copy()
         self._integers = np.flatnonzero(self.integrality)
         self._stops_at_target, self._when_spent = stops_at_target, when_spent
+        self._when_evaluated = when_evaluated
         self._lock = threading.RLock()
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._was_forked = mmap.mmap(-1, 1)  # a forked child shares this byte
@@ -174,9 +174,9 @@ class Objective:
         value = float(answer[0] if count else answer)
         self.xs.append(point)
         self.fs.append(value)
-        self.cpu_times.append(time.process_time())
         if count:
             self._gs.append(answer[1].copy())
+        self._when_evaluated(point, value, answer[1] if count else None)
         if self._stops_at_target and self._is_solved(value):
             self._budget = len(self.fs)
         if not self.remaining:
@@ -191,7 +191,7 @@ class Objective:
             raise
 
     def _is_solved(self, value: float) -> bool:
-        is_feasible = not self._gs or bool((self._gs[-1] <= 0).all())
+        is_feasible = not self._gs or bool((self._gs[-1] <= self._problem.tolerance).all())
         return is_feasible and math.isfinite(value) and self._problem.is_solved(value)
 
     def _refuse(self) -> NoReturn:

@@ -5,8 +5,9 @@ import importlib
 import importlib.util
 import inspect
 import json
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -17,7 +18,8 @@ from trego import Settings
 from .._errors import UsageError, unknown
 from .._suites.suite import Feature
 from .._trego import NAMES, revision_of, stored_settings, variant_named, warm_up
-from .._users_code import UsersCode
+from .._users_code.reference import UsersCode
+from .own import own_solver
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,9 @@ class Solver:
         return self.kind != "built-in" or feature in _BUILT_IN[self.target].supports
 
     @property
-    def import_from(self) -> str:
-        return self.code.import_from if self.code else ""
+    def has_functions_name(self) -> bool:
+        """Whether the user left it to be named after its function."""
+        return bool(self.code) and self.name == self.target.rpartition(":")[2]
 
     @property
     def folder(self) -> str:
@@ -106,9 +109,9 @@ class Solver:
             return None
         return f"{self.name} needs the package {needs.requirement}: pip install {needs.requirement}"
 
-    def load(self) -> partial[object]:
+    def load(self) -> Callable[..., object]:
         if self.code:
-            return partial(self.code.load(), **self.options)
+            return own_solver(self.code, self.options)
         if self.kind == "variant":
             return partial(_built_in("basic:trego_variant"), **self.options)
         if package := _BUILT_IN[self.target].module:
@@ -123,8 +126,8 @@ def rivals_supporting(feature: Feature) -> list[str]:
 def check_solver(solver: Solver) -> None:
     """Load the solver and see that it takes its arguments; compile what it needs."""
     solve = solver.load()
-    inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
-    if solver.kind == "built-in":
+    if isinstance(solve, partial) and solver.kind == "built-in":
+        inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
         defaults = inspect.signature(solve.func).parameters
         for name, value in solver.options.items():
             if isinstance(defaults[name].default, bool) and not isinstance(value, bool):
@@ -165,6 +168,16 @@ def resolve_solver(
         )
     except ValueError as error:
         raise UsageError(f"solver {name or canonical}: {error}") from None
+
+
+def solver_from_flag(text: str, base: Path) -> Solver:
+    """It may start with NAME=, unless that is a part of its file's path."""
+    name, is_named, reference = (part.strip() for part in text.partition("="))
+    if not is_named or os.path.isfile(base / os.path.expanduser(text.strip().rpartition(":")[0])):  # noqa: PTH113
+        return resolve_solver(text, base)
+    if not name or not name.isprintable():
+        raise UsageError(f"a solver's name must be printable text; got {name!r}")
+    return resolve_solver(reference, base, name)
 
 
 def _built_in(function: str) -> Any:

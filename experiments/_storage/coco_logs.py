@@ -3,15 +3,18 @@
 import os
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._suites.suite import ProblemId, Suite
+from .._suites.suite import Evaluations, ProblemId, Suite
 from .._trego import Array, DamagedFileError
 from .archive import Archive
 from .folder import RunFolder, problems_in, revision_of
 from .run import Run, read_run
+from .summary import add_failure, add_to_summary, empty_summary
 
 _STAGING = ".staging"
 
@@ -31,20 +34,30 @@ def write_logs(
     """
     solver_folder, revision = record["folder"], revision_of(record)
     published = problems_in(record.get("published", []))
+    failures = {
+        problem: path
+        for problem, path in folder.failures_of(solver_folder)
+        if problem.function in suite.functions_in(problem.dimension)
+    }
     staging = folder.root / f"{_STAGING}-{solver_folder}"
     logs = staging / "new" / "logs"
     logs.parent.mkdir(parents=True)
-    summary: dict[str, Any] = {"runs": 0, "cpu_seconds": {}, "notes": [], "environments": []}
+    summary = empty_summary(suite)
     left_out: list[str] = []
     returned: list[tuple[ProblemId, Array]] = []
     try:
         with suite.logging(logs, solver_folder) as log:
             for run in _runs(folder, solver_folder, revision, left_out):
                 log(run.problem, run.evaluations)
-                _add_to_summary(summary, run)
+                add_to_summary(summary, run)
                 published.discard(run.problem)
+                failures.pop(run.problem, None)
                 if "noise" in suite.features(run.problem.function):
                     returned += [(run.problem, x) for x in [_recommended(run)] if x is not None]
+            for problem in sorted(failures.keys() - published):
+                reached = _reached(failures[problem], problem, suite)
+                log(problem, reached.evaluations if reached else _nothing(problem))
+                add_failure(summary, problem, reached)
         if gaps := suite.true_gaps(returned, staging):
             pairs = zip(returned, gaps, strict=True)
             summary["returned_gaps"] = [[*problem, gap] for (problem, _), gap in pairs]
@@ -87,12 +100,14 @@ def _recommended(run: Run) -> Array | None:
     return np.array(run.xs[np.nanargmin(run.fs)])
 
 
-def _add_to_summary(summary: dict[str, Any], run: Run) -> None:
-    (dimension, function, instance), seconds = run.problem, summary["cpu_seconds"]
-    summary["runs"] += 1
-    seconds[str(dimension)] = round(seconds.get(str(dimension), 0.0) + run.cpu_seconds, 4)
-    summary["notes"] += [f"f{function} i{instance} {dimension}-D: {note}" for note in run.notes]
-    if run.environment not in summary["environments"]:
-        summary["environments"].append(run.environment)
-    if run.start_value is not None:
-        summary.setdefault("start_values", {}).setdefault(str(function), run.start_value)
+def _reached(failure: Path, problem: ProblemId, suite: Suite) -> Run | None:
+    with suppress(OSError, DamagedFileError):
+        run = read_run(failure.with_suffix(".npz"))
+        if run.job.get("problem") == suite.describe(problem.function):
+            return run
+    return None
+
+
+def _nothing(problem: ProblemId) -> Evaluations:
+    """A log cannot hold a run without an evaluation, so it gets one that failed."""
+    return Evaluations(np.full((1, problem.dimension), np.nan), np.full(1, np.nan), np.empty((1, 0)))

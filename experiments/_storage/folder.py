@@ -1,6 +1,7 @@
 """A run folder: one file for each finished run, and the manifest that says what they are."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import product
@@ -12,11 +13,13 @@ from filelock import FileLock
 
 from .._errors import UsageError
 from .._studies.job import IMPLIED, Job
+from .._suites.journal import append_to_journal
+from .._suites.suite import ProblemId
 from .._trego import DamagedFileError, require_known_format, write_atomically
 from .run import Run, packed, read_run
 
-# Format 2 added suites and revisions, and 3 published runs. Each new key has a default that gives
-# the meaning of the formats before it.
+# Format 2 added suites and revisions, and 3 published runs, failures, sources and tolerances. Each
+# new key has a default that gives the meaning of the formats before it.
 FORMAT = 3
 
 
@@ -42,6 +45,16 @@ class RunFolder:
     def failure_of(self, job: Job) -> Path:
         return self.root / "failures" / f"{job.solver.folder}_{self.path_of(job).stem}.txt"
 
+    def journal_of(self, job: Job) -> Path:
+        return self.root / "journals" / f"{job.solver.folder}_{self.path_of(job).stem}.jsonl"
+
+    def failures_of(self, solver_folder: str) -> Iterator[tuple[ProblemId, Path]]:
+        """Each with the file of its reason. What it had reached is in the .npz beside that."""
+        pattern = rf"{re.escape(solver_folder)}_d(\d+)_f(\d+)_i(\d+)"
+        for path in self.root.glob("failures/*.txt"):
+            if match := re.fullmatch(pattern, path.stem):
+                yield ProblemId(*map(int, match.groups())), path
+
     def read(self, job: Job) -> Run | None:
         """The job's run, or None if this revision has not made it. Raises DamagedFileError."""
         path = self.path_of(job)
@@ -58,13 +71,19 @@ class RunFolder:
         path = self.path_of(job)
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, packed(run))
-        self.failure_of(job).unlink(missing_ok=True)
+        forget_failure(self.failure_of(job))
+        if run.journal is not None:  # the run holds it now
+            self.journal_of(job).unlink(missing_ok=True)
 
-    def write_failure(self, job: Job, text: str) -> None:
+    def write_failure(self, job: Job, text: str, reached: Run | None, journal: bytes) -> None:
         path = self.failure_of(job)
         with suppress(OSError):  # the failure may be a full disk, and is printed as well
             path.parent.mkdir(exist_ok=True)
             path.write_text(text, "utf-8", "replace")
+            if journal:
+                append_to_journal(self.journal_of(job), journal)
+            if reached:
+                write_atomically(path.with_suffix(".npz"), packed(reached))
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -104,6 +123,12 @@ class RunFolder:
     def write_manifest(self, manifest: dict[str, Any]) -> None:
         text = json.dumps(manifest | {"format": FORMAT}, indent=1) + "\n"
         write_atomically(self.manifest_path, text.encode(), durable=True)
+
+
+def forget_failure(reason: Path) -> None:
+    with suppress(FileNotFoundError):
+        reason.unlink()
+        reason.with_suffix(".npz").unlink()
 
 
 def requested_problems(record: dict[str, Any]) -> set[tuple[int, int, int]]:

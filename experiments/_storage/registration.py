@@ -1,8 +1,9 @@
 """Enter a study in a run folder's manifest, unless its runs would not belong with those there."""
 
 import shutil
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from .._errors import UsageError
@@ -12,7 +13,7 @@ from .._studies.study import Study
 from .._suites.suite import ProblemId, Suite
 from .._trego import write_atomically
 from .archive import Archive
-from .folder import FORMAT, RunFolder, add_new, problems_in, require_unchanged, revision_of
+from .folder import FORMAT, RunFolder, add_new, forget_failure, problems_in, require_unchanged, revision_of
 
 
 def check_compatible(folder: RunFolder, study: Study) -> None:
@@ -20,7 +21,14 @@ def check_compatible(folder: RunFolder, study: Study) -> None:
     if not manifest:
         _check_any_run(folder, study)
         return
-    require_unchanged(folder.root, manifest["protocol"], study.protocol.describe())
+    stored, wanted_budget = manifest["protocol"], study.protocol.budget
+    require_unchanged(folder.root, stored | {"budget": wanted_budget}, study.protocol.describe())
+    if stored["budget"] != wanted_budget:
+        raise UsageError(
+            f"{folder.root} was run with budget = {stored['budget']}, not {wanted_budget}; "
+            + "add --extend, or " * (stored["budget"] < wanted_budget)
+            + "choose another --out"
+        )
     for function in _functions_with_runs(folder, manifest):
         wanted = suite.describe(function) if function in suite.functions else {}
         stored = manifest["problems"][str(function)]["definition"]
@@ -33,6 +41,25 @@ def check_compatible(folder: RunFolder, study: Study) -> None:
             require_unchanged(runs, {"name": name}, {"name": solver.name})
             if revision_of(record) == solver.revision:  # another one may have other settings
                 require_unchanged(runs, record["definition"], solver.describe())
+
+
+def named_for(folder: RunFolder, study: Study) -> Study:
+    """A user's solver goes by its function's name, or where another has that by its file's too."""
+    records = {name.lower(): record for name, record in folder.manifest().get("solvers", {}).items()}
+    namesakes = Counter(entry.solver.name.lower() for entry in study.entries)
+
+    def name_of(solver: Solver) -> str:
+        if not solver.has_functions_name:
+            return solver.name
+        holder = records.get(solver.name.lower())
+        if holder and holder["definition"]["target"] == solver.target:
+            return solver.name
+        is_taken = holder and folder.runs_of(holder["folder"]).exists()
+        is_shared = namesakes[solver.name.lower()] > 1 or solver.target.lower() in records
+        return solver.target if is_taken or is_shared else solver.name
+
+    renamed = (replace(e, solver=replace(e.solver, name=name_of(e.solver))) for e in study.entries)
+    return replace(study, entries=tuple(renamed))
 
 
 def register(folder: RunFolder, study: Study) -> list[str]:
@@ -122,6 +149,8 @@ def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver
     if any(record.get(key) != identity[key] for key in identity):  # they were another solver's
         record.pop("published", None)
         record.pop("published_runs", None)
+        for _, failure in folder.failures_of(solver.folder) if "definition" in record else ():
+            forget_failure(failure)
     record |= identity
     has_runs = folder.runs_of(solver.folder).exists()
     return _register_source(record, solver.source_sha256, solver.name, has_runs)

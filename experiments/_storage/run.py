@@ -1,6 +1,6 @@
 """A finished run, and its file. The keys here are the format, whatever the fields are called."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,9 @@ from .._studies.job import IMPLIED
 from .._suites.suite import Evaluations, ProblemId
 from .._trego import Array, DamagedFileError, pack, unpack
 
-FORMAT = 2  # it added gs, returned and start_value, and the job's suite and revision
+# Format 2 added gs, returned and start_value, and the job's suite and revision. Format 3 added
+# sources and journal.
+FORMAT = 3
 _KIND = "trego run"
 
 
@@ -27,6 +29,8 @@ class Run:
     cpu_times: Array | None = None  # spent by each evaluation; no file holds them
     notes: list[str]
     environment: dict[str, Any]
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)  # files' digests, by role
+    journal: bytes | None = None  # of its slow evaluations; None if it was run without one
 
     @property
     def revision(self) -> int:
@@ -50,6 +54,8 @@ def packed(run: Run) -> bytes:
         "environment": run.environment,
         "returned": None if run.returned is None else run.returned.tolist(),
         "start_value": run.start_value,
+        "sources": run.sources,
+        "journal": None if run.journal is None else run.journal.decode(errors="replace"),
     }
     constraints = {"gs": run.gs} if run.gs.size else {}
     return pack(_KIND, FORMAT, header, {"xs": run.xs, "fs": run.fs, **constraints})
@@ -69,6 +75,8 @@ def read_run(path: Path) -> Run:
             cpu_seconds=header["cpu_seconds"],
             notes=header["notes"],
             environment=header["environment"],
+            sources=header.get("sources", {}),
+            journal=None if header.get("journal") is None else header["journal"].encode(),
         )
     except KeyError as error:
         raise DamagedFileError(f"{path} is damaged: it lacks {error}") from None

@@ -8,6 +8,7 @@ import numpy as np
 from .._solvers.registry import Solver
 from .._suites import DEFAULT_SUITE
 from .._suites.suite import Box, ProblemId, Suite
+from .._users_code.reference import UsersCode
 
 # What a stored description means by leaving these keys out, as all of format 1 do.
 IMPLIED = {"suite": "bbob", "stop_at_target": False, "revision": 1}
@@ -53,6 +54,12 @@ class Job:
         """The same for every solver, so that they share designs. Never 0, which cma ignores."""
         identity = [self.protocol.seed, self.function, self.instance, self.dimension]
         return 1 + int(np.random.SeedSequence(identity).generate_state(1)[0]) % (2**31 - 2)
+
+    @property
+    def users_code(self) -> dict[str, UsersCode]:
+        """By its role, which is "suite" or "solver"."""
+        both = {"suite": self.protocol.suite.code, "solver": self.solver.code}
+        return {role: code for role, code in both.items() if code}
 
     def describe(self) -> dict[str, Any]:
         problem: dict[str, Any] = {

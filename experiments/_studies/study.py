@@ -90,7 +90,8 @@ class Study:
         for entry in self.entries:
             if folders[entry.solver.folder.lower()] > 1:
                 raise UsageError(
-                    f"two solvers are called {entry.solver.name!r}; name them in a study file"
+                    f"two solvers are called {entry.solver.name!r}; "
+                    "name them, as in --solver NAME=file.py:function"
                 )
             for part in self.problems_of(entry):
                 self._check_able(entry.solver, part)

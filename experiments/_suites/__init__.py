@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .._errors import unknown
-from .._users_code import UsersCode
+from .._users_code.reference import UsersCode
 from .bbob import Bbob
 from .bbob_constrained import BbobConstrained
 from .bbob_mixint import BbobMixint

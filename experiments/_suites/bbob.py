@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from .coco import FINAL_TARGET, CocoSuite
+from .journal import Journal
 from .suite import Box, OpenProblem, ProblemId
 
 
@@ -16,7 +17,7 @@ class Bbob(CocoSuite):
     usual_box: Box = (-5.0, 5.0)
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
+    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
         """A bare problem opens much sooner than a suite."""
         import cocoex
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._trego import Array
 from .coco import CocoSuite
+from .journal import Journal
 from .suite import Box, Evaluations, Feature, OpenProblem, ProblemId
 
 _STREAM_OFFSETS = 4096
@@ -25,7 +26,7 @@ class BbobNoisy(CocoSuite):
         return False
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
+    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
         with super().open(problem, box, seed) as opened:
             # cocoex starts the same stream of noise for every problem, so each skips a part.
             corner = np.full(problem.dimension, 5.0)

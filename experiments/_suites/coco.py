@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._trego import Array
+from .journal import Journal
 from .suite import Box, Evaluations, Log, OpenProblem, ProblemId, Suite
 
 FINAL_TARGET = 1e-8
@@ -26,7 +27,7 @@ class CocoSuite(Suite):
     usual_instances = tuple(range(1, 16))
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
+    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
         with self.coco_problem(problem) as coco:
             constraints, integers = coco.number_of_constraints, coco.number_of_integer_variables
             own_bounds = np.column_stack([coco.lower_bounds, coco.upper_bounds])

@@ -1,17 +1,19 @@
 """A suite that is a list of `Problem`s, numbered from 1. Its instances are repeats."""
 
 import math
+import random
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._trego import Array, returned_by
+from .._trego import Array, Mask, returned_by
 from .problem import Problem
+from .journal import Journal
 from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 
 _FINAL_TAU = 1e-7  # the last of the data profiles' tolerances
@@ -19,11 +21,13 @@ _FINAL_TAU = 1e-7  # the last of the data profiles' tolerances
 
 class ListedSuite(Suite):
     usual_instances = tuple(range(1, 6))
+    may_be_slow = True
 
     def __init__(self) -> None:
         problems = self.problems()
         self._described = [_described(problem) for problem in problems]
         self._bests = [p.best and _sign(p) * p.best for p in problems]
+        self._tolerances = [problem.tolerance for problem in problems]
         self.functions = tuple(range(1, len(problems) + 1))
         self.dimensions = self.usual_dimensions = tuple(sorted({len(p.bounds) for p in problems}))
 
@@ -46,6 +50,14 @@ class ListedSuite(Suite):
     def known_best(self, function: int) -> float | None:
         return self._bests[function - 1]
 
+    def tolerances(self) -> dict[str, float]:
+        constrained = (f for f in self.functions if self.describe(f)["outcome_constraints"])
+        return {str(f): self._tolerances[f - 1] for f in constrained}
+
+    def to_user(self, function: int, xs: Array) -> Array:
+        described = self.describe(function)
+        return _to_user(np.array(described["log_scale"]), np.array(described["bounds"]), xs)
+
     def features(self, function: int) -> set[Feature]:
         described = self.describe(function)
         has: dict[Feature, bool] = {
@@ -56,17 +68,25 @@ class ListedSuite(Suite):
         return {feature for feature in has if has[feature]}
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int) -> Iterator[OpenProblem]:
+    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
         given = self.problems()[problem.function - 1]
         if _described(given) != self.describe(problem.function):
             raise ValueError(f"{self.name} must return the same problems each time it is called")
         bounds = _to_solver(given, given.bounds.T).T
         centre = np.where(given.integrality, np.rint(bounds.mean(axis=1)), bounds.mean(axis=1))
         x0 = centre if given.x0 is None else _to_solver(given, given.x0)
-        function = partial(_evaluate, given)
-        np.random.seed(seed + 1)  # for a function that draws its noise from the global generator
-        value, gs = function(x0) if given.outcome_constraints else (function(x0), np.zeros(0))
-        start = value if math.isfinite(value) and (gs <= 0).all() else None
+        journal, call = journal or Journal(), partial(self._call, given)
+        to_user = partial(_to_user, given.log_scale, given.bounds)
+
+        def function(x: Array) -> Any:
+            answer = journal.answer(call, to_user(x))
+            return answer if given.outcome_constraints else answer[0]
+
+        journal.verify(call, is_noisy=bool(given.noisy))
+        random.seed(seed + 1)  # for a function that draws its noise from a global generator
+        np.random.seed(seed + 1)
+        value, gs = journal.start(call, to_user(x0))
+        start = value if math.isfinite(value) and (gs <= given.tolerance).all() else None
         best = self.known_best(problem.function)
         goal = (
             -math.inf
@@ -82,8 +102,15 @@ class ListedSuite(Suite):
             outcome_constraints=given.outcome_constraints,
             is_solved=lambda value: value <= goal,
             start_value=start,
-            to_user=partial(_to_user, given),
+            tolerance=given.tolerance,
         )
+
+    def _call(self, problem: Problem, x: Array) -> tuple[float, Array]:
+        with self.code.running() if self.code else nullcontext():
+            answer = problem.function(x, *problem.args)
+        name = f"the value of {problem.name!r}"
+        value, gs = returned_by(name, answer, problem.outcome_constraints)
+        return _sign(problem) * value, gs
 
     @contextmanager
     def logging(self, folder: Path, solver: str) -> Iterator[Log]:
@@ -92,7 +119,7 @@ class ListedSuite(Suite):
         def log(problem: ProblemId, evaluations: Evaluations) -> None:
             dimension, function, instance = problem
             fs, data = evaluations.fs, f"data_f{function}/values_f{function}_DIM{dimension}.dat"
-            counts = np.isfinite(fs) & (evaluations.gs <= 0).all(axis=1)
+            counts = np.isfinite(fs) & (evaluations.gs <= self._tolerances[function - 1]).all(axis=1)
             bests = np.minimum.accumulate(np.where(counts, fs, np.inf))
             rows = sorted({0, *np.flatnonzero(bests[1:] < bests[:-1]) + 1, len(fs) - 1})
             (folder / data).parent.mkdir(exist_ok=True)
@@ -128,12 +155,7 @@ def _to_solver(problem: Problem, xs: Array) -> Array:
     return np.where(problem.log_scale, np.log10(np.where(problem.log_scale, xs, 1.0)), xs)
 
 
-def _to_user(problem: Problem, xs: Array) -> Array:
-    powers = np.clip(10 ** np.where(problem.log_scale, xs, 0.0), *problem.bounds.T)
-    return np.where(problem.log_scale, powers, xs)
-
-
-def _evaluate(problem: Problem, x: Array) -> Any:
-    answer = problem.function(_to_user(problem, x), *problem.args)
-    value, gs = returned_by(f"the value of {problem.name!r}", answer, problem.outcome_constraints)
-    return (_sign(problem) * value, gs) if problem.outcome_constraints else _sign(problem) * value
+def _to_user(logs: Mask, bounds: Array, xs: Array) -> Array:
+    if not logs.any():
+        return xs.copy()
+    return np.where(logs, np.clip(10 ** np.where(logs, xs, 0.0), *bounds.T), xs)

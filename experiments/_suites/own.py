@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._errors import UsageError
-from .._users_code import UsersCode
+from .._users_code.reference import UsersCode
+from .._users_code.surroundings import surroundings_kept
 from .listed import ListedSuite
 from .problem import Problem
 
@@ -15,7 +16,8 @@ class OwnSuite(ListedSuite):
 
     def __init__(self, code: UsersCode) -> None:
         self.name, self.code = code.target, code
-        super().__init__()
+        with surroundings_kept():
+            super().__init__()
 
     def problems(self) -> Sequence[Problem]:
         """Anew for each job, as they may hold a state, such as a generator of noise."""
@@ -24,10 +26,10 @@ class OwnSuite(ListedSuite):
 
 def _problems(code: UsersCode) -> list[Problem]:
     try:
-        given = code.load()()
-        problems: list[Any] = (
-            [given] if isinstance(given, Problem) or given is None else list(given)
-        )
+        with code.running():
+            given = code.load()()
+            is_one = isinstance(given, Problem) or given is None
+            problems: list[Any] = [given] if is_one else list(given)
     except (Exception, SystemExit) as error:
         raise UsageError(
             f"the suite {code.target} failed: {type(error).__name__}: {error}"

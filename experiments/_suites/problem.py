@@ -24,7 +24,9 @@ class Problem:
         log_scale: For each variable, whether solvers see its logarithm. Integers stay as they are.
         noisy: Whether two calls at one point may differ.
         outcome_constraints: If m > 0, `function` returns (value, g), with m numbers in g.
-            A point is feasible where g <= 0.
+            Solvers aim for g <= 0.
+        tolerance: A point counts as feasible where g <= tolerance, since many solvers approach
+            a constraint from outside.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Problem:
     log_scale: Any = False
     noisy: bool = False
     outcome_constraints: int = 0
+    tolerance: float = 1e-8
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
@@ -65,7 +68,10 @@ class Problem:
         best = None if self.best is None else one_number("best", self.best)
         if best is not None and not math.isfinite(best):
             raise ValueError(f"best must be finite, or None; got {self.best!r}")
+        if not 0 <= (tolerance := one_number("tolerance", self.tolerance)) < math.inf:
+            raise ValueError(f"tolerance must be finite, and 0 or more; got {self.tolerance!r}")
         return {
+            "tolerance": tolerance,
             "bounds": bounds,
             "best": best,
             "x0": None if self.x0 is None else _start(self.x0, bounds, integers),

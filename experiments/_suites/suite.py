@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from .._trego import Array, Mask
-from .._users_code import UsersCode
+from .._users_code.reference import UsersCode
+from .journal import Journal
 
 Box = tuple[float, float]
 Feature = Literal["noise", "integers", "constraints"]
@@ -34,7 +35,7 @@ class OpenProblem:
         function: Returns the value; with constraints, the value and an array of them.
         is_solved: Whether the last evaluation, of this feasible value, met the final target.
         start_value: At the start, for a suite that is scored from there.
-        to_user: From the points that solvers see to those that are stored.
+        tolerance: Up to which a constraint counts as met.
     """
 
     function: Callable[[Array], Any]
@@ -45,7 +46,7 @@ class OpenProblem:
     outcome_constraints: int = 0
     is_solved: Callable[[float], bool] = lambda value: False
     start_value: float | None = None
-    to_user: Callable[[Array], Array] = lambda xs: xs
+    tolerance: float = 0.0
 
 
 Log = Callable[[ProblemId, Evaluations], None]
@@ -61,12 +62,13 @@ class Suite(ABC):
     usual_instances: tuple[int, ...]
     usual_box: Box | None = None  # None if each problem has its own, which cannot be changed
     code: UsersCode | None = None
+    may_be_slow = False  # whether its jobs get a journal
 
     @abstractmethod
     def open(
-        self, problem: ProblemId, box: Box | None, seed: int
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
     ) -> AbstractContextManager[OpenProblem]:
-        """One at a time in a process."""
+        """One at a time in a process. Problems that are never slow need not use the journal."""
 
     @abstractmethod
     def logging(self, folder: Path, solver: str) -> AbstractContextManager[Log]:
@@ -93,6 +95,14 @@ class Suite(ABC):
     def known_best(self, function: int) -> float | None:
         """For reports, where the logs do not hold it."""
         return None
+
+    def tolerances(self) -> dict[str, float]:
+        """By function, for those whose logs depend on one."""
+        return {}
+
+    def to_user(self, function: int, xs: Array) -> Array:
+        """From the points that solvers see to those that are stored."""
+        return xs
 
     def true_gaps(self, points: Sequence[tuple[ProblemId, Array]], scratch: Path) -> list[float]:
         """Without noise, for a suite whose evaluations do not show them; otherwise none."""

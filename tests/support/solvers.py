@@ -146,3 +146,24 @@ def with_nan(objective, bounds, budget, seed):
 def recommending(objective, bounds, budget, seed, point):
     objective(_points(bounds, budget, seed))
     return point
+
+
+def giving_up(objective, bounds, budget, seed, after, fault="raise"):
+    objective(_points(bounds, budget, seed)[:after])
+    if objective.remaining and fault == "segfault":
+        os.kill(os.getpid(), signal.SIGSEGV)
+    if objective.remaining and fault == "hang":
+        time.sleep(1000)
+    raise ZeroDivisionError("on purpose")
+
+
+def one_plus_one(objective, bounds, budget, seed, raises):
+    rng, step, stalled = np.random.default_rng(seed), 0.1, 0
+    best, least = objective.x0, objective(objective.x0)
+    while not (raises and stalled > 10):
+        x = np.clip(best + step * np.ptp(bounds, axis=1) * rng.standard_normal(len(best)), *bounds.T)
+        if (value := objective(x)) < least:
+            best, least, step, stalled = x, value, 1.5 * step, 0
+        else:
+            step, stalled = 0.9 * step, stalled + 1
+    raise RuntimeError("it has stalled")

@@ -184,6 +184,7 @@ def test_a_bad_suite_gets_one_line(problems, words, run_suite, tmp_path):
     [
         {"name": " "}, {"function": 3}, {"bounds": [(0, np.inf)]}, {"best": np.nan}, {"x0": [2]},
         {"integrality": [True, False]}, {"log_scale": True}, {"outcome_constraints": -1},
+        {"tolerance": -1},
     ],
 )  # fmt: skip
 def test_a_bad_argument_of_a_problem_is_named(argument):
@@ -199,6 +200,21 @@ def test_a_changed_problem_is_never_mixed_in_and_a_new_one_is_added(run_suite, t
     output = run_suite(*suite_file(tmp_path, f"[{first}, Problem('b', max, [(0, 1)])]"))[1]
     assert "5 jobs to do, 5 already done" in output
     assert "the file of mine.py:mine changed" in output
+
+
+@pytest.mark.usefixtures("blank_figures")
+def test_a_constraint_is_met_within_its_tolerance(run_suite, plot_suite, tmp_path):
+    def report(more, solver):
+        problem = f"Problem('a', lambda x: (x[0], [1e-11]), [(0, 1)], 0, outcome_constraints=1{more})"
+        flags = suite_file(tmp_path, problem)
+        run_suite(*flags[:2], "--solver", solver, "--instances", 1, *flags[-2:])
+        output = plot_suite(tmp_path / "out")[1]
+        return output, [row["D1(50)"] for row in read_rows(tmp_path / "out/report/scores.csv")]
+
+    output, scores = report("", "slsqp")
+    assert ("no constraint is above 1e-08" in output, scores) == (True, ["1.0000"])
+    output, scores = report(", tolerance=0", "cobyla")  # the other solver's logs follow
+    assert ("no constraint is above 0." in output, scores) == (True, ["0.0000", "0.0000"])
 
 
 def test_a_problem_with_a_state_starts_afresh_in_each_job(run_suite, tmp_path):

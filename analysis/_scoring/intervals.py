@@ -1,0 +1,168 @@
+"""Estimates and their 95% intervals, by a bootstrap that is widened where it rests on too little.
+
+A bootstrap knows only the outcomes that it has seen. Two things make up for that:
+
+- With few degrees of freedom, the interval grows by Student's t over the normal quantile.
+- With few runs, or few that differ from the rest, it also allows for an outcome that none of N
+  runs has shown. Its chance may be up to 1 - 0.025^(1/N) (Clopper and Pearson, 1934), and it may
+  be the best or the worst that a score can be.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .._suites.suite import Array
+
+_DRAWS = 2000
+_TAIL = 0.025
+NORMAL_QUANTILE = 1.96
+_ENOUGH_FREEDOM, _ENOUGH_RUNS, _ENOUGH_THAT_DIFFER = 20, 20, 8
+_ROUNDING = 1e-12
+
+
+class Sample(NamedTuple):
+    """One solver's scores on one function, and their weight in an estimate."""
+
+    dimension: int
+    function: int
+    instances: tuple[int, ...]
+    scores: Array  # from 0 to 1, with a row for each instance, and for a curve a column a point
+    weight: float
+    origin: object  # equal for samples that are scored alike from the very same runs
+
+    def times(self, factor: float) -> "Sample":
+        return self._replace(weight=factor * self.weight)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    draws: Array  # NaN where a function has a single instance, which says nothing of the spread
+    samples: tuple[Sample, ...] = ()
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample]) -> "Estimate":
+        value, draws = 0.0, np.zeros(_DRAWS)
+        for sample in samples:
+            shares = sample.scores * sample.weight
+            value += float(shares.mean())
+            draws += _resampling(sample.dimension, sample.function, sample.instances) @ shares
+        return cls(value, draws, tuple(samples))
+
+    @classmethod
+    def normal(cls, value: float, deviation: float, seed: Sequence[int]) -> "Estimate":
+        """For a figure with no runs behind it, whose noise is independent of any other's."""
+        return cls(value, np.random.default_rng(seed).normal(value, deviation, _DRAWS))
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        samples = (*self.samples, *(sample.times(-1) for sample in other.samples))
+        return Estimate(self.value - other.value, self.draws - other.draws, samples)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """For other instances of these functions."""
+        low, high = _percentiles(self.draws)
+        if self.samples and not math.isnan(low) and not self._cancels():
+            low, high = widened(self.value, low, high, self.samples)
+        return float(low), float(high)
+
+    @property
+    def interval_over_functions(self) -> tuple[float, float]:
+        """For other functions like these. A single one gives none."""
+        parts: dict[int, float] = defaultdict(float)
+        for sample in self.samples:
+            parts[sample.function] += sample.weight * float(sample.scores.mean())
+        if len(parts) < 2:
+            return math.nan, math.nan
+        values = len(parts) * np.array(list(parts.values()))
+        low, high = _percentiles(_resampling(0, 0, tuple(parts)) @ values)
+        if not self._cancels():
+            low, high = _widened(self.value, (low, high), [values], len(parts), _room(self.samples))
+        return float(low), float(high)
+
+    def _cancels(self) -> bool:
+        """Whether it sets runs against copies of themselves, so that it is exactly 0."""
+        weights: dict[tuple[tuple[int, ...], int, object], float] = defaultdict(float)
+        for sample in self.samples:
+            weights[sample.instances, sample.function, sample.origin] += sample.weight
+        runs = sum(len(instances) for instances, *_ in weights)
+        return runs >= _ENOUGH_RUNS and all(abs(w) < _ROUNDING for w in weights.values())
+
+
+def mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    return Estimate(
+        sum(each.value for each in estimates) / len(estimates),
+        np.mean([each.draws for each in estimates], axis=0),
+        tuple(sample.times(1 / len(estimates)) for each in estimates for sample in each.samples),
+    )
+
+
+def widened(value: Any, low: Any, high: Any, samples: Sequence[Sample]) -> tuple[Any, Any]:
+    """An interval over instances, or a band of them, once it allows for what they cannot show."""
+    strata: dict[object, Any] = defaultdict(float)  # paired samples are one
+    sizes: dict[object, float] = defaultdict(float)
+    for sample in samples:
+        strata[sample[:3]] += sample.weight * sample.scores
+        sizes[sample[:3]] += abs(sample.weight)
+    runs = sum(sizes.values()) ** 2 / sum(sizes[key] ** 2 / len(strata[key]) for key in strata)
+    is_thin = runs < _ENOUGH_RUNS - _ROUNDING
+    return _widened(value, (low, high), list(strata.values()), runs, _room(samples), is_thin)
+
+
+def _widened(
+    value: Any,
+    interval: tuple[Any, Any],
+    strata: Sequence[Array],
+    count: float,
+    room: tuple[Any, Any],
+    is_thin: bool = False,
+) -> tuple[Any, Any]:
+    variance = spread = differing = np.zeros(np.shape(value))
+    for stratum in strata:
+        ordered, size = np.sort(stratum, axis=0), len(stratum)
+        own = ((ordered - ordered.sum(axis=0) / size) ** 2).sum(axis=0) / (size * (size - 1))
+        variance, spread = variance + own, spread + own**2 / (size - 1)
+        differing = differing + (np.abs(ordered - ordered[size // 2]) > _ROUNDING).sum(axis=0)
+    satterthwaite = variance**2 / np.maximum(spread, 1e-300)
+    freedom = np.maximum(np.minimum(satterthwaite, 2 * differing), 1)
+    growth = np.where(freedom < _ENOUGH_FREEDOM, stdtrit(freedom, 1 - _TAIL) / NORMAL_QUANTILE, 1)
+    unseen = (1 - _TAIL ** (1 / count)) * (is_thin | (differing < _ENOUGH_THAT_DIFFER))
+    below, above = (
+        np.minimum(np.maximum(growth * reach, unseen * most), most)
+        for reach, most in zip((value - interval[0], interval[1] - value), room, strict=True)
+    )
+    return value - below, value + above
+
+
+def _room(samples: Sequence[Sample]) -> tuple[Any, Any]:
+    """By how much the estimate would fall, and rise, if every score went to its end."""
+    below: Any = 0.0
+    for sample in samples:
+        mean = sample.scores.sum(axis=0) / len(sample.scores)
+        below += abs(sample.weight) * (mean if sample.weight > 0 else 1 - mean)
+    return below, np.maximum(sum(abs(sample.weight) for sample in samples) - below, 0)
+
+
+def _percentiles(draws: Array) -> tuple[float, float]:
+    low, high = np.percentile(draws, [100 * _TAIL, 100 * (1 - _TAIL)])
+    return float(low), float(high)
+
+
+@cache
+def _resampling(dimension: int, function: int, instances: tuple[int, ...]) -> Array:
+    """Weights that depend on the problems alone, which pairs solvers that ran the same ones.
+
+    Drawing one fewer than there are makes the bootstrap's variance unbiased.
+    """
+    count = len(instances)
+    if count == 1:
+        return np.full((_DRAWS, 1), np.nan)
+    rng = np.random.default_rng([dimension, function, *map(abs, instances)])
+    return rng.multinomial(count - 1, np.full(count, 1 / count), _DRAWS) / (count - 1)

@@ -1,0 +1,49 @@
+"""What a job had reached when it failed: it leaves each evaluation on its sandbox's trail."""
+
+import math
+import struct
+import time
+
+import numpy as np
+
+from .._storage.run import Run
+from .._studies.job import Job
+from .._suites.suite import OpenProblem
+from .._trego import Array
+from .environment import environment
+from .sandbox import leave
+
+_HEAD = struct.Struct("dd")  # the start value, and the number of constraints
+_ROW = struct.Struct("dd")  # the CPU time and the value; the point and its constraints follow
+
+
+class Tracer:
+    def __init__(self, problem: OpenProblem) -> None:
+        start = math.nan if problem.start_value is None else problem.start_value
+        leave(_HEAD.pack(start, problem.outcome_constraints))
+        self._started = time.process_time()
+        self.cpu_times: list[float] = []  # spent by each evaluation
+
+    def note(self, x: Array, value: float, gs: Array | None) -> None:
+        self.cpu_times.append(seconds := time.process_time() - self._started)
+        leave(_ROW.pack(seconds, value) + x.tobytes() + (b"" if gs is None else gs.tobytes()))
+
+
+def salvaged(job: Job, trail: bytes) -> Run | None:
+    """None if it failed before its first evaluation."""
+    if len(trail) <= _HEAD.size:
+        return None
+    (start, constraints), n = _HEAD.unpack_from(trail), job.dimension
+    rows = np.frombuffer(trail, offset=_HEAD.size).reshape(-1, 2 + n + int(constraints))
+    return Run(
+        job=job.describe(),
+        xs=job.protocol.suite.to_user(job.function, rows[:, 2 : 2 + n]),
+        fs=rows[:, 1],
+        gs=rows[:, 2 + n :],
+        start_value=None if math.isnan(start) else start,
+        solver_seed=job.seed,
+        cpu_seconds=float(rows[-1, 0]),
+        cpu_times=rows[:, 0],
+        notes=[],
+        environment=environment(),
+    )

@@ -1,0 +1,164 @@
+"""The slow evaluations of one job, written down as they are made, so that none is paid for twice.
+
+The file has a line of JSON for each. An evaluation is known by its point, and by how often the run
+has asked for that point before. Other lines hold the digests of the problem's files.
+"""
+
+import hashlib
+import json
+import os
+import random
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._trego import Array
+from .._users_code.reference import UsersCode
+from .._users_code.sources import changed_files
+
+Answer = tuple[float, Array]  # the value and the constraints
+Function = Callable[[Array], Answer]
+
+_SLOW_SECONDS = 1e-3  # a quicker call costs about as little as its line
+_DURABLE_SECONDS = 0.5  # from here on, it is worth waiting for the disk
+_START = "start"
+
+
+class Journal:
+    def __init__(self, path: Path | None = None, code: UsersCode | None = None) -> None:
+        """Without a path it keeps nothing."""
+        self._path, self._code = path, code
+        self._entries: dict[tuple[str, int], dict[str, Any]] = {}
+        self._files: dict[str, str] = {}
+        self._asked: Counter[bytes] = Counter()
+        self._expects_slow = True
+        self.notes: list[str] = []
+        for line in read_journal(path).splitlines():
+            with suppress(ValueError, KeyError, TypeError):  # a kill may have cut it short
+                self._take(json.loads(line))
+
+    def verify(self, function: Function, *, is_noisy: bool) -> None:
+        """After an edit to the problem's files, the journal holds only if two of its values do."""
+        if not (self._entries and self._code and self._is_edited(self._code)):
+            return
+        entries = [entry for entry in self._entries.values() if entry["x"] != _START]
+        probes = entries[:1] + entries[1:][-1:]
+        if is_noisy or not probes or not all(_holds(entry, function) for entry in probes):
+            self._append({"void": True})
+        else:
+            self._append({"files": _files_of(self._code)})
+
+    def start(self, function: Function, x: Array) -> Answer:
+        """The evaluation from which the run is scored."""
+        return self._answer(function, x, _START, 0)
+
+    def answer(self, function: Function, x: Array) -> Answer:
+        point = x.tobytes()
+        self._asked[point] += 1
+        return self._answer(function, x, point.hex(), self._asked[point])
+
+    def _answer(self, function: Function, x: Array, point: str, count: int) -> Answer:
+        if entry := self._entries.get((point, count)):
+            if "generators" in entry and entry["generators"][0] == _digest(_generators()):
+                _set_generators(entry["generators"][1])
+            return entry["f"], np.array(entry["g"], float)
+        before = _generators() if self._expects_slow and self._path else None
+        started = time.perf_counter()
+        value, gs = function(x)
+        seconds = time.perf_counter() - started
+        self._expects_slow = seconds >= _SLOW_SECONDS
+        if self._expects_slow and self._path:
+            entry = _entry(point, count, value, gs)
+            if before and (after := _generators()) != before:  # it draws noise from them
+                entry["generators"] = _digest(before), after
+            if self._code and (files := _files_of(self._code)) != self._files:
+                self._append({"files": files})
+            self._append(entry, durable=seconds >= _DURABLE_SECONDS)
+        return value, gs
+
+    def _is_edited(self, code: UsersCode) -> bool:
+        others = {name: digest for name, digest in self._files.items() if name != code.target}
+        is_same_file = self._files.get(code.target, code.sha256) == code.sha256
+        return not is_same_file or bool(changed_files(others, code.import_from))
+
+    def _take(self, line: dict[str, Any]) -> None:
+        if "void" in line:
+            self._entries, self._files = {}, {}
+        elif "files" in line:
+            self._files = line["files"]
+        else:
+            self._entries[line["x"], line["count"]] = line
+
+    def _append(self, line: dict[str, Any], durable: bool = False) -> None:
+        assert self._path
+        self._take(line)
+        try:
+            append_to_journal(self._path, _as_line(line), durable)
+        except OSError as error:  # the run itself may still be saved
+            self.notes[:] = [f"its journal could not be written: {error.strerror}"]
+
+
+def read_journal(path: Path | None) -> bytes:
+    try:
+        return path.read_bytes() if path else b""
+    except OSError:
+        return b""
+
+
+def append_to_journal(path: Path, content: bytes, durable: bool = False) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("ab", buffering=0) as stream:
+        stream.write(content)
+        if durable:
+            os.fsync(stream.fileno())
+
+
+def journal_of(
+    evaluations: Iterable[tuple[Array, float, Array]], start: Answer, files: dict[str, str]
+) -> bytes:
+    """For a run that was stored without one."""
+    lines, asked = [{"files": files}, _entry(_START, 0, *start)], Counter[str]()
+    for x, value, gs in evaluations:
+        asked[point := x.tobytes().hex()] += 1
+        lines.append(_entry(point, asked[point], value, gs))
+    return b"".join(map(_as_line, lines))
+
+
+def _entry(point: str, count: int, value: float, gs: Array) -> dict[str, Any]:
+    return {"x": point, "count": count, "f": float(value), "g": gs.tolist()}
+
+
+def _as_line(line: dict[str, Any]) -> bytes:
+    """It starts with the line break, so that it cannot run into one that was cut short."""
+    return f"\n{json.dumps(line)}".encode()
+
+
+def _files_of(code: UsersCode) -> dict[str, str]:
+    return code.sources() | ({code.target: code.sha256} if code.sha256 else {})
+
+
+def _holds(entry: dict[str, Any], function: Function) -> bool:
+    value, gs = function(np.frombuffer(bytes.fromhex(entry["x"])).copy())
+    return np.array_equal([value, *gs], [entry["f"], *entry["g"]], equal_nan=True)
+
+
+def _generators() -> list[Any]:
+    """The states of numpy's and Python's global ones, as JSON can hold them."""
+    name, key, *rest = np.random.get_state()
+    version, words, spare = random.getstate()
+    return [[name, np.asarray(key).tolist(), *rest], [version, list(words), spare]]
+
+
+def _set_generators(states: list[Any]) -> None:
+    of_numpy, (version, words, spare) = states
+    np.random.set_state(tuple(of_numpy))
+    random.setstate((version, tuple(words), spare))
+
+
+def _digest(states: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(states).encode()).hexdigest()[:16]

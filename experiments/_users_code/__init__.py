@@ -1,0 +1,1 @@
+"""Find, load and watch the code of a user's solver or suite."""

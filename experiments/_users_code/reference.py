@@ -1,0 +1,107 @@
+"""A user's function or class, named as `package.module:name` or `file.py:name`."""
+
+import hashlib
+import importlib
+from dataclasses import dataclass, field
+from os.path import expanduser
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .._errors import UsageError, unknown
+from . import namespaces, sources
+from .modules import module_from_source
+
+
+@dataclass(frozen=True, kw_only=True)
+class UsersCode:
+    target: str
+    import_from: str
+    source: bytes | None = field(default=None, repr=False)  # it travels, as no disk may be shared
+
+    @classmethod
+    def find(cls, reference: str, base: Path, what: str) -> "UsersCode":
+        place, _, name = reference.rpartition(":")
+        if not place or not all(part.isidentifier() for part in name.split(".")):
+            raise UsageError(
+                f"your own {what} is package.module:function or file.py:function; got {reference!r}"
+            )
+        if not place.lower().endswith(".py"):
+            return cls(target=reference, import_from=str(base.resolve()))
+        try:
+            path = (base / expanduser(place)).resolve()
+            source = path.read_bytes()
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", error)
+            raise UsageError(f"cannot read the {what} file {base / place}: {reason}") from None
+        return cls(target=f"{path.name}:{name}", import_from=str(path.parent), source=source)
+
+    @property
+    def place(self) -> str:
+        """The file's name, or the module's."""
+        return self.target.rpartition(":")[0]
+
+    @property
+    def function_name(self) -> str:
+        return self.target.rpartition(":")[2]
+
+    @property
+    def sha256(self) -> str | None:
+        return None if self.source is None else hashlib.sha256(self.source).hexdigest()
+
+    def load(self, name: str | None = None) -> Any:
+        """What the target names, or else what has this name beside it."""
+        with self.running():
+            found: Any = self._module()
+        for part in (name or self.function_name).split("."):
+            if not hasattr(found, part):
+                raise unknown(f"name in {self.place}", part, _own_names(found))
+            found = getattr(found, part)
+        return found
+
+    def running(self) -> "Running":
+        """A context in which imports find this code's helpers, and files count as read by it."""
+        return Running(self)
+
+    def sources(self) -> dict[str, str]:
+        """The digests of the other files that it has read in this process, by relative path."""
+        return sources.read_by(self._reader)
+
+    @property
+    def _reader(self) -> sources.Reader:
+        package = self.place.partition(".")[0] if self.source is None else ""
+        return sources.Reader(self.import_from, self.place, package)
+
+    def _module(self) -> ModuleType:
+        if self.source is None:
+            return importlib.import_module(self.place)
+        return module_from_source(Path(self.import_from, self.place), self.source)
+
+
+_running: list[UsersCode] = []  # the innermost last: a solver calls a problem
+
+
+class Running:
+    def __init__(self, code: UsersCode) -> None:
+        self._code = code
+
+    def __enter__(self) -> None:
+        _running.append(self._code)
+        _switch_to(self._code)
+
+    def __exit__(self, *error: object) -> None:
+        _running.pop()
+        _switch_to(_running[-1] if _running else None)
+
+
+def _switch_to(code: UsersCode | None) -> None:
+    sources.credit(code._reader if code else None)
+    if code:
+        namespaces.enter(code.import_from)
+
+
+def _own_names(holder: Any) -> list[str]:
+    module = holder.__name__ if isinstance(holder, ModuleType) else holder.__module__
+    public = ((name, getattr(holder, name, None)) for name in dir(holder) if name[0] != "_")
+    own = [n for n, value in public if callable(value) and getattr(value, "__module__", "") == module]
+    return own or ["the functions that you define there"]

@@ -1,0 +1,129 @@
+"""Note the files that a user's code reads, modules and data alike, so that an edit is noticed.
+
+Python reports every file that it opens. It cannot report what a C library or another program does.
+"""
+
+import hashlib
+import importlib.util
+import os
+import stat
+import sys
+import sysconfig
+import time
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import trego
+
+from .modules import SCRATCH_VARIABLE
+
+_MOST_FILES = 1000
+_BLOCK, _MOST_BLOCKS = 2**20, 64  # of a larger file, so many evenly spaced blocks are hashed
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages", ".cache", ".config"}
+_SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/System")
+
+
+class Reader(NamedTuple):
+    folder: str
+    place: str
+    package: str  # its own, which counts even where it is installed
+
+
+class _Watch:
+    def __init__(self) -> None:
+        self.reader: Reader | None = None
+        self.since = time.time_ns()
+        self.inputs: dict[Reader, dict[Path, str]] = defaultdict(dict)
+        self.outputs: set[Path] = set()
+        self._digests: dict[tuple[Path, int, int], str] = {}
+
+    def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and (reader := self.reader):
+            self.reader = None  # so that it does not hear itself
+            try:
+                with suppress(OSError, TypeError, ValueError):
+                    self._note(reader, _source_of(arguments[0]), arguments[2])
+            finally:
+                self.reader = reader
+
+    def _note(self, reader: Reader, path: Path, flags: int) -> None:
+        inputs = self.inputs[reader]
+        if path in self.outputs or not _is_the_users(path, reader):
+            return
+        if flags & (os.O_WRONLY | os.O_RDWR) or (status := path.stat()).st_mtime_ns > self.since:
+            self.outputs.add(path)  # written by the code, or by a program that it runs
+        elif stat.S_ISREG(status.st_mode) and (path in inputs or len(inputs) < _MOST_FILES):
+            version = path, status.st_mtime_ns, status.st_size
+            inputs[path] = self._digests[version] = self._digests.get(version) or digest_of(path)
+
+
+_watch = _Watch()
+
+
+def start_job() -> None:
+    """Call this in a sandbox, since a process can never stop listening."""
+    _listen()
+    _watch.since = time.time_ns()
+
+
+@cache
+def _listen() -> None:
+    sys.addaudithook(_watch.hear)
+
+
+def credit(reader: Reader | None) -> None:
+    _watch.reader = reader
+
+
+def read_by(reader: Reader) -> dict[str, str]:
+    inputs = (item for item in _watch.inputs[reader].items() if item[0] not in _watch.outputs)
+    return {os.path.relpath(path, reader.folder): digest for path, digest in inputs}
+
+
+def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
+    """Those that now hold something else. A file that is gone may only have moved."""
+    changed = []
+    for name, digest in digests.items():
+        with suppress(OSError):
+            changed += [name] * (digest_of(Path(folder, name)) != digest)
+    return changed
+
+
+def digest_of(path: Path) -> str:
+    size = path.stat().st_size
+    digest = hashlib.sha256(str(size).encode())
+    with path.open("rb") as stream:
+        for start in range(0, size, max(_BLOCK, -(-size // _MOST_BLOCKS))):
+            stream.seek(start)
+            digest.update(stream.read(_BLOCK))
+    return digest.hexdigest()[:16]
+
+
+def _source_of(opened: Any) -> Path:
+    """An import may read a module's bytecode alone."""
+    name = os.path.abspath(os.fsdecode(opened))  # noqa: PTH100 (links stay, as the user sees them)
+    return Path(importlib.util.source_from_cache(name) if name.endswith(".pyc") else name)
+
+
+def _is_the_users(path: Path, reader: Reader) -> bool:
+    if path.is_relative_to(reader.folder):
+        parts = path.relative_to(reader.folder).parts
+    elif any(map(path.is_relative_to, _SYSTEM_FOLDERS)) and reader.package not in path.parts:
+        return False
+    else:
+        parts = path.parts
+    if any(map(path.is_relative_to, _harness_folders())) or "__pycache__" in parts:
+        return False
+    if _LIBRARY_FOLDERS.intersection(parts):
+        return reader.package in parts or f"{reader.package}.py" in parts
+    return not path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+@cache
+def _harness_folders() -> list[Path]:
+    own = [Path(trego.__file__).parent, Path(__file__).parents[1]]
+    return [*own, Path(os.environ[SCRATCH_VARIABLE])] if SCRATCH_VARIABLE in os.environ else own
