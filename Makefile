@@ -14,7 +14,7 @@ PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy
 
-.PHONY: demo bench paper publish figures archive verify speed outside trials test lint install extras
+.PHONY: demo bench paper publish figures archive verify speed outside coverage trials test lint install extras
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -49,6 +49,9 @@ speed: extras
 
 outside: extras
 	$(MODULE).outside $(FLAGS)
+
+coverage: install
+	$(MODULE).coverage $(FLAGS)
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
 WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(part)")

@@ -161,7 +161,7 @@ def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) 
     in_study = {entry.solver.name.lower(): entry for entry in study.entries}
     entries: list[Entry] = []
     for name in arguments.solvers:
-        entry = in_study.get(name.strip().lower()) or Entry(solver_from_flag(name, Path.cwd()))
+        entry = in_study.get(name.strip().lower()) or Entry(solver_from_flag(name, Path.cwd()).on(study.protocol.suite))
         if entry not in entries:
             entries.append(entry)
     entries = entries or list(study.entries)

@@ -7,11 +7,23 @@ import pytest
 
 # Before numpy loads. The thread tests set their own limits.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# A seeded run follows the last bit of BLAS, so take one kernel wherever the processor can run it.
-CPU = Path("/proc/cpuinfo")
-if CPU.exists() and " avx2 " in CPU.read_text():
-    os.environ.setdefault("OPENBLAS_CORETYPE", "Haswell")
 os.environ["MPLBACKEND"] = "agg"
+
+
+def pytest_addoption(parser):
+    text = "add this to every seed that a test gives the optimizer; no test may depend on its luck"
+    parser.addoption("--shift-seeds", type=int, default=0, help=text)
+
+
+@pytest.fixture(autouse=True)
+def shifted_seeds(request, monkeypatch):
+    if shift := request.config.getoption("--shift-seeds"):
+        from trego._interface import run
+
+        def generator(seed):
+            return run.np.random.default_rng(None if seed is None else seed + shift)
+
+        monkeypatch.setattr(run, "default_rng", generator)
 
 
 def pytest_configure(config):

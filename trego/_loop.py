@@ -10,6 +10,7 @@ region holds the phase and the steps taken in it.
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -76,8 +77,10 @@ class Loop:
     def observe(self, state: State, proposal: Proposal, told: Evaluation) -> State:
         point, before, region = self._variables.to_unit(proposal.x), state.history, state.region
         history = before.with_evaluation(proposal, point, told)
-        if region is None:
-            return state._replace(history=self.judge.revised(history, before, None, math.inf))
+        # The first value ends a region that has followed the constraints alone.
+        if region is None or told.value < before.values[region.centre] == math.inf:
+            history = self.judge.revised(history, before, None, math.inf)
+            return state._replace(history=history, region=None)
         if self.judge.revises:
             history = self.judge.revised(history, before, region.centre, region.sigma)
             region = revalued(region, before.merits, history.merits)
@@ -100,6 +103,30 @@ class Loop:
             is_within_noise=self.judge.is_within_noise(history, region.centre),
         )
         return state._replace(history=history, region=self._rule.advance(region, outcome))
+
+    def without(self, state: State, places: Collection[int]) -> State:
+        """As if these evaluations had never been told. A region that one of them led starts anew."""
+        old, region = state.history, state.region
+        moved = {place: new for new, place in enumerate(sorted({*range(len(old))} - {*places}))}
+        history = History.empty(old.xs.shape[1], old.points.shape[1], old.gs.shape[1])
+        history = replace(history, precision=old.precision)
+        for place in moved:
+            proposal, told = old.row(place, self._variables.equalities.hold(old.xs[place]).item())
+            proposal = proposal._replace(centre=moved.get(proposal.centre, -1))
+            longer = history.with_evaluation(proposal, old.points[place], told)
+            history = self.judge.revised(longer, history, None, math.inf)
+        if region and {region.centre, *old.centres}.isdisjoint(places):
+            centre = moved[region.centre]
+            region = region._replace(centre=centre, value=float(history.merits[centre]), recent=())
+        if region is state.region or (region and region.value == math.inf):
+            self._planner.forget_region()
+            region = None
+        return state._replace(
+            history=history,
+            region=region,
+            pending=tuple(p._replace(centre=moved.get(p.centre, -1)) for p in state.pending),
+            first=sum(place < state.first for place in moved),
+        )
 
     def memory(self) -> dict[str, Any]:
         """All that proposing changes, apart from the State."""
@@ -141,7 +168,7 @@ class Loop:
         return state
 
     def _repeat(self, state: State) -> Proposal | None:
-        """Of a noisy value that is too good to be believed at once."""
+        """Propose to repeat a point whose noisy value looks too good to trust."""
         for place in self.judge.doubted(state.history):
             x = state.history.xs[place]
             if not any(np.array_equal(x, waiting.x) for waiting in state.pending):
@@ -207,13 +234,14 @@ class Loop:
             merits=merits,
             draws=history.values[usable],
             noise=history.beliefs.noise[usable] if history.beliefs else None,
-            gs=history.gs.take(usable, axis=0),
+            gs=history.judged_gs.take(usable, axis=0),
             lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
             evaluations=len(history),
             failures=len(search.failed),
+            are_failures_infeasible=bool(search.outcomes and search.outcomes.explain_failures),
         )
 
     def _poll(self, situation: Situation, search: StepSearch) -> Proposal | None:

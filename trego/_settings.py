@@ -1,6 +1,7 @@
 """What distinguishes one variant from another."""
 
 import math
+import re
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal, get_args, get_type_hints
@@ -9,6 +10,8 @@ from typing import Any, Literal, get_args, get_type_hints
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The parameters of Algorithm 1. The defaults are the paper's, the variant `gl1-1`.
+
+    To change a setting of another variant, such as `plus`, use `Settings.of`.
 
     Attributes:
         global_steps: G, the global steps that open an iteration.
@@ -47,6 +50,13 @@ class Settings:
     lcb_deviations: float = 2.0
     local_search: Literal["bayesian", "quadratic"] = "bayesian"
     restart_every_fit: bool = False
+
+    @classmethod
+    def of(cls, variant: str, **changes: Any) -> "Settings":
+        """A named variant with some changes, as in `Settings.of("plus", beta=0.7)`."""
+        if unknown := sorted(changes.keys() - _STORED):
+            raise ValueError(f"the settings are {', '.join(_STORED)}; got {', '.join(unknown)}")
+        return cls(**_differences(usual_name(variant)) | changes)
 
     def __post_init__(self) -> None:
         self._check_count("global_steps")
@@ -90,6 +100,43 @@ _CHOICES = {
     for name, hint in get_type_hints(Settings).items()
     if get_args(hint) and all(isinstance(choice, str) for choice in get_args(hint))
 }
+
+# How each named variant differs from the defaults. The first eight are the paper's Table 1.
+_NAMED: dict[str, dict[str, Any]] = {
+    "gl1-1": {},
+    "gl1-4": {"local_steps": 4},
+    "smV0": {"initial_volume": 0.1},
+    "lgV0": {"initial_volume": 0.4},
+    "fstC": {"beta": 0.5},
+    "fstCsmV0": {"beta": 0.5, "initial_volume": 0.1},
+    "locGP": {"model": "local"},
+    "ego": {"local_steps": 0},
+    "diceoptim": {"rule": "diceoptim", "local_steps": 4, "rho_factor": 1e-4},
+    "plus": {
+        "rule": "plus", "design": "axes", "model": "plus", "local_steps": 4, "beta": 0.8,
+        "gamma": 4.0, "d_max": 2.0, "rho_factor": 1e-8,
+    },
+    "trike": {"rule": "trike", "global_steps": 0},
+}  # fmt: skip
+NAMES = (*_NAMED, "glG-L")
+_RATIO = re.compile(r"gl(\d{1,6})-(\d{1,6})")
+
+
+def usual_name(variant: str) -> str:
+    """Of a variant whose name is given in any letter case."""
+    lowered = str(variant).strip().lower()
+    if match := _RATIO.fullmatch(lowered):
+        return f"gl{int(match[1])}-{int(match[2])}"
+    for name in (name for name in _NAMED if name.lower() == lowered):
+        return name
+    raise ValueError(f"variant must be one of {', '.join(NAMES)}, or a Settings; got {variant!r}")
+
+
+def _differences(name: str) -> dict[str, Any]:
+    if match := _RATIO.fullmatch(name):
+        return {"global_steps": int(match[1]), "local_steps": int(match[2])}
+    return _NAMED[name]
+
 
 # Checkpoints and run folders hold these. A new setting must be added here, with a migration.
 _STORED = (

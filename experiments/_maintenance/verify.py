@@ -37,7 +37,7 @@ class Published:
         archive = Archive.read(path)
         suite = suite_named(archive.protocol.get("suite", DEFAULT_SUITE.name), path.parent)
         given = {key: value for key, value in archive.protocol.items() if value is not None}
-        solver = Solver(archive.name, **archive.record["definition"])
+        solver = Solver(archive.name, **archive.record["definition"]).on(suite)
         return cls(archive, solver, Study.of(suite).updated(given).protocol)
 
     def obstacle(self) -> str | None:

@@ -16,7 +16,7 @@ from typing import Any, Literal
 from trego import Settings
 
 from .._errors import UsageError, unknown
-from .._suites.suite import Feature
+from .._suites.suite import Feature, Suite
 from .._trego import NAMES, revision_of, stored_settings, variant_named, warm_up
 from .._users_code.reference import UsersCode
 from .own import own_solver
@@ -58,15 +58,21 @@ class Solver:
     target: str
     options: Mapping[str, Any] = field(default_factory=dict)
     code: UsersCode | None = None
+    is_on_plain_suite: bool = True
 
     @cached_property
     def revision(self) -> int:
         """Runs of different revisions are never mixed."""
         if self.kind == "variant":
-            return revision_of(Settings(**self.options))
+            return revision_of(Settings(**self.options), is_plain=self.is_on_plain_suite)
         if self.target.startswith(f"{__package__}."):  # a variant in batches, or less a part
-            return revision_of(variant_named(self.options.get("variant", "plus"))[1])
+            return revision_of(Settings.of(self.options.get("variant", "plus")), is_plain=self.is_on_plain_suite)
         return _BUILT_IN[self.target].revision if self.kind == "built-in" else 1
+
+    def on(self, suite: Suite) -> "Solver":
+        """Its revision may depend on what the suite asks of it."""
+        features = {feature for f in suite.functions for feature in suite.features(f)}
+        return replace(self, is_on_plain_suite=features <= {"integers"})
 
     def supports(self, feature: Feature) -> bool:
         """The user's own solver is taken at its word."""

@@ -9,13 +9,11 @@ from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from .._errors import UsageError
 from .._studies.job import IMPLIED, Job
 from .._suites.journal import append_to_journal
 from .._suites.suite import ProblemId
-from .._trego import DamagedFileError, require_known_format, write_atomically
+from .._trego import DamagedFileError, locked, require_known_format, write_atomically
 from .run import Run, packed, read_run
 
 # Format 2 added suites and revisions, and 3 published runs, failures, sources and tolerances. Each
@@ -88,7 +86,7 @@ class RunFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Exclusive use of the manifest and the logs. The system frees it when a process dies."""
-        with FileLock(self.root / ".lock"):
+        with locked(self.root / ".lock"):
             yield
 
     def manifest(self) -> dict[str, Any]:

@@ -31,6 +31,10 @@ class Study:
     selection: Selection
     protocol: Protocol
 
+    def __post_init__(self) -> None:
+        bound = (replace(e, solver=e.solver.on(self.protocol.suite)) for e in self.entries)
+        object.__setattr__(self, "entries", tuple(bound))
+
     @classmethod
     def of(cls, suite: Suite, name: str = "run") -> "Study":
         """The suite's usual problems, and no solvers yet."""

@@ -2,6 +2,7 @@
 
 import errno
 import hashlib
+import math
 import os
 import sys
 import threading
@@ -42,7 +43,14 @@ class ThreadLock:
 def sole_use(path: Path, *, patience: float) -> Iterator[None]:
     """The system frees the lock when its process dies. `patience` is in seconds."""
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]
-    marker, deadline = path.parent.resolve() / f".{digest}.lock", time.monotonic() + patience
+    with locked(path.parent.resolve() / f".{digest}.lock", patience, path):
+        yield
+
+
+@contextmanager
+def locked(marker: Path, patience: float = math.inf, path: Path | None = None) -> Iterator[None]:
+    """`path` is what the marker stands for. A file system without locks keeps nobody out."""
+    path, deadline = path or marker, time.monotonic() + patience
     while True:
         with ExitStack() as stack:
             try:

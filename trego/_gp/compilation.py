@@ -14,7 +14,9 @@ from functools import cache
 from pathlib import Path
 
 from .._base.files import write_atomically
+from .._base.locks import locked
 from . import jit
+from .jit import INVENTORY
 
 _CHILD = """
 from trego._gp import compilation
@@ -22,7 +24,6 @@ from trego._interface.warm_up import warm_up
 compilation.is_the_compiler = True
 warm_up()
 """
-_INVENTORY = "inventory.json"  # the size and checksum of each file, written last
 
 is_the_compiler = False
 
@@ -35,28 +36,26 @@ def ensure_compiled() -> None:
     folder = Path(jit.CACHE_FOLDER)
     if _is_whole(folder):
         return
-    from filelock import FileLock
-
-    with suppress(OSError, subprocess.CalledProcessError), FileLock(folder / "lock"):
+    with suppress(OSError, subprocess.CalledProcessError), locked(folder / "lock"):
         if not _is_whole(folder):
             _rebuild(folder)
 
 
 def _rebuild(folder: Path) -> None:
     for path in _files(folder):
-        if not _is_readable(path) or (folder / _INVENTORY).exists():
+        if not _is_readable(path) or (folder / INVENTORY).exists():
             path.unlink()
-    (folder / _INVENTORY).unlink(missing_ok=True)
+    (folder / INVENTORY).unlink(missing_ok=True)
     if not getattr(sys, "frozen", False):
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         subprocess.run([sys.executable, "-P", "-c", _CHILD], env=environment, check=True)
         inventory = {str(path.relative_to(folder)): _summary(path) for path in _files(folder)}
-        write_atomically(folder / _INVENTORY, json.dumps(inventory).encode())
+        write_atomically(folder / INVENTORY, json.dumps(inventory).encode())
 
 
 def _is_whole(folder: Path) -> bool:
     try:
-        for name, stored in json.loads((folder / _INVENTORY).read_bytes()).items():
+        for name, stored in json.loads((folder / INVENTORY).read_bytes()).items():
             found = _summary(folder / name)
             has_grown = found[0] > stored[0] and _is_readable(folder / name)  # an index can
             if found != stored and not has_grown:

@@ -1,7 +1,9 @@
 """Compile with numba, once: cached in the user's cache folder, never in site-packages."""
 
+import atexit
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -14,6 +16,8 @@ from numba.core import event
 from numba.core.codegen import get_host_cpu_features
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+INVENTORY = "inventory.json"  # the size and checksum of each file in the cache, written last
 
 
 def _cache_folder() -> str | None:
@@ -36,8 +40,24 @@ def _cache_folder() -> str | None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return None
+        return _writable_copy(folder)
     return str(folder)
+
+
+def _writable_copy(folder: Path) -> str | None:
+    """Of a complete cache, as in a container's image. numba reads none that it cannot write to."""
+    try:
+        (folder / INVENTORY).read_bytes()
+        copy = tempfile.mkdtemp(prefix="trego-")
+        owner = os.getpid()
+        atexit.register(lambda: os.getpid() == owner and shutil.rmtree(copy, ignore_errors=True))
+        for path in (path for path in folder.rglob("*") if path.is_file()):
+            place = Path(copy, path.relative_to(folder))
+            place.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, place)
+    except OSError:
+        return None
+    return copy
 
 
 CACHE_FOLDER = _cache_folder()

@@ -17,7 +17,9 @@ from .._settings import Settings, stored_settings
 from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
-FORMAT = 2  # it added "options", and in the history "gs", "merits" and "beliefs"
+# Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
+# the beliefs, and took "safe_errors" from them.
+FORMAT = 3
 _KIND = "trego checkpoint"
 
 # For each class, the key in the file and the field that it fills.
@@ -27,7 +29,7 @@ _HISTORY = {
 }  # fmt: skip
 _BELIEFS = {
     "estimates": "estimates", "errors": "errors", "noise": "noise", "outliers": "is_outlier",
-    "safe_errors": "safe_errors", "doubted": "is_doubted", "model": "model",
+    "gs": "gs", "doubted": "is_doubted", "model": "model",
 }  # fmt: skip
 _DESIGN = {"points": "points", "moves": "moves", "base": "base"}
 _REGION = {
@@ -85,6 +87,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
         tree = _with_arrays(header["tree"], arrays)
         if header["format"] == 1:
             _upgrade_from_1(tree)
+        if header["format"] <= 2:
+            _upgrade_from_2(tree)
         return Checkpoint(
             bounds=tree["bounds"],
             options=tree["options"],
@@ -106,6 +110,12 @@ def _upgrade_from_1(tree: dict[str, Any]) -> None:
         "merits": history["ranks"],
         "beliefs": None,
     }
+
+
+def _upgrade_from_2(tree: dict[str, Any]) -> None:
+    history = tree["state"]["history"]
+    if history["beliefs"]:
+        history["beliefs"]["gs"] = history["gs"].copy()
 
 
 def _state(stored: dict[str, Any]) -> State:

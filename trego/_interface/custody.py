@@ -1,17 +1,21 @@
-"""Keep one process from saving over the evaluations of another."""
+"""Keep a save from losing the evaluations that its file holds."""
 
 import hashlib
+import itertools
 import os
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from os.path import expanduser
 from pathlib import Path
 
 import numpy as np
 
-from .._base.files import DamagedFileError
+from .._base.files import DamagedFileError, write_atomically
 from .._base.locks import FileInUseError, sole_use
+from .._base.types import Array
+from .._base.warn import warn
 from .._problem.history import History
 from .checkpoint import read_checkpoint
 
@@ -30,30 +34,53 @@ class Custody:
 
     def __init__(self) -> None:
         self._since, self._known = time.time(), set[Path]()
+        self._withdrawn: Counter[bytes] = Counter()
+        self._own: dict[Path, bytes] = {}  # the digest of what this one last left in each file
 
     def note(self, path: Path) -> None:
         self._known.add(path)
 
+    def note_withdrawn(self, evaluations: Iterable[tuple[Array, float]]) -> None:
+        self._withdrawn.update(np.append(x, f).tobytes() for x, f in evaluations)
+
     def save(self, path: Path, history: History, write: Callable[[Path], None]) -> None:
         with sole_use(path, patience=_PATIENCE):
-            if lacking := self._would_lose(path, history):
+            lacking = self._lacking(path, history)
+            if lacking and self._is_anothers(path):
                 raise FileInUseError(
                     f"{path} holds {lacking} evaluations that another process has added; "
                     "save to another file, or load that one and tell it yours"
                 )
+            kept = _keep_a_copy(path) if lacking else None
             write(path)
             note_written(path)
+            self._own[path] = _last_written.get((os.getpid(), path), b"")
         self.note(path)
+        if kept:
+            warn(
+                f"{path} held {lacking} evaluations that this optimizer lacks, and is kept as "
+                f"{kept}. To go on with them, use Optimizer.load"
+            )
 
-    def _would_lose(self, path: Path, history: History) -> int:
-        """A file from before this optimizer, or from this process, is replaced on purpose."""
+    def _lacking(self, path: Path, history: History) -> int:
+        """How many of the file's evaluations are neither in the history nor withdrawn from it."""
         with suppress(OSError, DamagedFileError):
-            is_shared = path in self._known or path.stat().st_mtime > self._since
-            if is_shared and _digest(path) != _last_written.get((os.getpid(), path)):
-                return len(
-                    _evaluations(read_checkpoint(path).state.history) - _evaluations(history)
-                )
+            if _digest(path) != self._own.get(path):
+                stored = _evaluations(read_checkpoint(path).state.history)
+                return (stored - _evaluations(history) - self._withdrawn).total()
         return 0
+
+    def _is_anothers(self, path: Path) -> bool:
+        """Whether another process has written it since this optimizer began."""
+        is_shared = path in self._known or path.stat().st_mtime > self._since
+        return is_shared and _digest(path) != _last_written.get((os.getpid(), path))
+
+
+def _keep_a_copy(path: Path) -> Path:
+    names = (path.with_name(f"{path.stem}.earlier-{k}{path.suffix}") for k in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    write_atomically(copy, path.read_bytes(), durable=True)
+    return copy
 
 
 def note_written(path: Path) -> None:
@@ -65,5 +92,5 @@ def _digest(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).digest()
 
 
-def _evaluations(history: History) -> set[bytes]:
-    return {row.tobytes() for row in np.column_stack([history.xs, history.fs])}
+def _evaluations(history: History) -> Counter[bytes]:
+    return Counter(row.tobytes() for row in np.column_stack([history.xs, history.fs]))

@@ -18,6 +18,9 @@ from .evaluation import Submit
 from .result import FOUND, INTERRUPTED
 from .run import Run
 
+# Standard errors by which a noisy estimate must pass the target, as it is tested after every call.
+_SURE = 2.5
+
 
 @dataclass(kw_only=True)
 class Driver:
@@ -156,13 +159,16 @@ class Driver:
         return bool(self.reason)
 
     def _has_reached_target(self) -> bool:
-        """A noisy value has, once its estimate is beyond the target by its standard error."""
-        if self.target is None or (best := self.run.best) is None:
+        if self.target is None or not len(self.run.history):
             return False
-        history = self.run.history
-        error = history.beliefs.safe_errors[best] if history.beliefs else 0.0
-        is_beyond = history.estimates[best] + error <= self.run.definition.sign * self.target
-        return bool(history.is_feasible[best] and is_beyond)
+        goal = self.run.definition.sign * self.target
+        if self.run.history.estimates.min() > goal:  # which spares the fits of an assessment
+            return False
+        found = self.run.assessment()
+        if found.best is None or not found.is_feasible[found.best]:
+            return False
+        doubt = _SURE * found.error if self.run.definition.noisy else 0.0
+        return bool(found.estimates[found.best] + doubt <= goal)
 
 
 def _calls(run: Run) -> int:

@@ -22,6 +22,8 @@ from .._variants.names import DEFAULT, as_settings
 from .custody import checkpoint_path, note_written
 from .driver import Driver
 from .evaluation import Call, checked_executor, submitting
+from .generators import warn_of_copied_generator
+from .known import tell_known
 from .run import Run
 
 _LOCK_PATIENCE = 0.5  # seconds, for an Optimizer that is only saving
@@ -64,7 +66,7 @@ def minimize(
             each free variable.
         known: Points and their values, `(xs, fs)`, or with `outcome_constraints` `(xs, fs, gs)`.
             They do not count towards the budget.
-        target: Stop at a value this good.
+        target: Stop at a value this good. With `noisy`, stop once that is beyond doubt.
         time_limit: Start no evaluation after so many seconds.
         callback: Gets the result after each evaluation. Return True, or raise StopIteration,
             to stop.
@@ -106,6 +108,8 @@ def minimize(
         budget = 30 * max(definition.variables.dimension, 1)
     budget = whole_number("budget", budget, 1, MAX_POINTS)
     call = Call(fun, args if isinstance(args, tuple) else (args,), definition.outcome_constraints)
+    if definition.noisy and (workers > 1 or executor):
+        warn_of_copied_generator(fun, args, executor)
     path = None if checkpoint is None else checkpoint_path(checkpoint)
 
     with ExitStack() as stack:
@@ -117,7 +121,7 @@ def minimize(
         else:
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
         if known is not None:
-            _tell_known(run, known, budget)
+            tell_known(run, known, budget)
         driver = Driver(
             run=run,
             budget=budget,
@@ -163,26 +167,3 @@ def _not_nan(name: str, value: Any) -> float:
     if math.isnan(number):
         raise ValueError(f"{name} must be a number; got {value!r}")
     return number
-
-
-def _tell_known(run: Run, known: tuple[ArrayLike, ...], budget: int) -> None:
-    count = run.definition.outcome_constraints
-    if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
-        form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
-        raise ValueError(f"known must be {form}; got {known!r}")
-    xs, fs = np.atleast_1d(numbers("known xs", known[0])), numbers("known fs", known[1]).ravel()
-    gs = numbers("known gs", known[2] if count else ())
-    if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
-        raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
-    if len(xs) != len(fs):
-        raise ValueError(f"known must have a value for each point; got {len(xs)} and {len(fs)}")
-    if len(fs) + budget > MAX_POINTS:
-        raise ValueError(
-            f"known points and budget may add up to {MAX_POINTS}; got {len(fs)} and {budget}"
-        )
-    history = run.history
-    resumed = {np.append(x, f).tobytes() for x, f in zip(history.xs, history.fs, strict=True)}
-    for i, (x, value, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
-        point = run.variables.checked(f"known xs[{i}]", x)
-        if np.append(point, value).tobytes() not in resumed:
-            run.tell(point, value, g)

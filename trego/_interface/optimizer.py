@@ -88,13 +88,30 @@ class Optimizer:
                 else np.array(self._run.ask(whole_number("n", n, 1)))
             )
 
-    def tell(self, x: ArrayLike, value: ArrayLike, outcomes: ArrayLike | None = None) -> None:
-        """Report the value at a point, asked or not, and its constraints if they are measured.
+    def tell(
+        self,
+        x: ArrayLike,
+        value: ArrayLike,
+        outcomes: ArrayLike | None = None,
+        *,
+        asked: ArrayLike | None = None,
+    ) -> None:
+        """Report the value at a point, whether it was asked or not.
 
-        NaN or infinity marks a failure, which needs no outcomes.
+        Args:
+            x: The settings that really ran. They answer the nearest pending ask, if they are
+                within 1% of each range from it.
+            value: NaN or infinity marks a failure.
+            outcomes: The measured constraints, which a failure need not have.
+            asked: The pending point that this answers, however far from it `x` is.
         """
         with self._lock:
-            self._run.tell(x, value, outcomes)
+            self._run.tell(x, value, outcomes, asked)
+
+    def forget(self, x: ArrayLike) -> None:
+        """Withdraw the pending ask for x, or else all the values that were told at x."""
+        with self._lock:
+            self._custody.note_withdrawn(self._run.forget(x))
 
     def result(self) -> "OptimizeResult":
         """The best point so far as `x` and `fun`, and every evaluation in the order told.
@@ -110,7 +127,8 @@ class Optimizer:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint, atomically. `load` continues from it bit for bit.
 
-        It raises RuntimeError rather than lose what another process has added to the file.
+        It raises RuntimeError rather than lose what another process has added to the file. Any
+        other file with evaluations that this optimizer lacks is kept beside it, with a warning.
         """
         with self._lock:
             self._custody.save(checkpoint_path(path), self._run.history, self._run.save)

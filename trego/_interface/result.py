@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._judging.assessment import Assessment
 from .._problem.definition import Definition
 from .._problem.history import History
 
@@ -19,19 +20,23 @@ _MESSAGES = {
 }
 
 
-def result_of(history: History, best: int | None, definition: Definition) -> "OptimizeResult":
+def result_of(history: History, assessment: Assessment, definition: Definition) -> "OptimizeResult":
     from scipy.optimize import OptimizeResult
 
-    feasible, phases, found = history.is_feasible, history.phases, best is not None
-    status = FOUND if feasible.any() else INFEASIBLE if found else NO_VALUE
+    best, estimates, gs, feasible, error = assessment
+    phases, found = history.phases, best is not None
+    status = NO_VALUE if not found else FOUND if feasible[best] else INFEASIBLE
+    message = _MESSAGES[status]
+    if not found and (np.isfinite(history.fs) & np.isfinite(history.gs).all(axis=1)).any():
+        status, message = INFEASIBLE, "Every point with a value breaks the constraints."
     result = OptimizeResult(
         x=history.xs[best].copy() if found else np.full(len(definition.bounds), np.nan),
-        fun=definition.sign * float(history.estimates[best]) if found else math.nan,
+        fun=definition.sign * float(estimates[best]) if found else math.nan,
         nfev=len(history),
         nit=phases.count("global") + phases.count("local"),
         success=status == FOUND,
         status=status,
-        message=_MESSAGES[status],
+        message=message,
         xs=history.xs.copy(),
         fs=history.fs.copy(),
         phases=np.array(phases, dtype=str),
@@ -41,12 +46,11 @@ def result_of(history: History, best: int | None, definition: Definition) -> "Op
     if definition.maximize:
         result.maximize = True
     if definition.outcome_constraints:
-        result.gs, result.feasible = history.gs.copy(), feasible
-        result.maxcv = max(float(history.gs[best].max()), 0.0) if found else math.nan
+        result.gs, result.feasible = history.gs.copy(), feasible.copy()
+        result.maxcv = max(float(gs[best].max()), 0.0) if found else math.nan
     if definition.noisy:
         result.estimates = np.where(
-            np.isfinite(history.values), definition.sign * history.estimates, np.nan
+            np.isfinite(history.values), definition.sign * estimates, np.nan
         )
-        beliefs = history.beliefs
-        result.standard_error = float(beliefs.safe_errors[best]) if beliefs and found else math.nan
+        result.standard_error = error
     return result

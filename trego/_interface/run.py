@@ -1,12 +1,13 @@
 """One run, which `Optimizer` shows to users and `minimize` drives."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.random import default_rng
 from numpy.typing import ArrayLike
 
 from .._base.answers import Answer, checked_answer
@@ -14,16 +15,18 @@ from .._base.checks import whole_number
 from .._base.limits import MAX_POINTS
 from .._base.threads import one_blas_thread
 from .._base.types import Array
+from .._base.warn import warn
 from .._gp.compilation import ensure_compiled
+from .._judging.assessment import Assessment
 from .._loop import Loop, State
 from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
-from .._problem.variables import is_single_precision
 from .._search.step import SpaceExhaustedError
 from .._settings import Settings, stored_settings
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from .matching import as_recorded, ask_near, places_of
 from .result import result_of
 
 if TYPE_CHECKING:
@@ -34,6 +37,7 @@ class Run:
     """Make one with `start` or `load`."""
 
     _state: State
+    _assessed: tuple[History, Assessment] | None = None
 
     def __init__(
         self, definition: Definition, settings: Settings, seed: int | None, surrogate: Any
@@ -52,7 +56,7 @@ class Run:
             has_outcomes=definition.outcome_constraints > 0,
             surrogate=model,
         )
-        self._loop = Loop(variant, definition, np.random.default_rng(self._seed))
+        self._loop = Loop(variant, definition, default_rng(self._seed))
 
     @classmethod
     def start(
@@ -131,6 +135,10 @@ class Run:
         return self._state.history
 
     @property
+    def asks(self) -> tuple[Proposal, ...]:
+        return self._state.pending
+
+    @property
     def pending(self) -> list[Array]:
         return [proposal.x.copy() for proposal in self._state.pending]
 
@@ -151,25 +159,61 @@ class Run:
         asked, self._state = state.pending[len(self._state.pending) :], state
         return [proposal.x.copy() for proposal in asked]
 
-    def tell(self, x: ArrayLike, value: ArrayLike, outcomes: ArrayLike | None = None) -> None:
-        definition, state = self.definition, self._state
-        proposal, answered = self._proposal_for(self.variables.shaped("x", x))
-        f, gs = checked_answer("value", value, outcomes, definition.outcome_constraints)
+    def tell(
+        self,
+        x: ArrayLike,
+        value: ArrayLike,
+        outcomes: ArrayLike | None = None,
+        asked: ArrayLike | None = None,
+    ) -> None:
+        given = self.variables.shaped("x", x)
+        answered = self._ask_near(given if asked is None else self.variables.shaped("asked", asked))
+        if asked is not None and not answered:
+            raise ValueError(f"asked must be one of the pending points; got {asked}")
+        point = as_recorded("x", given, answered and answered.x, self.definition)
+        count = self.definition.outcome_constraints
+        self.record(point, checked_answer("value", value, outcomes, count), answered)
+
+    def record(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
+        """The point has been checked."""
+        definition, state, (f, gs) = self.definition, self._state, answer
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
-        is_allowed = (
-            not definition.constraints or definition.constraints.tolerate(proposal.x[None])[0]
-        )
+        is_allowed = not definition.constraints or definition.constraints.tolerate(x[None])[0]
         counts = is_allowed and math.isfinite(f) and (not len(gs) or np.isfinite(gs).all())
         told = Evaluation(
             f=f,
             value=definition.sign * f if counts else math.inf,
             gs=gs,
-            is_in_cube=bool(is_allowed or self.variables.equalities.hold(proposal.x)),
+            is_in_cube=bool(is_allowed or self.variables.equalities.hold(x)),
         )
+        proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
         with one_blas_thread() if self._loop.judge.revises else nullcontext():
             self._state = self._loop.observe(state, proposal, told)
+        if not is_allowed:
+            warn(f"{x.tolist()} breaks the constraints, so its value is kept but not used")
+        elif not definition.noisy and self.history.repeats is not state.history.repeats:
+            _warn_of_other_value(x, f, state.history)
+
+    def forget(self, x: ArrayLike) -> list[tuple[Array, float]]:
+        """Returns the points and values that were withdrawn. An ask for x itself goes first."""
+        point, state = self.variables.shaped("x", x), self._state
+        ask, places = self._ask_near(point), places_of(point, state.history, self.definition)
+        if ask and (not places or np.array_equal(ask.x, point)):
+            self._state = state._replace(pending=tuple(p for p in state.pending if p is not ask))
+            return []
+        if not places:
+            raise ValueError(f"x must be a point that was told, or is pending; got {point.tolist()}")
+        self.withdraw(places)
+        return [(state.history.xs[place], state.history.fs[place]) for place in places]
+
+    def withdraw(self, places: Collection[int]) -> None:
+        with one_blas_thread():
+            self._state = self._loop.without(self._state, places)
+
+    def _ask_near(self, x: Array) -> Proposal | None:
+        return ask_near(x, self._state.pending, self.variables)
 
     def bookmark(self) -> State:
         return self._state
@@ -184,30 +228,25 @@ class Run:
             self._state = latest
             raise
 
-    @property
-    def best(self) -> int | None:
-        """The place of the point to report."""
-        return self._loop.judge.best(self.history)
+    def assessment(self) -> Assessment:
+        """With noise it takes many fits, so the last one is kept."""
+        if not self._assessed or self._assessed[0] is not self.history:
+            with one_blas_thread() if self.definition.noisy else nullcontext():
+                self._assessed = self.history, self._loop.judge.assessment(self.history)
+        return self._assessed[1]
 
     def result(self) -> "OptimizeResult":
-        return result_of(self.history, self.best, self.definition)
+        return result_of(self.history, self.assessment(), self.definition)
 
-    def _proposal_for(self, x: Array) -> tuple[Proposal, Proposal | None]:
-        """As it is to be recorded, and the pending one that it answers."""
-        pending, variables = self._state.pending, self.variables
-        for proposal in pending:
-            if proposal.x.tolist() == x.tolist():
-                return proposal._replace(x=x), proposal
-        near = [proposal for proposal in pending if variables.is_rounding(x, proposal.x)]
-        if not near:
-            return Proposal(x=variables.checked("x", x), phase="known"), None
-        asked = min(near, key=lambda proposal: np.abs(proposal.x - x).max())
-        # Rounding may have taken it over a bound or an edge, and off the plane of an equality.
-        x, constraints = np.clip(x, *variables.bounds.T), self.definition.constraints
-        is_barely_off = is_single_precision(x, asked.x).all() or not variables.equalities.hold(x)
-        if is_barely_off and not constraints.tolerate(x[None])[0]:
-            return asked, asked
-        return asked._replace(x=x), asked
+
+def _warn_of_other_value(x: Array, f: float, before: History) -> None:
+    earlier = before.fs[(before.xs == x).all(axis=1) & np.isfinite(before.fs) & (before.fs != f)]
+    if len(earlier) and math.isfinite(f):
+        warn(
+            f"{x.tolist()} now has the values {earlier[-1]} and {f}, and the search goes by the "
+            "better one. If one is wrong, call forget(x) and tell the right one; if the function "
+            "is noisy, pass noisy=True"
+        )
 
 
 def _checked_seed(seed: int | None) -> int | None:

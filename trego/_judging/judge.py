@@ -7,7 +7,8 @@ import numpy as np
 from .._problem.history import History
 from .._search.plan import Denoised
 from . import noise
-from .outcomes import penalized, violations
+from .assessment import Assessment, as_measured, under_noise
+from .outcomes import penalized
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,18 +40,15 @@ class Judge:
 
     def doubted(self, history: History) -> list[int]:
         """The points to evaluate again."""
-        return np.flatnonzero(history.beliefs.is_doubted).tolist() if history.beliefs else []
+        if not history.beliefs:
+            return []
+        if self.constrained and not history.repeats:  # one repeat shows which of them are exact
+            return [history.best()[0]]
+        return list(np.flatnonzero(history.beliefs.is_doubted).tolist())
 
     def for_new_region(self, history: History) -> History:
         beliefs = history.beliefs
         return replace(history, beliefs=replace(beliefs, model=None)) if beliefs else history
 
-    def best(self, history: History) -> int | None:
-        """The point to report: the best feasible one, or else the one that is nearest to it."""
-        valued, feasible = np.flatnonzero(np.isfinite(history.values)), history.is_feasible
-        if feasible.any():
-            merits = noise.safe_merits(history) if history.beliefs else history.merits
-            return int(np.flatnonzero(feasible)[merits[feasible].argmin()])
-        if not len(valued):
-            return None
-        return int(valued[np.lexsort([history.merits[valued], violations(history.gs[valued])])[0]])
+    def assessment(self, history: History) -> Assessment:
+        return under_noise(history) if self.noisy else as_measured(history)

@@ -21,19 +21,21 @@ _RESTORED = 0.9  # a step that leaves this share of the centre's violation, or l
 
 def penalized(history: History, centre: int | None) -> Array:
     """The merits, from the centre; with none yet, from the point that is nearest to feasible."""
-    merits, usable = history.merits, np.flatnonzero(ordinary(history.values))
+    merits, usable, gs = history.merits, np.flatnonzero(ordinary(history.values)), history.judged_gs
+    if not len(usable):  # until there is a value, the constraints alone lead the way
+        merits, usable = np.where(history.is_ruled_out, 0.0, np.inf), np.flatnonzero(history.is_ruled_out)
     if not len(usable):
         return merits
     if centre is None:
-        order = np.lexsort([merits[usable], violations(history.gs[usable])])
+        order = np.lexsort([merits[usable], violations(gs[usable])])
         centre, newer = int(usable[order[0]]), np.zeros(len(history), bool)
     else:
         newer = np.arange(len(history)) > centre
     n = history.points.shape[1]
     near = usable[nearest(history.points[usable], history.points[centre], np.eye(n), 2 * n + 2)]
     with np.errstate(all="ignore"):
-        excess = np.minimum(np.fmax(history.gs, 0), sys.float_info.max)  # NaN counts as 0
-        h = (excess / _spreads(history.gs[near], history.gs[usable])).sum(axis=1)
+        excess = np.minimum(np.fmax(gs, 0), sys.float_info.max)  # NaN counts as 0
+        h = (excess / _spreads(gs[near], gs[usable])).sum(axis=1)
         unit = float(_spreads(merits[near], merits[usable]))
         restoring = newer & (h <= _RESTORED * h[centre]) & (h[centre] > 0) & np.isfinite(merits)
         needed = 2 * (merits[restoring] - merits[centre]) / (h[centre] - h[restoring]) / unit

@@ -1,8 +1,11 @@
-"""The metric GP for noisy values: it learns how large the noise is, and how it grows with f."""
+"""The metric GP for noisy values, which steers the search.
+
+It learns how large the noise is, and how it grows with f, by one step up the likelihood for each
+value. It takes what it has learnt for true, so a result is judged by `averaged_gp` instead.
+"""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,18 +26,16 @@ _LEAST_EVEN_SHARE = 0.01
 # of these leaps, as factors on the noise and on the length.
 _LEAPS = ((30.0, 1.0), (1e-2, 0.4), (1e3, 2.0), (1e-4, 0.25))
 _LEAST_LENGTH = 1.5  # with a shorter one, noise would pass for detail
-_LEAP_PRICE = 4.0  # in deviance, for more noise
+_LEAP_PENALTY = 4.0  # in -2 log L, for more noise
 _OUTLIER_SHARE = 0.3
-_OUTLIER_PRICE = 18.0  # in deviance, beside 2 log N for the choice of the point
+_OUTLIER_PENALTY = 18.0  # in -2 log L, beside 2 log N for the choice of the point
 
 
-@dataclass(frozen=True, kw_only=True)
-class Smoothed:
+class Smoothed(NamedTuple):
     """Of each point in a sample."""
 
     estimates: Array
     errors: Array  # their standard errors, if the noise is as learnt
-    safe_errors: Array  # the same, widened as far as the noise may have been taken for detail
     noise: Array  # the standard deviation of one value
     is_outlier: Mask
 
@@ -65,56 +66,54 @@ class NoisyProcess:
         sample = self._process.factorize(points, self._noise @ shapes_of(values, heights))
         return GaussianPosterior(sample.conditioned_on(values))
 
-    def smooth(self, points: Array, values: Array, heights: Array) -> Smoothed:
-        """It also takes a step up the likelihood."""
-        count, dimension = points.shape
-        shapes, is_outlier = shapes_of(values, heights), np.zeros(count, bool)
-        noise = self._noise @ shapes
-        sample = self._process.factorize(points, noise)
-        if (most := min(int(_OUTLIER_SHARE * count), count - dimension - 3)) > 0:
-            price = _OUTLIER_PRICE + 2 * math.log(count)
-            is_outlier[outliers(sample.matrices.inverse, values, most, price)] = True
+    def smooth(self, points: Array, values: Array, heights: Array, is_alone: Mask) -> Smoothed:
+        """Leave out the outliers, which must stand alone, learn from the rest, and estimate f."""
+        shapes = shapes_of(values, heights)
+        sample = self._process.factorize(points, self._noise @ shapes)
+        is_outlier = _outliers(sample, values) & is_alone
         kept = ~is_outlier
         if is_outlier.any():
-            sample = self._process.factorize(points[kept], noise[kept])
-        self._fits += 1
-        more_noise, stretch = _LEAPS[self._fits % len(_LEAPS)]
-        leaper = self._process.stretched(stretch, _LEAST_LENGTH)
-        other = leaper.factorize(points[kept], more_noise * noise[kept])
-        price = _LEAP_PRICE * (more_noise > 1)
-        if _deviance(other, values[kept]) + price < _deviance(sample, values[kept]):
-            self._process, self._noise = leaper, more_noise * self._noise
-            sample, noise = other, more_noise * noise
-        arrays, own = self._process.learn(sample, values[kept]).arrays, noise[kept]
-        self._process = self._process.stretched(1.0, _LEAST_LENGTH)
-        precisions = precisions_of(arrays)
-        estimates, errors = np.empty((2, count))
+            sample = self._process.factorize(points[kept], self._noise @ shapes[:, kept])
+        sample = self._after_leap(sample, points[kept], values[kept], shapes[:, kept])
+        noise, arrays = self._noise @ shapes, self._process.learn(sample, values[kept]).arrays
+        precisions, own = precisions_of(arrays), noise[kept]
+        self._learn_noise(likelier(self._noise, shapes[:, kept], arrays, precisions))
+
+        estimates, errors = np.empty((2, len(points)))
         estimates[kept] = values[kept] - own * arrays.weights
         errors[kept] = np.sqrt(arrays.variance * own * np.maximum(1 - own * precisions, 0))
         if is_outlier.any():
             estimates[is_outlier], errors[is_outlier] = predict(arrays, points[is_outlier])
-        # Until the noise explains several degrees of freedom, a value may be off by as much as the
-        # other points leave open, or as they miss the values near the origin.
-        safe_errors, freedom = errors.copy(), float(own @ precisions)
-        misses = np.abs(values - estimates)
-        misses[kept] = np.abs(arrays.weights) / np.maximum(precisions, 1e-300)
-        usual_miss = float(np.median(misses[: count // 2]))
-        left_open = np.maximum(arrays.variance / np.maximum(precisions, 1e-300), usual_miss**2)
-        safe_errors[is_outlier] = np.maximum(errors[is_outlier], usual_miss)
-        safe_errors[kept] = np.sqrt(errors[kept] ** 2 + left_open / (1 + (freedom / 2) ** 2))
-        levels = likelier(self._noise, shapes[:, kept], arrays, precisions)
+        return Smoothed(estimates, errors, np.sqrt(arrays.variance * noise), is_outlier)
+
+    def _after_leap(
+        self, sample: Factorization, points: Array, values: Array, shapes: Array
+    ) -> Factorization:
+        """The sample under the next leap's parameters, which are kept, if they are likelier."""
+        self._fits += 1
+        more_noise, stretch = _LEAPS[self._fits % len(_LEAPS)]
+        leaper = self._process.stretched(stretch, _LEAST_LENGTH)
+        other = leaper.factorize(points, more_noise * self._noise @ shapes)
+        if _deviance(other, values) + _LEAP_PENALTY * (more_noise > 1) >= _deviance(sample, values):
+            return sample
+        self._process, self._noise = leaper, more_noise * self._noise
+        return other
+
+    def _learn_noise(self, levels: Array) -> None:
         even, growing = np.clip(levels, *_NOISE_RANGE)
         self._noise = np.array([max(even, _LEAST_EVEN_SHARE * growing), growing])
-        deviations = np.sqrt(arrays.variance * noise)
-        return Smoothed(
-            estimates=estimates,
-            errors=errors,
-            safe_errors=safe_errors,
-            noise=deviations,
-            is_outlier=is_outlier,
-        )
+        self._process = self._process.stretched(1.0, _LEAST_LENGTH)
+
+
+def _outliers(sample: Factorization, values: Array) -> Mask:
+    (dimension, count), found = sample.matrices.z.shape, np.zeros(len(values), bool)
+    if (most := min(int(_OUTLIER_SHARE * count), count - dimension - 3)) > 0:
+        penalty = _OUTLIER_PENALTY + 2 * math.log(count)
+        found[outliers(sample.matrices.inverse, values, most, penalty)] = True
+    return found
 
 
 def _deviance(sample: Factorization, values: Array) -> float:
+    """-2 log L, up to a constant."""
     determinant = -2 * np.log(sample.matrices.inverse_factor.diagonal()).sum()
     return float(len(values) * math.log(sample.conditioned_on(values).variance) + determinant)

@@ -39,7 +39,7 @@ class Beliefs:
 
     estimates: Array
     errors: Array  # their standard errors, or NaN
-    safe_errors: Array  # as reported: wider while the noise itself is uncertain
+    gs: Array  # the measured constraints; of a noisy one, an upper bound on its mean
     noise: Array  # the standard deviation of one value there
     is_outlier: Mask
     is_doubted: Mask  # so good that it must be seen again
@@ -76,8 +76,18 @@ class History:
         return self.beliefs.estimates if self.beliefs else self.values
 
     @property
+    def judged_gs(self) -> Array:
+        return self.beliefs.gs if self.beliefs else self.gs
+
+    @property
     def is_feasible(self) -> Mask:
-        return np.asarray(np.isfinite(self.values) & (self.gs <= 0).all(axis=1))
+        return np.asarray(np.isfinite(self.values) & (self.judged_gs <= 0).all(axis=1))
+
+    @property
+    def is_ruled_out(self) -> Mask:
+        """Which points have no value, but did measure the constraints, and broke one."""
+        is_measured = np.isfinite(self.gs).all(axis=1)
+        return np.asarray(~np.isfinite(self.fs) & is_measured & (self.gs > 0).any(axis=1))
 
     def with_evaluation(self, proposal: Proposal, point: Array, told: Evaluation) -> "History":
         """Its merits are its values, and its beliefs do not yet cover the new point."""
@@ -101,6 +111,13 @@ class History:
             radii=(*self.radii, proposal.radius),
             centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),
             repeats=repeats,
+        )
+
+    def row(self, place: int, is_in_cube: bool) -> tuple[Proposal, Evaluation]:
+        """What `with_evaluation` was given."""
+        return (
+            Proposal(self.xs[place], self.phases[place], self.radii[place], self.centres[place]),
+            Evaluation(self.fs[place], self.values[place], self.gs[place], is_in_cube),
         )
 
     def twins_of(self, point: Array) -> Indices:
@@ -133,5 +150,7 @@ class History:
 
 @lru_cache(maxsize=8)  # every step asks for that of the same design
 def _deviation(*values: float) -> float:
+    if not values:
+        return 0.0
     scaled, unit = normalized(np.array(values))
     return unit * math.hypot(*(scaled - scaled.sum() / len(scaled))) / math.sqrt(len(scaled))

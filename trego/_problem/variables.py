@@ -4,7 +4,6 @@ A log scale is undone on the way into the cube. An integer's values each get a c
 lie at the cells' centres. Variables that equalities settle are not in the cube.
 """
 
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,6 @@ from .._base.types import Array, Mask
 from .._gp.boxes import from_cube, to_cube
 from .equalities import CANNOT_HOLD, Equalities
 
-_COARSEST_ROUNDING = 0.01  # of a range
-_SINGLE_PRECISION = 1e-7
 _WHOLE = 1e-9  # how near to a whole number a computed one must be
 
 
@@ -105,18 +102,28 @@ class Variables:
         low, high = self._low[places] - slack, self._high[places] + slack
         return np.hstack([values - low, high - values, np.where(fractions > _WHOLE, -fractions, 1)])
 
-    def is_rounding(self, told: Array, asked: Array) -> bool:
-        """Whether `told` may be `asked` as typed with fewer digits, or in single precision."""
-        if not np.isfinite(told).all():
-            return False
-        exponents = [Decimal(repr(x)).normalize().as_tuple().exponent for x in told.tolist()]
-        last_digits = np.maximum(10.0 ** np.array(exponents), _SINGLE_PRECISION * np.abs(told))
-        ranges = np.ptp(self.bounds, axis=1)
-        logs = self._is_log
-        ranges[logs] = asked[logs] * np.ptp(np.log(self.bounds[logs]), axis=1)
-        slack = np.minimum(last_digits, _COARSEST_ROUNDING * ranges)
-        is_near = np.abs(told - asked) <= slack * ~self._integers
-        return bool((is_near | is_single_precision(told, asked)).all())
+    def gap(self, x: Array, other: Array) -> float:
+        """The largest difference in a variable, as a share of its range on its own scale."""
+        with np.errstate(all="ignore"):
+            ends = np.array([x, other, *self.bounds.T])
+            ends[:, self._is_log] = np.log(ends[:, self._is_log])
+            shares = np.abs(ends[0] - ends[1]) / (ends[3] - ends[2])
+        shares[is_single_precision(x, other)] = 0.0
+        return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
+
+    def on_equalities(self, x: Array) -> Array:
+        """A point near x that meets them, with the same integers, if there is one."""
+        widths = np.where(self._integers, 0.0, self._high - self._low)
+        for _ in range(len(x)):
+            x = self.equalities.nearest(x, widths)
+            widths[(x < self._low) | (x > self._high)] = 0.0  # the others make up for a bound
+            x = np.clip(x, self._low, self._high)
+        return x
+
+    def between(self, start: Array, end: Array, shares: Array) -> Array:
+        """The user's points at these shares of the way, each with whole integers."""
+        xs = start + shares[:, None] * (end - start)
+        return np.where(self._integers, np.rint(xs), xs)
 
     def shaped(self, name: str, value: Any) -> Array:
         x = np.atleast_1d(numbers(name, value))

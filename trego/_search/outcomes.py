@@ -36,6 +36,7 @@ class Outcomes:
     centre: Array
     is_feasible: bool  # the centre
     noisy: bool
+    explain_failures: bool  # whether some points that break them have no value
 
     def model_for(self, plan: Plan) -> ConstraintPosterior:
         if plan.outcome_model:
@@ -52,6 +53,11 @@ class Outcomes:
         return ConstraintPosterior.fitted(
             self.points[near], self.gs[near], metric=metric, noisy=self.noisy
         )
+
+    def least_violating(self, plan: Plan, candidates: Array) -> Array:
+        """Those that are expected to be feasible, or else the one that is nearest to it."""
+        violations = np.maximum(self.model_for(plan).means(candidates), 0).sum(axis=1)
+        return np.asarray(candidates[violations <= violations.min(initial=np.inf)])
 
     def acquisition_for(self, posterior: Posterior, given: Acquisition) -> Acquisition:
         """The value to beat is the centre's. A step that must restore feasibility cannot."""

@@ -35,6 +35,7 @@ class Situation(NamedTuple):
     sigma: float
     evaluations: int
     failures: int
+    are_failures_infeasible: bool  # some of them, by the measured constraints
 
 
 class LocalBounds(NamedTuple):

@@ -58,15 +58,16 @@ class StepSearch(NamedTuple):
         """With the measured constraints, if there are any."""
         if not history.gs.shape[1]:
             return self
-        usable = ordinary(history.values)
+        usable = ordinary(history.values) | history.is_ruled_out
         if not self.noisy:
             usable[list(history.repeats)] = False
         outcomes = Outcomes(
             points=history.points[usable],
-            gs=history.gs[usable],
+            gs=history.judged_gs[usable],
             centre=history.points[centre],
             is_feasible=bool(history.is_feasible[centre]),
             noisy=self.noisy,
+            explain_failures=bool(history.is_ruled_out.any()),
         )
         return self._replace(outcomes=outcomes)
 
@@ -166,6 +167,8 @@ class StepSearch(NamedTuple):
         posterior, candidates = plan.posterior, plan.candidates
         if not plan.is_closed:
             candidates = self._screened(candidates, domain)
+        if posterior is None and self.outcomes and self.outcomes.explain_failures:
+            candidates = self.outcomes.least_violating(plan, candidates)
         if posterior is None or not len(candidates):
             return self._by_room(candidates)
         if len(self.pending):

@@ -23,6 +23,9 @@ def survey(
     variables, constraints = definition.variables, definition.constraints
     usable = ordinary(history.values)
     failed = ~usable
+    if definition.outcome_constraints:  # their model keeps steps away from what they rule out
+        failed &= ~history.is_ruled_out
+        usable = usable if usable.any() else history.is_ruled_out
     if history.repeats:
         usable[list(history.repeats)] = failed[list(history.repeats)] = False
     if first:

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1 (appendix A), and the variants of its Table 1."""
+"""The paper's Algorithm 1 (appendix A)."""
 
 from typing import TYPE_CHECKING
 
@@ -7,17 +7,6 @@ from .rule import Outcome, Region, Rule
 
 if TYPE_CHECKING:
     from .._problem.history import History
-
-NAMED = {
-    "gl1-1": Settings(),
-    "gl1-4": Settings(local_steps=4),
-    "smV0": Settings(initial_volume=0.1),
-    "lgV0": Settings(initial_volume=0.4),
-    "fstC": Settings(beta=0.5),
-    "fstCsmV0": Settings(beta=0.5, initial_volume=0.1),
-    "locGP": Settings(model="local"),
-    "ego": Settings(local_steps=0),
-}
 
 
 class Algorithm1(Rule):

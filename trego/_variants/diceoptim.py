@@ -3,8 +3,6 @@
 from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
-NAMED = {"diceoptim": Settings(rule="diceoptim", local_steps=4, rho_factor=1e-4)}
-
 
 class DiceOptim(Rule):
     minimizes_mean_under = 1e-12

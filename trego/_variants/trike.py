@@ -3,8 +3,6 @@
 from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
-NAMED = {"trike": Settings(rule="trike", global_steps=0)}
-
 _LEAST_SIGMA, _MOST_SIGMA = 1 / 64, 2.0
 
 

@@ -36,7 +36,7 @@ def started(*arguments, **options):
 
 def test_kill_9_at_any_stage_then_the_same_command(unbroken, tmp_path):
     stages = [
-        lambda: (tmp_path / ".lock").exists(),
+        lambda: (tmp_path / "manifest.json").exists(),
         lambda: len(stored_runs(tmp_path)) > 5,
         lambda: len(stored_runs(tmp_path)) > 100,
         lambda: any(tmp_path.glob(".staging*/new/logs/*.info")),

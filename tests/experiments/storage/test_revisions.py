@@ -9,6 +9,7 @@ from trego._variants import plus
 from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.folder import RunFolder
 from trego.experiments._studies.study_file import load_study
+from trego.experiments._suites import suite_named
 
 pytest.importorskip("cma")
 pytestmark = pytest.mark.usefixtures("kept_workers")
@@ -57,3 +58,9 @@ def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypat
     monkeypatch.setattr(plus, "REVISION", 99)
     revisions = [entry.solver.revision for entry in load_study(study).entries]
     assert sorted(revisions) == [1] * others + [99] * (len(revisions) - others)
+
+
+@pytest.mark.parametrize(("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 2)])
+def test_the_papers_variants_keep_their_first_revision_on_plain_problems(suite, revision):
+    study = load_study("ablation", suite_named(suite, None))
+    assert {e.solver.revision for e in study.entries if e.solver.kind == "variant"} == {revision}

@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import shutil
@@ -86,3 +87,26 @@ def test_a_lapack_with_64_bit_integers_works():
             assert trego.minimize(lambda x: x @ x, [(-1, 2)] * 2, 30, variant, 0).fun < 1e-4
     """
     assert python(code).stderr == ""
+
+
+def test_a_complete_cache_in_a_read_only_home_is_used(cache, tmp_path):
+    refusing = (
+        "import tempfile; make = tempfile.TemporaryFile\n"
+        "def refuse(dir=None, **options):\n"
+        f"    if str(dir).startswith({str(tmp_path)!r}): raise PermissionError\n"
+        "    return make(dir=dir, **options)\n"
+        "tempfile.TemporaryFile = refuse\n"  # as root may write anywhere
+    )
+    assert python(refusing + RUN, XDG_CACHE_HOME=str(tmp_path)).stderr == ""
+
+
+def test_a_file_system_without_locks_does_not_stop_the_compilation(tmp_path, monkeypatch):
+    def no_locks(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    rebuilt = []
+    monkeypatch.setattr("fcntl.flock", no_locks)
+    monkeypatch.setattr(jit, "CACHE_FOLDER", str(tmp_path))
+    monkeypatch.setattr(compilation, "_rebuild", rebuilt.append)
+    compilation.ensure_compiled.__wrapped__()
+    assert rebuilt == [tmp_path]

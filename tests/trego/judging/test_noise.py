@@ -1,12 +1,8 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from helpers import SQUARE, bowl, drive, every_variant
 
 import trego
-from trego._judging.noise import safe_merits
-from trego._problem.history import Beliefs, History
 from trego._variants.plus.parts import WITHOUT, plus_with
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -123,20 +119,14 @@ def test_a_function_with_no_noise_is_still_solved():
 
 
 def test_a_blurred_estimate_below_every_value_does_not_beat_a_sharp_one():
-    values, estimates, errors = np.array([[1e-14, 5e-8], [1e-14, -5e-8], [1e-15, 1e-8]])
-    unmarked = np.zeros(2, bool)
-    beliefs = Beliefs(
-        estimates=estimates,
-        errors=errors,
-        safe_errors=errors,
-        noise=errors,
-        is_outlier=unmarked,
-        is_doubted=unmarked,
-    )
-    history = replace(
-        History.empty(2, 2, 0), values=values, merits=estimates + errors, beliefs=beliefs
-    )
-    assert safe_merits(history).argmin() == 0
+    def gap(seed):
+        optimizer, rng = trego.Optimizer(SQUARE, noisy=True), np.random.default_rng(seed)
+        for spread, count in ((1e-6, 30), (0.1, 60)):
+            for x in np.clip(0.3 + spread * rng.standard_normal((count, 2)), 0, 1):
+                optimizer.tell(x, bowl(x) * (1 + 0.1 * rng.standard_normal()))
+        return bowl(optimizer.result().x)
+
+    assert np.mean([gap(seed) < 1e-10 for seed in range(10)]) >= 0.9
 
 
 def test_noise_does_not_shrink_the_region_away():

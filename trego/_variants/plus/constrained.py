@@ -67,7 +67,7 @@ class ConstrainedPlanner(PlusPlanner):
         self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
     ) -> LocalModel:
         """The Lagrangian and the constraints share one factorization."""
-        if self.local_stand_in:
+        if self.local_stand_in or situation.are_failures_infeasible:  # which have constraints alone
             return super().fit_nearest(situation, near, values, rng)
         points, gs, metric = situation.points[near], situation.gs[near], self._own.metric
         found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)

@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass, field
 
 from ..._models.metric_gp import Learning
 from ..._settings import Settings
-from . import NAMED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +41,7 @@ WITHOUT = {
 
 
 def plus_with(parts: Parts) -> Settings:
-    return _WithParts(**asdict(NAMED["plus"]), parts=parts)
+    return _WithParts(**asdict(Settings.of("plus")), parts=parts)
 
 
 def parts_of(settings: Settings) -> Parts:

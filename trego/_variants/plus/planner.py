@@ -102,7 +102,8 @@ class PlusPlanner(Planner):
         """None on a plateau. A lone success among failures is closed in on, with no model."""
         centre, sigma = situation.centre, situation.sigma
         posterior, metric, outcomes = self.local_model(situation, rng)
-        if posterior is None and not (situation.failures and len(situation.points) <= len(centre)):
+        has_failed = situation.failures or situation.are_failures_infeasible
+        if posterior is None and not (has_failed and len(situation.points) <= len(centre)):
             return None
         ellipsoid, bounds = Ellipsoid(metric), self.local_bounds(situation, metric)
         half_widths = bounds.outer * ellipsoid.half_widths

@@ -1,0 +1,76 @@
+"""Tell a run the points that `minimize` is given as `known`, of which a resumed one has some."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.answers import Answer
+from .._base.checks import numbers
+from .._base.limits import MAX_POINTS
+from .._base.types import Array
+from .._base.warn import warn
+from .matching import as_recorded
+from .run import Run
+
+_Row = tuple[Array, Answer]
+
+
+def tell_known(run: Run, known: tuple[ArrayLike, ...], budget: int) -> None:
+    rows, history = _checked(run, known, budget), run.history
+    unmatched: dict[bytes, list[int]] = defaultdict(list)
+    for place in sorted(range(len(history)), key=lambda place: history.phases[place] == "known"):
+        unmatched[_key(history.xs[place], (history.fs[place], history.gs[place]))].append(place)
+    new = []
+    for row in rows:
+        if places := unmatched[_key(*row)]:
+            places.pop()
+        else:
+            new.append(row)
+    left_out = [p for places in unmatched.values() for p in places if history.phases[p] == "known"]
+    corrected = _corrected(run, left_out, new, is_same_table=len(new) < len(rows))
+    if corrected:
+        run.withdraw(corrected)
+    for x, answer in new:
+        run.record(x, answer, next((p for p in run.asks if np.array_equal(p.x, x)), None))
+    for place in corrected:
+        x, f = history.xs[place].tolist(), history.fs[place]
+        warn(f"known has another value for {x}, which replaces the checkpoint's {f}")
+
+
+def _corrected(run: Run, left_out: list[int], new: list[_Row], is_same_table: bool) -> list[int]:
+    """Earlier known values whose points now have others. With noise they might be mere repeats."""
+    if run.definition.noisy and not is_same_table:
+        return []
+    wanted, corrected = Counter(x.tobytes() for x, _ in new), []
+    for place in sorted(left_out):
+        wanted[point := run.history.xs[place].tobytes()] -= 1
+        corrected += [place] * (wanted[point] >= 0)
+    return corrected
+
+
+def _key(x: Array, answer: Answer) -> bytes:
+    row = np.hstack([x, *answer])
+    return np.where(np.isnan(row), np.nan, row + 0.0).tobytes()
+
+
+def _checked(run: Run, known: tuple[ArrayLike, ...], budget: int) -> list[_Row]:
+    count = run.definition.outcome_constraints
+    if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
+        form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
+        raise ValueError(f"known must be {form}; got {known!r}")
+    xs, fs = np.atleast_1d(numbers("known xs", known[0])), numbers("known fs", known[1]).ravel()
+    gs = numbers("known gs", known[2] if count else ())
+    if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
+        raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
+    if len(xs) != len(fs):
+        raise ValueError(f"known must have a value for each point; got {len(xs)} and {len(fs)}")
+    if len(fs) + budget > MAX_POINTS:
+        raise ValueError(
+            f"known points and budget may add up to {MAX_POINTS}; got {len(fs)} and {budget}"
+        )
+    rows = []
+    for i, (x, f, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
+        name = f"known xs[{i}]"
+        rows.append((as_recorded(name, run.variables.shaped(name, x), None, run.definition), (float(f), g)))
+    return rows

@@ -1,0 +1,34 @@
+"""Judge measured constraints that are noisy by a model, so that no lucky draw is feasible."""
+
+import numpy as np
+
+from .._base.types import Array, Indices, Mask
+from .._models.averaged_gp import Kernels, averaged
+from .._problem.history import History
+from .samples import resolution_of
+
+_CAUTION = 1.3  # standard errors: a point on this edge is feasible nine times in ten
+_KERNELS = Kernels(lengths=(1.5,), quadratic_variances=(1.0, 1e3))
+
+
+def repeats_differ(history: History) -> Mask | None:
+    """For each constraint, whether one point has given two values; None until one is repeated."""
+    measured = np.flatnonzero(np.isfinite(history.gs).all(axis=1))
+    order = measured[np.lexsort(history.xs[measured].T)]
+    is_repeat = (history.xs[order[1:]] == history.xs[order[:-1]]).all(axis=1)
+    differs = history.gs[order[1:]] != history.gs[order[:-1]]
+    return np.asarray(differs[is_repeat].any(axis=0)) if is_repeat.any() else None
+
+
+def upper_bounds(history: History, near: Indices, metric: Array, is_noisy: Mask) -> Array:
+    """Of the constraints at these points. The exact ones stay as they were measured."""
+    gs = history.gs[near]
+    if is_noisy.any():
+        sizes = np.abs(gs[:, is_noisy]).max(axis=0)
+        sizes[sizes == 0] = 1.0
+        resolutions = np.array([resolution_of(column) for column in history.gs.T[is_noisy]])
+        z = (history.points[near] - history.points[near[0]]) @ metric.T
+        found = averaged(z, gs[:, is_noisy] / sizes, _KERNELS, [np.ones(len(z))], np.minimum(resolutions / sizes, 1))
+        with np.errstate(over="ignore"):
+            gs[:, is_noisy] = np.nan_to_num(sizes * (found.means + _CAUTION * found.errors))
+    return gs

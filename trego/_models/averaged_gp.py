@@ -1,0 +1,98 @@
+"""Noisy values smoothed by an average of many GPs, each weighted by its posterior probability.
+
+One GP with its likeliest parameters takes those parameters for known. On a few points it may pass
+through the noise, and then claim an error of nothing. The average is as unsure as the data leave it.
+
+Each GP is y = c + s (g + sqrt(r D) e), with a constant c, a process g of covariance K, a ratio r of
+noise to signal, a diagonal D that lets the noise grow, and standard normal e. The constant and the
+scale s are integrated out. One eigendecomposition then serves every r:
+
+    B' D^(-1/2) K D^(-1/2) B = diag(l),   B orthonormal and orthogonal to D^(-1/2) 1
+    u = B' D^(-1/2) y,   S = sum(u^2 / (l + r)),   s^2 = S / (N - 3)
+    E[y - f] = D^(1/2) B (r u / (l + r)),   Var[f] = s^2 D (r - r^2 sum(B^2 / (l + r)))
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.types import Array
+from .._gp.kernel import SQRT5
+
+_RATIOS = np.logspace(-14, 2, 33)[:, None]
+# A half-Cauchy prior on the noise's deviation over the signal's, as in Gelman (2006).
+_LOG_PRIOR = np.log(np.sqrt(_RATIOS) / (1 + _RATIOS))
+
+
+class Kernels(NamedTuple):
+    """A Matern 5/2 term of each length, with a random quadratic of each variance."""
+
+    lengths: Sequence[float]  # relative to the sample's radius
+    quadratic_variances: Sequence[float]
+
+
+class Averaged(NamedTuple):
+    means: Array
+    errors: Array
+
+
+class _Fits(NamedTuple):
+    """With an entry for each ratio, then each point, then each column of values."""
+
+    log_weights: Array
+    means: Array
+    variances: Array
+
+
+def averaged(
+    z: Array, values: Array, kernels: Kernels, shapes: Sequence[Array], resolutions: Array
+) -> Averaged:
+    """Of each column of `values`, (N, k), at the N >= 3 points that are the rows of `z`.
+
+    Args:
+        z: In the metric of the kernel, from the middle of the sample.
+        shapes: The diagonals D to try.
+        resolutions: Of each column. A count that has not varied yet may still do so, and so one
+            residual of this size is taken as seen.
+    """
+    fits = [
+        _fits(covariance, shape, values, resolutions)
+        for covariance, shape in product(_covariances(z, kernels), shapes)
+    ]
+    log_weights, means, variances = map(np.concatenate, zip(*fits, strict=True))
+    weights = np.exp(log_weights - log_weights.max(axis=0))
+    weights /= weights.sum(axis=0)
+    mean = (weights * means).sum(axis=0)
+    return Averaged(mean, np.sqrt((weights * (variances + (means - mean) ** 2)).sum(axis=0)))
+
+
+def _covariances(z: Array, kernels: Kernels) -> Iterator[Array]:
+    z = z / (np.sqrt((z**2).sum() / len(z)) or 1.0)
+    products = z @ z.T
+    distances = np.sqrt(((z[:, None] - z) ** 2).sum(axis=2))
+    for length in kernels.lengths:
+        r = SQRT5 * distances / length
+        matern = (1 + r + r**2 / 3) * np.exp(-r)
+        yield from (matern + variance * (1 + products) ** 2 for variance in kernels.quadratic_variances)
+
+
+def _fits(covariance: Array, shape: Array, values: Array, resolutions: Array) -> _Fits:
+    count, roots = len(values), np.sqrt(shape)[:, None]
+    contrasts = np.linalg.qr(1 / roots, mode="complete")[0][:, 1:]
+    whitened = contrasts / roots
+    signals, axes = np.linalg.eigh(whitened.T @ covariance @ whitened)
+    has_signal = np.ptp(covariance) > 0  # repeats of one point have none
+    signals = np.maximum(signals / signals.mean(), 0) if has_signal else np.zeros(count - 1)
+    basis, totals = contrasts @ axes, signals + _RATIOS
+    u = basis.T @ ((values - values[0]) / roots)
+    misfits = (1 / totals) @ u**2 + resolutions**2 / _RATIOS + 1e-300
+    determinants = np.log(totals).sum(axis=1, keepdims=True) + np.log(_RATIOS)
+    determinants += np.log(shape).sum() + np.log((1 / shape).sum())
+    log_weights = _LOG_PRIOR - (determinants + count * np.log(misfits)) / 2
+    shrinkage = _RATIOS / totals
+    means = values - roots * (basis @ (shrinkage[:, :, None] * u))
+    unexplained = _RATIOS * np.maximum(1 - shrinkage @ basis.T**2, 0) * shape
+    variances = unexplained[:, :, None] * (misfits / (count - 2))[:, None]
+    return _Fits(log_weights[:, None], means, variances)
