@@ -94,7 +94,7 @@ extras: .venv/extras
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed ioh
+.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed ioh ipykernel nbclient
 .venv/nomad .venv/extras: .venv/installed
 	@for package in $(PACKAGES); do \
 	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \

@@ -1,5 +1,22 @@
-"""Plots of an optimizer's result. For COCO logs, use the `plot-suite` command."""
+"""`load` reads the results of benchmarks. The two plots are of one run of the optimizer."""
+
+from typing import TYPE_CHECKING
 
 from ._drawing.result_plots import plot_convergence, plot_trust_region
 
-__all__ = ["plot_convergence", "plot_trust_region"]
+if TYPE_CHECKING:
+    from ._results import load
+
+__all__ = ["load", "plot_convergence", "plot_trust_region"]
+
+if not TYPE_CHECKING:
+    # Loaded on first use, so that `plot-suite --help` starts without pandas.
+    def __getattr__(name: str) -> object:
+        if name != "load":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._results import load
+
+        return load
+
+    def __dir__() -> list[str]:
+        return __all__

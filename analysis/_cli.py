@@ -94,30 +94,25 @@ def _run(arguments: argparse.Namespace) -> int:
     if fetching and not arguments.paths:
         return 0 if _fetch(arguments.mirror) else 1
     paths = arguments.paths or [Path("results", "run")]
-    for path in paths:
-        if not path.exists():
-            raise InputError(
-                f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip"
-            )
     is_ours = (paths[0] / "manifest.json").is_file() and (paths[0] / "coco").is_dir()
     out = arguments.out or (paths[0] / "report" if is_ours else Path("report"))
     if out.exists() and not out.is_dir():
         raise InputError(f"--out must be a folder; {out} is a file")
     fetched = not fetching or _fetch(arguments.mirror)
 
-    from ._writing.report import Options, write_report
+    from ._scoring.collection import Collection, Options
+    from ._writing.report import write_report
     from ._writing.terminal import print_report
 
     options = Options(
         by_study=arguments.paper,
         with_archive=fetching,
-        with_cocopp=arguments.cocopp,
         budget=arguments.budget,
         against=arguments.against,
     )
-    report = write_report(paths, out, options)
+    report = write_report(Collection(paths, options), out, with_cocopp=arguments.cocopp)
     print_report(report)
-    return 0 if fetched and report.has_full_report == options.with_cocopp else 1
+    return 0 if fetched and report.has_full_report == arguments.cocopp else 1
 
 
 def _fetch(mirror: str | None) -> bool:

@@ -1,5 +1,5 @@
 """Mistakes in what the user passed."""
 
 
-class InputError(Exception):
+class InputError(ValueError):
     """Reported in one line, with exit code 2."""

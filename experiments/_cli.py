@@ -14,11 +14,6 @@ from typing import TYPE_CHECKING, NoReturn
 
 from ._errors import UsageError
 
-if TYPE_CHECKING:
-    from ._running.runner import Execution
-    from ._storage.archive import Archive
-    from ._studies.study import Study
-
 _LONGEST_QUOTE = 400
 
 
@@ -115,103 +110,19 @@ def exit_code(command: Callable[[], int]) -> int:
         return 128 + signal.SIGINT
 
 
-@contextmanager
-def using(folder: Path) -> Iterator[None]:
-    """Blame the folder for the errors of its files."""
-    from ._trego import NewerFileError
+def warn(text: str) -> None:
+    from ._running.progress import say
 
-    try:
-        yield
-    except NewerFileError as error:
-        raise UsageError(str(error)) from None
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise UsageError(f"cannot use {folder}: {error.strerror or error}") from None
+    say(f"warning: {text}")
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from ._running.runner import print_plan, run_study
-    from ._storage.folder import RunFolder
-    from ._storage.registration import named_for
+    from ._interface.request import carry_out
 
-    study, execution = study_of(arguments), execution_of(arguments)
-    folder = RunFolder(arguments.out or Path("results", study.name))
-    with using(folder.root):
-        study = named_for(folder, study)
-        study.check()
-        if arguments.dry_run:
-            print_plan(study, folder, execution)
-            return 0
-        return 0 if run_study(study, folder, execution) else 1
+    return exit_code_of(carry_out(vars(arguments), warn)[1])
 
 
-def study_of(arguments: argparse.Namespace, published: "Archive | None" = None) -> "Study":
-    """A solver needs no package if all its runs are among the published ones."""
-    from ._solvers.registry import solver_from_flag
-    from ._studies.study import Entry, Study
-    from ._studies.study_file import load_study
-    from ._suites import DEFAULT_SUITE, suite_named
-
-    suite = None if arguments.suite is None else suite_named(arguments.suite, Path.cwd())
-    study = (
-        load_study(arguments.study, suite) if arguments.study else Study.of(suite or DEFAULT_SUITE)
-    )
-    study = study.updated({k: v for k, v in vars(arguments).items() if v is not None})
-    in_study = {entry.solver.name.lower(): entry for entry in study.entries}
-    entries: list[Entry] = []
-    for name in arguments.solvers:
-        entry = in_study.get(name.strip().lower()) or Entry(solver_from_flag(name, Path.cwd()).on(study.protocol.suite))
-        if entry not in entries:
-            entries.append(entry)
-    entries = entries or list(study.entries)
-    if not entries:
-        raise UsageError(
-            "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
-        )
-
-    def lack_of(entry: Entry) -> str | None:
-        message, jobs = entry.solver.missing_package(), replace(study, entries=(entry,)).jobs()
-        return None if message and published and all(map(published.holds, jobs)) else message
-
-    absent = [message for entry in entries if (message := lack_of(entry))]
-    if absent and not arguments.skip_missing:
-        raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
-    for message in absent:
-        print(f"warning: left out, as {message}", file=sys.stderr)
-    return replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))
-
-
-def execution_of(arguments: argparse.Namespace) -> "Execution":
-    from joblib import cpu_count
-
-    from ._running.runner import Execution
-    from ._storage.folder import RunFolder
-    from ._studies.study import MAX_JOBS, whole_number
-
-    all_cores = arguments.jobs in (None, "-1")
-    workers = cpu_count() if all_cores else whole_number("--jobs", arguments.jobs, 1, 1024)
-    part, _, parts = arguments.shard.partition("/")
-    count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
-    shard = whole_number("K of --shard K/N", part, 1, count), count
-    merge = [RunFolder(path) for path in arguments.merge]
-    return Execution(
-        workers=workers,
-        timeout=_seconds(arguments.timeout),
-        scheduler=arguments.scheduler,
-        shard=shard,
-        merge=merge,
-        extend=arguments.extend,
-    )
-
-
-def _seconds(text: str | None) -> float | None:
-    if text is None:
-        return None
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds <= 1e8:
-        raise UsageError(f"--timeout must be a positive number of seconds; got {text!r}")
-    return seconds
+def exit_code_of(faults: Sequence[str]) -> int:
+    for line in faults:
+        print(line, file=sys.stderr)
+    return int(bool(faults))

@@ -16,13 +16,14 @@ from trego._base.files import (
 from trego._base.limits import MAX_DIMENSION, MAX_POINTS
 from trego._base.locks import locked
 from trego._base.types import Array, Mask
+from trego._base.warn import warn
 from trego._settings import NAMES, stored_settings
 from trego._variants.names import revision_of, variant_named
 
 __all__ = [
     "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
     "box", "flags", "locked", "numbers", "one_number", "pack", "require_known_format", "returned_by",
-    "revision_of", "stored_settings", "unpack", "variant_named", "warm_up", "whole_number",
+    "revision_of", "stored_settings", "unpack", "variant_named", "warm_up", "warn", "whole_number",
     "write_atomically",
 ]  # fmt: skip
 

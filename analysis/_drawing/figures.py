@@ -6,15 +6,16 @@ from typing import Any
 
 from .._reading.archive import HOW_TO_GET
 from .._reading.data import BEST09, SolverData
+from .._reading.layouts import Layout
 from .._suites.listed import POOLED
 from .._suites.published import AUTHORS_BUDGET, published_curve
+from .convergence import save_convergence
 from .files import Gallery
-from .labels import readable, shortened
-from .layouts import Layout
-from .panels import Panel, save_figure, save_small_multiples
+from .multiples import function_title
+from .panels import Panel, save_ertd_multiples, save_figure
+from .profiles import save_profiles
 from .style import styles
 
-_LONGEST_TITLE = 30
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Painter:
         self._solvers, self._dimensions, self._layout = solvers, dimensions, layout
         self._gallery, self._prefix, self._suite = gallery, prefix, solvers[0].suite
         read = [name for figure in layout.figures for name in figure.get("published", [])]
-        self._looks = styles([*(data.name for data in solvers), *read])
+        self.looks = styles([*(data.name for data in solvers), *read])
         self._budget = budget
 
     def study_figures(self) -> Iterator[Picture]:
@@ -65,12 +66,12 @@ class Painter:
                 heading = f"{figure['title']}, under {self._layout.rule}"
                 caption = f"{heading}. {caption}"
             note = note if absent else ""
-            save_figure(rows, self._looks, self._gallery, stem, heading=heading, note=note)
+            save_figure(rows, self.looks, self._gallery, stem, heading=heading, note=note)
             yield Picture(stem, caption, is_headline=is_headline)
 
     def overall(self) -> Picture:
         kinds = self._suite.shown_kinds
-        rows = [[self._panel(n, "all", kind) for n in self._dimensions] for kind in kinds]
+        rows = [[self.panel(n, "all", kind) for n in self._dimensions] for kind in kinds]
         if len(self._dimensions) == 1:
             rows = [[row[0] for row in rows[start : start + 2]] for start in range(0, len(rows), 2)]
         elif len(kinds) == 1:
@@ -80,26 +81,39 @@ class Painter:
 
     def by_group(self, dimension: int) -> Picture:
         kind = self._suite.group_kind
-        panels = [self._panel(dimension, group, kind) for group in self._suite.groups]
+        panels = [self.panel(dimension, group, kind) for group in self._suite.groups]
         panels = [panel for panel in panels if panel.drawn()]
         rows = [panels[start : start + 3] for start in range(0, len(panels), 3)]
         caption = f"By group, {self._place(dimension)}on {self._suite.kinds[kind].title}."
         return self._saved(rows, f"groups{self._ending(dimension)}", caption)
 
     def by_function(self, dimension: int) -> Picture:
-        whole = self._panel(dimension, "all", self._suite.shown_kinds[-1])
-        names = self._suite.function_names
+        whole = self.panel(dimension, "all", self._suite.shown_kinds[-1])
         panels = [
-            replace(
-                whole, title=shortened(readable(f"f{f} {names[f]}"), _LONGEST_TITLE), functions=(f,)
-            )
+            replace(whole, title=function_title(self._suite, f), functions=(f,))
             for f in whole.functions
         ]
         stem = f"{self._prefix}functions{self._ending(dimension)}"
-        save_small_multiples(panels, self._looks, self._gallery, stem)
+        save_ertd_multiples(panels, self.looks, self._gallery, stem)
         place, targets = self._place(dimension), whole.targets.title
         caption = f"By function, {place}on {targets}; each has its own scale."
         return Picture(stem, caption, has_pdf=False)
+
+    def convergence(self, dimension: int) -> Picture:
+        whole = self.panel(dimension, "all", self._suite.shown_kinds[-1])
+        stem = f"{self._prefix}convergence{self._ending(dimension)}"
+        save_convergence(whole, self.looks, self._gallery, stem)
+        caption = f"The best value so far, {self._place(dimension)}as the median and the quartiles of the runs."
+        return Picture(stem, caption, has_pdf=False)
+
+    def performance_profiles(self) -> Picture:
+        stem = f"{self._prefix}performance-profiles"
+        save_profiles(self._solvers, self.looks, self._gallery, stem)
+        caption = (
+            "Performance profiles: the share of runs that solve their problem within a multiple of "
+            "the evaluations that the fastest solver needed there."
+        )
+        return Picture(stem, caption)
 
     @staticmethod
     def _place(dimension: int) -> str:
@@ -111,12 +125,12 @@ class Painter:
 
     def _saved(self, rows: list[list[Panel]], name: str, caption: str) -> Picture:
         heading = f"Under {self._layout.rule}" if self._layout.rule else ""
-        save_figure(rows, self._looks, self._gallery, f"{self._prefix}{name}", heading=heading)
+        save_figure(rows, self.looks, self._gallery, f"{self._prefix}{name}", heading=heading)
         return Picture(f"{self._prefix}{name}", caption)
 
     def _laid_out(self, cell: dict[str, Any]) -> Panel:
         group, kind = cell.get("group", "all"), cell.get("targets", "paper")
-        panel = self._panel(cell["dimension"], group, kind, cell.get("solvers"))
+        panel = self.panel(cell["dimension"], group, kind, cell.get("solvers"))
         wanted = cell.get("published", [])
         if kind == "authors":  # their best09 is not cocopp's of today, which lies above it
             solvers = [data for data in panel.solvers if data.name != BEST09]
@@ -130,7 +144,7 @@ class Painter:
         curves = (published_curve(name, kind, panel.dimension, group) for name in names)
         return replace(panel, published=[curve for curve in curves if curve])
 
-    def _panel(
+    def panel(
         self, dimension: int, group: str, kind: str, names: list[str] | None = None
     ) -> Panel:
         title, functions = self._suite.groups[group]

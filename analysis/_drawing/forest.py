@@ -19,7 +19,7 @@ from .._scoring.verdicts import (
     UNDECIDED,
 )
 from .files import Gallery
-from .panels import RC
+from .style import RC
 
 _LOOKS = {AUTHORS_RULE: ("#0072B2", "o", -0.17), ALGORITHM_1: ("#E69F00", "s", 0.17)}
 _VERDICT_LOOKS: dict[str, Any] = {

@@ -16,22 +16,13 @@ from .._suites.published import CREDITS, Curve
 from .._suites.suite import Array, Kind
 from .files import Gallery
 from .labels import fonts_for, short_labels, width_of
-from .style import Style
+from .multiples import small_multiples
+from .style import RC, Style, add_legend
 
-RC: Any = {
-    "font.size": 8,
-    "axes.titlesize": 8.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "pdf.fonttype": 42,
-    "text.parse_math": False,  # solvers' names are text
-    "text.usetex": False,
-}
 _X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
-_TITLE_ROOM = 26  # characters over a small panel, at full size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,44 +106,31 @@ def ertd_figure(
             ax = figure.add_axes(box)
             ends = _draw_curves(ax, panel, looks, bands=True)
             ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
+            ax.set_title(panel.title, y=1.0)
             _name_curves(ax, panel, ends, looks, _LINE_HEIGHT / plot_height)
     figure.text(0.1 / width, 0.05 / height, "\n".join(lines), size=7, va="bottom", color="#444444")
     return figure
 
 
-def save_small_multiples(
+def save_ertd_multiples(
     panels: Sequence[Panel], looks: Mapping[str, Style], gallery: Gallery, stem: str
 ) -> None:
-    """Many panels under one legend, as a PNG."""
-    columns = min(len(panels), 6)
-    rows = -(-len(panels) // columns)
-    longest_title = max(width_of(panel.title) for panel in panels)
-    with matplotlib.rc_context(_rc_for(panels)):
-        width, texts = 1.9 * max(columns, 3), {t for p in panels for t in p.labels().values()}
-        legend_columns = int(width / (0.8 + _CHARACTER_WIDTH * max(map(width_of, texts))))
-        legend_columns = min(max(legend_columns, 1), max(columns, 2))
-        legend_rows = -(-len(texts) // legend_columns)
-        height = 1.65 * rows + 0.6 + 0.2 * legend_rows
-        figure = Figure(figsize=(width, height))
-        margins = {"left": 0.6 / width, "right": 0.99, "bottom": 0.5 / height, "hspace": 0.3}
-        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "wspace": 0.28}
-        grid = figure.add_gridspec(rows, columns, **margins)
-        handles: dict[str, Any] = {}
-        for i, panel in enumerate(panels):
-            ax = figure.add_subplot(grid[divmod(i, columns)])
+    labels = {name: text for panel in panels for name, text in panel.labels().items()}
+    titles = [panel.title for panel in panels]
+    with small_multiples(titles, labels, looks, (_X_LABEL, panels[0].targets.axis_label)) as (figure, axes):
+        for ax, panel in zip(axes, panels, strict=True):
             _draw_curves(ax, panel, looks, bands=False)
-            ax.tick_params(labelbottom=i + columns >= len(panels))
-            ax.title.set_fontsize(RC["axes.titlesize"] * min(1, _TITLE_ROOM / longest_title))
-            handles |= dict(zip(panel.labels().values(), ax.get_lines(), strict=False))
-        legend = figure.legend(
-            list(handles.values()), ["-"] * len(handles), loc="upper center",
-            ncols=legend_columns, frameon=False, handlelength=3.5,
-        )  # fmt: skip
-        for text, name in zip(legend.get_texts(), handles, strict=True):
-            text.set_text(name)  # set late, as a legend drops names that start with "_"
-        figure.supxlabel(_X_LABEL, size=8)
-        figure.supylabel(panels[0].targets.axis_label, size=8, x=0.08 / width)
         gallery.save(figure, stem, dpi=110, as_pdf=False)
+
+
+def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
+    """On a caller's own Axes, with a legend."""
+    _draw_curves(ax, panel, looks, bands=True)
+    for line, text in zip(ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False):
+        line.set_label(text)
+    ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
+    ax.set_title(panel.title, y=1.0, parse_math=False)
+    add_legend(ax, ax.get_lines()[-1 - len(panel.labels()) : -1])
 
 
 def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
@@ -189,7 +167,6 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
     top = 1.01 if panel.targets.saturates else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
     ax.locator_params(axis="y", steps=[1, 2, 5, 10])  # a third decimal would crowd the label out
-    ax.set_title(panel.title, y=1.0)
     ax.grid(color="#EBEBEB", linewidth=0.5)
     ax.set_axisbelow(True)
     return np.array(ends).reshape(-1, 2)

@@ -17,7 +17,7 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
     """Each value by phase, and the best so far. Given the `optimum`, the gap to it, in logs."""
     import numpy as np
 
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     counts = np.arange(1, len(result.fs) + 1)
     sign = -1.0 if getattr(result, "maximize", False) else 1.0
 
@@ -53,7 +53,7 @@ def plot_trust_region(result: Any, ax: "Axes | None" = None) -> "Axes":
     """The region's radius at each local step, and the steps at which its centre had moved."""
     import numpy as np
 
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     local = np.flatnonzero(result.phases == "local")
     moved = local[np.diff(result.centres[local], prepend=-1) != 0]
     colour = _PHASES["local"][0]
@@ -66,7 +66,7 @@ def plot_trust_region(result: Any, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _axes(ax: "Axes | None") -> "Axes":
+def axes_or_new(ax: "Axes | None") -> "Axes":
     if ax is not None:
         return ax
     from matplotlib import pyplot

@@ -1,8 +1,21 @@
 """A fixed look for each solver. Colour, dashes and marker differ together, for the colour-blind."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+RC: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # solvers' names are text
+    "text.usetex": False,
+}
 
 # Okabe and Ito's palette, with four of Paul Tol's colours.
 _BLUE, _SKY, _GREEN, _ORANGE, _RED, _PINK = (
@@ -17,6 +30,9 @@ class Style(NamedTuple):
     dashes: Any
     marker: str
     width: float = 1.3
+
+    def line(self) -> dict[str, Any]:
+        return {"color": self.colour, "linestyle": self.dashes, "linewidth": self.width}
 
 
 _FIXED = {
@@ -68,3 +84,10 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
         dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
         chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
     return chosen
+
+
+def add_legend(holder: Any, lines: Sequence[Line2D], **options: Any) -> None:
+    """To an Axes or a Figure. Names stay text, and are set late, as a legend drops any with "_"."""
+    legend = holder.legend(lines, ["-"] * len(lines), frameon=False, handlelength=3, **options)
+    for text, line in zip(legend.get_texts(), lines, strict=True):
+        text.set(text=line.get_label(), parse_math=False)

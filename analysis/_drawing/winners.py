@@ -13,7 +13,7 @@ from .._suites.listed import POOLED
 from .._suites.suite import Array
 from .files import Gallery
 from .labels import fonts_for, short_labels, width_of
-from .panels import RC
+from .style import RC
 
 # In inches.
 _CELL_WIDTH, _CELL_HEIGHT, _HEADING, _CHARACTER_WIDTH = 0.29, 0.22, 0.55, 0.072

@@ -10,11 +10,15 @@ from .source import Source
 _ROUNDING = 1e-9
 
 
+def _file_of(target: str) -> str:
+    return target.rpartition(":")[0] or "the code"
+
+
 def changes_of_solver(source: Source) -> Iterator[str]:
     if record := source.record:
         names = [name for name, digests in record.sources("solver").items() if len(digests) > 1]
         if len(record.solver.get("source_sha256", [])) > 1:
-            names.insert(0, record.solver["definition"]["target"].rpartition(":")[0])
+            names.insert(0, _file_of(record.solver["definition"]["target"]))
         if names:
             yield (
                 f"{source.name}: {', '.join(names)} changed after its first run, so its scores "
@@ -25,7 +29,7 @@ def changes_of_solver(source: Source) -> Iterator[str]:
 def changes_of_suite(records: Sequence[Record]) -> Iterator[str]:
     suite, digests = records[0].suite, defaultdict[str, set[str]](set)
     for record in records:
-        digests[suite.rpartition(":")[0]].update(record.manifest.get("source_sha256", []))
+        digests[_file_of(suite)].update(record.manifest.get("source_sha256", []))
         for name, own in record.sources("suite").items():
             digests[name].update(digest[:16] for digest in own)
     if names := [name for name in digests if len({digest[:16] for digest in digests[name]}) > 1]:

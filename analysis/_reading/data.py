@@ -1,10 +1,10 @@
 """A solver's runs, reduced to the evaluation at which each hit each target."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,12 +16,43 @@ BEST09 = "best09"
 USUAL_BUDGET = 50
 
 
+class Trajectory(NamedTuple):
+    """The evaluations at which a run's best value fell, in the units of its logs."""
+
+    evaluations: Array
+    bests: Array
+    length: float
+
+    @classmethod
+    def of(cls, evaluations: Array, bests: Array, length: float) -> "Trajectory":
+        falls = bests < np.concatenate([[np.inf], bests[:-1]])
+        return cls(evaluations[falls], bests[falls], length)
+
+    @property
+    def best(self) -> float:
+        return float(self.bests[-1]) if len(self.bests) else np.inf
+
+    def at(self, evaluations: Array) -> Array:
+        places = np.searchsorted(self.evaluations, evaluations, side="right")
+        return np.asarray(np.append(np.inf, self.bests)[places])
+
+    def hits(self, targets: Sequence[float]) -> Array:
+        """The first evaluation to meet each target; infinity if none does."""
+        places = np.searchsorted(-self.bests, np.negative(targets))
+        return np.asarray(np.append(self.evaluations, np.inf)[places])
+
+    def cut_to(self, length: float) -> "Trajectory":
+        kept = self.evaluations <= length
+        return Trajectory(self.evaluations[kept], self.bests[kept], min(self.length, length))
+
+
 @dataclass(frozen=True)
 class Cell:
     """The runs on one function in one dimension, in the order of their instances."""
 
     instances: tuple[int, ...]
     hits: dict[str, Array]  # for each kind of target, (runs, targets); infinity if never
+    trajectories: tuple[Trajectory, ...] = ()  # best09 has none
 
     @cached_property
     def digest(self) -> int:
@@ -38,11 +69,12 @@ class Cell:
     def taking(self, rows: Iterable[int]) -> "Cell":
         ordered = sorted(rows, key=self.instances.__getitem__)
         hits = {kind: self.hits[kind][ordered] for kind in self.hits}
-        return Cell(tuple(self.instances[row] for row in ordered), hits)
+        trajectories = self.trajectories and tuple(self.trajectories[row] for row in ordered)
+        return Cell(tuple(self.instances[row] for row in ordered), hits, trajectories)
 
     def joined(self, other: "Cell") -> "Cell":
         hits = {kind: np.vstack([self.hits[kind], other.hits[kind]]) for kind in self.hits}
-        both = Cell(self.instances + other.instances, hits)
+        both = Cell(self.instances + other.instances, hits, self.trajectories + other.trajectories)
         return both.taking(range(len(both.instances)))
 
 
@@ -63,6 +95,9 @@ class SolverData:
     platforms: frozenset[str] = frozenset()
     failed: frozenset[Problem] = frozenset()  # their cells hold what they had reached
     sources: dict[str, list[str]] = field(default_factory=dict)  # digests of the solver's helpers
+    sweep: str = ""  # the name of the sweep that it is a part of
+    swept: dict[str, Any] = field(default_factory=dict)  # its value of each of that one's options
+    points: dict[Problem, tuple[float, ...]] = field(default_factory=dict)  # the best of each function
     published_runs: int = 0  # those that were taken from our archive, and not made again
 
     @property
@@ -100,15 +135,33 @@ class SolverData:
     def cells_of(self, dimension: int, functions: Iterable[int]) -> dict[int, Cell]:
         return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}
 
+    def trajectories(self, dimension: int, function: int) -> list[tuple[int, Trajectory]]:
+        """Each with its instance, as far as the budget goes."""
+        if (cell := self.cells.get((dimension, function))) is None:
+            return []
+        limit = self.budgets[dimension] * self.suite.variables(dimension, function)
+        runs = zip(cell.instances, cell.trajectories, strict=False)
+        return [(i, run.cut_to(int(limit)) if run.length > limit else run) for i, run in runs]
+
     def cut_to(self, budget: float) -> "SolverData":
         """As if its runs had been no longer. The point that a longer run returned is not known."""
         cells, budgets = self.cells, {n: min(own, budget) for n, own in self.budgets.items()}
         if RETURNED in self.suite.kinds and budgets != self.budgets:
             cells = {
-                key: Cell(cell.instances, cell.hits | {RETURNED: cell.hits[RETURNED][:, :0]})
+                key: replace(cell, hits=cell.hits | {RETURNED: cell.hits[RETURNED][:, :0]})
                 for key, cell in cells.items()
             }
-        return replace(self, cells=cells, budgets=budgets)
+        points = self.points if budgets == self.budgets else {}
+        return replace(self, cells=cells, budgets=budgets, points=points)
+
+    def within(self, problems: Collection[Problem]) -> "SolverData":
+        """As if no others had been asked for. The time of a run stays the mean of all."""
+        kept = self.restricted(problems)
+        seconds = {
+            n: spent * len(kept.problems(n)) / max(len(self.problems(n)), 1)
+            for n, spent in self.cpu_seconds.items()
+        }
+        return replace(kept, requested=self.requested.intersection(problems), cpu_seconds=seconds)
 
     def restricted(self, problems: Collection[Problem]) -> "SolverData":
         cells = {}

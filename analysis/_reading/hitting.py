@@ -17,9 +17,10 @@ from .._suites import COCO_SUITES
 from .._suites.listed import POOLED, ListedProblem, ListedSuite
 from .._suites.suite import RETURNED, STANDARD_TARGETS, Array, Suite
 from .changes import changes_of_solver
-from .data import Cell, Problem, SolverData
+from .data import Cell, Problem, SolverData, Trajectory
 from .listed_suites import with_listed_suites
 from .logs import Trace
+from .points import best_points
 from .source import Source
 
 _LEAST_GAP = -1e-4  # old logs have gaps a little under 0
@@ -75,6 +76,9 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         published_runs=published_runs,
         failed=frozenset(_filed(suite, problem) for problem in source.failed),
         sources=record.sources("solver"),
+        sweep=record.solver.get("sweep", ""),
+        swept=record.solver.get("swept", {}),
+        points=best_points(source.run_folder, record, data) if isinstance(suite, ListedSuite) else {},
         platforms=frozenset(each["platform"] for each in record.solver.get("environments", [])),
     )
 
@@ -120,7 +124,7 @@ def _checked(source: Source, suite: Suite, warnings: list[str]) -> list[Trace]:
 def _cell(
     suite: Suite, key: tuple[int, int], traces: Sequence[Trace], returned: dict[Problem, float]
 ) -> Cell:
-    hits = {}
+    hits, runs = {}, tuple(Trajectory.of(t.evaluations, t.bests, t.length) for t in traces)
     for kind in suite.kinds:
         targets = suite.targets(kind, *key)
         if kind == RETURNED and returned:
@@ -129,8 +133,8 @@ def _cell(
         elif kind == RETURNED or not targets:
             hits[kind] = np.empty((len(traces), 0))
         else:  # in a pool of dimensions, evaluations count in multiples of the problem's own
-            hits[kind] = np.array([t.hits(targets) / (t.problem[0] / key[0]) for t in traces])
-    return Cell(tuple(trace.problem[2] for trace in traces), hits)
+            hits[kind] = np.array([run.hits(targets) for run in runs]) / (traces[0].problem[0] / key[0])
+    return Cell(tuple(trace.problem[2] for trace in traces), hits, runs)
 
 
 def _longest(traces: Iterable[Trace]) -> dict[int, float]:

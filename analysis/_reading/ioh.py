@@ -19,6 +19,7 @@ from .logs import DamagedLogError, Trace
 from .unpack import is_ioh_index
 
 IOH_SUITE = "IOHprofiler"
+MAXIMIZED = ", maximized"  # at the end of a title
 _BBOB = (
     "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
     "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
@@ -49,7 +50,7 @@ def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, 
             continue
         for run in runs:
             n, _, instance = run.problem
-            title = f"{name}, {n}-D, instance {instance}" + ", maximized" * is_maximized
+            title = f"{name}, {n}-D, instance {instance}" + MAXIMIZED * is_maximized
             known, content = seen[path.parent, title], run.evaluations.tobytes() + run.bests.tobytes()
             known += [content] * (content not in known)
             number = numbers.setdefault(title, len(numbers) + 1)

@@ -13,6 +13,7 @@ from .._suites import COCO_SUITES
 from .._suites.listed import ListedProblem, ListedSuite
 from .._suites.suite import Array, Suite
 from .changes import changes_of_suite
+from .ioh import MAXIMIZED
 from .source import Source
 
 _ROUNDING = 1e-7  # of the gap between the start and the best
@@ -75,6 +76,7 @@ def _undescribed(sources: Sequence[Source]) -> ListedSuite:
             dimensions[function],
             start=max((run[0] for run in found[function]), default=0.0),
             best=min((run[-1] for run in found[function]), default=0.0),
+            is_maximized=title.endswith(MAXIMIZED),
         )
         for function, title in sources[0].titles.items()
     }
@@ -96,7 +98,7 @@ def _described(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
         trivial += [name] * bool(runs and start <= best)
         noisy += [name] * bool(runs and definition["noisy"])
         tolerance = max(r.tolerance(key) for r in records) if definition["outcome_constraints"] else None
-        problems[int(key)] = ListedProblem(name, len(definition["bounds"]), start, best, tolerance)
+        problems[int(key)] = ListedProblem(name, len(definition["bounds"]), start, best, tolerance, definition["maximize"])
     if beaten:
         warnings.append(
             f"a solver beat the known best value of {', '.join(beaten)}; "

@@ -84,6 +84,7 @@ class Loader:
             suite=record.suite,
             traces=[*logs.traces, *(Trace.of_nothing(record.suite, copy, p) for p in unlogged)],
             failed=frozenset(failed),
+            run_folder=root,
             folder=copy,
             record=record,
         )

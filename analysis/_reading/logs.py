@@ -46,12 +46,6 @@ class Trace:
             bests=np.full(1, np.inf), length=1, final=math.inf,
         )  # fmt: skip
 
-    def hits(self, targets: tuple[float, ...]) -> Array:
-        """The first evaluation to meet each target; infinity if none does."""
-        return np.append(self.evaluations, np.inf)[
-            np.searchsorted(-self.bests, np.negative(targets))
-        ]
-
 
 @dataclass
 class Logs:

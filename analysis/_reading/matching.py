@@ -40,7 +40,7 @@ def matched(solvers: Sequence[SolverData], study: ShippedStudy) -> Match:
         )
     return Match(
         study=study.name,
-        own=[_within(data, published) for data in solvers if data.problems() & shared],
+        own=[data.within(published) for data in solvers if data.problems() & shared],
         rivals=[data for data in rivals if data.cells],
         warnings=warnings,
     )
@@ -67,15 +67,6 @@ def _require_same_ground(solvers: Sequence[SolverData], study: ShippedStudy) -> 
 def _ground(data: SolverData) -> str:
     box = ", ".join(f"{side:g}" for side in data.box)
     return data.suite.name + ("" if data.has_usual_box else f" in the box [{box}]")
-
-
-def _within(data: SolverData, problems: Collection[Problem]) -> SolverData:
-    kept = data.restricted(problems)
-    seconds = {  # so that the time of a run stays the mean of all that were made
-        n: spent * len(kept.problems(n)) / max(len(data.problems(n)), 1)
-        for n, spent in data.cpu_seconds.items()
-    }
-    return replace(kept, requested=data.requested.intersection(problems), cpu_seconds=seconds)
 
 
 def _extent(problems: Collection[Problem]) -> str:

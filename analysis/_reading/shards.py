@@ -71,6 +71,7 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         folders=first.folders + (second.folders if new else ()),
         infos=first.infos | second.infos,
         requested=first.requested | second.requested,
+        points=second.points | first.points,
         failed=first.failed | (second.failed & new),
         cpu_seconds={} if published_runs else seconds,
         published_runs=published_runs,

@@ -16,6 +16,7 @@ class Source:
     traces: Sequence[Trace]
     folder: Path
     record: Record | None = None  # for logs that run-suite wrote
+    run_folder: Path | None = None
     lost: frozenset[Problem] = frozenset()
     failed: frozenset[Problem] = frozenset()
     titles: Mapping[int, str] = field(default_factory=dict)  # of functions that no manifest lists

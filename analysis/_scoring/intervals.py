@@ -96,6 +96,15 @@ class Estimate:
         return runs >= _ENOUGH_RUNS and all(abs(w) < _ROUNDING for w in weights.values())
 
 
+def weighted_sum(estimates: Sequence[Estimate], weights: Array) -> Estimate:
+    pairs = zip(estimates, weights.tolist(), strict=True)
+    return Estimate(
+        float(weights @ [each.value for each in estimates]),
+        weights @ np.array([each.draws for each in estimates]),
+        tuple(sample.times(weight) for each, weight in pairs for sample in each.samples),
+    )
+
+
 def mean_of(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(
         sum(each.value for each in estimates) / len(estimates),

@@ -49,6 +49,11 @@ def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score
     return scores
 
 
+def areas_of(suite: Suite, last_budget: float) -> dict[str, Score]:
+    """The area under the ERTD over log budgets, from n to the last, as a share of the most."""
+    return {name: Score(k, last_budget, 1) for name, k in suite.areas.items() if last_budget > 1}
+
+
 def ranking_score(scores: Mapping[str, Score], suite: Suite, budget: float) -> str | None:
     """The name of the one by which a sentence ranks solvers."""
     return next((n for n, s in scores.items() if s == Score(suite.ranking_kind, budget)), None)

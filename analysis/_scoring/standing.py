@@ -116,6 +116,20 @@ def _for_dimensions(dimensions: Sequence[int | str]) -> str:
     return f" for n = {in_words(map(str, dimensions))}" if is_named else ""
 
 
+def leader_sentences(leads: Table, score: str, is_provisional: bool) -> Iterator[str]:
+    """Who is first in each dimension, from the table of leads."""
+    rows = leads[leads["score"] == score]
+    unsure = set(_unsure_over_functions(rows).index)
+    for place, row in rows.iterrows():
+        where = "" if isinstance(row["dim"], str) else f" in {row['dim']}-D"
+        if row["low"] > 0:
+            found = f"{row['first']} is first, {row['lead']:.3f} ahead of {row['second']}."
+            found += " That lead does not survive resampling the functions." * (place in unsure)
+        else:
+            found = f"{row['first']} scores highest, but its lead over {row['second']} may be chance."
+        yield f"On {score}{where}, {found}" + _PROVISIONAL * is_provisional
+
+
 def standing_sentences(table: Table, score: str) -> Iterator[str]:
     """One for each solver and dimension."""
     for (solver, n), rows in table[table["score"] == score].groupby(["solver", "dim"], sort=False):

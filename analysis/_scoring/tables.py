@@ -67,19 +67,25 @@ def stacked(tables: Mapping[Any, Table], column: str) -> Table:
     return table.reset_index(level=0).reset_index(drop=True)
 
 
+def contenders(solvers: Sequence[SolverData], dimension: int) -> list[SolverData]:
+    """Those that ran most of the study's problems, on the ones that they all ran."""
+    ran = {data.name: data.problems(dimension) for data in solvers if data.name != BEST09}
+    own = [ran[data.name] for data in solvers if data.study and ran[data.name]]
+    usual = max(own or ran.values(), key=len)
+    names = [name for name in ran if len(ran[name] & usual) >= 0.75 * len(usual)]
+    shared = usual.intersection(*(ran[name] for name in names))
+    return [data.restricted(shared) for data in solvers if data.name in names]
+
+
 def lead_table(
     solvers: Sequence[SolverData], dimensions: Iterable[int], scores: Mapping[str, Score]
 ) -> Table:
     """Who is first on each score and by how much, on the problems that the contenders share."""
     rows = []
     for dimension in dimensions:
-        ran = {data.name: data.problems(dimension) for data in solvers if data.name != BEST09}
-        own = [ran[data.name] for data in solvers if data.study and ran[data.name]]
-        usual = max(own or ran.values(), key=len)
-        contenders = [name for name in ran if len(ran[name] & usual) >= 0.75 * len(usual)]
-        shared = usual.intersection(*(ran[name] for name in contenders))
-        peers = [data.restricted(shared) for data in solvers if data.name in contenders]
-        others = ", ".join(name for name in ran if ran[name] and name not in contenders)
+        peers = contenders(solvers, dimension)
+        names = {BEST09, *(data.name for data in peers)}
+        others = ", ".join(d.name for d in solvers if d.name not in names and d.problems(dimension))
         for name, score in scores.items():
             found = [(e, data.name) for data in peers if (e := estimate(data, dimension, score))]
             if len(found) > 1:

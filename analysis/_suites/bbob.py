@@ -47,6 +47,7 @@ class Bbob(Suite):
     shown_kinds = ("paper", "standard")
     scores = _SCORES
     last_scores = {"P": "paper", "T51": "standard"}
+    areas = {"P area": "paper", "area": "standard"}
     scores_short_studies = False  # the paper's studies keep their columns
     usual_box = (-5, 5)
 

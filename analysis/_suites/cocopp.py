@@ -28,6 +28,16 @@ def quiet() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _fonts_kept() -> Iterator[None]:
+    """Importing cocopp would change them in the caller's own figures."""
+    from matplotlib import rcParams
+
+    kept = rcParams["pdf.fonttype"], rcParams["ps.fonttype"]
+    yield
+    rcParams["pdf.fonttype"], rcParams["ps.fonttype"] = kept
+
+
 @cache
 def cocopp() -> Any:
     """The module. On import it contacts COCO's servers, unless its cache lists each archive."""
@@ -38,7 +48,7 @@ def cocopp() -> Any:
         folder.mkdir(parents=True, exist_ok=True)
         listing = [("_url_", f"{ARCHIVE_URL}/{suite}".rstrip("/"))]
         (folder / "coco_archive_definition.txt").write_text(repr(listing))
-    with quiet(), mock.patch("platformdirs.user_cache_dir", return_value=str(home)):
+    with quiet(), mock.patch("platformdirs.user_cache_dir", return_value=str(home)), _fonts_kept():
         import cocopp as module
 
         # It unpacks best2009 beside the tarball, so it gets a copy.

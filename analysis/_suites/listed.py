@@ -12,6 +12,7 @@ from .suite import Group, Kind, Suite
 LISTED = "listed"  # what the logs of any such suite call it
 POOLED = 1  # the dimension under which all its problems are filed
 _DIGITS = (1, 3, 5, 7)
+_FINE = "fine"
 
 
 class ListedProblem(NamedTuple):
@@ -20,6 +21,7 @@ class ListedProblem(NamedTuple):
     start: float
     best: float
     tolerance: float | None = None  # of its constraints, if it has any
+    is_maximized: bool = False  # then its logs, its start and its best are of the values negated
 
 
 class ListedSuite(Suite):
@@ -31,9 +33,12 @@ class ListedSuite(Suite):
     instances_are_seeds = True
     kinds = {f"D{k}": Kind(f"tau = 1e-{k}", f"share solved to 1e-{k}") for k in _DIGITS}
     shown_kinds = tuple(kinds)
+    kinds |= {_FINE: Kind("31 tolerances from 1e-1 to 1e-7", "share of the 31 tolerances")}
+    areas = {"area": _FINE}
+    usual_targets = tuple(10.0**-k for k in _DIGITS)
     group_kind = ranking_kind = "D3"
     scores = {f"D{k}({b})": (f"D{k}", b) for b in (20, 50) for k in _DIGITS}
-    last_scores = {kind: kind for kind in kinds}
+    last_scores = {kind: kind for kind in shown_kinds}
 
     def __init__(self, name: str, problems: Mapping[int, ListedProblem], identity: str) -> None:
         """`identity` is a digest of the problems' definitions."""
@@ -54,6 +59,17 @@ class ListedSuite(Suite):
     def shown_dimension(self, dimension: int) -> str:
         return "all"
 
+    def variables(self, dimension: int, function: int) -> int:
+        return self.problems[function].dimension
+
+    def level(self, function: int, target: float) -> float:
+        """The target is a tolerance tau."""
+        problem = self.problems[function]
+        return problem.best + target * max(problem.start - problem.best, 0.0)
+
+    def sign(self, function: int) -> float:
+        return -1.0 if self.problems[function].is_maximized else 1.0
+
     def targets(self, kind: str, dimension: int, function: int) -> tuple[float, ...]:
-        problem, tau = self.problems[function], 10.0 ** -int(kind[1:])
-        return (problem.best + tau * max(problem.start - problem.best, 0.0),)
+        digits = [k / 5 for k in range(5, 36)] if kind == _FINE else [int(kind[1:])]
+        return tuple(self.level(function, 10.0**-k) for k in digits)

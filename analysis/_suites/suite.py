@@ -42,6 +42,8 @@ class Suite(ABC):
     scores: Mapping[str, tuple[str, float]]  # the kind of targets and the budget of each
     last_scores: Mapping[str, str]  # the kinds that are scored at any last budget, by their letters
     usual_box: tuple[float, ...] = ()  # empty if each problem has its own
+    areas: Mapping[str, str] = {"area": "standard"}  # the kind of targets of each such score
+    usual_targets: tuple[float, ...] = (10, 1, 0.1, 1e-2, 1e-3, 1e-5, 1e-7)  # of running times
     usual_instances = 15
     instances_are_seeds = False  # of the solver alone, on one and the same problem
     scores_short_studies = True  # at their end, as well as at the usual budgets
@@ -59,6 +61,21 @@ class Suite(ABC):
     def ranking_kind(self) -> str:
         """The targets by which a sentence ranks solvers."""
         return self.shown_kinds[-1]
+
+    @property
+    def finest_kind(self) -> str:
+        return self.areas["area"]
+
+    def variables(self, dimension: int, function: int) -> int:
+        return dimension
+
+    def level(self, function: int, target: float) -> float:
+        """The logged value that meets a target which a user names: on COCO's suites, a gap."""
+        return target * (1 + 1e-9)
+
+    def sign(self, function: int) -> float:
+        """By which a logged value becomes the user's own."""
+        return 1.0
 
     def shown_dimension(self, dimension: int) -> int | str:
         return dimension

@@ -12,9 +12,10 @@ from .._drawing.figures import Picture
 from .._drawing.files import Gallery
 from .._reading.archive import ARCHIVE
 from .._reading.data import SolverData
+from .._scoring.comparison import Comparison
 from .._suites import COCO_SUITES
 from .cocopp_logs import copy_for_cocopp, plain_name
-from .sections import last_budget
+from .sections import prefix_of
 
 _WHY_DIFFERENT = (
     "It can differ from ours because cocopp simulates restarts of the runs that missed a target, "
@@ -24,22 +25,11 @@ _ON_CONSTRAINTS = ", and it counts the objective and the constraints as two eval
 
 
 class CocoppFigures:
-    def __init__(
-        self,
-        sections: Mapping[str, Sequence[SolverData]],
-        gallery: Gallery,
-        scratch: Path,
-        budget: float | None,
-    ) -> None:
-        """`sections` holds the solvers of each, by the prefix of its files."""
-        self._gallery, self._scratch, self._budget = gallery, scratch, budget
+    def __init__(self, comparisons: Sequence[Comparison], gallery: Gallery, scratch: Path) -> None:
+        self._gallery, self._scratch = gallery, scratch
         self._copies: dict[frozenset[Path], Path] = {}
-        self._orders = [
-            (prefix, order)
-            for prefix, solvers in sections.items()
-            for order in self._orders_for(prefix, solvers)
-        ]
-        self.pictures: dict[str, list[Picture]] = {prefix: [] for prefix in sections}
+        self._orders = [(prefix_of(each), order) for each in comparisons for order in self._orders_for(each)]
+        self.pictures: dict[str, list[Picture]] = {prefix_of(each): [] for each in comparisons}
         self.warnings: list[str] = []
 
     @contextmanager
@@ -69,10 +59,9 @@ class CocoppFigures:
             else:
                 self.pictures[prefix].append(_picture(order))
 
-    def _orders_for(
-        self, prefix: str, solvers: Sequence[SolverData]
-    ) -> Iterator[cocopp_ertd.Order]:
-        suite = solvers[0].suite
+    def _orders_for(self, comparison: Comparison) -> Iterator[cocopp_ertd.Order]:
+        suite, prefix = comparison.suite, prefix_of(comparison)
+        solvers = [data for data in comparison.drawn if data.folders]  # the others have no logs
         if suite.name not in COCO_SUITES:
             return
         own = [data for data in solvers if data.name not in ARCHIVE] or solvers
@@ -87,7 +76,7 @@ class CocoppFigures:
                 suite=suite.name,
                 dimension=n,
                 functions=functions,
-                budget=self._budget or last_budget(own),
+                budget=comparison.budget,
                 folders=folders,
             )
 

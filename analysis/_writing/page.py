@@ -1,7 +1,7 @@
-"""The report as one static page."""
+"""The report as static pages: one for each study, under an index if there are several."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib import resources
@@ -13,11 +13,12 @@ from .._scoring.claims import MARGIN
 from .._scoring.summary import PUBLISHED_MARK, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
+from .html import folded, grid, note, paragraph
 from .sections import Section
-from .table_files import for_reading, score_columns
+from .table_files import by_function, by_target, for_reading, score_columns
 
 _METHOD = (
-    "Bands and ± are 95% intervals over instances, so they speak of these functions. A lead also "
+    "An area is the mean of the curve over log budgets, from n to the end. Bands and ± are 95% intervals over instances, so they speak of these functions. A lead also "
     "has an interval over functions, which speaks of others like them; where instances are only "
     "seeds, that is its only one. The vertical line marks 10n."
 )
@@ -31,7 +32,21 @@ _CRITERIA = (
 )
 _MOST_NAMED = 2  # suites in the title
 _FOREST = Picture("claims", "The paper's statements, under both rules.")
-_VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
+_FULL_REPORT = '<p><a href="cocopp/index.html">cocopp\'s full report</a></p>'
+_RANKS = (
+    "Friedman's test asks whether any solvers differ. Two of them differ if their mean ranks do by "
+    "more than Nemenyi's critical difference, which allows for the number of pairs."
+)
+# These two are for COCO's suites, and then for listed problems.
+_BEST_VALUES = (
+    "The gaps to the optimum at which the best, the median and the worst run ended.",
+    "The values at which the best, the median and the worst run ended, in the problem's own units.",
+)
+_RUNNING_TIMES = tuple(
+    f"The evaluations that it takes to reach each {target}, if a run that fails is followed by "
+    "another. A blank means that no run reached it."
+    for target in ("gap to the optimum", "tolerance tau")
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,154 +58,143 @@ class Report:
     claims: Table | None
     verdict: Sequence[str]  # on the claims, in sentences
     warnings: Sequence[str]
-    is_preliminary: bool
+    preliminary: str  # while more runs are to come, the problems that these cover
     has_full_report: bool  # cocopp's
 
 
-def render(report: Report) -> str:
-    sections, claims, warnings = report.sections, report.claims, report.warnings
+def pages(report: Report) -> Iterator[tuple[str, str]]:
+    """Each with its file's name. The index comes last, as a reader may be waiting for it."""
+    sections = report.sections
+    names = dict.fromkeys(section.comparison.suite.title for section in sections)
+    suites = in_words(names) if len(names) <= _MOST_NAMED else f"{len(names)} suites"
+    title = f"{'Preliminary results' if report.preliminary else 'Results'} on {suites}"
+    if report.claims is None and len(sections) == 1:
+        yield "index.html", _document(title, _study(sections[0], report))
+        return
+    for section in sections:
+        back = '<p><a href="index.html">All the studies</a></p>'
+        yield _file_of(section), _document(section.comparison.title, _study(section, report), back)
+    yield "index.html", _document(title, _index(report))
+
+
+def _document(title: str, body: Iterable[str], above: str = "") -> str:
     css = resources.files(__package__).joinpath("report.css").read_text("utf-8")
-    suites = dict.fromkeys(section.suite for section in sections)
-    names = dict.fromkeys(suite.title for suite in suites)
-    title = escape(in_words(names)) if len(names) <= _MOST_NAMED else f"{len(names)} suites"
-    methods = [*dict.fromkeys(suite.method for suite in suites), _METHOD]
-    method = f'<p class="method">{escape(" ".join(methods))}</p>'
-    results = "Preliminary results" if report.is_preliminary else "Results"
     lines = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
-        f"<title>trego: {results.lower()} on {title}</title>\n<style>\n{css}</style>",
-        f"<h1>{results} on {title}</h1>",
-        *_opening(report),
-        '<p><a href="cocopp/index.html">cocopp\'s report</a></p>' if report.has_full_report else "",
-        method if len(suites) == 1 else _folded("What the scores mean", method),
-        *map(_warning, warnings),
-        *(_claims(claims, report) if claims is not None else ()),
-        *(line for section in sections for line in _section(section, report)),
+        f"<title>trego: {escape(title)}</title>\n<style>\n{css}</style>",
+        f"{above}<h1>{escape(title)}</h1>",
     ]
-    return "\n".join([*lines, "</html>\n"])
+    return "\n".join([*lines, *body, "</html>\n"])
 
 
-def _opening(report: Report) -> Iterator[str]:
+def _file_of(section: Section) -> str:
+    return f"{section.comparison.name}.html"
+
+
+def _index(report: Report) -> Iterator[str]:
     """The answer first, and then a list of the studies with what each one found."""
-    sections, claims = report.sections, report.claims
-    if claims is None and len(sections) == 1:
-        yield from map(_paragraph, sections[0].findings)
-        return
-    items = [(_anchor(each), each.title, each.findings or [each.summary]) for each in sections]
-    if claims is not None:
-        yield from map(_paragraph, report.verdict)
-        yield from map(_paragraph, next((s.findings for s in sections if s.findings), ()))
-        items.insert(0, ("claims", "The paper's claims", ["A verdict on each, under both rules."]))
-    yield "<nav><ul>"
-    for anchor, title, texts in items:
-        yield f'<li><a href="#{anchor}">{escape(title)}</a> {escape(" ".join(texts))}'
+    yield from map(paragraph, report.verdict)
+    yield from map(note, report.warnings)
+    yield '<h2>The studies</h2><nav><ul>'
+    for section in report.sections:
+        each = section.comparison
+        texts = each.findings or [each.layout.summary or " ".join(each.opening())]
+        texts = [*texts, *["Its page has warnings."] * bool(section.warnings)]
+        link = f'<a href="{quote(_file_of(section))}">{escape(each.title)}</a>'
+        yield f'<li id="{quote(each.name)}">{link} {escape(" ".join(texts))}'
     yield "</ul></nav>"
+    if report.claims is not None:
+        yield from _claims(report.claims, report)
+    yield _FULL_REPORT * report.has_full_report
 
 
 def _claims(table: Table, report: Report) -> Iterator[str]:
     yield '<h2 id="claims">The paper\'s claims</h2>'
     yield _picture(_FOREST, report)
-    yield _paragraph(_CRITERIA)
-    marks = "".join(map(_paragraph, footnotes(table)))
-    yield _folded("The verdicts as a table", _table(side_by_side(table)) + marks)
+    yield paragraph(_CRITERIA)
+    marks = "".join(map(paragraph, footnotes(table)))
+    yield folded("The verdicts as a table", grid(side_by_side(table)) + marks)
     columns = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
-    contrasts = _table(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
-    yield _folded("Every contrast", f'{contrasts}<p><a href="claims.csv">claims.csv</a></p>')
-    yield from (_picture(p, report) for s in report.sections for p in s.pictures if p.is_headline)
+    contrasts = grid(for_reading(table.replace({"rule": RULE_TITLES})[columns]))
+    yield folded("Every contrast", f'{contrasts}<p><a href="claims.csv">claims.csv</a></p>')
 
 
-def _section(section: Section, report: Report) -> Iterator[str]:
-    tables = section.tables
-    scores = score_columns(tables["scores"])
-    yield f'<h2 id="{_anchor(section)}">{escape(section.title)}</h2>'
-    if section.summary:
-        yield _paragraph(section.summary)
-    yield from map(_warning, (*section.notes, *section.warnings))
-    own = (p for p in section.pictures if report.claims is None or not p.is_headline)
-    yield '<div class="figures">'
-    yield from (_picture(picture, report) for picture in (*own, *section.by_cocopp))
-    yield "</div>"
-    yield "<h3>Scores</h3>" + _table(for_reading(tables["scores"]), scores)
+def _study(section: Section, report: Report) -> Iterator[str]:
+    """A few sentences, one figure and one table come first."""
+    comparison, tables = section.comparison, section.tables
+    first, *others = sorted(section.pictures, key=lambda picture: picture.is_headline)
+    if report.preliminary:
+        yield note(f"This is preliminary: it rests on {report.preliminary}.")
+    yield from map(paragraph, filter(None, [comparison.layout.summary]))
+    if not report.preliminary and (opening := " ".join(comparison.opening())):
+        yield paragraph(opening)
+    yield from map(note, (*report.warnings, *section.warnings))
+    yield _picture(first, report, "first")
+    scores = grid(for_reading(tables["scores"]), score_columns(tables["scores"]))
+    yield folded("The scores of all solvers", scores) if "effects" in tables else scores
+    method = " ".join([comparison.suite.method, _METHOD, *comparison.notes])
+    yield f'<p class="method">{escape(method)}</p>'
+    if others or section.by_cocopp:
+        yield '<h2>More figures</h2><div class="figures">'
+        yield from (_picture(picture, report) for picture in (*section.by_cocopp, *others))
+        yield "</div>"
+    yield "<h2>In detail</h2>"
+    yield from _leads(tables)
+    yield from _views(section, report)
+    yield from _details(section, report)
     files = [*(f"{name}.csv" for name in tables), "scores.tex", "groups.tex"]
     links = (f'<a href="{quote(section.prefix + file)}">{file}</a>' for file in files)
     yield f'<p class="files">{" ".join(links)}</p>'
+    yield _FULL_REPORT * report.has_full_report
+
+
+def _leads(tables: Mapping[str, Table]) -> Iterator[str]:
     if len(tables["leads"]):
-        title = "Who leads, with paired 95% intervals"
-        yield _folded(title, _table(for_reading(tables["leads"])))
+        yield folded("Who leads, with paired 95% intervals", grid(for_reading(tables["leads"])))
     if (against := tables.get("against", tables.get("rivals"))) is not None:
         if "group" in against:  # the file has the rest
             against = against[against["group"] == against["group"].iloc[0]].drop(columns="group")
         title = "The lead over each rival, with paired 95% intervals"
-        yield _folded(title, _table(for_reading(against)))
-    for n, (by_group, by_function) in section.details.items():
+        yield folded(title, grid(for_reading(against)))
+    if "effects" in tables:
+        yield folded("Effects and interactions", grid(for_reading(tables["effects"].fillna({"other option": "", "other value": ""}))))
+
+
+def _views(section: Section, report: Report) -> Iterator[str]:
+    tables = section.tables
+    for title, pictures in section.views.items():
+        content = "".join(_picture(picture, report) for picture in pictures)
+        if title == "Ranks":
+            content += paragraph(_RANKS) + grid(for_reading(tables["ranks"]))
+        yield folded(title, content) if content else ""
+    drawn = [data.label for data in section.comparison.drawn]
+    is_listed = "problem" in tables["best-values"]
+    values, times = (tables[name][tables[name]["solver"].isin(drawn)] for name in ("best-values", "ert"))
+    yield folded("Best values", paragraph(_BEST_VALUES[is_listed]) + grid(by_function(values)))
+    yield folded("Expected running times", paragraph(_RUNNING_TIMES[is_listed]) + grid(by_function(by_target(times))))
+
+
+def _details(section: Section, report: Report) -> Iterator[str]:
+    tables, scores = section.tables, score_columns(section.tables["scores"])
+    for n, (of_groups, of_functions) in section.details.items():
         where = f", n = {n}" if isinstance(n, int) else ""
         groups, functions = (tables[k][tables[k]["dim"] == n] for k in ("groups", "functions"))
-        by_groups = _table(for_reading(groups.drop(columns="dim")), scores)
-        yield _folded(f"By group{where}", _picture(by_group, report) + by_groups)
+        by_groups = grid(for_reading(groups.drop(columns="dim")), scores)
+        yield folded(f"By group{where}", _picture(of_groups, report) + by_groups)
+        texts = for_reading(functions.iloc[:, 2:], intervals=False)
         each = (
-            _folded(
-                f"f{f} {section.suite.function_names[f]}",
-                _table(for_reading(rows.iloc[:, 2:], intervals=False), scores),
-            )
-            for f, rows in functions.groupby("function")
+            folded(f"f{f} {section.comparison.suite.function_names[f]}", grid(rows, scores))
+            for f, rows in texts.groupby(functions["function"])
         )
-        content = f'{_picture(by_function, report)}<div class="each">{"".join(each)}</div>'
-        yield _folded(f"By function{where}", content)
+        content = f'{_picture(of_functions, report)}<div class="each">{"".join(each)}</div>'
+        yield folded(f"By function{where}", content)
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
-
-
-def _warning(text: str) -> str:
-    return f'<p class="warning">Note: {escape(text)}</p>'
-
-
-def _anchor(section: Section) -> str:
-    return quote(section.prefix.rstrip("-")) or "results"
-
-
-def _folded(title: str, content: str) -> str:
-    return f"<details><summary>{escape(title)}</summary>\n{content}\n</details>"
-
-
-def _picture(picture: Picture, report: Report) -> str:
+def _picture(picture: Picture, report: Report, kind: str = "") -> str:
     path, caption = f"figures/{quote(picture.stem)}", escape(picture.caption)
-    pdf = f' <a href="{path}.pdf">PDF</a>' if picture.has_pdf and not report.is_preliminary else ""
+    pdf = f' <a href="{path}.pdf">PDF</a>' if picture.has_pdf and not report.preliminary else ""
     image = f'<a href="{path}.png"><img src="{path}.png" alt="{caption}"></a>'
-    return f"<figure>{image}<figcaption>{caption}{pdf}</figcaption></figure>"
-
-
-def _table(table: Table, scores: Sequence[str] = ()) -> str:
-    """`table` holds text. Rows with one first column form a block, whose best scores are bold."""
-    columns = list(table.columns)
-    rows = table.values.tolist()
-    blocks: dict[str, list[list[str]]] = {}
-    for row in rows:
-        blocks.setdefault(row[0] if columns[0] in ("n", "group") else "", []).append(row)
-    bodies = []
-    for block in blocks.values():
-        best = {}
-        if scores:
-            solvers = [row for row in block if row[columns.index("runs")]]
-            scored = (i for i, name in enumerate(columns) if name in scores)
-            best = {i: max((row[i][:5] for row in solvers), default="") for i in scored}
-        cells = (
-            [_cell(text, best.get(i) == text[:5]) for i, text in enumerate(row)] for row in block
-        )
-        bodies.append("<tbody>" + "\n".join(f"<tr>{''.join(row)}" for row in cells) + "</tbody>")
-    head = "".join(f"<th>{escape(name)}" for name in columns)
-    return f'<div class="scroll"><table><thead><tr>{head}</thead>{"".join(bodies)}</table></div>'
-
-
-def _cell(text: str, is_best: bool) -> str:
-    if text in _VERDICT_CLASSES:
-        return f'<td><b class="{_VERDICT_CLASSES[text]}">{text}</b>'
-    if match := re.fullmatch(r"(-?\d+\.\d+)( ±[\d.]+| \([-\d. to]+\))?", text):
-        value = f"<b>{match[1]}</b>" if is_best else match[1]
-        return f"<td>{value}" + (
-            f"<small>{match[2].replace(' ', '&nbsp;')}</small>" if match[2] else ""
-        )
-    return f"<td>{escape(text)}"
+    start = f'<figure class="{kind}">' if kind else "<figure>"
+    return f"{start}{image}<figcaption>{caption}{pdf}</figcaption></figure>"

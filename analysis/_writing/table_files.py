@@ -24,6 +24,7 @@ _LATEX |= {
     for i, name in enumerate(names.split())
 } | {"\N{MICRO SIGN}": r"$\mu$", "\N{EN DASH}": "--"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_IN_FULL = ("best", "median", "worst", "best point", "target", "friedman p", "value", "other value")
 
 
 def score_columns(table: Table) -> list[str]:
@@ -54,6 +55,31 @@ def for_reading(table: Table, intervals: bool = True) -> Table:
     return shown.rename(columns={"dim": "n", "cpu_s_per_run": "CPU s/run"}).astype(str)
 
 
+def by_target(running_times: Table) -> Table:
+    """A column of expected running times for each target."""
+    keys = [c for c in ("solver", "function", "dim", "problem") if c in running_times]
+    times = running_times.assign(ert=running_times["ert"].replace(math.inf, math.nan).round())
+    wide = times.set_index([*keys, "target"])["ert"].unstack(sort=False)
+    return wide.rename(columns="{:g}".format).reset_index()
+
+
+def by_function(table: Table) -> Table:
+    """As text, with the solvers on each function together."""
+    table = table.sort_values(["dim", "function"] if "problem" not in table else "function", kind="stable")
+    names = "f" + table["function"].astype(str) + (" " + table["problem"] if "problem" in table else "")
+    shown = table.drop(columns=["function", "dim", "problem"], errors="ignore").map(_value)
+    shown.insert(0, "function", names + ", n = " + table["dim"].astype(str))
+    return shown
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_value, value))
+    if value is None or isinstance(value, float):
+        return "" if value is None or math.isnan(value) else f"{value:.6g}"
+    return str(value)
+
+
 def as_text(table: Table) -> str:
     printable = for_reading(table, intervals=False).map(lambda t: re.sub(r"[\0-\x1f\x7f]", "?", t))
     return str(printable.to_string(index=False))
@@ -65,7 +91,16 @@ def write_csv(table: Table, path: Path) -> None:
         is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
         return f"'{value}" if is_formula else value
 
-    table.map(inert).to_csv(path, index=False, float_format="%.4f")
+    def in_full(value: Any) -> Any:
+        """Scores have four decimals, and values of any size all their digits."""
+        if isinstance(value, tuple):
+            return f"[{', '.join(map(repr, value))}]"
+        return repr(value) if isinstance(value, float) and not math.isnan(value) else value
+
+    texts = {c: table[c].map(inert) for c in table if table[c].dtype.kind == "O"}
+    table = table.assign(**texts)
+    table = table.assign(**{c: table[c].astype(object).map(in_full) for c in _IN_FULL if c in table and "lead" not in table})
+    table.to_csv(path, index=False, float_format="%.4f")
 
 
 def write_latex(table: Table, path: Path) -> list[str]:

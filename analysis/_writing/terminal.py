@@ -14,8 +14,9 @@ def print_report(report: Report) -> None:
     for section in report.sections:
         for warning in section.warnings:
             warn(warning)
-        print(f"{_printable(section.title)}\n{as_text(section.tables['scores'])}\n", flush=True)
-        for text in (*section.notes, *section.findings):
+        comparison = section.comparison
+        print(f"{_printable(comparison.title)}\n{as_text(section.tables['scores'])}\n", flush=True)
+        for text in (*comparison.notes, *comparison.opening()):
             print(_paragraph(text), end="\n\n")
     if report.claims is not None:
         verdicts = side_by_side(report.claims)

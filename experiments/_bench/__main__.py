@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import _cli
+from .._interface.request import execution_of, study_of, using
 from .._running.progress import Progress, say
 from .._running.runner import Execution, Runner, print_plan
 from .._running.sandbox import SandboxError
@@ -32,14 +33,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> int:
     arguments = _cli.parser().parse_args(flags)
     published = Archive.read(archive) if archive and archive.exists() else None
-    execution = replace(_cli.execution_of(arguments), published=published)
+    execution = replace(execution_of(vars(arguments), _cli.warn), published=published)
     root, studies = RunFolder(arguments.out or Path("results")).root, {}
     for name in names:
-        arguments.study = name
-        study = _cli.study_of(arguments, published)
+        study = study_of(vars(arguments) | {"study": name}, _cli.warn, published)
         study.check()
         studies[RunFolder(root / study.name)] = study
-    with _cli.using(root):
+    with using(root):
         if arguments.dry_run:
             for folder, study in studies.items():
                 print_plan(study, folder, execution)
@@ -55,17 +55,18 @@ def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -
         try:
             _run_jobs(schedule, runner, reports)
             reports.close()
-            logged = [runner.write_logs(study, folder) for folder, study in studies.items()]
+            for folder, study in studies.items():
+                runner.write_logs(study, folder)
         except KeyboardInterrupt:
             runner.close()
             _report_what_has_run(schedule, reports)
             raise
-    went_well = runner.report_failures() and all(logged)
+    code = _cli.exit_code_of(runner.faults())
 
     from trego.analysis._cli import main as plot_suite
 
     paths = (str(folder.root) for folder in studies)
-    return int(plot_suite([*paths, "--paper", "--out", str(out)])) or int(not went_well)
+    return int(plot_suite([*paths, "--paper", "--out", str(out)])) or code
 
 
 def _run_jobs(schedule: Schedule, runner: Runner, reports: PreliminaryReports) -> None:

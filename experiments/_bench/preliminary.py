@@ -66,7 +66,8 @@ class PreliminaryReports:
 
 
 def _write(studies: Mapping[RunFolder, Study], extent: Extent, out: Path) -> str:
-    from trego.analysis._writing.report import Options, write_report
+    from trego.analysis._scoring.collection import Collection, Options
+    from trego.analysis._writing.report import write_report
     from trego.analysis._writing.terminal import verdict_text
 
     # If this process is killed, its parent removes that folder.
@@ -77,7 +78,7 @@ def _write(studies: Mapping[RunFolder, Study], extent: Extent, out: Path) -> str
             for folder, study in studies.items()
         ]
         options = Options(by_study=True, preliminary=extent.description)
-        return str(verdict_text(write_report(copies, out, options)))
+        return str(verdict_text(write_report(Collection(copies, options), out)))
 
 
 def _snapshot(folder: RunFolder, study: Study, root: Path) -> Path:

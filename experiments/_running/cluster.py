@@ -30,7 +30,7 @@ class Cluster:
         except ImportError:
             raise UsageError("--scheduler needs Dask: pip install distributed") from None
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS)
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._address = address

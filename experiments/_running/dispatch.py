@@ -125,7 +125,7 @@ def _execute(job: Job, journal: Path | None, pool: Pool, timeout: float | None) 
 
 def _kind_of(job: Job) -> Hashable:
     """Jobs share a sandbox only if they import the same files, which may change the process."""
-    return tuple((code.import_from, code.place) for code in job.users_code.values())
+    return tuple((code.import_from, code.place, code.package) for code in job.users_code.values())
 
 
 def _pool(token: str) -> Pool:

@@ -33,6 +33,7 @@ Backlog = Callable[[], Iterator[Task]]  # it lists the tasks anew, so that none 
 class Execution:
     """How to run, none of which changes a result."""
 
+    warn: Callable[[str], None]
     workers: int = 1
     timeout: float | None = None
     scheduler: str | None = None
@@ -57,15 +58,15 @@ def print_plan(study: Study, folder: RunFolder, execution: Execution) -> None:
     print(f"{counts['to do']} to do, {counts['done']} already done, in {folder.root}")
 
 
-def run_study(study: Study, folder: RunFolder, execution: Execution) -> bool:
-    """Run what is missing and rewrite the logs. Returns whether all went well."""
+def run_study(study: Study, folder: RunFolder, execution: Execution) -> list[str]:
+    """Run what is missing and rewrite the logs. Returns what went wrong, in lines of text."""
     with closing(Runner(execution)) as runner:
         backlog = runner.prepare(study, folder)
         with closing(Progress(backlog())) as progress:
             for task in runner.run(backlog()):
                 progress.advance(task)
-        logged = runner.write_logs(study, folder)
-    return runner.report_failures() and logged
+        runner.write_logs(study, folder)
+    return runner.faults()
 
 
 class Runner:
@@ -75,6 +76,7 @@ class Runner:
         self._execution = execution
         self._dispatcher = Dispatcher(execution.workers, execution.timeout)
         self._failures: dict[RunFolder, dict[str, str]] = {}
+        self._unlogged: list[str] = []
         self._warned: set[str] = set()
 
     def close(self) -> None:
@@ -131,9 +133,8 @@ class Runner:
                 self._store(each, _start_of(outcome, each.job))
             yield task
 
-    def write_logs(self, study: Study, folder: RunFolder) -> bool:
-        """Returns whether all were written."""
-        all_written, asked = True, {entry.solver.name for entry in study.entries}
+    def write_logs(self, study: Study, folder: RunFolder) -> None:
+        asked = {entry.solver.name for entry in study.entries}
         with folder.locked():
             clear_staging(folder)
             calls = {
@@ -151,25 +152,22 @@ class Runner:
                     summary, left_out = result
                     folder.record_summary(name, summary)
                 except (SandboxError, OSError) as error:
-                    say(f"cannot write the logs of {name}: {error}. Its runs are kept.")
-                    all_written = False
+                    self._unlogged.append(f"cannot write the logs of {name}: {error}. Its runs are kept.")
                     continue
-                for message in left_out:
-                    say(f"warning: {message}; it is left out of the logs")
+                self._warn(f"{message}; it is left out of the logs" for message in left_out)
                 if notes := summary["notes"]:
                     say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
         self._warn(changes(folder.manifest(), study))
-        return all_written
 
-    def report_failures(self) -> bool:
-        """Returns whether there were none."""
+    def faults(self) -> list[str]:
+        """Lines of text on the jobs that failed and the logs that could not be written."""
+        lines = list(self._unlogged)
         for folder, failures in self._failures.items():
-            say(f"{len(failures)} jobs failed; the same command tries only those again:")
-            for job in sorted(failures)[:_MOST_LISTED]:
-                say(f"  {job}: {failures[job]}")
-            say(f"Each has a file with its traceback in {folder.root / 'failures'}")
-            say("Until then, reports score each by what it had reached.")
-        return not self._failures
+            lines.append(f"{len(failures)} jobs failed; the same command tries only those again:")
+            lines += [f"  {job}: {failures[job]}" for job in sorted(failures)[:_MOST_LISTED]]
+            lines.append(f"Each has a file with its traceback in {folder.root / 'failures'}")
+            lines.append("Until then, reports score each by what it had reached.")
+        return lines
 
     def _store(self, task: Task, outcome: Run | Failure) -> None:
         job, folder = task.job, task.folder
@@ -188,7 +186,7 @@ class Runner:
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in (warning for warning in warnings if warning not in self._warned):
             self._warned.add(warning)
-            say(f"warning: {warning}")
+            self._execution.warn(warning)
 
 
 def _start_of(outcome: Run | Failure, job: Job) -> Run | Failure:

@@ -18,6 +18,7 @@ from trego import Settings
 from .._errors import UsageError, unknown
 from .._suites.suite import Feature, Suite
 from .._trego import NAMES, revision_of, stored_settings, variant_named, warm_up
+from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .own import own_solver
 
@@ -54,11 +55,13 @@ _BUILT_IN = {
 @dataclass(frozen=True)
 class Solver:
     name: str
-    kind: Literal["variant", "built-in", "module", "file"]
+    kind: Literal["variant", "built-in", "module", "file", "callable"]
     target: str
     options: Mapping[str, Any] = field(default_factory=dict)
     code: UsersCode | None = None
     is_on_plain_suite: bool = True
+    sweep: str = ""  # the name of the sweep that it is a part of
+    swept: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def revision(self) -> int:
@@ -81,7 +84,7 @@ class Solver:
     @property
     def has_functions_name(self) -> bool:
         """Whether the user left it to be named after its function."""
-        return bool(self.code) and self.name == self.target.rpartition(":")[2]
+        return self.kind in ("file", "module") and self.name == self.target.rpartition(":")[2]
 
     @property
     def folder(self) -> str:
@@ -143,15 +146,26 @@ def check_solver(solver: Solver) -> None:
 
 
 def resolve_solver(
-    reference: str, base: Path, name: str | None = None, options: Mapping[str, Any] | None = None
+    reference: Any, base: Path, name: str | None = None, options: Mapping[str, Any] | None = None
 ) -> Solver:
-    """`reference` is a variant, a built-in solver, `module:function` or `file.py:function`."""
+    """`reference` is a variant, a built-in solver, `module:function` or `file.py:function`.
+
+    From Python it may also be a callable, or a `Settings`.
+    """
     try:
         options = dict(json.loads(json.dumps(options or {}, allow_nan=False)))
     except (TypeError, ValueError) as error:
         raise UsageError(
             f"options of {name or reference} must be plain, finite values: {error}"
         ) from None
+    if callable(reference):
+        name = name or _name_of(reference)
+        pickled = PickledCode.of(reference, "a Python callable", f"the solver {name}")
+        return Solver(name, "callable", pickled.target, options, pickled)
+    if isinstance(reference, Settings):
+        return resolve_solver("gl1-1", base, name or "trego", stored_settings(reference) | options)
+    if not isinstance(reference, str):
+        raise UsageError(f"a solver must be a name or a callable; got {reference!r}")
     reference = reference.strip()
     if ":" in reference:
         code = UsersCode.find(reference, base, "solver")
@@ -174,6 +188,11 @@ def resolve_solver(
         )
     except ValueError as error:
         raise UsageError(f"solver {name or canonical}: {error}") from None
+
+
+def _name_of(solver: Any) -> str:
+    inner = getattr(solver, "func", solver)  # of a partial
+    return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
 
 
 def solver_from_flag(text: str, base: Path) -> Solver:

@@ -12,6 +12,7 @@ from .._studies.selection import Selection
 from .._studies.study import Study
 from .._suites.suite import ProblemId, Suite
 from .._trego import write_atomically
+from .._users_code.reference import UsersCode
 from .archive import Archive
 from .folder import FORMAT, RunFolder, add_new, forget_failure, problems_in, require_unchanged, revision_of
 
@@ -139,7 +140,7 @@ def _register_suite(manifest: dict[str, Any], suite: Suite, folder: RunFolder) -
         }
     has_runs = (folder.root / "runs").exists()
     return _register_source(
-        manifest, suite.code.sha256 if suite.code else None, suite.name, has_runs
+        manifest, suite.code, suite.name, has_runs
     )
 
 
@@ -152,22 +153,24 @@ def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver
         for _, failure in folder.failures_of(solver.folder) if "definition" in record else ():
             forget_failure(failure)
     record |= identity
+    if solver.swept:
+        record |= {"sweep": solver.sweep, "swept": dict(solver.swept)}
     has_runs = folder.runs_of(solver.folder).exists()
-    return _register_source(record, solver.source_sha256, solver.name, has_runs)
+    return _register_source(record, solver.code, solver.name, has_runs)
 
 
 def _register_source(
-    record: dict[str, Any], sha256: str | None, name: str, has_runs: bool
+    record: dict[str, Any], code: UsersCode | None, name: str, has_runs: bool
 ) -> list[str]:
     if not has_runs:  # nothing to mix with yet
         record.pop("source_sha256", None)
-    if not sha256:
+    if not code or not code.sha256:
         return []
-    add_new(record.setdefault("source_sha256", []), [sha256])
+    add_new(record.setdefault("source_sha256", []), [code.sha256])
     if len(record["source_sha256"]) == 1:
         return []
     return [
-        f"the file of {name} changed since its first run here; "
+        f"the {'file' if code.place else 'code'} of {name} changed since its first run here; "
         "earlier runs are kept, so use another --out if it now gives other results"
     ]
 

@@ -95,7 +95,7 @@ class Study:
             if folders[entry.solver.folder.lower()] > 1:
                 raise UsageError(
                     f"two solvers are called {entry.solver.name!r}; "
-                    "name them, as in --solver NAME=file.py:function"
+                    "name them, as in --solver NAME=file.py:function, or with a dict from Python"
                 )
             for part in self.problems_of(entry):
                 self._check_able(entry.solver, part)
@@ -131,7 +131,7 @@ def whole_number(key: str, value: object, least: int, most: int) -> int:
 
 
 def _box(value: object) -> tuple[float, float]:
-    parts = value if isinstance(value, list) else str(value).split(",")
+    parts = value if isinstance(value, list | tuple) else str(value).split(",")
     try:
         low, high = (float(str(part)) for part in parts)
     except ValueError:

@@ -1,8 +1,11 @@
 """Read a study from TOML."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import resources
+from itertools import product
+from math import prod
 from os.path import expanduser
 from pathlib import Path
 from typing import Any
@@ -20,7 +23,7 @@ _KEYS = (
     "format", "suite", "solvers", *SELECTION_KEYS, "budget", "seed", "box", "stop_at_target",
     "solver",
 )  # fmt: skip
-_SOLVER_KEYS = ("use", "options", *SELECTION_KEYS)
+_SOLVER_KEYS = ("use", "options", "sweep", *SELECTION_KEYS)
 _MOST_SOLVERS = 1000
 
 
@@ -53,15 +56,15 @@ def _parse(document: dict[str, Any], path: Path, asked: Suite | None) -> Study:
     own = suite_named(str(values["suite"]), path.parent) if "suite" in values else DEFAULT_SUITE
     tables = _table(values.get("solver", {}), "solver")
     names = dict.fromkeys(_names(values.get("solvers", [])))
-    if max(len(tables), len(names)) > _MOST_SOLVERS:
-        raise UsageError(f"a study can hold {_MOST_SOLVERS:,} solvers")
+    require_few_enough(max(len(tables), len(names)))
     defined = {}
     for name, table in tables.items():
         if name.lower() in defined:
             raise UsageError(f"solver {name!r} is defined twice")
-        defined[name.lower()] = _entry(name, table, path.parent, own)
-    listed = [defined.get(n.lower()) or Entry(resolve_solver(n, path.parent)) for n in names]
-    entries = [*listed, *defined.values()]
+        defined[name.lower()] = entries_of(name, table, path.parent, own)
+        require_few_enough(len(names.keys() - tables.keys()) + sum(map(len, defined.values())))
+    listed = [defined.get(n.lower()) or [Entry(resolve_solver(n, path.parent))] for n in names]
+    entries = [entry for each in (*listed, *defined.values()) for entry in each]
     entries = [entry for i, entry in enumerate(entries) if entry not in entries[:i]]
     if asked and asked.name != own.name:
         values = {k: v for k, v in values.items() if k not in (*SELECTION_KEYS, "box")}
@@ -69,16 +72,47 @@ def _parse(document: dict[str, Any], path: Path, asked: Suite | None) -> Study:
     return replace(Study.of(asked or own, path.stem).updated(values), entries=tuple(entries))
 
 
-def _entry(name: str, table: object, base: Path, suite: Suite) -> Entry:
-    if not name.strip() or not name.isprintable():
+def require_few_enough(count: int) -> None:
+    if count > _MOST_SOLVERS:
+        raise UsageError(f"a study can hold {_MOST_SOLVERS:,} solvers; this one has {count:,}")
+
+
+def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry]:
+    """One for a solver's table, or with a sweep one for each combination of its values."""
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise UsageError(f"a solver's name must be printable text; got {name!r}")
     values = _known_keys(_table(table, f"solver.{name}"), _SOLVER_KEYS, f"key of solver {name}")
     options = _table(values.get("options", {}), f"solver.{name}.options")
-    if "use" in values:
-        solver = resolve_solver(str(values["use"]), base, name, options)
-    else:
-        solver = resolve_solver(name, base, options=options)
-    return Entry(solver, parse_selection(values, suite))
+    sweep = _sweep(values.get("sweep", {}), f"solver.{name}.sweep", {*options, *values.keys() & {"use"}})
+    limits, entries = parse_selection(values, suite), []
+    for combination in product(*sweep.values()):
+        chosen = dict(zip(sweep, combination, strict=True))
+        shown = {key: v if isinstance(v, str | int | float) else _text(v) for key, v in chosen.items()}
+        words = (_text(value) if key == "use" else f"{key}={_text(value)}" for key, value in chosen.items())
+        title = " ".join([name, *words]) if sweep or "use" in values else None
+        solver = resolve_solver(chosen.pop("use", values.get("use", name)), base, title, options | chosen)
+        entries.append(Entry(replace(solver, sweep=name, swept=shown) if sweep else solver, limits))
+    return entries
+
+
+def _sweep(given: object, name: str, fixed: set[str]) -> dict[str, list[Any]]:
+    sweep = {key: list(v) if isinstance(v, tuple | range) else v for key, v in _table(given, name).items()}
+    for key, values in sweep.items():
+        if not isinstance(values, list) or not values:
+            raise UsageError(f"{name}.{key} must be a list of values; got {values!r}")
+    require_few_enough(prod(map(len, sweep.values())))
+    for key, values in sweep.items():
+        if key.lower() in map(str.lower, fixed):
+            raise UsageError(f"{name} has {key}, which is also given one value")
+        if any(value in values[:i] for i, value in enumerate(values)):
+            raise UsageError(f"{name}.{key} has a value twice; got {values!r}")
+    return sweep
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str) and value.isprintable():
+        return value
+    return json.dumps(value, default=lambda other: getattr(other, "__name__", str(other)))
 
 
 def _names(value: object) -> list[str]:

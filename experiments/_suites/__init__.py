@@ -1,8 +1,12 @@
 """The suites of problems, one file each. suite.py says what a suite is."""
 
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from .._errors import unknown
+from .._errors import UsageError, unknown
+from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .bbob import Bbob
 from .bbob_constrained import BbobConstrained
@@ -10,10 +14,23 @@ from .bbob_mixint import BbobMixint
 from .bbob_noisy import BbobNoisy
 from .more_wild import MoreWild
 from .own import OwnSuite
+from .problem import Problem
 from .suite import Suite
 
 DEFAULT_SUITE = Bbob()
 _BUILT_IN: tuple[type[Suite], ...] = (Bbob, BbobNoisy, BbobMixint, BbobConstrained, MoreWild)
+
+
+def suite_of(given: Any, base: Path) -> Suite:
+    """From a name, from `Problem`s, or from a function that returns them."""
+    if isinstance(given, str):
+        return suite_named(given, base)
+    if not callable(given):
+        problems = list(given) if isinstance(given, Iterable) else [given]
+        if not problems or not all(isinstance(problem, Problem) for problem in problems):
+            raise UsageError(f"suite must be a name, or a list of Problem; got {given!r}")
+        given = partial(list, problems)
+    return OwnSuite(PickledCode.of(given, "your problems", "the suite"))
 
 
 def suite_named(reference: str, base: Path) -> Suite:

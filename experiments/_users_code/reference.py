@@ -17,6 +17,7 @@ from .modules import module_from_source
 class UsersCode:
     target: str
     import_from: str
+    package: str = ""  # of a module or a callable, whose files are watched wherever they are
     source: bytes | None = field(default=None, repr=False)  # it travels, as no disk may be shared
 
     @classmethod
@@ -27,7 +28,7 @@ class UsersCode:
                 f"your own {what} is package.module:function or file.py:function; got {reference!r}"
             )
         if not place.lower().endswith(".py"):
-            return cls(target=reference, import_from=str(base.resolve()))
+            return cls(target=reference, import_from=str(base.resolve()), package=place.partition(".")[0])
         try:
             path = (base / expanduser(place)).resolve()
             source = path.read_bytes()
@@ -63,14 +64,16 @@ class UsersCode:
         """A context in which imports find this code's helpers, and files count as read by it."""
         return Running(self)
 
+    def enter_folder(self) -> None:
+        namespaces.enter(self.import_from)
+
     def sources(self) -> dict[str, str]:
         """The digests of the other files that it has read in this process, by relative path."""
         return sources.read_by(self._reader)
 
     @property
     def _reader(self) -> sources.Reader:
-        package = self.place.partition(".")[0] if self.source is None else ""
-        return sources.Reader(self.import_from, self.place, package)
+        return sources.Reader(self.import_from, self.place or self.target, self.package)
 
     def _module(self) -> ModuleType:
         if self.source is None:
@@ -97,7 +100,7 @@ class Running:
 def _switch_to(code: UsersCode | None) -> None:
     sources.credit(code._reader if code else None)
     if code:
-        namespaces.enter(code.import_from)
+        code.enter_folder()
 
 
 def _own_names(holder: Any) -> list[str]:

@@ -13,11 +13,12 @@ import numpy as np
 from ..._errors import InputError
 from ..._suites import COCO_SUITES
 from ..._suites.listed import ListedProblem, ListedSuite
-from ..._suites.suite import Suite
-from ..data import Cell, SolverData
+from ..._suites.suite import Array, Suite
+from ..data import Cell, SolverData, Trajectory
 from ..loading import Loader
 
 FOLDER = Path(__file__).parent
+_PARTS = ("times", "steps", "ends")  # the arrays of each solver
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def read_shipped(name: str) -> ShippedStudy:
             SolverData(
                 name=solver["name"],
                 suite=suite,
-                cells=_cells(solver["cells"], file[f"times{i}"], file[f"steps{i}"]),
+                cells=_cells(suite, solver["cells"], *(file[f"{part}{i}"] for part in _PARTS)),
+                failed=frozenset(map(tuple, solver.get("failed", ()))),
                 budgets=dict.fromkeys(suite.dimensions, solver["settings"]["budget"]),
                 study=name,
                 settings=solver["settings"],
@@ -75,6 +77,8 @@ def packed(archives: Sequence[Path]) -> bytes:
         arrays[f"times{i}"], places = np.unique(np.concatenate(hits), return_inverse=True)
         steps = np.diff(places, prepend=0)
         arrays[f"steps{i}"] = steps.astype(np.min_scalar_type(-len(arrays[f"times{i}"])))
+        ends = [(run.best, run.length) for cell in data.cells.values() for run in cell.trajectories]
+        arrays[f"ends{i}"] = np.transpose(ends).astype(float if isinstance(suite, ListedSuite) else np.float32, order="C")
     content = io.BytesIO()
     np.savez_compressed(content, header=np.frombuffer(json.dumps(header).encode(), "u1"), **arrays)
     return content.getvalue()
@@ -85,15 +89,28 @@ def _described(data: SolverData) -> dict[str, Any]:
         [*key, cell.instances, {kind: hits.shape[1] for kind, hits in cell.hits.items()}]
         for key, cell in data.cells.items()
     ]
-    return {"name": data.name, "settings": data.settings, "cells": cells}
+    return {"name": data.name, "settings": data.settings, "cells": cells, "failed": sorted(data.failed)}
 
 
-def _cells(described: list[Any], times: Any, steps: Any) -> dict[tuple[int, int], Cell]:
-    flat, start, cells = times[np.cumsum(steps)], 0, {}
+def _cells(
+    suite: Suite, described: list[Any], times: Any, steps: Any, ends: Any
+) -> dict[tuple[int, int], Cell]:
+    flat, start, cells, finals = times[np.cumsum(steps)], 0, {}, iter(ends.T.tolist())
     for dimension, function, instances, widths in described:
         hits = {}
         for kind, width in widths.items():
             end = start + len(instances) * width
             hits[kind], start = flat[start:end].reshape(len(instances), width), end
-        cells[dimension, function] = Cell(tuple(instances), hits)
+        targets = np.array(suite.targets(suite.finest_kind, dimension, function))
+        counts = np.rint(hits[suite.finest_kind] * suite.variables(dimension, function) / dimension)
+        runs = tuple(_trajectory(row, targets, *next(finals)) for row in counts)
+        cells[dimension, function] = Cell(tuple(instances), hits, runs)
     return cells
+
+
+def _trajectory(hits: Array, targets: Array, best: float, length: float) -> Trajectory:
+    """Between its start and its end, a run is known by the last target that it has met."""
+    is_last = hits < np.append(hits[1:], np.inf)
+    is_last &= hits < length
+    bests = np.minimum.accumulate(np.append(targets[is_last], best))
+    return Trajectory.of(np.append(hits[is_last], length), bests, length)

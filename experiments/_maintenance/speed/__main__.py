@@ -4,7 +4,7 @@ import argparse
 
 from ..._running.environment import environment
 from ..records import add_save_flag, show
-from . import likelihood, options, rivals, runner, scaling, start_up, steps, workers
+from . import likelihood, options, reports, rivals, runner, scaling, start_up, steps, workers
 
 _USUAL = {
     "start-up": start_up,
@@ -14,6 +14,7 @@ _USUAL = {
     "options": options,
     "rivals": rivals,
     "workers": workers,
+    "reports": reports,
 }
 _PARTS = {**_USUAL, "runner": runner}
 

@@ -9,7 +9,7 @@ from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
 
 from trego.analysis._drawing import figures as _figures
 from trego.analysis._drawing.files import Gallery
-from trego.analysis._drawing.layouts import study_layout
+from trego.analysis._reading.layouts import study_layout
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._suites.published import published_curve
@@ -94,11 +94,12 @@ def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
     assert ending.count("\n") < 24  # the lines of a terminal
     page = (out / "index.html").read_text("utf-8")
     assert "</h1>\n<p>Under the rule of the authors" in page
-    assert re.findall(r'<li><a href="#([^"]*)"', page) == ["claims", *STUDIES]
-    assert re.findall(r'src="figures/(claims|figure-[^"]*)\.png', page) == [
+    assert re.findall(r'<li id="[^"]*"><a href="([^"]*).html"', page) == STUDIES
+    pages = "".join([page, *((out / f"{study}.html").read_text("utf-8") for study in STUDIES)])
+    assert re.findall(r'src="figures/(claims|figure-[^"]*)\.png', pages) == [
         "claims", "figure-2-diceoptim", "figure-3-diceoptim", "figure-2", "figure-3",
     ]  # fmt: skip
-    assert all((out / link).exists() for link in re.findall(r'(?:href|src)="([^"#:]+)"', page))
+    assert all((out / link).exists() for link in re.findall(r'(?:href|src)="([^"#:]+)"', pages))
     claims = read_rows(out / "claims.csv")
     released = ["claim", "rule", "check", "difference", "low", "high", "verdict", "needs"]
     assert list(claims[0])[:8] == released

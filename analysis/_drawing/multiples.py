@@ -1,0 +1,58 @@
+"""Many small panels under one legend."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .._suites.suite import Suite
+from .labels import fonts_for, readable, shortened, width_of
+from .style import RC, Style, add_legend
+
+_CHARACTER_WIDTH = 0.064  # in inches
+_TITLE_ROOM, _LONGEST_TITLE = 26, 30  # characters at full size, and at all
+
+
+def function_title(suite: Suite, function: int) -> str:
+    return shortened(readable(f"f{function} {suite.function_names[function]}"), _LONGEST_TITLE)
+
+
+@contextmanager
+def small_multiples(
+    titles: Sequence[str],
+    labels: Mapping[str, str],
+    looks: Mapping[str, Style],
+    axis_labels: tuple[str, str],
+    *,
+    shares_x: bool = True,
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """`labels` are the legend's, by solver."""
+    columns = min(len(titles), 6)
+    rows, width = -(-len(titles) // columns), 1.9 * max(columns, 3)
+    legend_columns = int(width / (0.8 + _CHARACTER_WIDTH * max(map(width_of, labels.values()))))
+    legend_columns = min(max(legend_columns, 1), max(columns, 2))
+    legend_rows = -(-len(labels) // legend_columns)
+    height = 1.65 * rows + 0.6 + 0.2 * legend_rows
+    title_size = RC["axes.titlesize"] * min(1, _TITLE_ROOM / max(map(width_of, titles)))
+    with matplotlib.rc_context(RC | {"font.family": fonts_for([*titles, *labels.values()])}):
+        figure = Figure(figsize=(width, height))
+        margins = {"left": 0.7 / width, "right": 0.99, "bottom": 0.5 / height, "wspace": 0.32}
+        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "hspace": 0.3 if shares_x else 0.45}
+        grid = figure.add_gridspec(rows, columns, **margins)
+        axes = [figure.add_subplot(grid[divmod(i, columns)]) for i in range(len(titles))]
+        for i, (ax, title) in enumerate(zip(axes, titles, strict=True)):
+            ax.set_title(title, y=1.0, size=title_size)
+            ax.tick_params(labelbottom=not shares_x or i + columns >= len(titles))
+            for axis in (ax.xaxis, ax.yaxis):  # or matplotlib measures every tick to place them
+                axis.set_label_coords(0, 0)
+        lines = [
+            Line2D([], [], label=text, marker=looks[name].marker, markersize=3.5, **looks[name].line())
+            for name, text in labels.items()
+        ]
+        add_legend(figure, lines, loc="upper center", ncols=legend_columns)
+        figure.supxlabel(axis_labels[0], size=8)
+        figure.supylabel(axis_labels[1], size=8, x=0.08 / width)
+        yield figure, axes

@@ -1,0 +1,243 @@
+"""`load`, and the results that it returns."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ._drawing.convergence import draw_convergence
+from ._drawing.figures import Painter
+from ._drawing.files import Gallery
+from ._drawing.panels import draw_ertd
+from ._drawing.profiles import draw_profile
+from ._drawing.ranks import draw_ranks
+from ._drawing.result_plots import axes_or_new
+from ._drawing.style import styles
+from ._errors import InputError
+from ._scoring.collection import Collection, Options
+from ._scoring.comparison import Comparison
+from ._scoring.runs import best_value_table, ert_table, run_table, trajectory_table
+from ._scoring.standing import standing_table
+from ._scoring.tables import Table
+from ._suites.listed import POOLED
+from ._writing.html import grid, note, paragraph
+from ._writing.report import write_report
+from ._writing.table_files import as_text, for_reading, score_columns
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Source = str | os.PathLike[str]
+
+
+def load(
+    *sources: Source | Iterable[Source],
+    against: str | None = None,
+    budget: float | None = None,
+    paper: bool = False,
+) -> "Results":
+    """Read the results of benchmarks. Nothing is drawn, and no folder of yours is written to.
+
+    Example:
+        results = load("results/mine", against="modern")
+        results.scores()
+        results.plot_convergence(function=8)
+
+    Args:
+        sources: Folders that `run_suite` wrote, or anyone's COCO or IOHexperimenter logs, as
+            folders, .tgz or .zip files.
+        against: The name of a published study, such as "modern", to put beside these runs.
+        budget: The last budget of scores and plots, as a multiple of the dimension. By default it
+            is the study's own.
+        paper: Keep each study apart, and judge the paper's claims.
+
+    Raises:
+        ValueError: If a source cannot be read, or cannot be compared with the published study.
+    """
+    listed = ([each] if isinstance(each, str | os.PathLike) else each for each in sources)
+    paths = [Path(os.path.expanduser(path)) for each in listed for path in each]
+    if not paths:
+        raise InputError("load needs a source: a run folder, a COCO folder, .tgz or .zip")
+    if budget is not None and not 1 <= budget <= 1e9:
+        raise InputError(f"budget must be a number from 1 to 1e9; got {budget!r}")
+    if paper and against is not None:
+        raise InputError("against does not go with paper")
+    results = Results(Collection(paths, Options(by_study=paper, budget=budget, against=against)))
+    for text in results.warnings:
+        warnings.warn(text, stacklevel=2)
+    return results
+
+
+class Results:
+    """What `load` returns. Its tables are pandas DataFrames, and its plots take and return Axes.
+
+    If it holds several suites or studies, each table has a last column `study`, and the plots
+    are of one of them: `results["bbob"]`. Each option of a sweep is a column as well.
+
+    On COCO's suites a value is the gap to the optimum, and so is a target. On the others a value
+    is the function's own, with its own sign, and a target is a tolerance tau: the share of the gap
+    between the start and the best value that may be left.
+    """
+
+    def __init__(self, collection: Collection, only: Comparison | None = None) -> None:
+        self._collection, self._comparisons = collection, [only] if only else collection.comparisons
+
+    def __getitem__(self, study: str) -> "Results":
+        named = {each.name or each.suite.name: each for each in self._comparisons}
+        if study not in named:
+            raise KeyError(f"these results hold {', '.join(named)}; got {study!r}")
+        return Results(self._collection, named[study])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before comparing, such as runs that are missing or have failed."""
+        own = (text for each in self._comparisons for text in each.warnings)
+        return [*self._collection.warnings, *own]
+
+    def runs(self) -> pd.DataFrame:
+        """A row for each run: solver, function, dim, instance, evaluations, best and failed."""
+        return self._table(lambda each: run_table(each.solvers))
+
+    def trajectories(self) -> pd.DataFrame:
+        """A row for each improvement that was logged, with the evaluations by then and the best."""
+        return self._table(lambda each: trajectory_table(each.solvers))
+
+    def scores(self, by: str | None = None) -> pd.DataFrame:
+        """Each solver's scores with their 95% intervals: overall, by "group" or by "function"."""
+        if by not in (None, "group", "function"):
+            raise InputError(f'by must be "group", "function" or None; got {by!r}')
+        return self._table(lambda each: getattr(each, f"{by or 'score'}_table"))
+
+    def leads(self, solver: str | None = None) -> pd.DataFrame:
+        """Who is first on each score and by how much; or one solver's lead over each of the others."""
+        names = dict.fromkeys(data.name for each in self._comparisons for data in each.solvers)
+        if solver is None:
+            return self._table(lambda each: each.lead_table)
+        if solver not in names:
+            raise InputError(f"solver must be one of {', '.join(names)}; got {solver!r}")
+        return self._table(
+            lambda each: standing_table([d for d in each.solvers if d.name == solver], each.rivals, each.scores)
+        )
+
+    def ranks(self) -> pd.DataFrame:
+        """Mean ranks over the functions, by area, with Friedman's test and Nemenyi's."""
+        return self._table(lambda each: each.rank_table)
+
+    def best_values(self) -> pd.DataFrame:
+        """The best, median and worst end of the runs on each function, and any best point."""
+        return self._table(lambda each: best_value_table(each.solvers))
+
+    def ert(self, targets: float | Sequence[float] | None = None) -> pd.DataFrame:
+        """The expected running time to each target, in evaluations; infinity if no run met it."""
+        chosen = None if targets is None else _targets(targets)
+        return self._table(lambda each: ert_table(each.solvers, chosen or each.suite.usual_targets))
+
+    def effects(self) -> pd.DataFrame:
+        """What each value of a swept option adds to the area, and each pair's interaction."""
+        return self._table(lambda each: each.effect_table)
+
+    def claims(self) -> pd.DataFrame:
+        """The verdict on each of the paper's statements, for results loaded with `paper`."""
+        if self._collection.claims is None:
+            raise InputError("the claims are judged only by load(..., paper=True)")
+        return self._collection.claims.copy()
+
+    def plot_ertd(
+        self, dim: int | None = None, ax: "Axes | None" = None, *, targets: str | None = None
+    ) -> "Axes":
+        """The share of targets reached against the evaluations, with 95% bands.
+
+        On BBOB, `targets` is "paper" or "standard". On listed problems it is "D1" to "D7".
+        """
+        each, dimension = self._in_dimension(dim)
+        if (kind := targets or each.suite.group_kind) not in each.suite.shown_kinds:
+            raise InputError(f"targets must be one of {', '.join(each.suite.shown_kinds)}; got {kind!r}")
+        painter = Painter(
+            each.drawn, dimensions=[dimension], budget=each.budget, layout=each.layout, gallery=Gallery(Path()), prefix=""
+        )
+        draw_ertd(ax := axes_or_new(ax), painter.panel(dimension, "all", kind), painter.looks)
+        return ax
+
+    def plot_convergence(
+        self, function: int | str, dim: int | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """The median and the quartiles of the best value on a function, given by number or name."""
+        each, dimension = self._in_dimension(dim)
+        ran = sorted({f for data in each.solvers for n, f in data.cells if n == dimension})
+        found = [f for f in ran if function in (f, each.suite.function_names[f])]
+        if not found:
+            raise InputError(f"function must be one of {', '.join(map(str, ran))}; got {function!r}")
+        ax = axes_or_new(ax)
+        draw_convergence(ax, each.drawn, (dimension, found[0]), each.budget, _looks(each))
+        return ax
+
+    def plot_ranks(self, dim: int | None = None, ax: "Axes | None" = None) -> "Axes":
+        """The mean ranks, with bars that overlap where the test cannot tell solvers apart."""
+        each, dimension = self._in_dimension(dim)
+        rows = each.rank_table[each.rank_table["dim"] == each.suite.shown_dimension(dimension)]
+        if not len(rows):
+            raise InputError("ranks need two solvers or more, on the same problems")
+        draw_ranks(ax := axes_or_new(ax), rows)
+        return ax
+
+    def plot_performance_profile(
+        self, target: float = 1e-3, dim: int | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """The share of runs that reach a target within a multiple of the fastest solver's cost."""
+        (each, dimension), (target,) = self._in_dimension(dim), _targets(target)
+        draw_profile(ax := axes_or_new(ax), each.drawn, dimension, target, _looks(each))
+        return ax
+
+    def report(self, out: Source = "report", *, cocopp: bool = False) -> Path:
+        """Write the report of `plot-suite` into a folder, and return the path of its first page."""
+        written = write_report(self._collection, Path(os.path.expanduser(out)), with_cocopp=cocopp)
+        for text in (text for text in written.warnings if text not in self.warnings):
+            warnings.warn(text, stacklevel=2)
+        return written.page
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{each.title}\n{as_text(each.score_table)}" for each in self._comparisons)
+
+    def _repr_html_(self) -> str:
+        parts = list(map(note, self.warnings))
+        for each in self._comparisons:
+            parts += [f"<h4>{escape(each.title)}</h4>", *map(paragraph, each.opening())]
+            parts.append(grid(for_reading(each.score_table), score_columns(each.score_table)))
+        return "\n".join(parts)
+
+    def _table(self, of: Callable[[Comparison], Table]) -> pd.DataFrame:
+        tables = [each.with_options(of(each)) for each in self._comparisons]
+        if len(tables) == 1:
+            return tables[0]
+        named = [t.assign(study=each.name) for t, each in zip(tables, self._comparisons, strict=True)]
+        return pd.concat([t for t in named if len(t)] or named[:1], ignore_index=True)
+
+    def _in_dimension(self, dim: int | None) -> tuple[Comparison, int]:
+        each, *others = self._comparisons
+        if others:
+            names = ", ".join(repr(each.name) for each in self._comparisons)
+            raise InputError(f"a plot is of one study, as in results[{each.name!r}]; there are {names}")
+        if each.dimensions == [POOLED] or (dim is None and len(each.dimensions) == 1):
+            return each, each.dimensions[0]
+        if dim is None or dim not in each.dimensions:
+            raise InputError(f"dim must be one of {', '.join(map(str, each.dimensions))}; got {dim}")
+        return each, dim
+
+
+def _looks(comparison: Comparison) -> dict[str, Any]:
+    return styles(data.name for data in comparison.drawn)
+
+
+def _targets(given: Any) -> list[float]:
+    try:
+        targets = np.array(given, float).ravel()
+    except (TypeError, ValueError):
+        targets = np.empty(0)
+    if not len(targets) or not (np.isfinite(targets) & (targets >= 0)).all():
+        raise InputError(f"targets must be finite numbers, 0 or more; got {given!r}")
+    return list(targets.tolist())

@@ -1,0 +1,148 @@
+"""Load sources, and sort their solvers into comparisons: one for each suite, or for each study."""
+
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from .._errors import InputError
+from .._reading.archive import ARCHIVE, cached
+from .._reading.data import SolverData
+from .._reading.layouts import Layout, study_layout
+from .._reading.loading import Loader
+from .._reading.matching import matched
+from .._reading.shards import combined
+from .._reading.shipped import read_shipped
+from .._suites.bbob import BBOB
+from .._suites.suite import Suite
+from .comparison import Against, Comparison
+from .summary import preliminary_sentences, sentences
+from .tables import Table
+from .verdicts import claim_table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    by_study: bool = False
+    with_archive: bool = False
+    budget: float | None = None
+    against: str | None = None
+    preliminary: str = ""  # while more runs are to come, the problems that these cover
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The solvers of one section."""
+
+    study: str | None
+    solvers: list[SolverData]
+
+    @property
+    def suite(self) -> Suite:
+        return self.solvers[0].suite
+
+    @property
+    def is_on_own_suite(self) -> bool:
+        return study_layout(self.study).suite == self.suite.name
+
+    @property
+    def layout(self) -> Layout:
+        own = study_layout(self.study)
+        return own if self.is_on_own_suite else Layout(leaders=own.leaders)
+
+
+class Collection:
+    def __init__(self, paths: Sequence[Path], options: Options) -> None:
+        for path in (path for path in paths if not path.exists()):
+            raise InputError(f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip")
+        self.options, scratch = options, tempfile.mkdtemp(prefix="trego-")
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)  # cocopp reads the copies
+        loader = Loader(Path(scratch))
+        published = None if options.against is None else read_shipped(options.against)
+        loaded = loader.load(*paths, like=published.suite if published else None)
+        groups = _grouped(loaded, options.by_study)
+        for group in groups:
+            if not any(data.cells for data in group.solvers):
+                name = group.study or paths[0]
+                raise InputError(f"{name} has no logs yet; let run-suite finish first")
+            is_wanted = group.layout.archive or (options.with_archive and not options.by_study)
+            if is_wanted and group.suite is BBOB and not published:
+                group.solvers.extend(_from_archive(loader, group.solvers))
+        self.solvers = [data for group in groups for data in group.solvers]
+        self.warnings = list(dict.fromkeys(loader.warnings))
+        self._on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
+        self.comparisons: list[Comparison]
+        if published:
+            self.comparisons = [Against(matched(self.solvers, published), options.budget)]
+        else:
+            named = zip(groups, _names(groups, options.by_study), strict=True)
+            self.comparisons = [self._comparison(group, name) for group, name in named]
+
+    @cached_property
+    def claims(self) -> Table | None:
+        is_preliminary = bool(self.options.preliminary)
+        return claim_table(self._on_bbob, is_preliminary) if self.options.by_study else None
+
+    def verdict(self) -> list[str]:
+        """On the paper's claims, in sentences."""
+        if self.claims is None:
+            return []
+        extent = self.options.preliminary
+        return preliminary_sentences(self.claims, extent) if extent else sentences(self.claims)
+
+    def _comparison(self, group: _Group, name: str) -> Comparison:
+        layout, names = group.layout, {data.name for data in group.solvers}
+        wanted = set(layout.borrows) - names
+        lent = [data for data in self._on_bbob.get(layout.repeats, []) if data.name in wanted]
+        title = layout.title or group.study or "Results"
+        return Comparison(
+            [*group.solvers, *lent],
+            name=name,
+            title=title if group.is_on_own_suite else f"{title}, on {group.suite.title}",
+            layout=layout,
+            budget=self.options.budget,
+            other_rivals=[
+                data for data in self._on_bbob.get(layout.also_against, []) if data.name not in names
+            ],
+        )
+
+
+def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
+    """By suite, and by study if asked. Data with no study of their own join the comparison."""
+    members: dict[tuple[Suite, str | None], list[SolverData]] = {}
+    for data in solvers:
+        host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
+        study = data.study or ("comparison" if data.suite is BBOB else host)
+        members.setdefault((data.suite, study if by_study else None), []).append(data)
+    groups = [
+        _Group(study or _only_study(own), combined(own)) for (_, study), own in members.items()
+    ]
+    return sorted(groups, key=lambda group: group.layout.position)
+
+
+def _only_study(solvers: Sequence[SolverData]) -> str | None:
+    studies = {data.study for data in solvers if data.study}
+    return studies.pop() if len(studies) == 1 else None
+
+
+def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:
+    """Distinct, even as parts of file names. A report's only section needs none."""
+    taken: set[str] = set()
+    for group in groups:
+        parts = [group.study] if by_study else []
+        if len(groups) > 1 and not (by_study and group.is_on_own_suite):
+            parts.append(group.suite.name)
+        name = re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)))[:100]
+        name = name or (group.suite.name if by_study else "")
+        name += f"-{len(taken) + 1}" * (name.lower() in {*taken, "index"})
+        taken.add(name.lower())
+        yield name
+
+
+def _from_archive(loader: Loader, solvers: Sequence[SolverData]) -> list[SolverData]:
+    absent = (name for name in ARCHIVE if name not in {data.name for data in solvers})
+    return [data for name in absent if (path := cached(name)) for data in loader.load(path)]

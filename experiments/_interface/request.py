@@ -1,0 +1,128 @@
+"""From the keywords of `run_suite`, or the flags of a command, to a study and how to run it."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._errors import UsageError
+from .._running.runner import Execution, print_plan, run_study
+from .._solvers.registry import resolve_solver, solver_from_flag
+from .._storage.archive import Archive
+from .._storage.folder import RunFolder
+from .._storage.registration import named_for
+from .._studies.study import MAX_JOBS, Entry, Study, whole_number
+from .._studies.study_file import entries_of, load_study, require_few_enough
+from .._suites import DEFAULT_SUITE, suite_of
+from .._trego import NewerFileError
+
+Request = Mapping[str, Any]  # by the keywords of `run_suite`; None stands for one not given
+Warn = Callable[[str], None]
+
+
+def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
+    """Returns the run folder, and what went wrong in lines of text."""
+    study, execution = study_of(request, warn), execution_of(request, warn)
+    folder = RunFolder(Path(request["out"] or Path("results", study.name)))
+    with using(folder.root):
+        study = named_for(folder, study)
+        study.check()
+        if request["dry_run"]:
+            print_plan(study, folder, execution)
+            return folder.root, []
+        return folder.root, run_study(study, folder, execution)
+
+
+@contextmanager
+def using(folder: Path) -> Iterator[None]:
+    """Blame the folder for the errors of its files."""
+    try:
+        yield
+    except NewerFileError as error:
+        raise UsageError(str(error)) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise UsageError(f"cannot use {folder}: {error.strerror or error}") from None
+
+
+def study_of(request: Request, warn: Warn, published: Archive | None = None) -> Study:
+    """A solver needs no package if all its runs are among the published ones."""
+    suite = None if request["suite"] is None else suite_of(request["suite"], Path.cwd())
+    named = request["study"] and load_study(os.fspath(request["study"]), suite)
+    study = (named or Study.of(suite or DEFAULT_SUITE)).updated(
+        {key: value for key, value in request.items() if value is not None}
+    )
+    entries: list[Entry] = []
+    for entry in _entries(request["solvers"] or (), study):
+        entry = replace(entry, solver=entry.solver.on(study.protocol.suite))
+        entries += [entry] * (entry not in entries)
+        require_few_enough(len(entries))
+    if not (entries := entries or list(study.entries)):
+        raise UsageError(
+            "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
+        )
+
+    def lack_of(entry: Entry) -> str | None:
+        message, jobs = entry.solver.missing_package(), replace(study, entries=(entry,)).jobs()
+        return None if message and published and all(map(published.holds, jobs)) else message
+
+    absent = [message for entry in entries if (message := lack_of(entry))]
+    if absent and not request["skip_missing"]:
+        raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
+    for message in absent:
+        warn(f"left out, as {message}")
+    return replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))
+
+
+def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
+    """A name picks the study's own solver or sweep of that name, if it has one."""
+    if isinstance(solvers, Mapping):
+        for name, given in solvers.items():
+            table = given if isinstance(given, dict) else {"use": given}
+            yield from entries_of(name, table, Path.cwd(), study.protocol.suite)
+        return
+    is_one = isinstance(solvers, str) or not isinstance(solvers, Iterable)
+    for given in [solvers] if is_one else solvers:
+        if isinstance(given, str):
+            name = given.strip().lower()
+            own = [e for e in study.entries if name and name in (e.solver.name.lower(), e.solver.sweep.lower())]
+            yield from own or [Entry(solver_from_flag(given, Path.cwd()))]
+        else:
+            yield Entry(resolve_solver(given, Path.cwd()))
+
+
+def execution_of(request: Request, warn: Warn) -> Execution:
+    from joblib import cpu_count
+
+    all_cores = request["jobs"] in (None, "-1", -1)
+    workers = cpu_count() if all_cores else whole_number("--jobs", request["jobs"], 1, 1024)
+    shard, merged, scheduler = request["shard"] or "1/1", request["merge"] or (), request["scheduler"]
+    part, _, parts = ("/".join(map(str, shard)) if isinstance(shard, tuple) else str(shard)).partition("/")
+    count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
+    if scheduler is not None and not isinstance(scheduler, str):  # Dask's client, or its cluster
+        scheduler = getattr(scheduler, "scheduler_address", None) or scheduler.scheduler.address
+    return Execution(
+        workers=workers,
+        timeout=_seconds(request["timeout"]),
+        scheduler=scheduler,
+        shard=(whole_number("K of --shard K/N", part, 1, count), count),
+        merge=[RunFolder(Path(p)) for p in ([merged] if isinstance(merged, str | os.PathLike) else merged)],
+        extend=request["extend"],
+        warn=warn,
+    )
+
+
+def _seconds(given: Any) -> float | None:
+    if given is None:
+        return None
+    try:
+        seconds = float(given)
+    except (TypeError, ValueError):
+        seconds = math.nan
+    if not 0 < seconds <= 1e8:
+        raise UsageError(f"--timeout must be a positive number of seconds; got {given!r}")
+    return seconds

@@ -1,0 +1,81 @@
+"""A digest of what a callable does, which is the same wherever and whenever it was defined.
+
+A pickle would differ by the notebook's cell, the line and the order of a set.
+"""
+
+import hashlib
+import sys
+from collections.abc import Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
+_BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "_abc_impl", "__slotnames__"}
+
+
+def fingerprint(thing: object) -> str:
+    digest, seen, waiting = hashlib.sha256(), dict[int, object](), [thing]
+    while waiting:
+        value = waiting.pop()
+        if type(value) in _PLAIN:
+            digest.update(value + b";" if isinstance(value, bytes) else f"{value!a};".encode())
+        elif id(value) not in seen or isinstance(value, tuple):
+            seen[id(value)] = value  # kept, so that its id is not used again
+            waiting += [*_parts(value), type(value).__name__]
+    return digest.hexdigest()
+
+
+def _parts(value: Any) -> Iterator[object]:
+    if isinstance(value, ModuleType):
+        yield value.__name__
+    elif isinstance(value, FunctionType | type) and _is_importable(value):
+        yield from (value.__module__, value.__qualname__)  # its file is watched as it is read
+    elif isinstance(value, FunctionType):
+        names = sorted(set(_names_in(value.__code__)) & value.__globals__.keys())
+        yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
+        yield [value.__globals__[name] for name in names]
+        yield [_content(cell) for cell in value.__closure__ or ()]
+    elif isinstance(value, CodeType):
+        yield from (value.co_code, value.co_consts, value.co_names)
+    elif isinstance(value, type):
+        yield from (value.__bases__, {k: v for k, v in vars(value).items() if k not in _BOOKKEEPING})
+    elif isinstance(value, staticmethod | classmethod | property):
+        yield value.fget if isinstance(value, property) else value.__func__
+    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        yield from (value.dtype.str, value.shape, value.tobytes())
+    elif type(value) in (set, frozenset):
+        yield from sorted(map(fingerprint, value))
+    elif type(value) in (list, tuple, dict):
+        yield from (len(value), *(value.items() if isinstance(value, dict) else value))
+    else:
+        yield from _reduced(value)
+
+
+def _reduced(value: Any) -> Iterator[object]:
+    try:
+        parts = value.__reduce_ex__(4)
+    except Exception:  # it travels by some special means, and its type must do
+        return
+    yield from (list(part) if isinstance(part, Iterator) else part for part in parts)
+
+
+def _is_importable(value: FunctionType | type) -> bool:
+    found: Any = sys.modules.get(value.__module__) if value.__module__ != "__main__" else None
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is value or value.__module__ == "builtins"
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in (constant for constant in code.co_consts if isinstance(constant, CodeType)):
+        yield from _names_in(inner)
+
+
+def _content(cell: Any) -> object:
+    try:
+        return cell.cell_contents
+    except ValueError:  # it is still empty
+        return None

@@ -1,0 +1,148 @@
+import functools
+import inspect
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from helpers import ROOT, SMALL, stored_runs, tree
+
+import trego
+from trego.analysis import load
+from trego.experiments import Problem, _cli, run_suite
+from trego.experiments._users_code.fingerprint import fingerprint
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+FEW = {"dimensions": 2, "functions": (1, 8), "instances": range(1, 3), "budget": 6, "jobs": 1}
+
+
+def stepping(step):
+    def solve(objective, bounds, budget, seed):
+        objective(step * np.random.default_rng(seed).random((budget, len(bounds))))
+
+    return solve
+
+
+def test_it_takes_all_the_flags_and_writes_the_commands_folder(tmp_path):
+    assert set(inspect.signature(run_suite).parameters) == set(vars(_cli.parser().parse_args([])))
+    folder = run_suite("demo", solvers=["random", "GL1-4"], **FEW, out=tmp_path / "python")
+    flags = ["demo", "--solver", "random", "--solver", "gl1-4", *SMALL, "--out"]
+    assert _cli.main([*flags, str(tmp_path / "shell")]) == 0
+    assert (folder, tree(folder / "coco")) == (tmp_path / "python", tree(tmp_path / "shell/coco"))
+    before = [path.stat().st_mtime_ns for path in stored_runs(tmp_path / "shell")]
+    run_suite("demo", solvers=["random", "gl1-4"], **FEW, out=tmp_path / "shell")
+    assert [path.stat().st_mtime_ns for path in stored_runs(tmp_path / "shell")] == before
+
+
+def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
+    class Counting:
+        calls = 0
+
+        def __call__(self, objective, bounds, budget, seed):
+            self.calls += 1  # each job must get a fresh copy
+            objective([0.1 * self.calls] * 2)
+
+    def scaled(objective, bounds, budget, seed, by):
+        objective([by, by])
+
+    top = 7.0
+    solvers = [Counting(), functools.partial(scaled, by=0.5), lambda f, *_: f([0.9, 0.9]), trego.Settings.of("ego")]
+    suite = [Problem("peak", lambda x: top - abs(x - 0.5).sum(), [(0, 1)] * 2, maximize=True)]
+    runs = load(run_suite(solvers=solvers, suite=suite, instances=[1, 2], budget=2, jobs=1, out=tmp_path)).runs()
+    bests = runs.groupby("solver", sort=False)["best"].agg(list).to_dict()
+    assert bests == {"Counting": [6.2] * 2, "scaled": [7] * 2, "lambda": [6.2] * 2, "trego": [7] * 2}
+
+
+def test_a_changed_callable_is_noticed_and_an_equal_one_is_not(tmp_path):
+    for _ in range(2):
+        run_suite(solvers={"mine": stepping(1.0)}, **FEW, out=tmp_path)
+    with pytest.warns(UserWarning, match="the code of mine changed") as caught:
+        run_suite(solvers={"mine": stepping(2.0)}, **FEW, out=tmp_path)
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="mine: the code changed after its first run"):
+        load(tmp_path)
+
+
+SOURCE = """
+import numpy as np
+RATE, NAMES = {rate}, {{"a", "b", "c"}}
+class Helper:
+    @staticmethod
+    def step(): return {step}
+def solve(objective, *_, rng=np.random.default_rng(0)):
+    return [RATE * Helper.step() for _ in NAMES]
+"""
+
+
+def test_a_fingerprint_follows_what_a_function_uses_and_not_where_it_stands():
+    def of(before="", name="cell 1", **values):
+        scope = {"__name__": "__main__"}
+        exec(compile(before + SOURCE.format(**{"rate": 1, "step": 1} | values), name, "exec"), scope)
+        return fingerprint(scope["solve"])
+
+    assert of() == of("# a comment\nUNUSED = 3\n", "cell 9")
+    assert len({of(), of(rate=2), of(step=2)}) == 3
+
+
+def test_a_script_needs_no_main_guard_and_resumes_in_a_new_process(tmp_path):
+    (tmp_path / "helper.py").write_text("X = [1, 1]")
+    (tmp_path / "script.py").write_text(
+        "import helper\nfrom trego.experiments import run_suite\nKINDS = {'a', 'b', 'c'}\n"
+        "def mine(objective, *_): KINDS and objective(helper.X)\n"
+        "run_suite(solvers=[mine], dimensions=2, functions=1, instances=1)"
+    )
+    line = [sys.executable, "-W", "error::UserWarning", "script.py"]
+    first, second = (subprocess.run(line, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
+    assert (first.returncode, second.returncode) == (0, 0), first.stderr + second.stderr
+    assert "0 jobs to do, 1 already done" in second.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"solvers": ["gl1-4", "cobyqua"]}, "nearest: cobyqa"),
+        ({"solvers": [3]}, "a name or a callable; got 3"),
+        ({"solvers": [lambda x: x]}, "cannot use lambda as a function of"),
+        ({"solvers": [stepping(1), stepping(2)]}, "two solvers are called 'solve'"),
+        ({"solvers": [stepping(threading.Lock())]}, "cannot be pickled"),
+        ({"solvers": "random", "dimensions": np.array([2, 7])}, "dimensions must be"),
+        ({"solvers": "random", "suite": [sum]}, "a list of Problem"),
+        ({"solvers": "random", "shard": (3, 2)}, "K of --shard"),
+    ],
+)
+def test_a_mistake_raises_before_anything_is_written(arguments, cause, tmp_path):
+    with pytest.raises(ValueError, match=cause):
+        run_suite(**arguments, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_failed_jobs_raise_once_the_others_are_logged(tmp_path):
+    with pytest.raises(RuntimeError, match=r"(?s)4 jobs failed.*ZeroDivisionError"):
+        run_suite(solvers={"bad": lambda *_: 1 / 0, "good": "random"}, **FEW, out=tmp_path)
+    with pytest.warns(UserWarning, match="bad failed in 4 runs"):
+        runs = load(tmp_path).runs()
+    assert runs.groupby("solver")["failed"].sum().to_dict() == {"bad": 4, "good": 0}
+
+
+def test_closures_run_on_a_dask_cluster(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    request = {"solvers": {"mine": stepping(1.0)}, "instances": [1, 2], "budget": 3}
+    request["suite"] = [Problem("sum", lambda x: x.sum(), [(0, 1)] * 2)]
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, protocol="tcp", **local) as cluster:
+        remote = run_suite(**request, scheduler=cluster, out=tmp_path / "remote")
+    assert tree(remote / "coco") == tree(run_suite(**request, out=tmp_path / "here") / "coco")
+
+
+def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    pytest.importorskip("ipykernel")
+    notebook = nbformat.read(ROOT / "docs" / "benchmarking.ipynb", as_version=4)
+    client = nbclient.NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path}})
+    client.execute(env=os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"})
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert any("On 12 problems in 2-D, walk is" in each.get("text/html", "") for each in shown)
+    assert sum("image/png" in each for each in shown) >= 2
+    assert (tmp_path / "results" / "walk" / "report" / "index.html").exists()
