@@ -114,14 +114,16 @@ class Results:
         return self._table(lambda each: getattr(each, f"{by or 'score'}_table"))
 
     def leads(self, solver: str | None = None) -> pd.DataFrame:
-        """Who is first on each score and by how much; or one solver's lead over each of the others."""
+        """Who is first on each score and by how much; or one solver's lead over each other."""
         names = dict.fromkeys(data.name for each in self._comparisons for data in each.solvers)
         if solver is None:
             return self._table(lambda each: each.lead_table)
         if solver not in names:
             raise InputError(f"solver must be one of {', '.join(names)}; got {solver!r}")
         return self._table(
-            lambda each: standing_table([d for d in each.solvers if d.name == solver], each.rivals, each.scores)
+            lambda each: standing_table(
+                [d for d in each.solvers if d.name == solver], each.rivals, each.scores
+            )
         )
 
     def ranks(self) -> pd.DataFrame:
@@ -156,9 +158,16 @@ class Results:
         """
         each, dimension = self._in_dimension(dim)
         if (kind := targets or each.suite.group_kind) not in each.suite.shown_kinds:
-            raise InputError(f"targets must be one of {', '.join(each.suite.shown_kinds)}; got {kind!r}")
+            raise InputError(
+                f"targets must be one of {', '.join(each.suite.shown_kinds)}; got {kind!r}"
+            )
         painter = Painter(
-            each.drawn, dimensions=[dimension], budget=each.budget, layout=each.layout, gallery=Gallery(Path()), prefix=""
+            each.drawn,
+            dimensions=[dimension],
+            budget=each.budget,
+            layout=each.layout,
+            gallery=Gallery(Path()),
+            prefix="",
         )
         draw_ertd(ax := axes_or_new(ax), painter.panel(dimension, "all", kind), painter.looks)
         return ax
@@ -171,7 +180,9 @@ class Results:
         ran = sorted({f for data in each.solvers for n, f in data.cells if n == dimension})
         found = [f for f in ran if function in (f, each.suite.function_names[f])]
         if not found:
-            raise InputError(f"function must be one of {', '.join(map(str, ran))}; got {function!r}")
+            raise InputError(
+                f"function must be one of {', '.join(map(str, ran))}; got {function!r}"
+            )
         ax = axes_or_new(ax)
         draw_convergence(ax, each.drawn, (dimension, found[0]), each.budget, _looks(each))
         return ax
@@ -201,7 +212,9 @@ class Results:
         return written.page
 
     def __repr__(self) -> str:
-        return "\n\n".join(f"{each.title}\n{as_text(each.score_table)}" for each in self._comparisons)
+        return "\n\n".join(
+            f"{each.title}\n{as_text(each.score_table)}" for each in self._comparisons
+        )
 
     def _repr_html_(self) -> str:
         parts = list(map(note, self.warnings))
@@ -214,18 +227,24 @@ class Results:
         tables = [each.with_options(of(each)) for each in self._comparisons]
         if len(tables) == 1:
             return tables[0]
-        named = [t.assign(study=each.name) for t, each in zip(tables, self._comparisons, strict=True)]
+        named = [
+            t.assign(study=each.name) for t, each in zip(tables, self._comparisons, strict=True)
+        ]
         return pd.concat([t for t in named if len(t)] or named[:1], ignore_index=True)
 
     def _in_dimension(self, dim: int | None) -> tuple[Comparison, int]:
         each, *others = self._comparisons
         if others:
             names = ", ".join(repr(each.name) for each in self._comparisons)
-            raise InputError(f"a plot is of one study, as in results[{each.name!r}]; there are {names}")
+            raise InputError(
+                f"a plot is of one study, as in results[{each.name!r}]; there are {names}"
+            )
         if each.dimensions == [POOLED] or (dim is None and len(each.dimensions) == 1):
             return each, each.dimensions[0]
         if dim is None or dim not in each.dimensions:
-            raise InputError(f"dim must be one of {', '.join(map(str, each.dimensions))}; got {dim}")
+            raise InputError(
+                f"dim must be one of {', '.join(map(str, each.dimensions))}; got {dim}"
+            )
         return each, dim
 
 

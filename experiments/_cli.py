@@ -2,15 +2,12 @@
 
 import argparse
 import io
-import math
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from ._errors import UsageError
 
@@ -80,7 +77,9 @@ def parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="take finished runs from these folders, such as shards, before running the rest",
     )
-    add("--extend", action="store_true", help="let a folder take a larger budget; its runs are kept")
+    add(
+        "--extend", action="store_true", help="let a folder take a larger budget; its runs are kept"
+    )
     add("--skip-missing", action="store_true", help="leave out solvers that are not installed")
     add("--dry-run", action="store_true", help="list the jobs to do and those already done")
     return parser

@@ -22,9 +22,9 @@ from trego._variants.names import revision_of, variant_named
 
 __all__ = [
     "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
-    "box", "flags", "locked", "numbers", "one_number", "pack", "require_known_format", "returned_by",
-    "revision_of", "stored_settings", "unpack", "variant_named", "warm_up", "warn", "whole_number",
-    "write_atomically",
+    "box", "flags", "locked", "numbers", "one_number", "pack", "require_known_format",
+    "returned_by", "revision_of", "stored_settings", "unpack", "variant_named", "warm_up", "warn",
+    "whole_number", "write_atomically",
 ]  # fmt: skip
 
 

@@ -1,7 +1,6 @@
 import gc
 import os
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 

@@ -105,7 +105,7 @@ class Loop:
         return state._replace(history=history, region=self._rule.advance(region, outcome))
 
     def without(self, state: State, places: Collection[int]) -> State:
-        """As if these evaluations had never been told. A region that one of them led starts anew."""
+        """As if these evaluations had never been told. A region that one of them led ends."""
         old, region = state.history, state.region
         moved = {place: new for new, place in enumerate(sorted({*range(len(old))} - {*places}))}
         history = History.empty(old.xs.shape[1], old.points.shape[1], old.gs.shape[1])

@@ -41,7 +41,11 @@ def save_convergence(whole: Panel, looks: Mapping[str, Style], gallery: Gallery,
 
 
 def draw_convergence(
-    ax: Axes, solvers: Sequence[SolverData], key: tuple[int, int], budget: float, looks: Mapping[str, Style]
+    ax: Axes,
+    solvers: Sequence[SolverData],
+    key: tuple[int, int],
+    budget: float,
+    looks: Mapping[str, Style],
 ) -> None:
     """On a caller's own Axes, with a legend."""
     suite = solvers[0].suite
@@ -55,10 +59,17 @@ def _y_label(suite: Suite) -> str:
 
 
 def _draw(
-    ax: Axes, solvers: Sequence[SolverData], key: tuple[int, int], budget: float, looks: Mapping[str, Style]
+    ax: Axes,
+    solvers: Sequence[SolverData],
+    key: tuple[int, int],
+    budget: float,
+    looks: Mapping[str, Style],
 ) -> list[Line2D]:
     suite, lines, values = solvers[0].suite, [], []
-    solvers, variables = [data for data in solvers if data.trajectories(*key)], suite.variables(*key)
+    solvers, variables = (
+        [data for data in solvers if data.trajectories(*key)],
+        suite.variables(*key),
+    )
     labels = short_labels(data.label for data in solvers)
     for data in solvers:
         last = max(int(min(budget, data.budgets[key[0]]) * variables), 1)
@@ -66,9 +77,23 @@ def _draw(
         quartiles, look = convergence(data, key, evaluations), looks[data.name]
         if not isinstance(suite, ListedSuite):
             quartiles = np.maximum(quartiles, _LEAST_GAP)
-        lines += ax.plot(evaluations, quartiles[1], label=labels[data.label], drawstyle="steps-post", **look.line())
+        lines += ax.plot(
+            evaluations,
+            quartiles[1],
+            label=labels[data.label],
+            drawstyle="steps-post",
+            **look.line(),
+        )
         if len(solvers) <= _MOST_BANDS:
-            ax.fill_between(evaluations, *quartiles[::2], step="post", color=look.colour, alpha=0.13, linewidth=0)
+            ax.fill_between(
+                evaluations,
+                quartiles[0],
+                quartiles[2],
+                step="post",
+                color=look.colour,
+                alpha=0.13,
+                linewidth=0,
+            )
         values.append(quartiles.ravel())
     if _suit_logs(np.concatenate(values)):
         ax.set_yscale("log")
@@ -81,4 +106,6 @@ def _draw(
 def _suit_logs(values: Array) -> bool:
     """A value of exactly 0 then lies below the panel."""
     values = values[np.isfinite(values) & (values != 0)]
-    return bool(len(values) and values.min() > 0 and values.max() > 10**_DECADES_FOR_LOGS * values.min())
+    return bool(
+        len(values) and values.min() > 0 and values.max() > 10**_DECADES_FOR_LOGS * values.min()
+    )

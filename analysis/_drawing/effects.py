@@ -16,7 +16,7 @@ _MOST_COLUMNS, _LONGEST_VALUE = 4, 20
 
 
 def save_effects(rows: Table, gallery: Gallery, stem: str) -> None:
-    """Of one sweep, dimension and score. All panels have one scale, so that sizes can be compared."""
+    """Of one sweep, dimension and score. All panels have the same scale."""
     is_pair = rows["other option"].notna()
     mains = [own for _, own in rows[~is_pair].groupby("option", sort=False)]
     pairs = [own for _, own in rows[is_pair].groupby(["option", "other option"], sort=False)]
@@ -31,7 +31,9 @@ def save_effects(rows: Table, gallery: Gallery, stem: str) -> None:
             for c, own in enumerate(row):
                 _draw(ax := figure.add_subplot(cells[r, c]), own)
                 kind = "interaction" if own["other option"].notna().any() else "effect"
-                ax.set(ylim=(-reach, reach), ylabel="" if c else f"{kind}, in {rows['score'].iloc[0]}")
+                ax.set(
+                    ylim=(-reach, reach), ylabel="" if c else f"{kind}, in {rows['score'].iloc[0]}"
+                )
         gallery.save(figure, stem)
 
 
@@ -43,12 +45,30 @@ def _draw(ax: Axes, rows: Table) -> None:
         x = np.arange(len(own)) + 0.1 * (turn - (len(curves) - 1) / 2)
         colour, marker = _COLOURS[turn % len(_COLOURS)], _MARKERS[turn % len(_MARKERS)]
         ax.vlines(x, own["low"], own["high"], color=colour, linewidth=1.2)
-        ax.plot(x, own["effect"], marker=marker, markersize=4, color=colour, linewidth=0.6, label=_text(value))
+        ax.plot(
+            x,
+            own["effect"],
+            marker=marker,
+            markersize=4,
+            color=colour,
+            linewidth=0.6,
+            label=_text(value),
+        )
     ax.set_xticks(range(len(values)), map(_text, values))
     ax.set(xlim=(-0.5, len(values) - 0.5), xlabel=readable(rows["option"].iloc[0]))
     if isinstance(other, str):
-        ax.legend(title=readable(other), frameon=False, ncols=3, fontsize=7, loc="upper center", columnspacing=1, handlelength=1)
+        ax.legend(
+            title=readable(other),
+            frameon=False,
+            ncols=3,
+            fontsize=7,
+            loc="upper center",
+            columnspacing=1,
+            handlelength=1,
+        )
 
 
 def _text(value: object) -> str:
-    return shortened(readable(f"{value:g}" if isinstance(value, float) else str(value)), _LONGEST_VALUE)
+    return shortened(
+        readable(f"{value:g}" if isinstance(value, float) else str(value)), _LONGEST_VALUE
+    )

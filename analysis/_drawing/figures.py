@@ -17,7 +17,6 @@ from .profiles import save_profiles
 from .style import styles
 
 
-
 @dataclass(frozen=True)
 class Picture:
     stem: str  # of its files
@@ -103,7 +102,7 @@ class Painter:
         whole = self.panel(dimension, "all", self._suite.shown_kinds[-1])
         stem = f"{self._prefix}convergence{self._ending(dimension)}"
         save_convergence(whole, self.looks, self._gallery, stem)
-        caption = f"The best value so far, {self._place(dimension)}as the median and the quartiles of the runs."
+        caption = f"The best value so far, {self._place(dimension)}as the median and quartiles."
         return Picture(stem, caption, has_pdf=False)
 
     def performance_profiles(self) -> Picture:
@@ -144,9 +143,7 @@ class Painter:
         curves = (published_curve(name, kind, panel.dimension, group) for name in names)
         return replace(panel, published=[curve for curve in curves if curve])
 
-    def panel(
-        self, dimension: int, group: str, kind: str, names: list[str] | None = None
-    ) -> Panel:
+    def panel(self, dimension: int, group: str, kind: str, names: list[str] | None = None) -> Panel:
         title, functions = self._suite.groups[group]
         solvers = [d for d in self._solvers if names is None or d.name in (*names, BEST09)]
         ran = {f for d in solvers if d.name != BEST09 for f in d.cells_of(dimension, functions)}

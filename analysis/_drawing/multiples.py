@@ -40,7 +40,10 @@ def small_multiples(
     with matplotlib.rc_context(RC | {"font.family": fonts_for([*titles, *labels.values()])}):
         figure = Figure(figsize=(width, height))
         margins = {"left": 0.7 / width, "right": 0.99, "bottom": 0.5 / height, "wspace": 0.32}
-        margins |= {"top": 1 - (0.4 + 0.2 * legend_rows) / height, "hspace": 0.3 if shares_x else 0.45}
+        margins |= {
+            "top": 1 - (0.4 + 0.2 * legend_rows) / height,
+            "hspace": 0.3 if shares_x else 0.45,
+        }
         grid = figure.add_gridspec(rows, columns, **margins)
         axes = [figure.add_subplot(grid[divmod(i, columns)]) for i in range(len(titles))]
         for i, (ax, title) in enumerate(zip(axes, titles, strict=True)):
@@ -49,7 +52,9 @@ def small_multiples(
             for axis in (ax.xaxis, ax.yaxis):  # or matplotlib measures every tick to place them
                 axis.set_label_coords(0, 0)
         lines = [
-            Line2D([], [], label=text, marker=looks[name].marker, markersize=3.5, **looks[name].line())
+            Line2D(
+                [], [], label=text, marker=looks[name].marker, markersize=3.5, **looks[name].line()
+            )
             for name, text in labels.items()
         ]
         add_legend(figure, lines, loc="upper center", ncols=legend_columns)

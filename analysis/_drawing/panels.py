@@ -117,7 +117,10 @@ def save_ertd_multiples(
 ) -> None:
     labels = {name: text for panel in panels for name, text in panel.labels().items()}
     titles = [panel.title for panel in panels]
-    with small_multiples(titles, labels, looks, (_X_LABEL, panels[0].targets.axis_label)) as (figure, axes):
+    with small_multiples(titles, labels, looks, (_X_LABEL, panels[0].targets.axis_label)) as (
+        figure,
+        axes,
+    ):
         for ax, panel in zip(axes, panels, strict=True):
             _draw_curves(ax, panel, looks, bands=False)
         gallery.save(figure, stem, dpi=110, as_pdf=False)
@@ -126,7 +129,9 @@ def save_ertd_multiples(
 def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
     """On a caller's own Axes, with a legend."""
     _draw_curves(ax, panel, looks, bands=True)
-    for line, text in zip(ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False):
+    for line, text in zip(
+        ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False
+    ):
         line.set_label(text)
     ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
     ax.set_title(panel.title, y=1.0, parse_math=False)

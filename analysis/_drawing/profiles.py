@@ -31,7 +31,11 @@ def save_profiles(
 
 
 def draw_profile(
-    ax: Axes, solvers: Sequence[SolverData], dimension: int, target: float, looks: Mapping[str, Style]
+    ax: Axes,
+    solvers: Sequence[SolverData],
+    dimension: int,
+    target: float,
+    looks: Mapping[str, Style],
 ) -> None:
     """On a caller's own Axes, with a legend."""
     add_legend(ax, _draw(ax, contenders(solvers, dimension), dimension, target, looks))
@@ -39,14 +43,27 @@ def draw_profile(
 
 
 def _draw(
-    ax: Axes, solvers: Sequence[SolverData], dimension: int, target: float, looks: Mapping[str, Style]
+    ax: Axes,
+    solvers: Sequence[SolverData],
+    dimension: int,
+    target: float,
+    looks: Mapping[str, Style],
 ) -> list[Line2D]:
     ratios, lines = performance_ratios(solvers, dimension, target), []
-    last, labels = 1.2 * ratios[np.isfinite(ratios)].max(initial=2.0), short_labels(d.label for d in solvers)
+    last, labels = (
+        1.2 * ratios[np.isfinite(ratios)].max(initial=2.0),
+        short_labels(d.label for d in solvers),
+    )
     for data, own in zip(solvers, ratios, strict=True):
         steps = np.unique([1.0, *own[np.isfinite(own)], last])
         shares = np.searchsorted(np.sort(own), steps, side="right") / max(len(own), 1)
-        lines += ax.plot(steps, shares, drawstyle="steps-post", label=labels[data.label], **looks[data.name].line())
+        lines += ax.plot(
+            steps,
+            shares,
+            drawstyle="steps-post",
+            label=labels[data.label],
+            **looks[data.name].line(),
+        )
     ax.set_xscale("log", base=2)
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlim=(1, last), ylim=(0, 1.01))

@@ -32,13 +32,21 @@ def save_ranks(table: Table, gallery: Gallery, stem: str) -> None:
 def draw_ranks(ax: Axes, rows: Table, labels: Mapping[str, str] | None = None) -> None:
     """Of one dimension. Each bar is a critical difference long, so those that overlap are level."""
     labels, first = labels or short_labels(rows["solver"]), rows.iloc[0]
-    places, ranks, half = np.arange(len(rows)), rows["rank"].to_numpy(), first["critical difference"] / 2
+    places, ranks, half = (
+        np.arange(len(rows)),
+        rows["rank"].to_numpy(),
+        first["critical difference"] / 2,
+    )
     colours = np.where(rows["level with first"], "#0072B2", "#888888").tolist()
     ax.axvline(ranks[0] + half, color="#0072B2", linewidth=0.6, linestyle=":")
     ax.hlines(places, ranks - half, ranks + half, colors=colours, linewidth=1.5)
     ax.scatter(ranks, places, 16, colours, zorder=3)
     ax.set_yticks(places, [labels[name] for name in rows["solver"]], parse_math=False)
-    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="mean rank; solvers whose bars overlap may be level")
+    ax.set(
+        ylim=(len(rows) - 0.5, -0.5), xlabel="mean rank; solvers whose bars overlap may be level"
+    )
     ax.tick_params(axis="y", length=0)
     where = "" if isinstance(first["dim"], str) else f"n = {first['dim']}, "
-    ax.set_title(f"{where}{first['functions']} functions, Friedman's p = {first['friedman p']:.2g}", y=1.0)
+    ax.set_title(
+        f"{where}{first['functions']} functions, Friedman's p = {first['friedman p']:.2g}", y=1.0
+    )

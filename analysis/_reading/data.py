@@ -97,7 +97,9 @@ class SolverData:
     sources: dict[str, list[str]] = field(default_factory=dict)  # digests of the solver's helpers
     sweep: str = ""  # the name of the sweep that it is a part of
     swept: dict[str, Any] = field(default_factory=dict)  # its value of each of that one's options
-    points: dict[Problem, tuple[float, ...]] = field(default_factory=dict)  # the best of each function
+    points: dict[Problem, tuple[float, ...]] = field(
+        default_factory=dict
+    )  # the best of each function
     published_runs: int = 0  # those that were taken from our archive, and not made again
 
     @property

@@ -1,21 +1,17 @@
 """From logged runs to the evaluation at which each met each of its suite's targets."""
 
-import hashlib
-import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
-from pathlib import Path
-from statistics import median
 
 import numpy as np
 
 from .._errors import InputError
 from .._suites import COCO_SUITES
-from .._suites.listed import POOLED, ListedProblem, ListedSuite
-from .._suites.suite import RETURNED, STANDARD_TARGETS, Array, Suite
+from .._suites.listed import POOLED, ListedSuite
+from .._suites.suite import RETURNED, STANDARD_TARGETS, Suite
 from .changes import changes_of_solver
 from .data import Cell, Problem, SolverData, Trajectory
 from .listed_suites import with_listed_suites
@@ -33,9 +29,7 @@ def solver_data(
     listed = with_listed_suites(sources, warnings, like)
     for source in sources:
         warnings += changes_of_solver(source)
-    return [
-        _data(source, suite or COCO_SUITES[source.suite], warnings) for source, suite in listed
-    ]
+    return [_data(source, suite or COCO_SUITES[source.suite], warnings) for source, suite in listed]
 
 
 def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
@@ -45,6 +39,7 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         (n, f, i): gap
         for n, f, i, gap in (record.solver.get("returned_gaps", []) if record else [])
     }
+    returned |= dict.fromkeys(source.failed, math.inf)
     by_cell: dict[tuple[int, int], list[Trace]] = defaultdict(list)
     for trace in sorted(traces, key=lambda trace: trace.problem):
         by_cell[_filed(suite, trace.problem)[:2]].append(trace)
@@ -78,7 +73,9 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         sources=record.sources("solver"),
         sweep=record.solver.get("sweep", ""),
         swept=record.solver.get("swept", {}),
-        points=best_points(source.run_folder, record, data) if isinstance(suite, ListedSuite) else {},
+        points=best_points(source.run_folder, record, data)
+        if isinstance(suite, ListedSuite)
+        else {},
         platforms=frozenset(each["platform"] for each in record.solver.get("environments", [])),
     )
 
@@ -133,7 +130,9 @@ def _cell(
         elif kind == RETURNED or not targets:
             hits[kind] = np.empty((len(traces), 0))
         else:  # in a pool of dimensions, evaluations count in multiples of the problem's own
-            hits[kind] = np.array([run.hits(targets) for run in runs]) / (traces[0].problem[0] / key[0])
+            hits[kind] = np.array([run.hits(targets) for run in runs]) / (
+                traces[0].problem[0] / key[0]
+            )
     return Cell(tuple(trace.problem[2] for trace in traces), hits, runs)
 
 

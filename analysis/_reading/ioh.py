@@ -40,7 +40,9 @@ def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, 
     for path in sorted(path for path in folder.rglob("*") if is_ioh_index(path.name)):
         try:
             index = _parsed(path)
-            runs = [run for each in index["scenarios"] for run in _runs(path, index, each, warnings)]
+            runs = [
+                run for each in index["scenarios"] for run in _runs(path, index, each, warnings)
+            ]
             name, is_maximized = str(index["function_name"]), bool(index["maximization"])
         except (ValueError, KeyError, TypeError, IndexError) as error:
             raise DamagedLogError(f"{path.name} cannot be read: {error!r:.200}") from None
@@ -51,7 +53,10 @@ def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, 
         for run in runs:
             n, _, instance = run.problem
             title = f"{name}, {n}-D, instance {instance}" + MAXIMIZED * is_maximized
-            known, content = seen[path.parent, title], run.evaluations.tobytes() + run.bests.tobytes()
+            known, content = (
+                seen[path.parent, title],
+                run.evaluations.tobytes() + run.bests.tobytes(),
+            )
             known += [content] * (content not in known)
             number = numbers.setdefault(title, len(numbers) + 1)
             traces.append(replace(run, problem=(n, number, known.index(content) + 1)))
@@ -61,7 +66,7 @@ def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, 
 def _parsed(path: Path) -> dict[str, Any]:
     """The logger escapes no quotes in names, and writes infinities as C does."""
     text = re.sub(
-        r'''("algorithm": \{"name": )"(.*)", "info": ".*"\},(?=\s*\n)''',
+        r"""("algorithm": \{"name": )"(.*)", "info": ".*"\},(?=\s*\n)""",
         lambda match: f"{match[1]}{json.dumps(match[2])}}},",
         path.read_text("utf-8", "replace"),
     )

@@ -84,11 +84,17 @@ def _undescribed(sources: Sequence[Source]) -> ListedSuite:
 
 
 def _described(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
-    records, found = [source.record for source in sources if source.record], _feasible_bests(sources)
+    records, found = (
+        [source.record for source in sources if source.record],
+        _feasible_bests(sources),
+    )
     problems, beaten, noisy, trivial = {}, [], [], []
     for key, stored in records[0].manifest["problems"].items():
         definition, runs = stored["definition"], found[int(key)]
-        name, starts = definition["name"], [r.solver["start_values"][key] for r in records if r.starts(key)]
+        name, starts = (
+            definition["name"],
+            [r.solver["start_values"][key] for r in records if r.starts(key)],
+        )
         # Where the start fails or is infeasible, the worst first value stands in for it.
         start = median(starts) if starts else max((run[0] for run in runs), default=0.0)
         least = min([start, *(run[-1] for run in runs)])
@@ -97,8 +103,12 @@ def _described(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
         beaten += [name] * bool(runs and least < best - _ROUNDING * abs(start - best))
         trivial += [name] * bool(runs and start <= best)
         noisy += [name] * bool(runs and definition["noisy"])
-        tolerance = max(r.tolerance(key) for r in records) if definition["outcome_constraints"] else None
-        problems[int(key)] = ListedProblem(name, len(definition["bounds"]), start, best, tolerance, definition["maximize"])
+        tolerance = (
+            max(r.tolerance(key) for r in records) if definition["outcome_constraints"] else None
+        )
+        problems[int(key)] = ListedProblem(
+            name, len(definition["bounds"]), start, best, tolerance, definition["maximize"]
+        )
     if beaten:
         warnings.append(
             f"a solver beat the known best value of {', '.join(beaten)}; "

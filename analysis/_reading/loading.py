@@ -58,7 +58,9 @@ class Loader:
         if not sources and self._refused:
             raise InputError(f"{path} holds {_refusal(self._refused)}")
         if not sources:
-            raise InputError(f"{path} holds no COCO logs (.dat files with their .info or .json files)")
+            raise InputError(
+                f"{path} holds no COCO logs (.dat files with their .info or .json files)"
+            )
         return sources
 
     def _run_folder(self, root: Path, manifest: dict[str, Any], asked: Path) -> Iterator[Source]:
@@ -70,7 +72,9 @@ class Loader:
             else:
                 yield from self._theirs(_unreserved(logs.name), self._copy(logs), logs)
 
-    def _ours(self, name: str, manifest: dict[str, Any], copy: Path, shown: Path, root: Path | None = None) -> Source:
+    def _ours(
+        self, name: str, manifest: dict[str, Any], copy: Path, shown: Path, root: Path | None = None
+    ) -> Source:
         record = Record(manifest, manifest["solvers"][name])
         if record.suite not in COCO_SUITES and "problems" not in manifest:
             raise InputError(f"{shown} holds {_refusal({record.suite})}")

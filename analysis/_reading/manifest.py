@@ -43,7 +43,7 @@ class Record:
         return dict(self.solver.get("sources", {}).get(role, {}))
 
     def starts(self, function: str) -> list[float]:
-        """The least and the greatest value at a listed problem's start, as far as they are known."""
+        """The least and the greatest value at a listed problem's start, if they are known."""
         if function not in (first := self.solver.get("start_values", {})):
             return []
         return list(self.solver.get("start_ranges", {}).get(function, [first[function]]))

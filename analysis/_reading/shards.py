@@ -26,7 +26,11 @@ def _named_by_file(solvers: list[SolverData]) -> Iterable[SolverData]:
     targets = [data.settings["solver"]["target"] if data.settings else "" for data in solvers]
     for data, target in zip(solvers, targets, strict=True):
         has_namesake = any(other != target and other.endswith(f":{data.name}") for other in targets)
-        yield replace(data, name=target) if has_namesake and target.endswith(f":{data.name}") else data
+        yield (
+            replace(data, name=target)
+            if has_namesake and target.endswith(f":{data.name}")
+            else data
+        )
 
 
 def _named_by_revision(solvers: list[SolverData]) -> Iterable[SolverData]:

@@ -58,9 +58,13 @@ class _Group:
 class Collection:
     def __init__(self, paths: Sequence[Path], options: Options) -> None:
         for path in (path for path in paths if not path.exists()):
-            raise InputError(f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip")
+            raise InputError(
+                f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip"
+            )
         self.options, scratch = options, tempfile.mkdtemp(prefix="trego-")
-        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)  # cocopp reads the copies
+        weakref.finalize(
+            self, shutil.rmtree, scratch, ignore_errors=True
+        )  # cocopp reads the copies
         loader = Loader(Path(scratch))
         published = None if options.against is None else read_shipped(options.against)
         loaded = loader.load(*paths, like=published.suite if published else None)
@@ -106,7 +110,9 @@ class Collection:
             layout=layout,
             budget=self.options.budget,
             other_rivals=[
-                data for data in self._on_bbob.get(layout.also_against, []) if data.name not in names
+                data
+                for data in self._on_bbob.get(layout.also_against, [])
+                if data.name not in names
             ],
         )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from .._reading.archive import ARCHIVE
-from .._reading.data import BEST09, USUAL_BUDGET, SolverData, best09
+from .._reading.data import USUAL_BUDGET, SolverData, best09
 from .._reading.layouts import Layout
 from .._reading.matching import Match
 from . import cautions
@@ -13,7 +13,13 @@ from .effects import effect_sentences, effect_table, sweeps_in
 from .ranks import rank_table
 from .runs import best_value_table, ert_table
 from .scores import Score, areas_of, estimate, ranking_score, scores_of
-from .standing import leader_sentences, overview, standing_by_group, standing_sentences, standing_table
+from .standing import (
+    leader_sentences,
+    overview,
+    standing_by_group,
+    standing_sentences,
+    standing_table,
+)
 from .tables import Table, lead_table, score_table, split_table
 
 _DRAWN_OF_A_SWEEP = 6
@@ -40,7 +46,10 @@ class Comparison:
         solvers = [_on_functions(data, ran) if data.name in ARCHIVE else data for data in solvers]
         self.dimensions = sorted({n for n, _ in ran})
         self.budget = budget or last_budget(own)
-        self.notes = [*cautions.about_published_runs(solvers), *cautions.about_tolerances(self.suite)]
+        self.notes = [
+            *cautions.about_published_runs(solvers),
+            *cautions.about_tolerances(self.suite),
+        ]
         self.warnings = [
             *cautions.about_problems(solvers, sorted({n for data in own for n in data.dimensions})),
             *cautions.about_budgets(solvers, self.dimensions, self.budget),
@@ -107,7 +116,9 @@ class Comparison:
         """A copy, with a column for each swept option if its rows are of solvers."""
         table = table.copy()
         for option in dict.fromkeys(o for d in self.solvers for o in d.swept if "solver" in table):
-            values = {data.name: data.swept[option] for data in self.solvers if option in data.swept}
+            values = {
+                data.name: data.swept[option] for data in self.solvers if option in data.swept
+            }
             table[f"option {option}" if option in table else option] = table["solver"].map(values)
         return table
 
@@ -128,7 +139,10 @@ class Comparison:
     @cached_property
     def findings(self) -> list[str]:
         """Sentences on where the study's own solver stands."""
-        table, score = self.standings.get("rivals"), ranking_score(self.scores, self.suite, self.budget)
+        table, score = (
+            self.standings.get("rivals"),
+            ranking_score(self.scores, self.suite, self.budget),
+        )
         if table is None or not score or table["solver"].nunique() > 1:
             return []
         return list(filter(None, [overview(table, score)]))
@@ -138,7 +152,9 @@ class Comparison:
         if self.areas and len(self.effect_table):
             yield from effect_sentences(self.effect_table, next(iter(self.areas)))
         elif not self.findings:
-            score = ranking_score(self.scores, self.suite, self.budget) or next(iter(self.areas), "")
+            score = ranking_score(self.scores, self.suite, self.budget) or next(
+                iter(self.areas), ""
+            )
             is_provisional = bool(self.score_table["missing"].any())
             yield from leader_sentences(self.lead_table, score, is_provisional)
         yield from self.findings
@@ -166,8 +182,8 @@ class Against(Comparison):
         )
         self.warnings[:0] = match.warnings
         self.notes.append(
-            "The package holds the published runs as the evaluations at which they met each target, "
-            "so their convergence curves move in steps, and cocopp cannot draw them."
+            "The package holds the published runs as the evaluations at which they met each "
+            "target, so their convergence curves move in steps, and cocopp cannot draw them."
         )
         end, self._count = min(budget or own_end, own_end, published_end), len(match.own)
         self.at_common_end = [data.cut_to(end) for data in self.solvers]

@@ -54,7 +54,13 @@ def effect_table(
                 terms = list(_terms(values, order))
                 effects = [weighted_sum(estimates, _contrast(members, term)) for term in terms]
                 for term, effect, is_clear in zip(terms, effects, _stand_out(effects), strict=True):
-                    row = dict(zip(_COLUMNS, (sweep, suite.shown_dimension(n), name, *sum(term, ())), strict=False))
+                    row: dict[str, Any] = dict(
+                        zip(
+                            _COLUMNS,
+                            (sweep, suite.shown_dimension(n), name, *sum(term, ())),
+                            strict=False,
+                        )
+                    )
                     row |= lead_columns(effect, suite)
                     is_clear &= row["low"] * row["high"] > 0
                     rows.append(row | {"effect": effect.value, "clear": bool(is_clear)})

@@ -1,11 +1,13 @@
 """Estimates and their 95% intervals, by a bootstrap that is widened where it rests on too little.
 
-A bootstrap knows only the outcomes that it has seen. Two things make up for that:
+A bootstrap knows only the outcomes that it has seen. Three things make up for that:
 
 - With few degrees of freedom, the interval grows by Student's t over the normal quantile.
 - With few runs, or few that differ from the rest, it also allows for an outcome that none of N
   runs has shown. Its chance may be up to 1 - 0.025^(1/N) (Clopper and Pearson, 1934), and it may
   be the best or the worst that a score can be.
+- Over instances, it reaches at least as far as one or two runs could move the estimate. A rare run
+  solves a function that the others cannot, and leaves no trace in a sample that lacks it.
 """
 
 import math
@@ -24,6 +26,7 @@ _DRAWS = 2000
 _TAIL = 0.025
 NORMAL_QUANTILE = 1.96
 _ENOUGH_FREEDOM, _ENOUGH_RUNS, _ENOUGH_THAT_DIFFER = 20, 20, 8
+_RARE_JUMP = 1.5  # runs
 _ROUNDING = 1e-12
 
 
@@ -122,7 +125,11 @@ def widened(value: Any, low: Any, high: Any, samples: Sequence[Sample]) -> tuple
         sizes[sample[:3]] += abs(sample.weight)
     runs = sum(sizes.values()) ** 2 / sum(sizes[key] ** 2 / len(strata[key]) for key in strata)
     is_thin = runs < _ENOUGH_RUNS - _ROUNDING
-    return _widened(value, (low, high), list(strata.values()), runs, _room(samples), is_thin)
+    room = _room(samples)
+    low, high = _widened(value, (low, high), list(strata.values()), runs, room, is_thin)
+    jump = _RARE_JUMP / runs * sum(max(sample.weight, 0) for sample in samples)
+    below, above = (np.minimum(jump, most) for most in room)
+    return np.minimum(low, value - below), np.maximum(high, value + above)
 
 
 def _widened(

@@ -13,7 +13,15 @@ from .scores import Score, estimate
 from .tables import Table, contenders
 
 _LEVEL = 0.05  # the chance of any false difference, among all pairs of solvers
-_COLUMNS = ["dim", "solver", "rank", "functions", "friedman p", "critical difference", "level with first"]
+_COLUMNS = [
+    "dim",
+    "solver",
+    "rank",
+    "functions",
+    "friedman p",
+    "critical difference",
+    "level with first",
+]
 
 
 def rank_table(solvers: Sequence[SolverData], dimensions: Iterable[int], score: Score) -> Table:
@@ -41,7 +49,15 @@ def _rows(solvers: Sequence[SolverData], dimension: int, score: Score) -> Iterat
     critical = _range_quantile(count) * math.sqrt(count * (count + 1) / (12 * functions))
     shown = solvers[0].suite.shown_dimension(dimension)
     for rank, name in sorted(zip(means.tolist(), scores, strict=True)):
-        yield [shown, name, rank, functions, p, critical, p > _LEVEL or rank - means.min() <= critical]
+        yield [
+            shown,
+            name,
+            rank,
+            functions,
+            p,
+            critical,
+            p > _LEVEL or rank - means.min() <= critical,
+        ]
 
 
 @cache

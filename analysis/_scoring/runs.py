@@ -57,14 +57,18 @@ def best_value_table(solvers: Sequence[SolverData]) -> Table:
 
 
 def ert_table(solvers: Sequence[SolverData], targets: Sequence[float]) -> Table:
-    """The expected running time: all evaluations until a target is met, over the runs that meet it."""
+    """Expected running times: all evaluations until a target is met, over the runs that do."""
     rows = []
     for data, key, runs in _by_function(solvers):
         levels = [data.suite.level(key[1], target) for target in targets]
         hits = np.array([run.hits(levels) for _, run in runs])
         spent = np.minimum(hits, np.array([[run.length] for _, run in runs]))
-        costs, shares = (data.cells[key].by_instance(a)[1].mean(axis=0) for a in (spent, hits < np.inf))
-        for target, cost, share, count in zip(targets, costs, shares, (hits < np.inf).sum(axis=0), strict=True):
+        costs, shares = (
+            data.cells[key].by_instance(a)[1].mean(axis=0) for a in (spent, 1.0 * (hits < np.inf))
+        )
+        for target, cost, share, count in zip(
+            targets, costs, shares, (hits < np.inf).sum(axis=0), strict=True
+        ):
             found = {"target": float(target), "ert": cost / share if share else math.inf}
             counts = {"successes": int(count), "runs": len(runs)}
             rows.append(_head(data, key) | found | counts | _problem(data, key[1]))
@@ -87,7 +91,9 @@ def performance_ratios(solvers: Sequence[SolverData], dimension: int, target: fl
     for data in solvers:
         functions = sorted(f for n, f in data.cells if n == dimension)
         first_runs = (
-            (f, run) for f in functions for run in dict(data.trajectories(dimension, f)[::-1]).values()
+            (f, run)
+            for f in functions
+            for run in dict(data.trajectories(dimension, f)[::-1]).values()
         )
         costs.append([run.hits([data.suite.level(f, target)])[0] for f, run in first_runs])
     fewest = np.min(costs, axis=0)
@@ -99,9 +105,13 @@ def quantiles(values: Array, shares: Sequence[float]) -> Array:
     return np.where(found > _HUGE / 100, np.inf, found)
 
 
-def _by_function(solvers: Sequence[SolverData]) -> Iterator[tuple[SolverData, tuple[int, int], _Runs]]:
+def _by_function(
+    solvers: Sequence[SolverData],
+) -> Iterator[tuple[SolverData, tuple[int, int], _Runs]]:
     for data in solvers:
-        yield from ((data, key, runs) for key in sorted(data.cells) if (runs := data.trajectories(*key)))
+        yield from (
+            (data, key, runs) for key in sorted(data.cells) if (runs := data.trajectories(*key))
+        )
 
 
 def _head(data: SolverData, key: tuple[int, int]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Curves and scores. Every target weighs the same, and so does every instance."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,7 +93,9 @@ def ertd(
         instances, shares = cell.by_instance((cell.hits[kind][:, :, None] <= evaluations).mean(1))
         samples.append(Sample(dimension, function, instances, shares, weight, None))
         mean += weight * shares.mean(axis=0)
-        variance += weight**2 * shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
+        variance += (
+            weight**2 * shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
+        )
     reach = NORMAL_QUANTILE * np.sqrt(variance)
     band = mean - reach, mean + reach
     has_band = samples and not np.isnan(reach).any()

@@ -42,7 +42,10 @@ def standing_table(
                 for solver, rival, counts in pairs:
                     ours, theirs = estimate(solver, n, score), estimate(rival, n, score)
                     if ours and theirs:
-                        row: dict[str, Any] = {"dim": data.suite.shown_dimension(n), "solver": data.name}
+                        row: dict[str, Any] = {
+                            "dim": data.suite.shown_dimension(n),
+                            "solver": data.name,
+                        }
                         row |= {"rival": rival.name, "score": name, "value": ours.value}
                         rows.append(row | counts | lead_columns(ours - theirs, data.suite))
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -92,7 +95,9 @@ def overview(table: Table, score: str) -> str:
         for group, of in lost.groupby("group", sort=False)
     )
     whole = rows[is_whole]
-    unsure = _for_dimensions(sorted(set(_unsure_over_functions(whole.groupby("dim").filter(_is_first))["dim"])))
+    unsure = _for_dimensions(
+        sorted(set(_unsure_over_functions(whole.groupby("dim").filter(_is_first))["dim"]))
+    )
     return (
         f"On {score}, {rows['solver'].iloc[0]} is {stands}."
         + f" Its lead{unsure} does not survive resampling the functions." * bool(unsure)
@@ -126,7 +131,9 @@ def leader_sentences(leads: Table, score: str, is_provisional: bool) -> Iterator
             found = f"{row['first']} is first, {row['lead']:.3f} ahead of {row['second']}."
             found += " That lead does not survive resampling the functions." * (place in unsure)
         else:
-            found = f"{row['first']} scores highest, but its lead over {row['second']} may be chance."
+            found = (
+                f"{row['first']} scores highest, but its lead over {row['second']} may be chance."
+            )
         yield f"On {score}{where}, {found}" + _PROVISIONAL * is_provisional
 
 

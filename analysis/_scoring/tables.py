@@ -93,7 +93,9 @@ def lead_table(
                 lead = best - next_best
                 shown = solvers[0].suite.shown_dimension(dimension)
                 row = {"dim": shown, "score": name, "first": first, "second": second}
-                rows.append(row | {"on other problems": others} | lead_columns(lead, solvers[0].suite))
+                rows.append(
+                    row | {"on other problems": others} | lead_columns(lead, solvers[0].suite)
+                )
     columns = ["dim", "score", "first", "second", "lead", "low", "high", "on other problems"]
     return pd.DataFrame(rows, columns=[*columns, *OVER_FUNCTIONS])
 
@@ -102,4 +104,9 @@ def lead_columns(lead: Estimate, suite: Suite) -> dict[str, float]:
     """Where instances are only seeds, "low" and "high" resample the problems too, if they can."""
     wider = lead.interval_over_functions
     low, high = wider if suite.instances_are_seeds and not math.isnan(wider[0]) else lead.interval
-    return {"lead": lead.value, "low": low, "high": high, **dict(zip(OVER_FUNCTIONS, wider, strict=True))}
+    return {
+        "lead": lead.value,
+        "low": low,
+        "high": high,
+        **dict(zip(OVER_FUNCTIONS, wider, strict=True)),
+    }

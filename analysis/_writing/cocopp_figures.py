@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -28,7 +28,9 @@ class CocoppFigures:
     def __init__(self, comparisons: Sequence[Comparison], gallery: Gallery, scratch: Path) -> None:
         self._gallery, self._scratch = gallery, scratch
         self._copies: dict[frozenset[Path], Path] = {}
-        self._orders = [(prefix_of(each), order) for each in comparisons for order in self._orders_for(each)]
+        self._orders = [
+            (prefix_of(each), order) for each in comparisons for order in self._orders_for(each)
+        ]
         self.pictures: dict[str, list[Picture]] = {prefix_of(each): [] for each in comparisons}
         self.warnings: list[str] = []
 

@@ -28,7 +28,9 @@ def grid(table: Table, scores: Sequence[str] = ()) -> str:
     rows = table.values.tolist()
     blocks: dict[str, list[list[str]]] = {}
     for row in rows:
-        blocks.setdefault(row[0] if columns[0] in ("n", "group", "function") else "", []).append(row)
+        blocks.setdefault(row[0] if columns[0] in ("n", "group", "function") else "", []).append(
+            row
+        )
     bodies = []
     for block in blocks.values():
         best = {}

@@ -1,6 +1,5 @@
 """The report as static pages: one for each study, under an index if there are several."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -9,16 +8,18 @@ from pathlib import Path
 from urllib.parse import quote
 
 from .._drawing.figures import Picture
+from .._scoring.cautions import about_published_runs
 from .._scoring.claims import MARGIN
 from .._scoring.summary import PUBLISHED_MARK, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
-from .._scoring.verdicts import CONTRADICTED, REPRODUCED, RULE_TITLES
+from .._scoring.verdicts import RULE_TITLES
 from .html import folded, grid, note, paragraph
 from .sections import Section
 from .table_files import by_function, by_target, for_reading, score_columns
 
 _METHOD = (
-    "An area is the mean of the curve over log budgets, from n to the end. Bands and ± are 95% intervals over instances, so they speak of these functions. A lead also "
+    "An area is the mean of the curve over log budgets, from n to the end. "
+    "Bands and ± are 95% intervals over instances, so they speak of these functions. A lead also "
     "has an interval over functions, which speaks of others like them; where instances are only "
     "seeds, that is its only one. The vertical line marks 10n."
 )
@@ -97,11 +98,15 @@ def _index(report: Report) -> Iterator[str]:
     """The answer first, and then a list of the studies with what each one found."""
     yield from map(paragraph, report.verdict)
     yield from map(note, report.warnings)
-    yield '<h2>The studies</h2><nav><ul>'
+    yield "<h2>The studies</h2><nav><ul>"
     for section in report.sections:
         each = section.comparison
         texts = each.findings or [each.layout.summary or " ".join(each.opening())]
-        texts = [*texts, *["Its page has warnings."] * bool(section.warnings)]
+        texts = [
+            *texts,
+            *about_published_runs(each.solvers),
+            *["Its page has warnings."] * bool(section.warnings),
+        ]
         link = f'<a href="{quote(_file_of(section))}">{escape(each.title)}</a>'
         yield f'<li id="{quote(each.name)}">{link} {escape(" ".join(texts))}'
     yield "</ul></nav>"
@@ -159,7 +164,10 @@ def _leads(tables: Mapping[str, Table]) -> Iterator[str]:
         title = "The lead over each rival, with paired 95% intervals"
         yield folded(title, grid(for_reading(against)))
     if "effects" in tables:
-        yield folded("Effects and interactions", grid(for_reading(tables["effects"].fillna({"other option": "", "other value": ""}))))
+        yield folded(
+            "Effects and interactions",
+            grid(for_reading(tables["effects"].fillna({"other option": "", "other value": ""}))),
+        )
 
 
 def _views(section: Section, report: Report) -> Iterator[str]:
@@ -171,9 +179,14 @@ def _views(section: Section, report: Report) -> Iterator[str]:
         yield folded(title, content) if content else ""
     drawn = [data.label for data in section.comparison.drawn]
     is_listed = "problem" in tables["best-values"]
-    values, times = (tables[name][tables[name]["solver"].isin(drawn)] for name in ("best-values", "ert"))
+    values, times = (
+        tables[name][tables[name]["solver"].isin(drawn)] for name in ("best-values", "ert")
+    )
     yield folded("Best values", paragraph(_BEST_VALUES[is_listed]) + grid(by_function(values)))
-    yield folded("Expected running times", paragraph(_RUNNING_TIMES[is_listed]) + grid(by_function(by_target(times))))
+    yield folded(
+        "Expected running times",
+        paragraph(_RUNNING_TIMES[is_listed]) + grid(by_function(by_target(times))),
+    )
 
 
 def _details(section: Section, report: Report) -> Iterator[str]:

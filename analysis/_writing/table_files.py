@@ -45,7 +45,9 @@ def for_reading(table: Table, intervals: bool = True) -> Table:
             shown[column] += [_reach(*row) for row in ends]
     if "runs" in shown and "solver" in shown:
         shown["runs"] = ["" if s == BEST09 else r for s, r in table[["solver", "runs"]].values]
-    shown = shown.drop(columns=[c for c in ("missing", "failed") if c in shown and not table[c].any()])
+    shown = shown.drop(
+        columns=[c for c in ("missing", "failed") if c in shown and not table[c].any()]
+    )
     if "runs" in shown and "problems" in shown and table["runs"].equals(table["problems"]):
         shown = shown.drop(columns="runs")
     if OVER_FUNCTIONS[0] in shown and table["low"].equals(table[OVER_FUNCTIONS[0]]):
@@ -65,8 +67,12 @@ def by_target(running_times: Table) -> Table:
 
 def by_function(table: Table) -> Table:
     """As text, with the solvers on each function together."""
-    table = table.sort_values(["dim", "function"] if "problem" not in table else "function", kind="stable")
-    names = "f" + table["function"].astype(str) + (" " + table["problem"] if "problem" in table else "")
+    table = table.sort_values(
+        ["dim", "function"] if "problem" not in table else "function", kind="stable"
+    )
+    names = (
+        "f" + table["function"].astype(str) + (" " + table["problem"] if "problem" in table else "")
+    )
     shown = table.drop(columns=["function", "dim", "problem"], errors="ignore").map(_value)
     shown.insert(0, "function", names + ", n = " + table["dim"].astype(str))
     return shown
@@ -99,7 +105,13 @@ def write_csv(table: Table, path: Path) -> None:
 
     texts = {c: table[c].map(inert) for c in table if table[c].dtype.kind == "O"}
     table = table.assign(**texts)
-    table = table.assign(**{c: table[c].astype(object).map(in_full) for c in _IN_FULL if c in table and "lead" not in table})
+    table = table.assign(
+        **{
+            c: table[c].astype(object).map(in_full)
+            for c in _IN_FULL
+            if c in table and "lead" not in table
+        }
+    )
     table.to_csv(path, index=False, float_format="%.4f")
 
 

@@ -87,7 +87,9 @@ def _snapshot(folder: RunFolder, study: Study, root: Path) -> Path:
     register(copy, study)
     for job in study.jobs():
         failure = folder.failure_of(job)
-        for path in filter(Path.exists, (folder.path_of(job), failure, failure.with_suffix(".npz"))):
+        for path in filter(
+            Path.exists, (folder.path_of(job), failure, failure.with_suffix(".npz"))
+        ):
             link = root / path.relative_to(folder.root)
             link.parent.mkdir(parents=True, exist_ok=True)
             link.symlink_to(path)

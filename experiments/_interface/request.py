@@ -89,7 +89,11 @@ def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
     for given in [solvers] if is_one else solvers:
         if isinstance(given, str):
             name = given.strip().lower()
-            own = [e for e in study.entries if name and name in (e.solver.name.lower(), e.solver.sweep.lower())]
+            own = [
+                e
+                for e in study.entries
+                if name and name in (e.solver.name.lower(), e.solver.sweep.lower())
+            ]
             yield from own or [Entry(solver_from_flag(given, Path.cwd()))]
         else:
             yield Entry(resolve_solver(given, Path.cwd()))
@@ -100,8 +104,14 @@ def execution_of(request: Request, warn: Warn) -> Execution:
 
     all_cores = request["jobs"] in (None, "-1", -1)
     workers = cpu_count() if all_cores else whole_number("--jobs", request["jobs"], 1, 1024)
-    shard, merged, scheduler = request["shard"] or "1/1", request["merge"] or (), request["scheduler"]
-    part, _, parts = ("/".join(map(str, shard)) if isinstance(shard, tuple) else str(shard)).partition("/")
+    shard, merged, scheduler = (
+        request["shard"] or "1/1",
+        request["merge"] or (),
+        request["scheduler"],
+    )
+    part, _, parts = (
+        "/".join(map(str, shard)) if isinstance(shard, tuple) else str(shard)
+    ).partition("/")
     count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
     if scheduler is not None and not isinstance(scheduler, str):  # Dask's client, or its cluster
         scheduler = getattr(scheduler, "scheduler_address", None) or scheduler.scheduler.address
@@ -110,7 +120,10 @@ def execution_of(request: Request, warn: Warn) -> Execution:
         timeout=_seconds(request["timeout"]),
         scheduler=scheduler,
         shard=(whole_number("K of --shard K/N", part, 1, count), count),
-        merge=[RunFolder(Path(p)) for p in ([merged] if isinstance(merged, str | os.PathLike) else merged)],
+        merge=[
+            RunFolder(Path(p))
+            for p in ([merged] if isinstance(merged, str | os.PathLike) else merged)
+        ],
         extend=request["extend"],
         warn=warn,
     )

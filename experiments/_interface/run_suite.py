@@ -52,7 +52,7 @@ def run_suite(
             replace its values.
         solvers: A list of them, or a dict by name. Each is the name of a variant or a rival, a
             `trego.Settings`, or any callable of `(objective, bounds, budget, seed)`. In a dict it
-            may also be a study file's table, such as `{"use": "gl1-4", "sweep": {"beta": [0.5, 0.9]}}`.
+            may also be a study file's table: `{"use": "gl1-4", "sweep": {"beta": [0.5, 0.9]}}`.
         suite: The name of a suite, "bbob" by default, or a list of `Problem`.
         dimensions: A number, several, or text such as "2, 5". On COCO's suites it is 5 by default.
         functions: Their numbers, in the same forms. By default, all.

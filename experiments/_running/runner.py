@@ -152,7 +152,9 @@ class Runner:
                     summary, left_out = result
                     folder.record_summary(name, summary)
                 except (SandboxError, OSError) as error:
-                    self._unlogged.append(f"cannot write the logs of {name}: {error}. Its runs are kept.")
+                    self._unlogged.append(
+                        f"cannot write the logs of {name}: {error}. Its runs are kept."
+                    )
                     continue
                 self._warn(f"{message}; it is left out of the logs" for message in left_out)
                 if notes := summary["notes"]:

@@ -64,7 +64,11 @@ def _of_class(
 
 def _takes_the_problem(constructor: inspect.Signature, options: Mapping[str, Any]) -> bool:
     first = next(iter(constructor.parameters.values()), None)
-    if first is None or first.name in options or first.kind in (first.KEYWORD_ONLY, first.VAR_KEYWORD):
+    if (
+        first is None
+        or first.name in options
+        or first.kind in (first.KEYWORD_ONLY, first.VAR_KEYWORD)
+    ):
         return False
     return first.default is first.empty or first.name == _ARGUMENTS[0]
 

@@ -69,7 +69,9 @@ class Solver:
         if self.kind == "variant":
             return revision_of(Settings(**self.options), is_plain=self.is_on_plain_suite)
         if self.target.startswith(f"{__package__}."):  # a variant in batches, or less a part
-            return revision_of(Settings.of(self.options.get("variant", "plus")), is_plain=self.is_on_plain_suite)
+            return revision_of(
+                Settings.of(self.options.get("variant", "plus")), is_plain=self.is_on_plain_suite
+            )
         return _BUILT_IN[self.target].revision if self.kind == "built-in" else 1
 
     def on(self, suite: Suite) -> "Solver":
@@ -136,7 +138,9 @@ def check_solver(solver: Solver) -> None:
     """Load the solver and see that it takes its arguments; compile what it needs."""
     solve = solver.load()
     if isinstance(solve, partial) and solver.kind == "built-in":
-        inspect.signature(solve.func).bind("objective", "bounds", "budget", "seed", **solve.keywords)
+        inspect.signature(solve.func).bind(
+            "objective", "bounds", "budget", "seed", **solve.keywords
+        )
         defaults = inspect.signature(solve.func).parameters
         for name, value in solver.options.items():
             if isinstance(defaults[name].default, bool) and not isinstance(value, bool):

@@ -1,4 +1,4 @@
-"""Notice that a user's problems or solvers are not what they were when a folder's runs were made."""
+"""Notice that a user's problems or solvers have changed since a folder's runs were made."""
 
 import math
 from collections import defaultdict

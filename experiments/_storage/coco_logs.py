@@ -110,4 +110,6 @@ def _reached(failure: Path, problem: ProblemId, suite: Suite) -> Run | None:
 
 def _nothing(problem: ProblemId) -> Evaluations:
     """A log cannot hold a run without an evaluation, so it gets one that failed."""
-    return Evaluations(np.full((1, problem.dimension), np.nan), np.full(1, np.nan), np.empty((1, 0)))
+    return Evaluations(
+        np.full((1, problem.dimension), np.nan), np.full(1, np.nan), np.empty((1, 0))
+    )

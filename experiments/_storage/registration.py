@@ -14,7 +14,15 @@ from .._suites.suite import ProblemId, Suite
 from .._trego import write_atomically
 from .._users_code.reference import UsersCode
 from .archive import Archive
-from .folder import FORMAT, RunFolder, add_new, forget_failure, problems_in, require_unchanged, revision_of
+from .folder import (
+    FORMAT,
+    RunFolder,
+    add_new,
+    forget_failure,
+    problems_in,
+    require_unchanged,
+    revision_of,
+)
 
 
 def check_compatible(folder: RunFolder, study: Study) -> None:
@@ -46,7 +54,9 @@ def check_compatible(folder: RunFolder, study: Study) -> None:
 
 def named_for(folder: RunFolder, study: Study) -> Study:
     """A user's solver goes by its function's name, or where another has that by its file's too."""
-    records = {name.lower(): record for name, record in folder.manifest().get("solvers", {}).items()}
+    records = {
+        name.lower(): record for name, record in folder.manifest().get("solvers", {}).items()
+    }
     namesakes = Counter(entry.solver.name.lower() for entry in study.entries)
 
     def name_of(solver: Solver) -> str:
@@ -139,9 +149,7 @@ def _register_suite(manifest: dict[str, Any], suite: Suite, folder: RunFolder) -
             for f, definition in described.items()
         }
     has_runs = (folder.root / "runs").exists()
-    return _register_source(
-        manifest, suite.code, suite.name, has_runs
-    )
+    return _register_source(manifest, suite.code, suite.name, has_runs)
 
 
 def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver) -> list[str]:

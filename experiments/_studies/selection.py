@@ -52,7 +52,11 @@ def parse_selection(values: Mapping[str, object], suite: Suite) -> dict[str, tup
 
 def _numbers(key: str, value: object, choices: Sequence[int]) -> tuple[int, ...]:
     """Read 5, "1-5, 71-80" or a list of either."""
-    text = ",".join(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else str(value)
+    text = (
+        ",".join(map(str, value))
+        if isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+        else str(value)
+    )
     is_range = len(choices) == choices[-1] - choices[0] + 1
     valid = f"{choices[0]}-{choices[-1]}" if is_range else ", ".join(map(str, choices))
     error = UsageError(f"{key} must be numbers or ranges among {valid}; got {text[:80]!r}")

@@ -83,20 +83,32 @@ def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry
         raise UsageError(f"a solver's name must be printable text; got {name!r}")
     values = _known_keys(_table(table, f"solver.{name}"), _SOLVER_KEYS, f"key of solver {name}")
     options = _table(values.get("options", {}), f"solver.{name}.options")
-    sweep = _sweep(values.get("sweep", {}), f"solver.{name}.sweep", {*options, *values.keys() & {"use"}})
+    sweep = _sweep(
+        values.get("sweep", {}), f"solver.{name}.sweep", {*options, *values.keys() & {"use"}}
+    )
     limits, entries = parse_selection(values, suite), []
     for combination in product(*sweep.values()):
         chosen = dict(zip(sweep, combination, strict=True))
-        shown = {key: v if isinstance(v, str | int | float) else _text(v) for key, v in chosen.items()}
-        words = (_text(value) if key == "use" else f"{key}={_text(value)}" for key, value in chosen.items())
+        shown = {
+            key: v if isinstance(v, str | int | float) else _text(v) for key, v in chosen.items()
+        }
+        words = (
+            _text(value) if key == "use" else f"{key}={_text(value)}"
+            for key, value in chosen.items()
+        )
         title = " ".join([name, *words]) if sweep or "use" in values else None
-        solver = resolve_solver(chosen.pop("use", values.get("use", name)), base, title, options | chosen)
+        solver = resolve_solver(
+            chosen.pop("use", values.get("use", name)), base, title, options | chosen
+        )
         entries.append(Entry(replace(solver, sweep=name, swept=shown) if sweep else solver, limits))
     return entries
 
 
 def _sweep(given: object, name: str, fixed: set[str]) -> dict[str, list[Any]]:
-    sweep = {key: list(v) if isinstance(v, tuple | range) else v for key, v in _table(given, name).items()}
+    sweep = {
+        key: list(v) if isinstance(v, tuple | range) else v
+        for key, v in _table(given, name).items()
+    }
     for key, values in sweep.items():
         if not isinstance(values, list) or not values:
             raise UsageError(f"{name}.{key} must be a list of values; got {values!r}")

@@ -17,7 +17,9 @@ class Bbob(CocoSuite):
     usual_box: Box = (-5.0, 5.0)
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
+    def open(
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
+    ) -> Iterator[OpenProblem]:
         """A bare problem opens much sooner than a suite."""
         import cocoex
 

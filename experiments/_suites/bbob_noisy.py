@@ -26,7 +26,9 @@ class BbobNoisy(CocoSuite):
         return False
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
+    def open(
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
+    ) -> Iterator[OpenProblem]:
         with super().open(problem, box, seed) as opened:
             # cocoex starts the same stream of noise for every problem, so each skips a part.
             corner = np.full(problem.dimension, 5.0)

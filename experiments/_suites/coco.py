@@ -27,7 +27,9 @@ class CocoSuite(Suite):
     usual_instances = tuple(range(1, 16))
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
+    def open(
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
+    ) -> Iterator[OpenProblem]:
         with self.coco_problem(problem) as coco:
             constraints, integers = coco.number_of_constraints, coco.number_of_integer_variables
             own_bounds = np.column_stack([coco.lower_bounds, coco.upper_bounds])

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from .._trego import Array, Mask, returned_by
-from .problem import Problem
 from .journal import Journal
+from .problem import Problem
 from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 
 _FINAL_TAU = 1e-7  # the last of the data profiles' tolerances
@@ -68,7 +68,9 @@ class ListedSuite(Suite):
         return {feature for feature in has if has[feature]}
 
     @contextmanager
-    def open(self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None) -> Iterator[OpenProblem]:
+    def open(
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
+    ) -> Iterator[OpenProblem]:
         given = self.problems()[problem.function - 1]
         if _described(given) != self.describe(problem.function):
             raise ValueError(f"{self.name} must return the same problems each time it is called")
@@ -119,7 +121,9 @@ class ListedSuite(Suite):
         def log(problem: ProblemId, evaluations: Evaluations) -> None:
             dimension, function, instance = problem
             fs, data = evaluations.fs, f"data_f{function}/values_f{function}_DIM{dimension}.dat"
-            counts = np.isfinite(fs) & (evaluations.gs <= self._tolerances[function - 1]).all(axis=1)
+            counts = np.isfinite(fs) & (evaluations.gs <= self._tolerances[function - 1]).all(
+                axis=1
+            )
             bests = np.minimum.accumulate(np.where(counts, fs, np.inf))
             rows = sorted({0, *np.flatnonzero(bests[1:] < bests[:-1]) + 1, len(fs) - 1})
             (folder / data).parent.mkdir(exist_ok=True)

@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
-_BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "_abc_impl", "__slotnames__"}
+_BOOKKEEPING = {
+    "__dict__",
+    "__weakref__",
+    "__module__",
+    "__firstlineno__",
+    "_abc_impl",
+    "__slotnames__",
+}
 
 
 def fingerprint(thing: object) -> str:
@@ -40,7 +47,10 @@ def _parts(value: Any) -> Iterator[object]:
     elif isinstance(value, CodeType):
         yield from (value.co_code, value.co_consts, value.co_names)
     elif isinstance(value, type):
-        yield from (value.__bases__, {k: v for k, v in vars(value).items() if k not in _BOOKKEEPING})
+        yield from (
+            value.__bases__,
+            {k: v for k, v in vars(value).items() if k not in _BOOKKEEPING},
+        )
     elif isinstance(value, staticmethod | classmethod | property):
         yield value.fget if isinstance(value, property) else value.__func__
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:

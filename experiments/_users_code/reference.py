@@ -9,8 +9,9 @@ from types import ModuleType
 from typing import Any
 
 from .._errors import UsageError, unknown
-from . import namespaces, sources
+from . import namespaces
 from .modules import module_from_source
+from .sources import Reader, credit, read_by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,9 @@ class UsersCode:
                 f"your own {what} is package.module:function or file.py:function; got {reference!r}"
             )
         if not place.lower().endswith(".py"):
-            return cls(target=reference, import_from=str(base.resolve()), package=place.partition(".")[0])
+            return cls(
+                target=reference, import_from=str(base.resolve()), package=place.partition(".")[0]
+            )
         try:
             path = (base / expanduser(place)).resolve()
             source = path.read_bytes()
@@ -56,7 +59,7 @@ class UsersCode:
             found: Any = self._module()
         for part in (name or self.function_name).split("."):
             if not hasattr(found, part):
-                raise unknown(f"name in {self.place}", part, _own_names(found))
+                raise unknown(f"attribute of {self.place}", part, _own_names(found))
             found = getattr(found, part)
         return found
 
@@ -69,11 +72,11 @@ class UsersCode:
 
     def sources(self) -> dict[str, str]:
         """The digests of the other files that it has read in this process, by relative path."""
-        return sources.read_by(self._reader)
+        return read_by(self._reader)
 
     @property
-    def _reader(self) -> sources.Reader:
-        return sources.Reader(self.import_from, self.place or self.target, self.package)
+    def _reader(self) -> Reader:
+        return Reader(self.import_from, self.place or self.target, self.package)
 
     def _module(self) -> ModuleType:
         if self.source is None:
@@ -98,7 +101,7 @@ class Running:
 
 
 def _switch_to(code: UsersCode | None) -> None:
-    sources.credit(code._reader if code else None)
+    credit(code._reader if code else None)
     if code:
         code.enter_folder()
 
@@ -106,5 +109,7 @@ def _switch_to(code: UsersCode | None) -> None:
 def _own_names(holder: Any) -> list[str]:
     module = holder.__name__ if isinstance(holder, ModuleType) else holder.__module__
     public = ((name, getattr(holder, name, None)) for name in dir(holder) if name[0] != "_")
-    own = [n for n, value in public if callable(value) and getattr(value, "__module__", "") == module]
+    own = [
+        n for n, value in public if callable(value) and getattr(value, "__module__", "") == module
+    ]
     return own or ["the functions that you define there"]

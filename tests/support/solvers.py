@@ -161,7 +161,9 @@ def one_plus_one(objective, bounds, budget, seed, raises):
     rng, step, stalled = np.random.default_rng(seed), 0.1, 0
     best, least = objective.x0, objective(objective.x0)
     while not (raises and stalled > 10):
-        x = np.clip(best + step * np.ptp(bounds, axis=1) * rng.standard_normal(len(best)), *bounds.T)
+        x = np.clip(
+            best + step * np.ptp(bounds, axis=1) * rng.standard_normal(len(best)), *bounds.T
+        )
         if (value := objective(x)) < least:
             best, least, step, stalled = x, value, 1.5 * step, 0
         else:

@@ -49,8 +49,7 @@ def _writable_copy(folder: Path) -> str | None:
     try:
         (folder / INVENTORY).read_bytes()
         copy = tempfile.mkdtemp(prefix="trego-")
-        owner = os.getpid()
-        atexit.register(lambda: os.getpid() == owner and shutil.rmtree(copy, ignore_errors=True))
+        atexit.register(shutil.rmtree, copy, ignore_errors=True)
         for path in (path for path in folder.rglob("*") if path.is_file()):
             place = Path(copy, path.relative_to(folder))
             place.parent.mkdir(parents=True, exist_ok=True)

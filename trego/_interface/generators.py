@@ -27,7 +27,7 @@ def _holds_generator(thing: Any) -> bool:
     """Whether one is among all that is pickled with it, or is a global that its code names."""
     from joblib.externals.loky.backend.reduction import get_loky_pickler
 
-    found = []
+    found: list[object] = []
 
     class Finder(get_loky_pickler()):  # type: ignore[misc]
         def persistent_id(self, value: Any) -> int | None:

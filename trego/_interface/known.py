@@ -72,5 +72,7 @@ def _checked(run: Run, known: tuple[ArrayLike, ...], budget: int) -> list[_Row]:
     rows = []
     for i, (x, f, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
         name = f"known xs[{i}]"
-        rows.append((as_recorded(name, run.variables.shaped(name, x), None, run.definition), (float(f), g)))
+        rows.append(
+            (as_recorded(name, run.variables.shaped(name, x), None, run.definition), (float(f), g))
+        )
     return rows

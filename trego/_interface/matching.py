@@ -29,14 +29,18 @@ def as_recorded(name: str, x: Array, asked: Array | None, definition: Definition
     if asked is not None and asked.tolist() == x.tolist():
         return x
     inside = np.clip(x, *variables.bounds.T)
-    x = variables.checked(name, inside if asked is not None and variables.gap(x, inside) <= _NEAR else x)
+    x = variables.checked(
+        name, inside if asked is not None and variables.gap(x, inside) <= _NEAR else x
+    )
     if constraints.tolerate(x[None])[0]:
         return x
     start = x if variables.equalities.hold(x) else variables.on_equalities(x)
     if asked is not None and np.allclose(start, asked, rtol=1e-7, atol=0):
         return asked
     trials = start[None] if asked is None else variables.between(start, asked, _WAY_BACK)
-    return next((t for t in trials[constraints.tolerate(trials)] if variables.gap(t, x) <= _NEAR), x)
+    return next(
+        (t for t in trials[constraints.tolerate(trials)] if variables.gap(t, x) <= _NEAR), x
+    )
 
 
 def places_of(x: Array, history: History, definition: Definition) -> list[int]:

@@ -9,11 +9,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .._base.checks import numbers, one_number, truth, whole_number
+from .._base.checks import one_number, truth, whole_number
 from .._base.limits import MAX_POINTS
 from .._base.locks import sole_use
 from .._problem.definition import Definition

@@ -204,7 +204,9 @@ class Run:
             self._state = state._replace(pending=tuple(p for p in state.pending if p is not ask))
             return []
         if not places:
-            raise ValueError(f"x must be a point that was told, or is pending; got {point.tolist()}")
+            raise ValueError(
+                f"x must be a point that was told, or is pending; got {point.tolist()}"
+            )
         self.withdraw(places)
         return [(state.history.xs[place], state.history.fs[place]) for place in places]
 

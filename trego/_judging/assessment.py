@@ -1,22 +1,22 @@
 """The point that a run reports, and how well its value is known."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array, Mask
-from .._models.averaged_gp import Kernels, averaged
-from .._models.noise_levels import shapes_of
-from .._models.noisy_gp import NoisyProcess
+from .._models.metric_gp import sample_size
+from .._models.noisy_gp import SAMPLE, NoisyProcess
 from .._problem.history import History
+from .local_fit import local_fit
+from .noise import suspects
 from .noisy_outcomes import repeats_differ, upper_bounds
 from .outcomes import violations
-from .samples import bounded_values, resolution_of, sample_around
-from .scale import Scale
+from .samples import sample_around
 
-_KERNELS = Kernels(lengths=(0.5, 1.5, 4.0), quadratic_variances=(0.01, 1.0, 1e3))
-_GROWING_NOISE = (0.0, 3.0, 100.0)  # its variance at a typical height, over that at the lowest point
+_SHARPER = 4.0
 _CAUTION = 1.0  # the point reported has the least estimate plus so many standard errors
 
 
@@ -41,7 +41,7 @@ def under_noise(history: History) -> Assessment:
     # The search may have blurred an earlier, narrow region, whose values are still the lowest.
     lowest = int(np.where(is_trusted, history.values, np.inf).argmin())
     anchors = dict.fromkeys([first.best, lowest if is_trusted.any() else first.best])
-    found = [each for anchor in anchors if (each := _around(history, anchor))]
+    found = [each for anchor in anchors if (each := _sharpest(_around(history, anchor)))]
     return min(found, key=_rank, default=first)
 
 
@@ -50,34 +50,40 @@ def _rank(found: Assessment) -> tuple[bool, float]:
     return not found.is_feasible[found.best], found.estimates[found.best] + _CAUTION * found.error
 
 
-def _around(history: History, anchor: int) -> Assessment | None:
-    beliefs, values = history.beliefs, bounded_values(history)
+def _sharpest(nested: Iterator[Assessment]) -> Assessment | None:
+    """The widest sample pools the most values. Where noise falls with f, a narrow one is sharper."""
+    chosen = next(nested, None)
+    for found in nested:
+        assert chosen
+        if _SHARPER * found.error < chosen.error and _rank(found)[0] <= _rank(chosen)[0]:
+            chosen = found
+    return chosen
+
+
+def _around(history: History, anchor: int) -> Iterator[Assessment]:
+    """From ever fewer of the nearest values."""
+    beliefs = history.beliefs
     assert beliefs
     metric = NoisyProcess(history.points.shape[1], beliefs.model).metric
     near = sample_around(history, metric, anchor)
-    near = near[~(beliefs.is_outlier | beliefs.is_doubted)[near]]
+    near = near[~beliefs.is_doubted[near]]
     if len(near) < len(metric) + 3:
-        return None
-    scale = Scale(values[near], beliefs.estimates[near], beliefs.is_outlier[near])
-    even, growing = shapes_of(scale.values, scale.heights)
-    # Values that are all equal, such as passes without a fail, might differ by their own size.
-    resolution = resolution_of(values) or abs(values[anchor]) or 1.0
-    found = averaged(
-        (history.points[near] - history.points[near[0]]) @ metric.T,
-        scale.values[:, None],
-        _KERNELS,
-        [even + share * growing for share in _GROWING_NOISE],
-        np.array([min(resolution / scale.back(np.zeros(1))[1][0], 1.0)]),
-    )
-    estimates, errors, gs = beliefs.estimates.copy(), np.full(len(history), np.inf), beliefs.gs.copy()
-    estimates[near], units = scale.back(found.means[:, 0])
-    errors[near] = units * found.errors[:, 0]
+        return
+    is_suspect, gs = suspects(history, beliefs, near), beliefs.gs.copy()
     if gs.size:
         is_noisy = repeats_differ(history)
         is_noisy = np.ones(gs.shape[1], bool) if is_noisy is None else is_noisy
         gs[near] = upper_bounds(history, near, metric, is_noisy)
-    chosen = _choice(history, estimates, estimates + _CAUTION * errors, gs)
-    return chosen._replace(error=float(errors[chosen.best]))
+    least = min(len(near), sample_size(SAMPLE, len(metric)) * 2 // 3)
+    for count in sorted({len(near), math.isqrt(len(near) * least), least}, reverse=True):
+        if (~is_suspect[:count]).sum() >= len(metric) + 3 and (
+            count == len(near) or 2 * count <= len(near)
+        ):
+            own = near[:count]
+            estimates, errors = beliefs.estimates.copy(), np.full(len(history), np.inf)
+            estimates[own], errors[own] = local_fit(history, own, metric, is_suspect[:count])
+            chosen = _choice(history, estimates, estimates + _CAUTION * errors, gs)
+            yield chosen._replace(error=float(errors[chosen.best]))
 
 
 def _choice(history: History, estimates: Array, merits: Array, gs: Array) -> Assessment:

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.types import Array, Indices
-from .._gp.values import ordinary
-from .._models.metric_gp import sample_size
-from .._models.noisy_gp import SAMPLE, NoisyProcess
+from .._base.types import Indices, Mask
+from .._models.noisy_gp import NoisyProcess, Smoothed
 from .._problem.history import Beliefs, History
 from .._search.plan import Denoised
 from .noisy_outcomes import repeats_differ, upper_bounds
@@ -22,13 +20,11 @@ _DISTINCT = 2.0  # deviations of the noise
 
 def with_beliefs(history: History, centre: int, sigma: float) -> History:
     """Take in the last point, and revise those near the centre."""
-    beliefs, new, values = _extended(history), len(history) - 1, bounded_values(history)
+    beliefs, new = _extended(history), len(history) - 1
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     near = sample_around(history, process.metric, centre, sigma)
     if len(near) > len(process.metric) + 2 > 2:
-        scale = Scale(values[near], beliefs.estimates[near], beliefs.is_outlier[near])
-        is_alone = stand_alone(values[near], resolution_of(values))
-        smoothed = process.smooth(history.points[near], scale.values, scale.heights, is_alone)
+        scale, smoothed = _smoothed(process, history, beliefs, near)
         beliefs.estimates[near], units = scale.back(smoothed.estimates)
         beliefs.errors[near], beliefs.noise[near] = units * smoothed.errors, units * smoothed.noise
         beliefs.is_outlier[near] = smoothed.is_outlier
@@ -44,6 +40,23 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
     return replace(
         history, beliefs=beliefs, merits=np.where(beliefs.is_doubted, behind_centre, merits)
     )
+
+
+def suspects(history: History, beliefs: Beliefs, near: Indices) -> Mask:
+    """The values of a sample that the search's model takes for outliers, or has taken."""
+    process = NoisyProcess(history.points.shape[1], beliefs.model)
+    found = _smoothed(process, history, beliefs, near)[1].is_outlier
+    both = found | beliefs.is_outlier[near]
+    return both if 2 * both.sum() < len(near) else found
+
+
+def _smoothed(
+    process: NoisyProcess, history: History, beliefs: Beliefs, near: Indices
+) -> tuple[Scale, Smoothed]:
+    values = bounded_values(history)
+    scale = Scale(values[near], beliefs.estimates[near], beliefs.is_outlier[near])
+    is_alone = stand_alone(values[near], resolution_of(values))
+    return scale, process.smooth(history.points[near], scale.values, scale.heights, is_alone)
 
 
 def is_within_noise(history: History, centre: int) -> bool:

@@ -28,7 +28,8 @@ def upper_bounds(history: History, near: Indices, metric: Array, is_noisy: Mask)
         sizes[sizes == 0] = 1.0
         resolutions = np.array([resolution_of(column) for column in history.gs.T[is_noisy]])
         z = (history.points[near] - history.points[near[0]]) @ metric.T
-        found = averaged(z, gs[:, is_noisy] / sizes, _KERNELS, [np.ones(len(z))], np.minimum(resolutions / sizes, 1))
+        resolutions, none = np.minimum(resolutions / sizes, 1), np.zeros(len(z), bool)
+        found = averaged(z, gs[:, is_noisy] / sizes, _KERNELS, resolutions, none)
         with np.errstate(over="ignore"):
             gs[:, is_noisy] = np.nan_to_num(sizes * (found.means + _CAUTION * found.errors))
     return gs

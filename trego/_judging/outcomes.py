@@ -23,7 +23,10 @@ def penalized(history: History, centre: int | None) -> Array:
     """The merits, from the centre; with none yet, from the point that is nearest to feasible."""
     merits, usable, gs = history.merits, np.flatnonzero(ordinary(history.values)), history.judged_gs
     if not len(usable):  # until there is a value, the constraints alone lead the way
-        merits, usable = np.where(history.is_ruled_out, 0.0, np.inf), np.flatnonzero(history.is_ruled_out)
+        merits, usable = (
+            np.where(history.is_ruled_out, 0.0, np.inf),
+            np.flatnonzero(history.is_ruled_out),
+        )
     if not len(usable):
         return merits
     if centre is None:

@@ -37,7 +37,7 @@ def resolution_of(values: Array) -> float:
 
 
 def stand_alone(values: Array, resolution: float) -> Mask:
-    """Only these can be outliers. A value that recurs, or is the next count, is the noise itself."""
+    """Only these can be outliers. A value that recurs, or is the next count, is mere noise."""
     order, alone = np.argsort(values), np.empty(len(values), bool)
     is_apart = np.diff(values[order], prepend=-np.inf, append=np.inf) > _APART * resolution
     alone[order] = is_apart[:-1] & is_apart[1:]

@@ -1,26 +1,28 @@
 """Noisy values smoothed by an average of many GPs, each weighted by its posterior probability.
 
 One GP with its likeliest parameters takes those parameters for known. On a few points it may pass
-through the noise, and then claim an error of nothing. The average is as unsure as the data leave it.
+through the noise, and then claim an error of nothing. The average is as unsure as it should be.
 
-Each GP is y = c + s (g + sqrt(r D) e), with a constant c, a process g of covariance K, a ratio r of
-noise to signal, a diagonal D that lets the noise grow, and standard normal e. The constant and the
-scale s are integrated out. One eigendecomposition then serves every r:
+Each GP is y = c + s (g + sqrt(r) e), with a constant c, a process g of covariance K, a ratio r of
+noise to signal, and standard normal e. The constant and the scale s are integrated out. One
+eigendecomposition then serves every r:
 
-    B' D^(-1/2) K D^(-1/2) B = diag(l),   B orthonormal and orthogonal to D^(-1/2) 1
-    u = B' D^(-1/2) y,   S = sum(u^2 / (l + r)),   s^2 = S / (N - 3)
-    E[y - f] = D^(1/2) B (r u / (l + r)),   Var[f] = s^2 D (r - r^2 sum(B^2 / (l + r)))
+    B' K B = diag(l),   with B orthonormal, and orthogonal to the constants
+    u = B' y,   S = sum(u^2 / (l + r)),   s^2 = S / (N - 2)
+    E[y - f] = B (r u / (l + r)),   Var[f] = s^2 (r - r^2 sum(B^2 / (l + r)))
+
+A value is ignored by giving it so much noise that it tells nothing. It still gets an estimate.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Mask
 from .._gp.kernel import SQRT5
 
+_IGNORED = 1e4  # times the deviation of the noise
 _RATIOS = np.logspace(-14, 2, 33)[:, None]
 # A half-Cauchy prior on the noise's deviation over the signal's, as in Gelman (2006).
 _LOG_PRIOR = np.log(np.sqrt(_RATIOS) / (1 + _RATIOS))
@@ -36,6 +38,8 @@ class Kernels(NamedTuple):
 class Averaged(NamedTuple):
     means: Array
     errors: Array
+    noise: Array  # the standard deviation of one value
+    freedom: Array  # the degrees of freedom on which that rests
 
 
 class _Fits(NamedTuple):
@@ -44,28 +48,28 @@ class _Fits(NamedTuple):
     log_weights: Array
     means: Array
     variances: Array
+    noises: Array
+    freedoms: Array
 
 
 def averaged(
-    z: Array, values: Array, kernels: Kernels, shapes: Sequence[Array], resolutions: Array
+    z: Array, values: Array, kernels: Kernels, resolutions: Array, is_ignored: Mask
 ) -> Averaged:
     """Of each column of `values`, (N, k), at the N >= 3 points that are the rows of `z`.
 
     Args:
         z: In the metric of the kernel, from the middle of the sample.
-        shapes: The diagonals D to try.
         resolutions: Of each column. A count that has not varied yet may still do so, and so one
             residual of this size is taken as seen.
     """
-    fits = [
-        _fits(covariance, shape, values, resolutions)
-        for covariance, shape in product(_covariances(z, kernels), shapes)
-    ]
-    log_weights, means, variances = map(np.concatenate, zip(*fits, strict=True))
+    fits = [_fits(each, values, resolutions, is_ignored) for each in _covariances(z, kernels)]
+    log_weights, means, variances, noises, freedoms = map(np.concatenate, zip(*fits, strict=True))
     weights = np.exp(log_weights - log_weights.max(axis=0))
     weights /= weights.sum(axis=0)
     mean = (weights * means).sum(axis=0)
-    return Averaged(mean, np.sqrt((weights * (variances + (means - mean) ** 2)).sum(axis=0)))
+    moments = variances + (means - mean) ** 2, noises, freedoms
+    variance, noise, freedom = ((weights * each).sum(axis=0) for each in moments)
+    return Averaged(mean, np.sqrt(variance), np.sqrt(noise), freedom)
 
 
 def _covariances(z: Array, kernels: Kernels) -> Iterator[Array]:
@@ -75,24 +79,32 @@ def _covariances(z: Array, kernels: Kernels) -> Iterator[Array]:
     for length in kernels.lengths:
         r = SQRT5 * distances / length
         matern = (1 + r + r**2 / 3) * np.exp(-r)
-        yield from (matern + variance * (1 + products) ** 2 for variance in kernels.quadratic_variances)
+        yield from (
+            matern + variance * (1 + products) ** 2 for variance in kernels.quadratic_variances
+        )
 
 
-def _fits(covariance: Array, shape: Array, values: Array, resolutions: Array) -> _Fits:
-    count, roots = len(values), np.sqrt(shape)[:, None]
+def _fits(covariance: Array, values: Array, resolutions: Array, is_ignored: Mask) -> _Fits:
+    ignored, roots = int(is_ignored.sum()), np.where(is_ignored, _IGNORED, 1.0)[:, None]
+    count = len(values) - ignored
     contrasts = np.linalg.qr(1 / roots, mode="complete")[0][:, 1:]
     whitened = contrasts / roots
     signals, axes = np.linalg.eigh(whitened.T @ covariance @ whitened)
     has_signal = np.ptp(covariance) > 0  # repeats of one point have none
-    signals = np.maximum(signals / signals.mean(), 0) if has_signal else np.zeros(count - 1)
+    signals = np.maximum(signals / signals.mean(), 0) if has_signal else np.zeros(len(signals))
     basis, totals = contrasts @ axes, signals + _RATIOS
     u = basis.T @ ((values - values[0]) / roots)
     misfits = (1 / totals) @ u**2 + resolutions**2 / _RATIOS + 1e-300
-    determinants = np.log(totals).sum(axis=1, keepdims=True) + np.log(_RATIOS)
-    determinants += np.log(shape).sum() + np.log((1 / shape).sum())
+    determinants = np.log(totals).sum(axis=1, keepdims=True) + (1 - ignored) * np.log(_RATIOS)
     log_weights = _LOG_PRIOR - (determinants + count * np.log(misfits)) / 2
     shrinkage = _RATIOS / totals
     means = values - roots * (basis @ (shrinkage[:, :, None] * u))
-    unexplained = _RATIOS * np.maximum(1 - shrinkage @ basis.T**2, 0) * shape
-    variances = unexplained[:, :, None] * (misfits / (count - 2))[:, None]
-    return _Fits(log_weights[:, None], means, variances)
+    noises = (_RATIOS * misfits / (count - 2))[:, None]
+    variances = noises * roots**2 * np.maximum(1 - shrinkage @ basis.T**2, 0)[:, :, None]
+    return _Fits(
+        log_weights[:, None],
+        means,
+        variances,
+        noises,
+        shrinkage.sum(axis=1)[:, None, None] - ignored,
+    )

@@ -108,6 +108,7 @@ class Variables:
             ends = np.array([x, other, *self.bounds.T])
             ends[:, self._is_log] = np.log(ends[:, self._is_log])
             shares = np.abs(ends[0] - ends[1]) / (ends[3] - ends[2])
+        shares[self._integers & (np.rint(x) != other)] = np.inf  # nobody is off by a whole number
         shares[is_single_precision(x, other)] = 0.0
         return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
 

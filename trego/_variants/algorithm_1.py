@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from .._settings import Settings
 from .rule import Outcome, Region, Rule
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """The rule of the authors' R package, DiceOptim 2.1.2."""
 
-from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
 

@@ -1,6 +1,5 @@
 """TRIKE (Regis 2016), as the authors' R package has it."""
 
-from .._settings import Settings
 from .rule import Outcome, Region, Rule, recentred
 
 _LEAST_SIGMA, _MOST_SIGMA = 1 / 64, 2.0

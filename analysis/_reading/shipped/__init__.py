@@ -78,7 +78,9 @@ def packed(archives: Sequence[Path]) -> bytes:
         steps = np.diff(places, prepend=0)
         arrays[f"steps{i}"] = steps.astype(np.min_scalar_type(-len(arrays[f"times{i}"])))
         ends = [(run.best, run.length) for cell in data.cells.values() for run in cell.trajectories]
-        arrays[f"ends{i}"] = np.transpose(ends).astype(float if isinstance(suite, ListedSuite) else np.float32, order="C")
+        arrays[f"ends{i}"] = np.transpose(ends).astype(
+            float if isinstance(suite, ListedSuite) else np.float32, order="C"
+        )
     content = io.BytesIO()
     np.savez_compressed(content, header=np.frombuffer(json.dumps(header).encode(), "u1"), **arrays)
     return content.getvalue()
@@ -89,7 +91,12 @@ def _described(data: SolverData) -> dict[str, Any]:
         [*key, cell.instances, {kind: hits.shape[1] for kind, hits in cell.hits.items()}]
         for key, cell in data.cells.items()
     ]
-    return {"name": data.name, "settings": data.settings, "cells": cells, "failed": sorted(data.failed)}
+    return {
+        "name": data.name,
+        "settings": data.settings,
+        "cells": cells,
+        "failed": sorted(data.failed),
+    }
 
 
 def _cells(

@@ -20,7 +20,10 @@ def logged(folder, problems, evaluations=60, repeats=1, **options):
     )
     for problem in problems:
         problem.attach_logger(logger)
-        n, is_real = problem.meta_data.n_variables, isinstance(problem, ioh.problem.RealSingleObjective)
+        n, is_real = (
+            problem.meta_data.n_variables,
+            isinstance(problem, ioh.problem.RealSingleObjective),
+        )
         for _ in range(repeats):
             runs.append([])
             for _ in range(evaluations):
@@ -61,7 +64,9 @@ def test_in_maximization_the_greater_value_is_the_better(plot_suite, tmp_path):
 
     short = logged(tmp_path / "short", problems([2]), 3, repeats=4)
     long = logged(tmp_path / "long", problems([1, 2]), 300, repeats=4)[4:]
-    for values, data in zip((short, long), Loader(tmp_path).load(tmp_path / "short", tmp_path / "long"), strict=True):
+    for values, data in zip(
+        (short, long), Loader(tmp_path).load(tmp_path / "short", tmp_path / "long"), strict=True
+    ):
         problem = data.suite.problems[1]
         assert problem.name == "LeadingOnes, 12-D, instance 1, maximized"
         assert -problem.best == max(long.max(), short.max()) > -problem.start
@@ -71,7 +76,9 @@ def test_in_maximization_the_greater_value_is_the_better(plot_suite, tmp_path):
 
 
 def test_a_best_value_that_the_triggers_passed_over_is_taken_from_the_index(tmp_path):
-    gaps = logged(tmp_path / "theirs", [ioh.get_problem(1, 1, 2)], triggers=[ioh.logger.trigger.Each(59)])
+    gaps = logged(tmp_path / "theirs", [ioh.get_problem(1, 1, 2)])
+    path = next((tmp_path / "theirs").rglob("*.dat"))
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:2]))
     (data,) = Loader(tmp_path).load(tmp_path / "theirs")
     reached = np.isfinite(data.cells[2, 1].hits["standard"])
     np.testing.assert_array_equal(reached, np.isfinite(first_hits(gaps, STANDARD_TARGETS)))

@@ -56,7 +56,7 @@ def test_on_runs_that_solve_a_problem_or_do_not(instances, chance, functions):
 
 
 @few_and_many
-@pytest.mark.parametrize("functions", [[20], range(19, 24), range(24)], ids=["one", "group", "all"])
+@pytest.mark.parametrize("functions", [[20], range(5), range(19, 24), range(24)], ids=str)
 def test_on_the_published_runs_drawn_anew(instances, functions, real):
     rng, runs = np.random.default_rng(0), real[:, functions]
     truths, scores, leads = (runs <= 100).mean(axis=(1, 2, 3)), [], []
@@ -74,7 +74,9 @@ def test_on_the_published_runs_drawn_anew(instances, functions, real):
 def test_over_functions(instances, functions, real):
     rng, truths, leads = np.random.default_rng(0), (real <= 100).mean(axis=(1, 2, 3)), []
     for _ in range(TRIALS):
-        drawn = real[:, rng.integers(24, size=(functions, 1)), rng.integers(15, size=(functions, instances))]
+        drawn = real[
+            :, rng.integers(24, size=(functions, 1)), rng.integers(15, size=(functions, instances))
+        ]
         one, other = (estimate(solver(hits), 2, T51) for hits in drawn)
         leads.append((one - other).interval_over_functions)
     assert coverage(leads, truths[0] - truths[1]) >= 0.9
@@ -99,8 +101,12 @@ def test_where_instances_are_seeds_a_lead_resamples_problems():
     one, other = (d for d in read_shipped("more-wild").solvers if d.name in ("slsqp", "lq-cma"))
 
     def row(seeds):
-        cells = {k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in one.cells.items()}
-        rival = {k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in other.cells.items()}
+        cells = {
+            k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in one.cells.items()
+        }
+        rival = {
+            k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in other.cells.items()
+        }
         pair = [replace(one, cells=cells)], [replace(other, cells=rival)]
         return standing_table(*pair, {"D3": Score("D3", 50)})
 

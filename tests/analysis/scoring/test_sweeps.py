@@ -19,20 +19,30 @@ def test_a_sweep_makes_a_solver_of_each_combination(run_suite, plot_suite, tmp_p
     results = load(tmp_path)
     runs = results.runs().drop_duplicates("solver")
     assert runs["solver"].iloc[1] == "trego beta=0.5 local_steps=2"
-    assert list(runs[["beta", "local_steps"]].itertuples(index=False)) == list(product([0.5, 0.7, 0.9], [1, 2, 4]))
-    effects, areas = results.effects().query("score == 'area'"), results.scores().set_index("solver")[:9]
+    assert list(runs[["beta", "local_steps"]].itertuples(index=False)) == list(
+        product([0.5, 0.7, 0.9], [1, 2, 4])
+    )
+    effects, areas = (
+        results.effects().query("score == 'area'"),
+        results.scores().set_index("solver")[:9],
+    )
     main = areas.groupby("beta")["area"].mean() - areas["area"].mean()
     np.testing.assert_allclose(effects["effect"][:3], main, atol=1e-12)
     assert len(effects) == 3 + 3 + 9
     assert "In the sweep trego in 2-D" in plot_suite(tmp_path)[1]
-    assert 'class="first"><a href="figures/effects.png"' in (tmp_path / "report/index.html").read_text("utf-8")
+    assert 'class="first"><a href="figures/effects.png"' in (
+        tmp_path / "report/index.html"
+    ).read_text("utf-8")
     assert len(results.plot_convergence(1).get_lines()) == 6
 
 
 @pytest.mark.parametrize(
     ("sweep", "cause"),
     [
-        (", ".join(f"o{i} = {list(range(10))}" for i in range(30)), "a study can hold 1,000 solvers"),
+        (
+            ", ".join(f"o{i} = {list(range(10))}" for i in range(30)),
+            "a study can hold 1,000 solvers",
+        ),
         ("beta = 0.5", "must be a list"),
         ("beta = []", "must be a list"),
         ("beta = [0.5, 0.5]", "a value twice"),
@@ -42,7 +52,9 @@ def test_a_sweep_makes_a_solver_of_each_combination(run_suite, plot_suite, tmp_p
     ],
 )
 def test_a_bad_sweep_is_refused(sweep, cause, run_suite, tmp_path):
-    (study := tmp_path / "s.toml").write_text(f'[solver.trego]\nuse = "gl1-4"\nsweep = {{ {sweep} }}')
+    (study := tmp_path / "s.toml").write_text(
+        f'[solver.trego]\nuse = "gl1-4"\nsweep = {{ {sweep} }}'
+    )
     code, output = run_suite(study, "--out", tmp_path / "out")
     assert (code, cause in output, (tmp_path / "out").exists()) == (2, True, False)
 
@@ -58,6 +70,12 @@ def sentence(chance, seed):
 
 def test_interactions_are_found_where_they_are_and_seldom_elsewhere():
     additive = [sentence(lambda a, b: 0.3 + 0.15 * a, seed) for seed in range(40)]
-    assert sum(text.endswith("a clearly changes P. No two options clearly interact.") for text in additive) >= 30
+    assert (
+        sum(
+            text.endswith("a clearly changes P. No two options clearly interact.")
+            for text in additive
+        )
+        >= 30
+    )
     crossed = [sentence(lambda a, b: 0.3 + 0.3 * (a == b), seed) for seed in range(5)]
     assert all("These interact: a with b." in text for text in crossed)

@@ -139,10 +139,10 @@ def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
     run_suite(*flags, "--solver", "plus", "--instances", "1-3")
     run_suite(*flags, "--solver", "random", "--instances", "1-2")
     code, output = plot_suite(tmp_path)
-    assert code == 0 and "On D3(20), plus is first." in output
+    assert code == 0 and "On D3(20), plus is level with random." in output  # on just four problems
     rows = [row for row in read_rows(tmp_path / "report/rivals.csv") if row["score"] == "D3(20)"]
-    assert [(row["group"], row["problems"]) for row in rows] == [
-        ("all problems", "8"), ("odd-numbered", "4"), ("even-numbered", "4"),
+    assert [(row["group"], row["problems"], row["runs"]) for row in rows] == [
+        ("all problems", "4", "8"), ("odd-numbered", "2", "4"), ("even-numbered", "2", "4"),
     ]  # fmt: skip
 
 

@@ -48,11 +48,25 @@ def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
         objective([by, by])
 
     top = 7.0
-    solvers = [Counting(), functools.partial(scaled, by=0.5), lambda f, *_: f([0.9, 0.9]), trego.Settings.of("ego")]
-    suite = [Problem("peak", lambda x: top - abs(x - 0.5).sum(), [(0, 1)] * 2, maximize=True)]
-    runs = load(run_suite(solvers=solvers, suite=suite, instances=[1, 2], budget=2, jobs=1, out=tmp_path)).runs()
+    solvers = [
+        Counting(),
+        functools.partial(scaled, by=0.5),
+        lambda f, *_: f([0.9, 0.9]),
+        trego.Settings.of("ego"),
+    ]
+    suite = [
+        Problem("peak", lambda x: top - abs(x - 0.5).sum(), [(0, 1)] * 2, x0=[0, 0], maximize=True)
+    ]
+    runs = load(
+        run_suite(solvers=solvers, suite=suite, instances=[1, 2], budget=2, jobs=1, out=tmp_path)
+    ).runs()
     bests = runs.groupby("solver", sort=False)["best"].agg(list).to_dict()
-    assert bests == {"Counting": [6.2] * 2, "scaled": [7] * 2, "lambda": [6.2] * 2, "trego": [7] * 2}
+    assert bests == {
+        "Counting": [6.2] * 2,
+        "scaled": [7] * 2,
+        "lambda": [6.2] * 2,
+        "trego": [7] * 2,
+    }
 
 
 def test_a_changed_callable_is_noticed_and_an_equal_one_is_not(tmp_path):
@@ -79,7 +93,9 @@ def solve(objective, *_, rng=np.random.default_rng(0)):
 def test_a_fingerprint_follows_what_a_function_uses_and_not_where_it_stands():
     def of(before="", name="cell 1", **values):
         scope = {"__name__": "__main__"}
-        exec(compile(before + SOURCE.format(**{"rate": 1, "step": 1} | values), name, "exec"), scope)
+        exec(
+            compile(before + SOURCE.format(**{"rate": 1, "step": 1} | values), name, "exec"), scope
+        )
         return fingerprint(scope["solve"])
 
     assert of() == of("# a comment\nUNUSED = 3\n", "cell 9")
@@ -94,7 +110,9 @@ def test_a_script_needs_no_main_guard_and_resumes_in_a_new_process(tmp_path):
         "run_suite(solvers=[mine], dimensions=2, functions=1, instances=1)"
     )
     line = [sys.executable, "-W", "error::UserWarning", "script.py"]
-    first, second = (subprocess.run(line, cwd=tmp_path, capture_output=True, text=True) for _ in range(2))
+    first, second = (
+        subprocess.run(line, cwd=tmp_path, capture_output=True, text=True) for _ in range(2)
+    )
     assert (first.returncode, second.returncode) == (0, 0), first.stderr + second.stderr
     assert "0 jobs to do, 1 already done" in second.stderr
 
@@ -131,7 +149,9 @@ def test_closures_run_on_a_dask_cluster(tmp_path):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
     request = {"solvers": {"mine": stepping(1.0)}, "instances": [1, 2], "budget": 3}
     request["suite"] = [Problem("sum", lambda x: x.sum(), [(0, 1)] * 2)]
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, protocol="tcp", **local) as cluster:
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, protocol="tcp", **local
+    ) as cluster:
         remote = run_suite(**request, scheduler=cluster, out=tmp_path / "remote")
     assert tree(remote / "coco") == tree(run_suite(**request, out=tmp_path / "here") / "coco")
 
@@ -140,9 +160,13 @@ def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("ipykernel")
     notebook = nbformat.read(ROOT / "docs" / "benchmarking.ipynb", as_version=4)
-    client = nbclient.NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path}})
+    client = nbclient.NotebookClient(
+        notebook, timeout=240, resources={"metadata": {"path": tmp_path}}
+    )
     client.execute(env=os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"})
-    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
+    ]
     assert any("On 12 problems in 2-D, walk is" in each.get("text/html", "") for each in shown)
     assert sum("image/png" in each for each in shown) >= 2
     assert (tmp_path / "results" / "walk" / "report" / "index.html").exists()

@@ -29,7 +29,9 @@ def test_a_failed_run_scores_what_it_had_reached(fault, after, run_suite, tmp_pa
     assert stored_runs(tmp_path / "failed") == []
     whole = hits_of(tmp_path / "whole")
     assert (whole <= 30).any() and np.isfinite(whole[whole > 30]).any()
-    np.testing.assert_array_equal(hits_of(tmp_path / "failed"), np.where(whole <= after, whole, np.inf))
+    np.testing.assert_array_equal(
+        hits_of(tmp_path / "failed"), np.where(whole <= after, whole, np.inf)
+    )
 
 
 @pytest.mark.usefixtures("kept_workers")
@@ -38,7 +40,9 @@ def test_raising_at_a_stall_does_not_improve_a_rank(run_suite, plot_suite, tmp_p
     found = {}
     for raises in (False, True):
         study, out = study_with(tmp_path, "one_plus_one", raises=raises), tmp_path / str(raises)
-        run_suite(study, "--suite", "more-wild", "--functions", "1-12", "--instances", 1, "--out", out)
+        run_suite(
+            study, "--suite", "more-wild", "--functions", "1-12", "--instances", 1, "--out", out
+        )
         output = " ".join(plot_suite(out, "--against", "more-wild")[1].split())
         rows = [row for row in read_rows(out / "report/against.csv") if row["score"] == "D3(50)"]
         assert {(row["problems"], row["missing"]) for row in rows} == {("12", "0")}

@@ -34,7 +34,8 @@ def slow(x):
     return float(np.sum((x - 0.3) ** 2)) + {noise}, [x[0] - 0.9]
 
 def problems():
-    return Problem("slow", slow, [(0.01, 1)] * 2, log_scale=[1, 0], outcome_constraints=1, noisy={noisy})
+    options = dict(log_scale=[1, 0], outcome_constraints=1, noisy={noisy})
+    return Problem("slow", slow, [(0.01, 1)] * 2, **options)
 """
 
 
@@ -114,7 +115,9 @@ def test_without_a_shared_disk_the_journal_travels_with_the_job(tmp_path):
 
 
 @pytest.mark.parametrize("is_of_format_2", [False, True])
-def test_a_larger_budget_keeps_the_runs_and_pays_for_the_new_calls(is_of_format_2, run_suite, tmp_path):
+def test_a_larger_budget_keeps_the_runs_and_pays_for_the_new_calls(
+    is_of_format_2, run_suite, tmp_path
+):
     lab = Lab(tmp_path, solver="plus")
     run_suite(*lab.flags)
     if is_of_format_2:
@@ -139,4 +142,7 @@ def test_an_extension_changes_nothing_but_the_budget(run_suite, tmp_path):
     assert (code, "seed = 0, not 1" in output, len(stored_runs(tmp_path))) == (2, True, 1)
     assert run_suite(*flags, "--budget", 8, "--extend")[0] == 0
     assert json.loads((tmp_path / "manifest.json").read_text())["protocol"]["budget"] == 8
-    assert [len(read_run(*stored_runs(f)).fs) for f in (tmp_path, tmp_path / "budget-5")] == [16, 10]
+    assert [len(read_run(*stored_runs(f)).fs) for f in (tmp_path, tmp_path / "budget-5")] == [
+        16,
+        10,
+    ]

@@ -89,9 +89,9 @@ def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tm
     assert reason in output
     assert reason in (out / "failures" / "mine_d02_f01_i000001.txt").read_text()
     if fault == "raise":
-        assert "mine is missing 1 runs in 2-D (f1 i1)" in plot_suite(out)[1]
-        assert "missing 1 runs" in (out / "report" / "index.html").read_text("utf-8")
-        assert read_rows(out / "report" / "scores.csv")[0]["missing"] == "1"
+        assert "mine failed in 1 run in 2-D (f1 i1)" in plot_suite(out)[1]
+        assert "failed in 1 run" in (out / "report" / "index.html").read_text("utf-8")
+        assert read_rows(out / "report" / "scores.csv")[0]["failed"] == "1"
     switch.unlink()
     code, output = run_suite(*flags)
     assert code == 0

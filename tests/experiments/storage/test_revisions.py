@@ -60,7 +60,9 @@ def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypat
     assert sorted(revisions) == [1] * others + [99] * (len(revisions) - others)
 
 
-@pytest.mark.parametrize(("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 2)])
+@pytest.mark.parametrize(
+    ("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 2)]
+)
 def test_the_papers_variants_keep_their_first_revision_on_plain_problems(suite, revision):
     study = load_study("ablation", suite_named(suite, None))
     assert {e.solver.revision for e in study.entries if e.solver.kind == "variant"} == {revision}

@@ -108,7 +108,7 @@ def test_a_bad_study_gets_one_line(content, words, run_suite, tmp_path):
         (["--merge", "nowhere"], "--merge"),
         (["--solver", "absent.py:f"], "absent.py"),
         (["--solver", "absent.module:f"], "No module named"),
-        (["--solver", f"{SOLVERS}:absent"], "no attribute"),
+        (["--solver", f"{SOLVERS}:absent"], "unknown attribute of solvers.py"),
         (["--solver", "math:sqrt"], "(objective, bounds, budget, seed)"),
     ],
 )

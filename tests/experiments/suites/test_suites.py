@@ -205,7 +205,9 @@ def test_a_changed_problem_is_never_mixed_in_and_a_new_one_is_added(run_suite, t
 @pytest.mark.usefixtures("blank_figures")
 def test_a_constraint_is_met_within_its_tolerance(run_suite, plot_suite, tmp_path):
     def report(more, solver):
-        problem = f"Problem('a', lambda x: (x[0], [1e-11]), [(0, 1)], 0, outcome_constraints=1{more})"
+        problem = (
+            f"Problem('a', lambda x: (x[0], [1e-11]), [(0, 1)], 0, outcome_constraints=1{more})"
+        )
         flags = suite_file(tmp_path, problem)
         run_suite(*flags[:2], "--solver", solver, "--instances", 1, *flags[-2:])
         output = plot_suite(tmp_path / "out")[1]

@@ -12,7 +12,12 @@ def problems():
 """
 MODELS = {
     "a constant": ("def loss(x): return x.sum() + 1", "model.py", "+ 1", "+ 100"),
-    "away from the start": ("def loss(x): return 1 * abs(x - 0.5).sum()", "model.py", "1 *", "20 *"),
+    "away from the start": (
+        "def loss(x): return 1 * abs(x - 0.5).sum()",
+        "model.py",
+        "1 *",
+        "20 *",
+    ),
     "data that it reads": (
         "import numpy as np\ndef loss(x): return abs(x - 0.5).sum() * np.loadtxt('data.txt')",
         *("data.txt", "1", "2"),
@@ -38,7 +43,9 @@ def flags(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("case", MODELS)
-def test_a_changed_problem_is_flagged_by_both_commands(case, flags, run_suite, plot_suite, tmp_path):
+def test_a_changed_problem_is_flagged_by_both_commands(
+    case, flags, run_suite, plot_suite, tmp_path
+):
     source, name, old, new = MODELS[case]
     (tmp_path / "model.py").write_text(source)
     assert "warning" not in run_suite(*flags, "--solver", "random", "--out", "one")[1]

@@ -97,7 +97,10 @@ def test_otherwise_the_error_says_what_to_type(name, advice, write, run_suite):
 def test_a_file_may_have_relative_imports(is_package, write, run_suite, tmp_path):
     write("my-code/far.py", "B = 2")
     write("my-code/sub/near.py", "from ..far import B\nA = 1")
-    write("my-code/sub/opt.py", "from . import near\nfrom .. import far\ndef s(f, *_): f([near.A, far.B])")
+    write(
+        "my-code/sub/opt.py",
+        "from . import near\nfrom .. import far\ndef s(f, *_): f([near.A, far.B])",
+    )
     if is_package:
         write("my-code/__init__.py", "from .far import B")
         write("my-code/sub/__init__.py", "from .. import B")
@@ -113,7 +116,9 @@ def test_namesakes_go_by_their_files(how, write, run_suite, plot_suite, tmp_path
     both, folders = ["--solver=de.py:solve", "--solver=pso.py:solve"], ["out", "out"]
     folders[1] += "2" * (how == "in two folders")
     for solver, out in zip(both, folders, strict=True):
-        assert run_suite(*(both if how == "in one command" else [solver]), *ONE, "--out", out)[0] == 0
+        assert (
+            run_suite(*(both if how == "in one command" else [solver]), *ONE, "--out", out)[0] == 0
+        )
     assert "0 jobs to do, 1 already" in run_suite(both[0], *ONE)[1]
     plot_suite(*dict.fromkeys(folders))
     names = [row["solver"] for row in read_rows(tmp_path / "out/report/scores.csv")]

@@ -48,7 +48,9 @@ def test_rounded_shares_are_used(x):
 
 
 def test_an_answer_just_over_an_edge_is_used():
-    optimizer = trego.Optimizer(SQUARE, x0=[0.5, 0.4999], constraints=LinearConstraint([1, 1], ub=1))
+    optimizer = trego.Optimizer(
+        SQUARE, x0=[0.5, 0.4999], constraints=LinearConstraint([1, 1], ub=1)
+    )
     optimizer.tell(optimizer.ask() + 0.001, 1.0)
     assert optimizer.result().success and optimizer.result().x.sum() <= 1 + 1e-9
 
@@ -105,7 +107,9 @@ def test_a_second_value_points_to_forget_unless_there_is_noise():
 @pytest.mark.parametrize("noisy", [False, True])
 def test_known_values_that_are_corrected_or_repeated_count_on_a_resume(noisy, tmp_path):
     def known_values(xs, fs):
-        result = trego.minimize(bowl, SQUARE, 6, known=(xs, fs), noisy=noisy, checkpoint=tmp_path / "run")
+        result = trego.minimize(
+            bowl, SQUARE, 6, known=(xs, fs), noisy=noisy, checkpoint=tmp_path / "run"
+        )
         assert result.nfev == 6
         return sorted(result.fs[result.phases == "known"])
 
@@ -146,6 +150,9 @@ def test_settings_of_changes_a_named_variant():
     assert trego.Settings.of("GL1-4") == trego.Settings(local_steps=4)
     changed = trego.Settings.of("plus", beta=0.7)
     assert (changed.rule, changed.beta) == ("plus", 0.7)
-    for arguments, cause in [({"variant": "plu"}, "one of gl1-1"), ({"variant": "plus", "bta": 1}, "got bta")]:
+    for arguments, cause in [
+        ({"variant": "plu"}, "one of gl1-1"),
+        ({"variant": "plus", "bta": 1}, "got bta"),
+    ]:
         with pytest.raises(ValueError, match=cause):
             trego.Settings.of(**arguments)

@@ -163,7 +163,8 @@ def test_crowded_and_contradictory_points(variant):
     for x in 0.7 + 1e-10 * np.random.default_rng(0).random((50, 2)):
         optimizer.tell(x, bowl(x))
     optimizer.tell([0.9, 0.1], 0.4)
-    optimizer.tell([0.9, 0.1], 0.5)
+    with pytest.warns(UserWarning, match="forget"):
+        optimizer.tell([0.9, 0.1], 0.5)
     assert drive(optimizer, bowl, 40).fun < 1e-3
 
 

@@ -30,7 +30,9 @@ VALUES = st.floats(-10, 10) | st.sampled_from([0.0, 1.0, np.nan, np.inf, 1e30, -
 
 @st.composite
 def problems(draw):
-    bounds, integers, logs = zip(*draw(st.lists(st.sampled_from(VARIABLES), min_size=1, max_size=3)), strict=True)
+    bounds, integers, logs = zip(
+        *draw(st.lists(st.sampled_from(VARIABLES), min_size=1, max_size=3)), strict=True
+    )
     return {
         "bounds": bounds,
         "integrality": integers,
@@ -99,7 +101,9 @@ class Lab(RuleBasedStateMachine):
         result = self.optimizer.result()
         assert sorted(x.tolist() for x in self.optimizer.pending) == sorted(self.asked)
         np.testing.assert_equal(list(zip(result.xs.tolist(), result.fs, strict=True)), self.told)
-        assert not result.success or (result.x.tolist() in result.xs.tolist() and np.isfinite(result.fun))
+        assert not result.success or (
+            result.x.tolist() in result.xs.tolist() and np.isfinite(result.fun)
+        )
 
 
 TestLab = pytest.mark.filterwarnings("error")(Lab.TestCase)
@@ -107,7 +111,9 @@ TestLab.settings = QUICK
 
 
 @QUICK
-@given(problem=problems(), values=st.lists(VALUES, min_size=1, max_size=25), pause=st.integers(1, 25))
+@given(
+    problem=problems(), values=st.lists(VALUES, min_size=1, max_size=25), pause=st.integers(1, 25)
+)
 def test_minimize_keeps_to_its_budget_across_a_resume(problem, values, pause):
     calls = []
 

@@ -119,7 +119,7 @@ def test_batches_are_spread_out_and_useful_told_in_any_order(variant):
 def test_a_known_point_near_a_pending_one_is_not_its_answer():
     optimizer = trego.Optimizer(SQUARE, "gl1-4", 0)
     x = optimizer.ask()
-    optimizer.tell(x + 1e-3, 1.0)
+    optimizer.tell(x + np.copysign(0.011, 0.5 - x), 1.0)
     optimizer.tell(x.astype(np.float32), 1.0)
     assert list(optimizer.result().phases) == ["known", "design"]
 

@@ -27,7 +27,9 @@ def runs(draw, budget, count, **options):
 
 @pytest.mark.parametrize("noise", NOISES)
 def test_the_truth_is_within_two_standard_errors_which_shrink(noise):
-    gaps, errors = np.transpose([misses(noise, "plus", s, (12, 20, 60)) for s in range(40)], (2, 0, 1))
+    gaps, errors = np.transpose(
+        [misses(noise, "plus", s, (12, 20, 60)) for s in range(40)], (2, 0, 1)
+    )
     is_covered = np.abs(gaps) <= 2 * errors
     # Were the true share 0.93, forty runs would fall short of these once in a thousand times.
     assert is_covered.mean(axis=0).min() >= 0.775 and is_covered.mean() >= 0.83
@@ -45,7 +47,13 @@ def test_a_pass_or_fail_is_estimated_by_its_chance():
 
 @pytest.mark.parametrize(("target", "least", "most"), [(0.9, 0, 3), (0.4, 30, 40)])
 def test_only_a_target_that_is_truly_met_stops_the_run(target, least, most):
-    found = runs(lambda x, rng: 0.2 + 0.5 * peak(x) + rng.normal(0, 0.3), 60, 40, maximize=True, target=target)
+    found = runs(
+        lambda x, rng: 0.2 + 0.5 * peak(x) + rng.normal(0, 0.3),
+        60,
+        40,
+        maximize=True,
+        target=target,
+    )
     assert least <= sum("target was reached" in result.message for result in found) <= most
 
 
@@ -86,7 +94,12 @@ def holding(rng):
 
 @pytest.mark.parametrize(
     ("fun", "args"),
-    [(holding(SHARED), ()), (holding(random.Random(0)), ()), (with_global, ()), (hyperbola, (SHARED, 0))],
+    [
+        (holding(SHARED), ()),
+        (holding(random.Random(0)), ()),
+        (with_global, ()),
+        (hyperbola, (SHARED, 0)),
+    ],
 )
 def test_a_generator_that_workers_would_copy_brings_a_warning(fun, args):
     with ProcessPoolExecutor(1) as pool, pytest.warns(UserWarning, match=r"copy.*default_rng\(\)"):

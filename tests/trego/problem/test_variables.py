@@ -136,7 +136,8 @@ def test_an_equality_among_integers_keeps_them_whole(row, total, high):
 
 def test_a_known_point_off_an_equality_is_kept_and_ignored_and_a_rounded_answer_counts():
     optimizer = trego.Optimizer([(0, 1)] * 3, seed=0, constraints=LinearConstraint([1, 1, 1], 1, 1))
-    optimizer.tell([0.3, 0.3, 0.3], -1.0)
+    with pytest.warns(UserWarning, match="breaks the constraints"):
+        optimizer.tell([0.3, 0.3, 0.3], -1.0)
     x = optimizer.ask()
     optimizer.tell(x.round(3), 2.0)
     assert (optimizer.result().nfev, optimizer.result().x.tolist()) == (2, x.tolist())
@@ -144,7 +145,8 @@ def test_a_known_point_off_an_equality_is_kept_and_ignored_and_a_rounded_answer_
 
 def test_a_known_point_off_an_equality_hides_no_other():
     options = {"constraints": LinearConstraint([1, 1], 2, 2), "known": ([[0, 0]], [5])}
-    assert trego.minimize(lambda x: x[0], [(0, 2)] * 2, 9, integrality=True, **options).fun == 0
+    with pytest.warns(UserWarning, match="breaks the constraints"):
+        assert trego.minimize(lambda x: x[0], [(0, 2)] * 2, 9, integrality=True, **options).fun == 0
 
 
 def test_a_point_in_single_precision_meets_its_equality():

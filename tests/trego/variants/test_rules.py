@@ -19,7 +19,7 @@ def rule_of(variant, dimension=1):
 
 
 def after(region, variant, best_value, dimension=1, **more):
-    seen = {"phase": region.phase, "index": 70, "value": best_value, "gain": 10 - best_value}
+    seen = {"phase": region.phase, "place": 70, "value": best_value, "gain": 10 - best_value}
     outcome = Outcome(best=70, best_value=best_value, **seen | more)
     return rule_of(variant, dimension).advance(region, outcome)
 
