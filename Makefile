@@ -14,7 +14,7 @@ PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy
 
-.PHONY: demo bench paper publish figures archive verify speed outside coverage trials test lint install extras
+.PHONY: demo bench paper publish figures archive verify speed outside coverage beyond trials test lint install extras
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -52,6 +52,13 @@ outside: extras
 
 coverage: install
 	$(MODULE).coverage $(FLAGS)
+
+# What the paper could not afford. The best combination is confirmed on other instances.
+beyond: install
+	$(RUN) interactions --out "$(OUT)/interactions" $(FLAGS)
+	$(RUN) interactions-confirmed --out "$(OUT)/interactions-confirmed" $(FLAGS)
+	$(RUN) ablation-10d --out "$(OUT)/ablation-10d" $(FLAGS)
+	$(MODULE).beyond "$(OUT)" $(PUBLISHED)/beyond
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
 WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(part)")

@@ -14,7 +14,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/optimizer.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/optimizer.md", "docs/python.md"])
 def test_the_examples_run(page, tmp_path):
     assert blocks(page, "python")
     (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")))

@@ -58,7 +58,9 @@ def draw(order: Order) -> Any:
         plots.main(datasets, order=list(datasets), outputdir=scratch)
     figure.subplots_adjust(0.85 / width, 0.135, (0.85 + _PLOT_WIDTH) / width, 0.96)
     for line in figure.axes[0].get_lines():
-        if np.less(line.get_xdata(), 1).any():  # it would run on over the axis's labels
+        x = np.asarray(line.get_xdata(), float)
+        is_marker = line.get_linestyle() == "None"
+        if (x < 1).any() or (is_marker and (x > plots.x_limit).any()):  # it would cross the labels
             line.set_clip_on(True)
     if reference := testbed.reference_algorithm_filename:  # the path of our private copy
         for text in figure.axes[0].texts:

@@ -28,7 +28,10 @@ def save_convergence(whole: Panel, looks: Mapping[str, Style], gallery: Gallery,
     titles = [function_title(suite, function) for function in whole.functions]
     labels = {name: text for name, text in whole.labels().items() if name != BEST09}
     axis_labels, shares_x = ("evaluations", _y_label(suite)), not isinstance(suite, ListedSuite)
-    with small_multiples(titles, labels, looks, axis_labels, shares_x=shares_x) as (figure, axes):
+    panels = small_multiples(
+        titles, labels, looks, axis_labels, shares_x=shares_x, has_markers=False
+    )
+    with panels as (figure, axes):
         for ax, function in zip(axes, whole.functions, strict=True):
             _draw(ax, solvers, (whole.dimension, function), whole.budget, looks)
             ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))

@@ -28,6 +28,7 @@ def small_multiples(
     axis_labels: tuple[str, str],
     *,
     shares_x: bool = True,
+    has_markers: bool = True,
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     """`labels` are the legend's, by solver."""
     columns = min(len(titles), 6)
@@ -39,7 +40,7 @@ def small_multiples(
     title_size = RC["axes.titlesize"] * min(1, _TITLE_ROOM / max(map(width_of, titles)))
     with matplotlib.rc_context(RC | {"font.family": fonts_for([*titles, *labels.values()])}):
         figure = Figure(figsize=(width, height))
-        margins = {"left": 0.7 / width, "right": 0.99, "bottom": 0.5 / height, "wspace": 0.32}
+        margins = {"left": 0.7 / width, "right": 1 - 0.2 / width, "bottom": 0.5 / height, "wspace": 0.32}
         margins |= {
             "top": 1 - (0.4 + 0.2 * legend_rows) / height,
             "hspace": 0.3 if shares_x else 0.45,
@@ -52,11 +53,11 @@ def small_multiples(
             for axis in (ax.xaxis, ax.yaxis):  # or matplotlib measures every tick to place them
                 axis.set_label_coords(0, 0)
         lines = [
-            Line2D(
-                [], [], label=text, marker=looks[name].marker, markersize=3.5, **looks[name].line()
-            )
+            Line2D([], [], label=text, markersize=3.5, **looks[name].line())
             for name, text in labels.items()
         ]
+        for line, name in zip(lines, labels, strict=True):
+            line.set_marker(looks[name].marker if has_markers else "")
         add_legend(figure, lines, loc="upper center", ncols=legend_columns)
         figure.supxlabel(axis_labels[0], size=8)
         figure.supylabel(axis_labels[1], size=8, x=0.08 / width)

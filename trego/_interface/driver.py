@@ -18,8 +18,8 @@ from .evaluation import Submit
 from .result import FOUND, INTERRUPTED
 from .run import Run
 
-# Standard errors by which a noisy estimate must pass the target, as it is tested after every call.
-_SURE = 2.5
+# Standard errors by which a noisy estimate must pass the target.
+_SURE = 2.0
 
 
 @dataclass(kw_only=True)

@@ -44,6 +44,8 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
 
 def suspects(history: History, beliefs: Beliefs, near: Indices) -> Mask:
     """The values of a sample that the search's model takes for outliers, or has taken."""
+    if not history.points.shape[1]:  # all are repeats of one point
+        return beliefs.is_outlier[near]
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     found = _smoothed(process, history, beliefs, near)[1].is_outlier
     both = found | beliefs.is_outlier[near]

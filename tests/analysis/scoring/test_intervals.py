@@ -13,7 +13,7 @@ from trego.analysis._scoring.scores import Score, ertd, estimate
 from trego.analysis._scoring.standing import standing_sentences, standing_table
 from trego.analysis._suites.bbob import BBOB
 
-T51, TRIALS = Score("standard", 50), 200
+T51, TRIALS = Score("standard", 50), 300
 few_and_many = pytest.mark.parametrize("instances", [3, 5, 15])
 
 

@@ -3,19 +3,18 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import SMALL, synthetic
+from helpers import SAMPLES, SMALL, synthetic
 
 from trego.analysis import load
 from trego.analysis._scoring.effects import effect_sentences, effect_table
 from trego.analysis._scoring.scores import Score
 
-STUDY = '[solver.trego]\nuse = "gl1-4"\nsweep = { beta = [0.5, 0.7, 0.9], local_steps = [1, 2, 4] }'
+STUDY = SAMPLES / "study-1-sweep.toml"
 
 
 @pytest.mark.usefixtures("kept_workers")
 def test_a_sweep_makes_a_solver_of_each_combination(run_suite, plot_suite, tmp_path):
-    (study := tmp_path / "s.toml").write_text(STUDY)
-    assert "36 jobs to do" in run_suite(study, "--solver", "trego", *SMALL, "--out", tmp_path)[1]
+    assert "36 jobs to do" in run_suite(STUDY, "--solver", "trego", *SMALL, "--out", tmp_path)[1]
     results = load(tmp_path)
     runs = results.runs().drop_duplicates("solver")
     assert runs["solver"].iloc[1] == "trego beta=0.5 local_steps=2"

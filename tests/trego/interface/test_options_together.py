@@ -87,3 +87,15 @@ def test_a_checkpoint_of_format_2_opens_whole_and_goes_on(tmp_path):
     result = trego.minimize(lambda x: answer(x, OPTIONS), BOUNDS, 24, checkpoint=path, **OPTIONS)
     np.testing.assert_array_equal(result.fs[:20], stored.fs)
     assert result.nfev == 24
+
+
+def test_a_checkpoint_of_format_3_opens_whole_and_goes_on(tmp_path):
+    path = shutil.copy(SAMPLES / "checkpoint-3.npz", tmp_path)
+    optimizer = trego.Optimizer.load(path)
+    stored = optimizer.result()
+    assert (stored.nfev, len(optimizer.pending)) == (20, 1)
+    np.testing.assert_allclose(stored.gs[:, 0], 0.25 - stored.xs.prod(axis=1), atol=0.1)
+    options = {"noisy": True, "outcome_constraints": 1, "checkpoint": path}
+    result = trego.minimize(lambda x: (x.sum(), [0.25 - x.prod()]), [(0, 1)] * 2, 24, **options)
+    np.testing.assert_array_equal(result.xs[:21], np.vstack([stored.xs, *optimizer.pending]))
+    assert result.nfev == 24

@@ -45,7 +45,7 @@ def test_a_pass_or_fail_is_estimated_by_its_chance():
     assert all(0.005 < r.standard_error < 0.3 for r in found)
 
 
-@pytest.mark.parametrize(("target", "least", "most"), [(0.9, 0, 3), (0.4, 30, 40)])
+@pytest.mark.parametrize(("target", "least", "most"), [(0.9, 0, 3), (0.3, 30, 40)])
 def test_only_a_target_that_is_truly_met_stops_the_run(target, least, most):
     found = runs(
         lambda x, rng: 0.2 + 0.5 * peak(x) + rng.normal(0, 0.3),
