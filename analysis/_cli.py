@@ -65,6 +65,7 @@ def _parser() -> argparse.ArgumentParser:
         help="the last budget of figures and scores, as a multiple of the dimension "
         "(default: the study's own)",
     )
+    add("--rounds", action="store_true", help="count rounds of a batch in place of evaluations")
     add("--paper", action="store_true", help="give each study a section, and judge the claims")
     add("--cocopp", action="store_true", help="add cocopp's own full report (slow)")
     add("--fetch", action="store_true", help="download SMAC-BBOB, DTS-CMA-ES and MCS, once")
@@ -91,6 +92,8 @@ def _run(arguments: argparse.Namespace) -> int:
     fetching = arguments.fetch or bool(arguments.mirror)
     if arguments.against is not None and (fetching or arguments.paper):
         raise InputError("--against does not go with --paper, --fetch or --mirror")
+    if arguments.rounds and (fetching or arguments.paper):
+        raise InputError("--rounds does not go with --paper, --fetch or --mirror")
     if fetching and not arguments.paths:
         return 0 if _fetch(arguments.mirror) else 1
     paths = arguments.paths or [Path("results", "run")]
@@ -109,6 +112,7 @@ def _run(arguments: argparse.Namespace) -> int:
         with_archive=fetching,
         budget=arguments.budget,
         against=arguments.against,
+        in_rounds=arguments.rounds,
     )
     report = write_report(Collection(paths, options), out, with_cocopp=arguments.cocopp)
     print_report(report)

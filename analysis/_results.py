@@ -40,6 +40,7 @@ def load(
     against: str | None = None,
     budget: float | None = None,
     paper: bool = False,
+    rounds: bool = False,
 ) -> "Results":
     """Read the results of benchmarks. Nothing is drawn, and no folder of yours is written to.
 
@@ -55,6 +56,7 @@ def load(
         budget: The last budget of scores and plots, as a multiple of the dimension. By default it
             is the study's own.
         paper: Keep each study apart, and judge the paper's claims.
+        rounds: Count rounds in place of evaluations, for solvers that were given batches.
 
     Raises:
         ValueError: If a source cannot be read, or cannot be compared with the published study.
@@ -67,7 +69,10 @@ def load(
         raise InputError(f"budget must be a number from 1 to 1e9; got {budget!r}")
     if paper and against is not None:
         raise InputError("against does not go with paper")
-    results = Results(Collection(paths, Options(by_study=paper, budget=budget, against=against)))
+    if paper and rounds:
+        raise InputError("rounds does not go with paper")
+    options = Options(by_study=paper, budget=budget, against=against, in_rounds=rounds)
+    results = Results(Collection(paths, options))
     for text in results.warnings:
         warnings.warn(text, stacklevel=2)
     return results
@@ -142,6 +147,10 @@ class Results:
     def effects(self) -> pd.DataFrame:
         """What each value of a swept option adds to the area, and each pair's interaction."""
         return self._table(lambda each: each.effect_table)
+
+    def speedups(self) -> pd.DataFrame:
+        """How many times fewer rounds each solver needs with batches than one point at a time."""
+        return self._table(lambda each: each.speedup_table)
 
     def claims(self) -> pd.DataFrame:
         """The verdict on each of the paper's statements, for results loaded with `paper`."""

@@ -43,13 +43,15 @@ def parser() -> argparse.ArgumentParser:
         default=[],
         metavar="NAME",
         help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, bobyqa, "
-        "cobyla, cobyqa, slsqp, lq-cma, slsqp-lq-cma, tpe, egobox, turbo), "
+        "cobyla, cobyqa, slsqp, direct, lq-cma, slsqp-lq-cma, tpe, optuna-gp, botorch, egobox, "
+        "turbo), "
         "package.module:function or file.py:function, where the function may also be a class or "
         "Class.method; put NAME= before it to name it; repeat for more",
     )
     add(
         "--suite",
-        help="bbob (the default), bbob-noisy, bbob-mixint, bbob-constrained, more-wild, "
+        help="bbob (the default), bbob-noisy, bbob-mixint, bbob-constrained, bbob-boxed, "
+        "bbob-largescale, basins, tuning, cutest, more-wild, "
         "or file.py:function for your own problems",
     )
     numbers = {"action": "append", "metavar": "LIST"}
@@ -57,6 +59,7 @@ def parser() -> argparse.ArgumentParser:
         ("--dim", "dimensions", "for bbob, among 2,3,5,10,20,40 (default: 5)"),
         ("--functions", "functions", "default: all, which for bbob is 1-24"),
         ("--instances", "instances", "default for bbob: 1-5,71-80"),
+        ("--batch", "batch", "points that a solver may evaluate as one round, as in 1,4,8"),
     ]:
         add(flag, dest=key, help=text, **numbers)  # type: ignore[arg-type]
     add("--budget", help="evaluations, as a multiple of the dimension (default: 50)")

@@ -27,7 +27,7 @@ def save_convergence(whole: Panel, looks: Mapping[str, Style], gallery: Gallery,
     solvers, suite = [data for data in whole.drawn() if data.name != BEST09], whole.solvers[0].suite
     titles = [function_title(suite, function) for function in whole.functions]
     labels = {name: text for name, text in whole.labels().items() if name != BEST09}
-    axis_labels, shares_x = ("evaluations", _y_label(suite)), not isinstance(suite, ListedSuite)
+    axis_labels, shares_x = (solvers[0].unit, _y_label(suite)), not isinstance(suite, ListedSuite)
     panels = small_multiples(
         titles, labels, looks, axis_labels, shares_x=shares_x, has_markers=False
     )
@@ -53,7 +53,7 @@ def draw_convergence(
     """On a caller's own Axes, with a legend."""
     suite = solvers[0].suite
     add_legend(ax, _draw(ax, solvers, key, budget, looks))
-    ax.set(xlabel="evaluations", ylabel=_y_label(suite))
+    ax.set(xlabel=solvers[0].unit, ylabel=_y_label(suite))
     ax.set_title(f"{function_title(suite, key[1])}, n = {suite.variables(*key)}", parse_math=False)
 
 

@@ -40,7 +40,12 @@ def small_multiples(
     title_size = RC["axes.titlesize"] * min(1, _TITLE_ROOM / max(map(width_of, titles)))
     with matplotlib.rc_context(RC | {"font.family": fonts_for([*titles, *labels.values()])}):
         figure = Figure(figsize=(width, height))
-        margins = {"left": 0.7 / width, "right": 1 - 0.2 / width, "bottom": 0.5 / height, "wspace": 0.32}
+        margins = {
+            "left": 0.7 / width,
+            "right": 1 - 0.2 / width,
+            "bottom": 0.5 / height,
+            "wspace": 0.32,
+        }
         margins |= {
             "top": 1 - (0.4 + 0.2 * legend_rows) / height,
             "hspace": 0.3 if shares_x else 0.45,

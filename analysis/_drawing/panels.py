@@ -19,7 +19,6 @@ from .labels import fonts_for, short_labels, width_of
 from .multiples import small_multiples
 from .style import RC, Style, add_legend
 
-_X_LABEL = "log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}(evaluations / n)"
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
@@ -38,6 +37,10 @@ class Panel:
     @property
     def targets(self) -> Kind:
         return self.solvers[0].suite.kinds[self.kind]
+
+    @property
+    def x_label(self) -> str:
+        return f"log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}({self.solvers[0].unit} / n)"
 
     def drawn(self) -> list[SolverData]:
         """The solvers with runs here; none if only best09 has."""
@@ -105,7 +108,7 @@ def ertd_figure(
             box = left / width, bottom / height, _PLOT_WIDTH / width, plot_height / height
             ax = figure.add_axes(box)
             ends = _draw_curves(ax, panel, looks, bands=True)
-            ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
+            ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
             ax.set_title(panel.title, y=1.0)
             _name_curves(ax, panel, ends, looks, _LINE_HEIGHT / plot_height)
     figure.text(0.1 / width, 0.05 / height, "\n".join(lines), size=7, va="bottom", color="#444444")
@@ -117,7 +120,9 @@ def save_ertd_multiples(
 ) -> None:
     labels = {name: text for panel in panels for name, text in panel.labels().items()}
     titles = [panel.title for panel in panels]
-    with small_multiples(titles, labels, looks, (_X_LABEL, panels[0].targets.axis_label)) as (
+    with small_multiples(
+        titles, labels, looks, (panels[0].x_label, panels[0].targets.axis_label)
+    ) as (
         figure,
         axes,
     ):
@@ -133,7 +138,7 @@ def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
         ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False
     ):
         line.set_label(text)
-    ax.set(xlabel=_X_LABEL, ylabel=panel.targets.axis_label)
+    ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
     ax.set_title(panel.title, y=1.0, parse_math=False)
     add_legend(ax, ax.get_lines()[-1 - len(panel.labels()) : -1])
 

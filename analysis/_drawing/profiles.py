@@ -15,16 +15,17 @@ from .labels import short_labels
 from .multiples import small_multiples
 from .style import Style, add_legend
 
-_AXIS_LABELS = ("evaluations, over those of the fastest solver", "share solved")
+_X_LABEL, _Y_LABEL = "{}, over those of the fastest solver", "share solved"
 
 
 def save_profiles(
     solvers: Sequence[SolverData], looks: Mapping[str, Style], gallery: Gallery, stem: str
 ) -> None:
     solvers, targets = contenders(solvers, POOLED), solvers[0].suite.usual_targets
-    short, titles = short_labels(d.label for d in solvers), [f"tau = {tau:.0e}" for tau in targets]
+    short, titles = short_labels(d.label for d in solvers), [f"tau = {tau:g}" for tau in targets]
     labels = {data.name: short[data.label] for data in solvers}
-    with small_multiples(titles, labels, looks, _AXIS_LABELS, shares_x=False) as (figure, axes):
+    axis_labels = _X_LABEL.format(solvers[0].unit), _Y_LABEL
+    with small_multiples(titles, labels, looks, axis_labels, shares_x=False) as (figure, axes):
         for ax, target in zip(axes, targets, strict=True):
             _draw(ax, solvers, POOLED, target, looks)
         gallery.save(figure, stem)
@@ -39,7 +40,7 @@ def draw_profile(
 ) -> None:
     """On a caller's own Axes, with a legend."""
     add_legend(ax, _draw(ax, contenders(solvers, dimension), dimension, target, looks))
-    ax.set(xlabel=_AXIS_LABELS[0], ylabel=f"{_AXIS_LABELS[1]} to {target:g}")
+    ax.set(xlabel=_X_LABEL.format(solvers[0].unit), ylabel=f"{_Y_LABEL} to {target:g}")
 
 
 def _draw(

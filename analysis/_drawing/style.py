@@ -1,5 +1,6 @@
 """A fixed look for each solver. Colour, dashes and marker differ together, for the colour-blind."""
 
+import re
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -62,6 +63,9 @@ _FIXED = {
     "cobyla": Style(_OLIVE, "-", "h"),
     "bobyqa": Style(_PINK, "-", "^"),
     "tpe": Style(_ORANGE, _DASHED, "<"),
+    "optuna-gp": Style(_INDIGO, _DASHED, "o"),
+    "botorch": Style(_GREEN, _DASH_DOT, "D"),
+    "direct": Style(_PINK, _DOTTED, "s"),
     "SMAC-BBOB": Style(_OLIVE, "-", ">"),
     "DTS-CMA-ES": Style(_INDIGO, _DASHED, "d"),
     "MCS": Style(_WINE, _DOTTED, "h"),
@@ -75,13 +79,19 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
     """Other solvers get a look from their name, with the next colour if theirs is taken."""
     wanted = list(names)
     chosen = {name: _FIXED[name] for name in wanted if name in _FIXED}
-    for name in sorted(set(wanted) - chosen.keys()):
+    batched = {n: m for n in wanted if (m := re.fullmatch(r"(.+) q=(\d+)", n)) and m[1] in wanted}
+    for name in sorted(set(wanted) - chosen.keys() - batched.keys()):
         code = zlib.crc32(name.encode(errors="replace"))
         taken = {style.colour for style in chosen.values()}
         rotation = (_SPARE[(code + step) % len(_SPARE)] for step in range(len(_SPARE)))
         colour = next((c for c in rotation if c not in taken), _SPARE[code % len(_SPARE)])
         dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
         chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
+    sizes = sorted({int(match[2]) for match in batched.values()})
+    for name, match in sorted(batched.items()):  # they keep their solver's colour
+        turn = sizes.index(int(match[2])) % 3
+        dashes, marker = (_DASHED, _DASH_DOT, _DOTTED)[turn], "1+x"[turn]
+        chosen[name] = Style(chosen[match[1]].colour, dashes, marker, 1.0)
     return chosen
 
 

@@ -97,10 +97,16 @@ class SolverData:
     sources: dict[str, list[str]] = field(default_factory=dict)  # digests of the solver's helpers
     sweep: str = ""  # the name of the sweep that it is a part of
     swept: dict[str, Any] = field(default_factory=dict)  # its value of each of that one's options
-    points: dict[Problem, tuple[float, ...]] = field(
-        default_factory=dict
-    )  # the best of each function
+    points: dict[Problem, tuple[float, ...]] = field(default_factory=dict)  # best of each function
     published_runs: int = 0  # those that were taken from our archive, and not made again
+    # With batches, each run's rounds as pairs of a size and how many in a row had it.
+    rounds: dict[Problem, tuple[int, ...]] = field(default_factory=dict)
+    unit: str = "evaluations"  # of its hitting times and budgets; or "rounds"
+
+    @property
+    def batch(self) -> int:
+        """The most points that it could evaluate as one round."""
+        return int(self.settings["solver"].get("batch", 1)) if self.settings else 1
 
     @property
     def label(self) -> str:

@@ -71,6 +71,10 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         published_runs=published_runs,
         failed=frozenset(_filed(suite, problem) for problem in source.failed),
         sources=record.sources("solver"),
+        rounds={
+            _filed(suite, (n, f, i)): tuple(pairs)
+            for n, f, i, *pairs in record.solver.get("rounds", [])
+        },
         sweep=record.solver.get("sweep", ""),
         swept=record.solver.get("swept", {}),
         points=best_points(source.run_folder, record, data)

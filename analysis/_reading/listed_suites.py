@@ -9,7 +9,7 @@ from statistics import median
 
 import numpy as np
 
-from .._suites import COCO_SUITES
+from .._suites import COCO_SUITES, listed_suite
 from .._suites.listed import ListedProblem, ListedSuite
 from .._suites.suite import Array, Suite
 from .changes import changes_of_suite
@@ -80,7 +80,7 @@ def _undescribed(sources: Sequence[Source]) -> ListedSuite:
         )
         for function, title in sources[0].titles.items()
     }
-    return ListedSuite(sources[0].suite, problems, _identity(sources[0]))
+    return listed_suite(sources[0].suite, problems, _identity(sources[0]))
 
 
 def _described(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
@@ -121,4 +121,4 @@ def _described(sources: Sequence[Source], warnings: list[str]) -> ListedSuite:
         )
     if noisy:
         warnings.append(f"noisy problems are scored by their luckiest values: {', '.join(noisy)}")
-    return ListedSuite(sources[0].suite, problems, _identity(sources[0]))
+    return listed_suite(sources[0].suite, problems, _identity(sources[0]))

@@ -155,7 +155,9 @@ class Loader:
 
 def _refusal(suites: set[str]) -> str:
     if suites == {LISTED}:
-        return f"logs of more-wild or of your own problems, which need their {MANIFEST}"
+        return (
+            f"logs of listed problems, such as more-wild or your own, which need their {MANIFEST}"
+        )
     return f"logs of {', '.join(sorted(suites))}; plot-suite reads {', '.join(COCO_SUITES)}"
 
 

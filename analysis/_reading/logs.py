@@ -181,7 +181,7 @@ def _suite_of(settings: dict[str, str]) -> str:
     if settings.get("maximization", "f").lower().startswith("t"):
         return f"{settings.get('suite', 'unnamed')} (maximized)"
     if "suite" in settings:
-        return settings["suite"].lower()
+        return settings["suite"].lower().replace("sbox-cost", "bbob-boxed")  # its earlier name
     if "indicator" in settings or "function" in settings:  # old logs do not name their suite
         return "bbob-biobj"
     function = settings.get("funcid", "")

@@ -75,6 +75,7 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         folders=first.folders + (second.folders if new else ()),
         infos=first.infos | second.infos,
         requested=first.requested | second.requested,
+        rounds=first.rounds | {p: own for p, own in second.rounds.items() if p in new},
         points=second.points | first.points,
         failed=first.failed | (second.failed & new),
         cpu_seconds={} if published_runs else seconds,

@@ -21,11 +21,20 @@ def about_published_runs(solvers: Sequence[SolverData]) -> Iterator[str]:
         )
 
 
+def about_rounds(solvers: Sequence[SolverData]) -> Iterator[str]:
+    if solvers[0].unit == "rounds":
+        yield (
+            "Every budget and running time here counts rounds in place of evaluations. A round is "
+            "the points that a solver evaluates side by side: at most q, where its name gives one."
+        )
+
+
 def about_budgets(
     solvers: Sequence[SolverData], dimensions: Sequence[int], last: float
 ) -> Iterator[str]:
     for data in solvers:
-        if data.study and (budget := max(data.budgets.values())) < last:
+        is_by_design = data.unit == "rounds" and data.batch > 1
+        if data.study and (budget := max(data.budgets.values())) < last and not is_by_design:
             yield f"{data.name} was run to {budget:g}n, and has no scores after that"
         for n in (n for n in dimensions if not data.study and n in data.longest):
             if data.longest[n] < 0.95 * last:

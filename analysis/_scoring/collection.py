@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from .._reading.data import SolverData
 from .._reading.layouts import Layout, study_layout
 from .._reading.loading import Loader
 from .._reading.matching import matched
+from .._reading.rounds import in_rounds
 from .._reading.shards import combined
 from .._reading.shipped import read_shipped
 from .._suites.bbob import BBOB
@@ -31,6 +32,7 @@ class Options:
     with_archive: bool = False
     budget: float | None = None
     against: str | None = None
+    in_rounds: bool = False
     preliminary: str = ""  # while more runs are to come, the problems that these cover
 
 
@@ -52,7 +54,8 @@ class _Group:
     @property
     def layout(self) -> Layout:
         own = study_layout(self.study)
-        return own if self.is_on_own_suite else Layout(leaders=own.leaders)
+        is_usual = self.is_on_own_suite and self.solvers[0].unit == "evaluations"
+        return own if is_usual else Layout(leaders=own.leaders)
 
 
 class Collection:
@@ -68,6 +71,11 @@ class Collection:
         loader = Loader(Path(scratch))
         published = None if options.against is None else read_shipped(options.against)
         loaded = loader.load(*paths, like=published.suite if published else None)
+        if options.in_rounds:
+            loaded = list(map(in_rounds, loaded))
+            published = published and replace(
+                published, solvers=[*map(in_rounds, published.solvers)]
+            )
         groups = _grouped(loaded, options.by_study)
         for group in groups:
             if not any(data.cells for data in group.solvers):

@@ -13,6 +13,7 @@ from .effects import effect_sentences, effect_table, sweeps_in
 from .ranks import rank_table
 from .runs import best_value_table, ert_table
 from .scores import Score, areas_of, estimate, ranking_score, scores_of
+from .speedups import speedup_sentences, speedup_table
 from .standing import (
     leader_sentences,
     overview,
@@ -49,6 +50,7 @@ class Comparison:
         self.notes = [
             *cautions.about_published_runs(solvers),
             *cautions.about_tolerances(self.suite),
+            *cautions.about_rounds(solvers),
         ]
         self.warnings = [
             *cautions.about_problems(solvers, sorted({n for data in own for n in data.dimensions})),
@@ -106,6 +108,10 @@ class Comparison:
         return effect_table(self.solvers, self.dimensions, self.areas)
 
     @cached_property
+    def speedup_table(self) -> Table:
+        return speedup_table(self.solvers, self.dimensions)
+
+    @cached_property
     def standings(self) -> dict[str, Table]:
         """The leads of the study's own solver over each rival, if it has one, by a file's name."""
         leaders = [data for data in self.solvers if data.name in self.layout.leaders]
@@ -134,6 +140,7 @@ class Comparison:
             "ert": ert_table(self.solvers, self.suite.usual_targets),
         }
         optional = {"ranks": self.rank_table, "effects": self.effect_table}
+        optional["speed-ups"] = self.speedup_table
         return tables | {name: table for name, table in optional.items() if len(table)}
 
     @cached_property
@@ -149,7 +156,9 @@ class Comparison:
 
     def opening(self) -> Iterator[str]:
         """The few sentences with which its page starts."""
-        if self.areas and len(self.effect_table):
+        if len(self.speedup_table):
+            yield from speedup_sentences(self.speedup_table)
+        elif self.areas and len(self.effect_table):
             yield from effect_sentences(self.effect_table, next(iter(self.areas)))
         elif not self.findings:
             score = ranking_score(self.scores, self.suite, self.budget) or next(

@@ -19,7 +19,7 @@ _Runs = list[tuple[int, Trajectory]]
 def run_table(solvers: Sequence[SolverData]) -> Table:
     rows = [
         _head(data, key)
-        | {"instance": instance, "evaluations": int(run.length)}
+        | {"instance": instance, data.unit: int(run.length)}
         | {"best": _shown(data, key[1], run.best), "failed": (*key, instance) in data.failed}
         | _problem(data, key[1])
         for data, key, runs in _by_function(solvers)
@@ -35,7 +35,7 @@ def trajectory_table(solvers: Sequence[SolverData]) -> Table:
         evaluations += [run.evaluations for _, run in runs]
         bests += [data.suite.sign(key[1]) * run.bests for _, run in runs]
     table = pd.DataFrame(heads).loc[np.repeat(range(len(heads)), list(map(len, bests)))]
-    table.insert(4, "evaluations", np.concatenate(evaluations).astype(int))
+    table.insert(4, solvers[0].unit, np.concatenate(evaluations).astype(int))
     table.insert(5, "best", np.concatenate(bests))
     return table.reset_index(drop=True)
 
@@ -64,7 +64,8 @@ def ert_table(solvers: Sequence[SolverData], targets: Sequence[float]) -> Table:
         hits = np.array([run.hits(levels) for _, run in runs])
         spent = np.minimum(hits, np.array([[run.length] for _, run in runs]))
         costs, shares = (
-            data.cells[key].by_instance(a)[1].mean(axis=0) for a in (spent, 1.0 * (hits < np.inf))
+            data.cells[key].by_instance(a)[1].mean(axis=0)
+            for a in (spent, (hits < np.inf).astype(float))
         )
         for target, cost, share, count in zip(
             targets, costs, shares, (hits < np.inf).sum(axis=0), strict=True

@@ -1,9 +1,26 @@
 """What a report must know of each suite, one file each. suite.py says what that is."""
 
+from collections.abc import Mapping
+
+from .basins import Basins
 from .bbob import BBOB
+from .bbob_boxed import BbobBoxed
 from .bbob_constrained import BbobConstrained
+from .bbob_largescale import BbobLargescale
 from .bbob_mixint import BbobMixint
 from .bbob_noisy import BbobNoisy
+from .cutest import Cutest
+from .listed import ListedProblem, ListedSuite
+from .more_wild import MoreWild
+from .tuning import Tuning
 
-# A listed suite is made from its runs, since its targets may depend on them.
-COCO_SUITES = {suite.name: suite for suite in (BBOB, BbobNoisy(), BbobMixint(), BbobConstrained())}
+COCO_SUITES = {
+    suite.name: suite
+    for suite in (BBOB, BbobNoisy(), BbobMixint(), BbobConstrained(), BbobBoxed(), BbobLargescale())
+}
+_LISTED = {"more-wild": MoreWild, "basins": Basins, "tuning": Tuning, "cutest": Cutest}
+
+
+def listed_suite(name: str, problems: Mapping[int, ListedProblem], identity: str) -> ListedSuite:
+    """A listed suite is made from its runs, since its targets may depend on them."""
+    return _LISTED.get(name, ListedSuite)(name, problems, identity)

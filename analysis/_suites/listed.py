@@ -32,7 +32,7 @@ class ListedSuite(Suite):
     dimensions = (POOLED,)
     instances_are_seeds = True
     kinds = {f"D{k}": Kind(f"tau = 1e-{k}", f"share solved to 1e-{k}") for k in _DIGITS}
-    shown_kinds = tuple(kinds)
+    shown_kinds: tuple[str, ...] = tuple(kinds)
     kinds |= {_FINE: Kind("31 tolerances from 1e-1 to 1e-7", "share of the 31 tolerances")}
     areas = {"area": _FINE}
     usual_targets = tuple(10.0**-k for k in _DIGITS)
@@ -45,16 +45,14 @@ class ListedSuite(Suite):
         self.name = self.title = name
         self.problems, self.identity = problems, identity
         self.function_names = {function: each.name for function, each in problems.items()}
-        titles = {
-            f: ("even-numbered", "odd-numbered")[f % 2]
-            if name == "more-wild"
-            else f"{each.dimension} variables"
-            for f, each in problems.items()
-        }
+        titles = {f: self.group_of(f, each) for f, each in problems.items()}
         self.groups = {"all": Group("all problems", self.functions)} | {
             title: Group(title, tuple(f for f in titles if titles[f] == title))
             for title in titles.values()
         }
+
+    def group_of(self, function: int, problem: ListedProblem) -> str:
+        return f"{problem.dimension} variables"
 
     def shown_dimension(self, dimension: int) -> str:
         return "all"

@@ -64,7 +64,7 @@ class CocoppFigures:
     def _orders_for(self, comparison: Comparison) -> Iterator[cocopp_ertd.Order]:
         suite, prefix = comparison.suite, prefix_of(comparison)
         solvers = [data for data in comparison.drawn if data.folders]  # the others have no logs
-        if suite.name not in COCO_SUITES:
+        if suite.name not in COCO_SUITES or comparison.solvers[0].unit == "rounds":
             return
         own = [data for data in solvers if data.name not in ARCHIVE] or solvers
         ran = sorted({key for data in own for key in data.cells})

@@ -10,6 +10,7 @@ from urllib.parse import quote
 from .._drawing.figures import Picture
 from .._scoring.cautions import about_published_runs
 from .._scoring.claims import MARGIN
+from .._scoring.speedups import ALL_TARGETS
 from .._scoring.summary import PUBLISHED_MARK, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import RULE_TITLES
@@ -138,7 +139,11 @@ def _study(section: Section, report: Report) -> Iterator[str]:
     yield from map(note, (*report.warnings, *section.warnings))
     yield _picture(first, report, "first")
     scores = grid(for_reading(tables["scores"]), score_columns(tables["scores"]))
-    yield folded("The scores of all solvers", scores) if "effects" in tables else scores
+    if (speedups := tables.get("speed-ups")) is not None:
+        yield grid(for_reading(speedups[speedups["target"] == ALL_TARGETS].drop(columns="target")))
+        yield folded("The speed-up to each target", grid(for_reading(speedups)))
+    is_long = tables.keys() & {"effects", "speed-ups"}
+    yield folded("The scores of all solvers", scores) if is_long else scores
     method = " ".join([comparison.suite.method, _METHOD, *comparison.notes])
     yield f'<p class="method">{escape(method)}</p>'
     if others or section.by_cocopp:

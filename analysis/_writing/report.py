@@ -52,6 +52,8 @@ def _try_cocopp(collection: Collection, out: Path) -> list[str]:
     if len(suites) > 1 or not suites <= COCO_SUITES.keys():
         names = ", ".join(sorted(suites))
         return [f"cocopp's report is of one COCO suite; these runs are on {names}"]
+    if collection.options.in_rounds:
+        return ["cocopp's report counts evaluations, and cannot count rounds"]
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
     try:
         write_full_report(combined(collection.solvers), out)

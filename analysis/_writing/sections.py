@@ -9,12 +9,18 @@ from .._drawing.figures import Painter, Picture
 from .._drawing.files import Gallery
 from .._drawing.labels import readable, short_labels
 from .._drawing.ranks import save_ranks
+from .._drawing.speedups import save_speedups
 from .._drawing.winners import save_winners
 from .._reading.data import SolverData
 from .._scoring.comparison import Against, Comparison
 from .._scoring.tables import Table
 from .._suites.listed import POOLED
 from .table_files import write_csv, write_latex
+
+_SPEEDUPS = (
+    "What batches gain and cost. The speed-up is over the targets that a solver reached both ways, "
+    "with its 95% interval over the functions. The grey line is a perfect one."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +61,9 @@ def write_section(comparison: Comparison, out: Path, gallery: Gallery) -> Sectio
         prefix=prefix,
     )
     pictures = [*_effects(comparison, gallery), *(own := list(painter.study_figures()))]
+    if len(speedups := comparison.speedup_table):
+        save_speedups(speedups, painter.looks, gallery, f"{prefix}speed-ups")
+        pictures.insert(0, Picture(f"{prefix}speed-ups", _SPEEDUPS))
     if layout.repeats or not (prefix and own):
         pictures.append(painter.overall())
     if isinstance(comparison, Against):

@@ -65,6 +65,10 @@ def study_of(request: Request, warn: Warn, published: Archive | None = None) -> 
         raise UsageError(
             "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
         )
+    if request["batch"] is not None:  # it replaces the sizes that the study's solvers have
+        entries = [replace(e, batches=()) if e.solver.batch == 1 else e for e in entries]
+    entries = list(replace(study, entries=tuple(entries)).in_batches().entries)
+    require_few_enough(len(entries))
 
     def lack_of(entry: Entry) -> str | None:
         message, jobs = entry.solver.missing_package(), replace(study, entries=(entry,)).jobs()
@@ -88,15 +92,15 @@ def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
     is_one = isinstance(solvers, str) or not isinstance(solvers, Iterable)
     for given in [solvers] if is_one else solvers:
         if isinstance(given, str):
-            name = given.strip().lower()
-            own = [
-                e
-                for e in study.entries
-                if name and name in (e.solver.name.lower(), e.solver.sweep.lower())
-            ]
+            own = _named(given, study) or _named(given, study.in_batches())
             yield from own or [Entry(solver_from_flag(given, Path.cwd()))]
         else:
             yield Entry(resolve_solver(given, Path.cwd()))
+
+
+def _named(text: str, study: Study) -> list[Entry]:
+    name, entries = text.strip().lower(), study.entries
+    return [e for e in entries if name and name in (e.solver.name.lower(), e.solver.sweep.lower())]
 
 
 def execution_of(request: Request, warn: Warn) -> Execution:

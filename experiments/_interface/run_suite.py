@@ -25,6 +25,7 @@ def run_suite(
     seed: int | None = None,
     box: tuple[float, float] | None = None,
     stop_at_target: bool | None = None,
+    batch: Numbers | None = None,
     out: Place | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
@@ -61,6 +62,8 @@ def run_suite(
         seed: Every job's seed comes from this and its problem. By default, 0.
         box: The range of every variable, on BBOB.
         stop_at_target: End each run at the suite's final target.
+        batch: How many points a solver may evaluate as one round. With several sizes, each solver
+            runs once for each.
         out: The run folder. By default, results/STUDY or results/run.
         jobs: How many run at once. By default, one for each core.
         timeout: Fail a job that takes more than so many seconds.

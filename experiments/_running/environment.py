@@ -14,6 +14,7 @@ from typing import Any
 _PACKAGES = (
     "trego", "numpy", "scipy", "numba", "coco-experiment", "joblib",
     "cma", "PyBADS", "PyNomadBBO", "egobox", "Py-BOBYQA", "optuna", "optimagic",
+    "torch", "botorch", "optiprofiler", "scikit-learn",
 )  # fmt: skip
 
 

@@ -68,6 +68,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
             xs=to_user(xs),
             fs=fs,
             gs=gs,
+            rounds=objective.rounds() if job.solver.batch > 1 else None,
             returned=None if returned is None else to_user(objective.inside(returned)),
             start_value=problem.start_value,
             solver_seed=seed,
@@ -89,6 +90,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         objective = Objective(
             problem,
             budget,
+            batch=job.solver.batch,
             stops_at_target=protocol.stop_at_target,
             when_evaluated=tracer.note,
             when_spent=when_spent,

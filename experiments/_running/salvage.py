@@ -14,7 +14,7 @@ from .environment import environment
 from .sandbox import leave
 
 _HEAD = struct.Struct("dd")  # the start value, and the number of constraints
-_ROW = struct.Struct("dd")  # the CPU time and the value; the point and its constraints follow
+_ROW = struct.Struct("ddd")  # the CPU time, the value, and 1 if it opens a round; x and g follow
 
 
 class Tracer:
@@ -24,9 +24,10 @@ class Tracer:
         self._started = time.process_time()
         self.cpu_times: list[float] = []  # spent by each evaluation
 
-    def note(self, x: Array, value: float, gs: Array | None) -> None:
+    def note(self, x: Array, value: float, gs: Array | None, opens_round: bool) -> None:
         self.cpu_times.append(seconds := time.process_time() - self._started)
-        leave(_ROW.pack(seconds, value) + x.tobytes() + (b"" if gs is None else gs.tobytes()))
+        head = _ROW.pack(seconds, value, opens_round)
+        leave(head + x.tobytes() + (b"" if gs is None else gs.tobytes()))
 
 
 def salvaged(job: Job, trail: bytes) -> Run | None:
@@ -34,12 +35,14 @@ def salvaged(job: Job, trail: bytes) -> Run | None:
     if len(trail) <= _HEAD.size:
         return None
     (start, constraints), n = _HEAD.unpack_from(trail), job.dimension
-    rows = np.frombuffer(trail, offset=_HEAD.size).reshape(-1, 2 + n + int(constraints))
+    rows = np.frombuffer(trail, offset=_HEAD.size).reshape(-1, 3 + n + int(constraints))
+    rounds = np.diff(np.flatnonzero(rows[:, 2]), append=len(rows)).tolist()
     return Run(
         job=job.describe(),
-        xs=job.protocol.suite.to_user(job.function, rows[:, 2 : 2 + n]),
+        xs=job.protocol.suite.to_user(job.function, rows[:, 3 : 3 + n]),
         fs=rows[:, 1],
-        gs=rows[:, 2 + n :],
+        gs=rows[:, 3 + n :],
+        rounds=rounds if job.solver.batch > 1 else None,
         start_value=None if math.isnan(start) else start,
         solver_seed=job.seed,
         cpu_seconds=float(rows[-1, 0]),

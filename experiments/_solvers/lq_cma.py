@@ -1,8 +1,11 @@
 """lq-CMA-ES (Hansen, GECCO 2019) from the package cma, alone and after SLSQP."""
 
+import math
 import warnings
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -13,7 +16,9 @@ from .scipy_methods import Scaled, slsqp_once
 
 
 def lq_cma(objective: Objective, bounds: Array, budget: int, seed: int) -> Array | None:
-    objective(start := common_start(objective, bounds))
+    start = common_start(objective, bounds)
+    if objective.batch == 1:  # otherwise it joins the first round
+        objective(start)
     return _starting_at(start, objective, bounds, seed)
 
 
@@ -41,9 +46,11 @@ def _starting_at(first: Array, objective: Objective, bounds: Array, seed: int) -
             options["CMA_stds"] = stretches(bounds)
         if objective.integrality.any():
             options["integer_variables"] = np.flatnonzero(objective.integrality).tolist()
-        with suppress(BudgetSpent):
+        if (size := objective.batch) > 1:  # the least number of whole rounds that holds the usual
+            options["popsize"] = size * math.ceil(int(4 + 3 * math.log(len(bounds))) / size)
+        with suppress(BudgetSpent), _in_rounds(objective, first) as function:
             cma.fmin_lq_surr2(
-                objective,
+                function,
                 lambda: starts.pop() if starts else rng.uniform(*plausible(bounds)),
                 step_size(bounds),
                 options,
@@ -53,3 +60,30 @@ def _starting_at(first: Array, objective: Objective, bounds: Array, seed: int) -
         return best_of(list(means.values()))
 
     return restarting(search, objective, bounds, seed, first=first)
+
+
+@contextmanager
+def _in_rounds(objective: Objective, first: Array) -> Iterator[Callable[[Array], float]]:
+    """cma evaluates a population's points one by one, in its model's order, until it trusts that.
+
+    With a batch, it goes down the same order by whole rounds. Gives the function for it to call.
+    """
+    from cma.fitness_models import SurrogatePopulation
+
+    values: dict[bytes, float] = {}
+
+    class Manager(SurrogatePopulation.EvaluationManager):  # type: ignore[misc]
+        def eval_sequence(self, number: int, function: Any, add: Any, order: Any = None) -> None:
+            places = range(len(self)) if order is None else order
+            waiting = [self.X[i] for i in places if not self.evaluated[i]]
+            extra = [] if objective.fs else [first]
+            rounds = math.ceil((max(number - self.evaluations, 1) + len(extra)) / objective.batch)
+            xs = [*extra, *waiting][: rounds * objective.batch]
+            values.update(zip((x.tobytes() for x in xs), objective(np.array(xs)), strict=True))
+            super().eval_sequence(self.evaluations + len(xs) - len(extra), function, add, order)
+
+    if objective.batch == 1:
+        yield objective
+        return
+    with mock.patch.object(SurrogatePopulation, "EvaluationManager", Manager):
+        yield lambda x: values[x.tobytes()]

@@ -47,15 +47,19 @@ class _OnlyValue(float):
 
 
 class Objective:
-    """Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints` and `remaining`."""
+    """Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints` and `remaining`.
+
+    They may read `batch` too: so many points count as one round, if they come as rows of one array.
+    """
 
     def __init__(
         self,
         problem: OpenProblem,
         budget: int,
         *,
+        batch: int = 1,
         stops_at_target: bool = False,
-        when_evaluated: Callable[[Array, float, Array | None], None] = lambda x, value, gs: None,
+        when_evaluated: Callable[[Array, float, Array | None, bool], None] = lambda *_: None,
         when_spent: Callable[[int], None] = lambda refusals: None,
         when_forked: Callable[[], None] = lambda: None,
     ) -> None:
@@ -68,6 +72,8 @@ class Objective:
         if problem.integrality is not None:
             self.integrality[:] = problem.integrality
         self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
+        self.batch = self._batch = batch
+        self._rounds: list[int] = []
         self.xs: list[Array] = []
         self.fs: list[float] = []
         self._gs: list[Array] = []
@@ -100,8 +106,8 @@ class Objective:
                 self._refuse()
             asked = np.asarray(x, dtype=float)
             if asked.ndim != 2 or asked.shape[1] != self._low.size:
-                return self._evaluate(asked.ravel())
-            answers = [self._evaluate(row) for row in asked]
+                return self._evaluate(asked.ravel(), opens_round=True)
+            answers = [self._evaluate(x, i % self._batch == 0) for i, x in enumerate(asked)]
         if self.outcome_constraints:
             gs = np.reshape([g for _, g in answers], (-1, self.outcome_constraints))
             return np.array([value for value, _ in answers]), gs
@@ -141,7 +147,13 @@ class Objective:
     def evaluations(self) -> Evaluations:
         with self._lock:
             gs = np.array(self._gs).reshape(len(self.fs), self.outcome_constraints)
-            return Evaluations(np.array(self.xs), np.array(self.fs), gs)
+            xs = np.reshape(self.xs, (-1, self._low.size))
+            return Evaluations(xs, np.array(self.fs), gs)
+
+    def rounds(self) -> list[int]:
+        """How many points each had."""
+        with self._lock:
+            return list(self._rounds)
 
     def notes(self) -> list[str]:
         """What a reader of this run should know."""
@@ -157,7 +169,7 @@ class Objective:
             point[self._integers] = np.rint(point[self._integers])
         return point
 
-    def _evaluate(self, asked: Array) -> Any:
+    def _evaluate(self, asked: Array, opens_round: bool) -> Any:
         if not self.remaining:
             self._refuse()
         if asked.shape != self._low.shape:
@@ -174,9 +186,11 @@ class Objective:
         value = float(answer[0] if count else answer)
         self.xs.append(point)
         self.fs.append(value)
+        self._rounds += [0] * opens_round
+        self._rounds[-1] += 1
         if count:
             self._gs.append(answer[1].copy())
-        self._when_evaluated(point, value, answer[1] if count else None)
+        self._when_evaluated(point, value, answer[1] if count else None, opens_round)
         if self._stops_at_target and self._is_solved(value):
             self._budget = len(self.fs)
         if not self.remaining:

@@ -8,7 +8,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
@@ -21,35 +21,7 @@ from .._trego import NAMES, revision_of, stored_settings, variant_named, warm_up
 from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .own import own_solver
-
-
-@dataclass(frozen=True)
-class _BuiltIn:
-    function: str
-    module: str | None = None  # of the optional package
-    requirement: str | None = None
-    _: KW_ONLY
-    supports: tuple[Feature, ...] = ()
-    revision: int = 1  # raise it whenever the solver's points change
-
-
-_EVERYTHING: tuple[Feature, ...] = ("noise", "integers", "constraints")
-_BUILT_IN = {
-    "random": _BuiltIn("basic:random_search", supports=_EVERYTHING),
-    "nomad": _BuiltIn("nomad:nomad", "PyNomad", "PyNomadBBO", supports=("integers", "constraints")),
-    "lq-cma": _BuiltIn("lq_cma:lq_cma", "cma", "cma", supports=("noise", "integers"), revision=2),
-    "slsqp-lq-cma": _BuiltIn("lq_cma:slsqp_lq_cma", "cma", "cma"),
-    "bads": _BuiltIn("bads:bads", "pybads", "PyBADS", supports=("noise",)),
-    "bobyqa": _BuiltIn("bobyqa:bobyqa", "pybobyqa", "Py-BOBYQA", supports=("noise",)),
-    "cobyqa": _BuiltIn("scipy_methods:cobyqa", supports=("constraints",)),
-    "cobyla": _BuiltIn("scipy_methods:cobyla", supports=("constraints",)),
-    "slsqp": _BuiltIn("scipy_methods:slsqp", supports=("constraints",)),
-    "tpe": _BuiltIn("tpe:tpe", "optuna", "optuna", supports=_EVERYTHING),
-    "egobox": _BuiltIn(
-        "egobox_trego:egobox_trego", "egobox", "egobox", supports=("integers", "constraints")
-    ),
-    "turbo": _BuiltIn("turbo:turbo"),
-}
+from .rivals import RIVALS
 
 
 @dataclass(frozen=True)
@@ -62,6 +34,7 @@ class Solver:
     is_on_plain_suite: bool = True
     sweep: str = ""  # the name of the sweep that it is a part of
     swept: Mapping[str, Any] = field(default_factory=dict)
+    batch: int = 1  # the points of a round
 
     @cached_property
     def revision(self) -> int:
@@ -72,16 +45,24 @@ class Solver:
             return revision_of(
                 Settings.of(self.options.get("variant", "plus")), is_plain=self.is_on_plain_suite
             )
-        return _BUILT_IN[self.target].revision if self.kind == "built-in" else 1
+        return RIVALS[self.target].revision if self.kind == "built-in" else 1
 
     def on(self, suite: Suite) -> "Solver":
         """Its revision may depend on what the suite asks of it."""
         features = {feature for f in suite.functions for feature in suite.features(f)}
         return replace(self, is_on_plain_suite=features <= {"integers"})
 
+    def in_batches_of(self, size: int) -> "Solver":
+        """The size becomes a part of its name, and of its sweep's."""
+        if size == 1:
+            return self
+        suffix = f" q={size}"
+        sweep = self.sweep and self.sweep + suffix
+        return replace(self, name=self.name + suffix, sweep=sweep, batch=size)
+
     def supports(self, feature: Feature) -> bool:
         """The user's own solver is taken at its word."""
-        return self.kind != "built-in" or feature in _BUILT_IN[self.target].supports
+        return self.kind != "built-in" or feature in RIVALS[self.target].supports
 
     @property
     def has_functions_name(self) -> bool:
@@ -103,7 +84,8 @@ class Solver:
     @property
     def ignores_budget(self) -> bool:
         """Whether a run is always the start of one with a larger budget."""
-        return self.kind == "variant" or (self.kind, self.target) == ("built-in", "random")
+        is_random = (self.kind, self.target) == ("built-in", "random")
+        return (self.kind == "variant" or is_random) and self.batch == 1
 
     @property
     def source_sha256(self) -> str | None:
@@ -111,27 +93,26 @@ class Solver:
 
     def describe(self) -> dict[str, Any]:
         """The settings that must not change within a run folder."""
-        return {"kind": self.kind, "target": self.target, "options": dict(self.options)}
+        described = {"kind": self.kind, "target": self.target, "options": dict(self.options)}
+        return described | ({"batch": self.batch} if self.batch > 1 else {})
 
     def missing_package(self) -> str | None:
         """What to tell the user if the solver's optional package is absent."""
-        needs = _BUILT_IN[self.target] if self.kind == "built-in" else None
-        if not needs or not needs.module or importlib.util.find_spec(needs.module):
+        needs = RIVALS[self.target].packages if self.kind == "built-in" else {}
+        absent = [name for module, name in needs.items() if not importlib.util.find_spec(module)]
+        if not absent:
             return None
-        return f"{self.name} needs the package {needs.requirement}: pip install {needs.requirement}"
+        packages = f"package{'s' * (len(absent) > 1)} {' and '.join(absent)}"
+        return f"{self.name} needs the {packages}: pip install {' '.join(absent)}"
 
     def load(self) -> Callable[..., object]:
         if self.code:
             return own_solver(self.code, self.options)
         if self.kind == "variant":
             return partial(_built_in("basic:trego_variant"), **self.options)
-        if package := _BUILT_IN[self.target].module:
-            importlib.import_module(package)  # now, so that no run is charged for it
-        return partial(_built_in(_BUILT_IN[self.target].function), **self.options)
-
-
-def rivals_supporting(feature: Feature) -> list[str]:
-    return [name for name, rival in _BUILT_IN.items() if feature in rival.supports]
+        for module in RIVALS[self.target].packages:
+            importlib.import_module(module)  # now, so that no run is charged for it
+        return partial(_built_in(RIVALS[self.target].function), **self.options)
 
 
 def check_solver(solver: Solver) -> None:
@@ -176,12 +157,12 @@ def resolve_solver(
         kind: Literal["module", "file"] = "module" if code.source is None else "file"
         return Solver(name or code.function_name, kind, code.target, options, code)
     lowered = reference.lower()
-    if lowered in _BUILT_IN:
+    if lowered in RIVALS:
         return Solver(name or lowered, "built-in", lowered, options)
     try:
         canonical, settings = variant_named(reference)
     except ValueError:
-        raise unknown("solver", reference, [*NAMES, *_BUILT_IN, "file.py:function"]) from None
+        raise unknown("solver", reference, [*NAMES, *RIVALS, "file.py:function"]) from None
     valid = list(stored_settings(settings))
     options = {key.lower(): value for key, value in options.items()}
     for key in options.keys() - valid:

@@ -11,7 +11,7 @@ from .._suites.suite import Evaluations, ProblemId
 from .._trego import Array, DamagedFileError, pack, unpack
 
 # Format 2 added gs, returned and start_value, and the job's suite and revision. Format 3 added
-# sources and journal.
+# sources, journal and rounds.
 FORMAT = 3
 _KIND = "trego run"
 
@@ -22,6 +22,7 @@ class Run:
     xs: Array
     fs: Array
     gs: Array  # a column for each constraint
+    rounds: list[int] | None = None  # the points in each, of a solver that was given batches
     returned: Array | None = None  # the point that the solver recommends
     start_value: float | None = None
     solver_seed: int
@@ -54,6 +55,7 @@ def packed(run: Run) -> bytes:
         "environment": run.environment,
         "returned": None if run.returned is None else run.returned.tolist(),
         "start_value": run.start_value,
+        "rounds": run.rounds,
         "sources": run.sources,
         "journal": None if run.journal is None else run.journal.decode(errors="replace"),
     }
@@ -69,6 +71,7 @@ def read_run(path: Path) -> Run:
             xs=arrays["xs"],
             fs=arrays["fs"],
             gs=arrays.get("gs", np.empty((len(arrays["fs"]), 0))),
+            rounds=header.get("rounds"),
             returned=np.array(header["returned"]) if header.get("returned") else None,
             start_value=header.get("start_value"),
             solver_seed=header["solver_seed"],

@@ -1,5 +1,6 @@
 """What the manifest says of a solver's logs, gathered from its runs."""
 
+from itertools import groupby
 from typing import Any
 
 from .._suites.suite import ProblemId, Suite
@@ -25,6 +26,9 @@ def add_to_summary(summary: dict[str, Any], run: Run) -> None:
     summary["notes"] += [f"f{function} i{instance} {dimension}-D: {note}" for note in run.notes]
     if run.environment not in summary["environments"]:
         summary["environments"].append(run.environment)
+    if run.rounds:  # as pairs of a size, and how many rounds in a row had it
+        sizes = [n for size, own in groupby(run.rounds) for n in (size, len(list(own)))]
+        summary.setdefault("rounds", []).append([*run.problem, *sizes])
     if (start := run.start_value) is not None:
         summary.setdefault("start_values", {}).setdefault(str(function), start)
         low, high = summary.setdefault("start_ranges", {}).get(str(function), (start, start))

@@ -9,7 +9,7 @@ from .._errors import UsageError
 from .._suites.suite import Suite
 
 SELECTION_KEYS = ("dimensions", "functions", "instances")
-_INSTANCES = range(1, 100_001)
+_INSTANCES, _BATCHES = range(1, 100_001), range(1, 1025)
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,11 @@ def parse_selection(values: Mapping[str, object], suite: Suite) -> dict[str, tup
     """Those of the selection's keys that are among the values."""
     choices = zip(SELECTION_KEYS, (suite.dimensions, suite.functions, _INSTANCES), strict=True)
     return {key: _numbers(key, values[key], valid) for key, valid in choices if key in values}
+
+
+def parse_batches(values: Mapping[str, object]) -> tuple[int, ...]:
+    """Their sizes, if the values have any."""
+    return _numbers("batch", values["batch"], _BATCHES) if "batch" in values else ()
 
 
 def _numbers(key: str, value: object, choices: Sequence[int]) -> tuple[int, ...]:

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from .._errors import UsageError
-from .._solvers.registry import Solver, rivals_supporting
+from .._solvers.registry import Solver
+from .._solvers.rivals import rivals_supporting
 from .._suites.suite import Suite
 from .._trego import MAX_DIMENSION, MAX_POINTS
 from .job import Job, Protocol
-from .selection import Selection
+from .selection import Selection, parse_batches
 
 MAX_JOBS = 2_000_000
 MAX_BUDGET = 100_000
@@ -22,6 +23,7 @@ MAX_BUDGET = 100_000
 class Entry:
     solver: Solver
     limits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # for a slow solver
+    batches: tuple[int, ...] = ()  # in place of the study's
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Study:
     entries: tuple[Entry, ...]
     selection: Selection
     protocol: Protocol
+    batches: tuple[int, ...] = (1,)
 
     def __post_init__(self) -> None:
         bound = (replace(e, solver=e.solver.on(self.protocol.suite)) for e in self.entries)
@@ -54,7 +57,19 @@ class Study:
             protocol = replace(protocol, box=_box(values["box"]))
         if "stop_at_target" in values:
             protocol = replace(protocol, stop_at_target=_truth("stop_at_target", values))
-        return replace(self, selection=self.selection.updated(values, suite), protocol=protocol)
+        selection, batches = self.selection.updated(values, suite), parse_batches(values)
+        return replace(
+            self, selection=selection, protocol=protocol, batches=batches or self.batches
+        )
+
+    def in_batches(self) -> "Study":
+        """With a solver of its own for each size of batch."""
+        entries = (
+            Entry(entry.solver.in_batches_of(size), entry.limits, (1,))
+            for entry in self.entries
+            for size in entry.batches or self.batches
+        )
+        return replace(self, entries=tuple(entries))
 
     def problems_of(self, entry: Entry) -> list[Selection]:
         return self.selection.limited_to(entry.limits).parts(self.protocol.suite)
@@ -108,6 +123,11 @@ class Study:
                     f"{solver.name} has no support for {feature}, which {suite.name} needs; "
                     f"the rivals that have are {', '.join(rivals_supporting(feature))}"
                 )
+        if solver.batch > 1 and not solver.supports("batches"):
+            raise UsageError(
+                f"{solver.target} cannot choose several points at a time; "
+                f"the rivals that can are {', '.join(rivals_supporting('batches'))}"
+            )
         if solver.uses_our_gp and n > MAX_DIMENSION:
             raise UsageError(f"{solver.name} takes at most {MAX_DIMENSION} variables; got {n}")
         if solver.uses_our_gp and budget * n > MAX_POINTS:

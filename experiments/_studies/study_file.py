@@ -14,16 +14,16 @@ from .._errors import UsageError, unknown
 from .._solvers.registry import resolve_solver
 from .._suites import DEFAULT_SUITE, suite_named
 from .._suites.suite import Suite
-from .selection import SELECTION_KEYS, parse_selection
+from .selection import SELECTION_KEYS, parse_batches, parse_selection
 from .study import Entry, Study, whole_number
 from .toml_text import MAX_BYTES, parse_toml
 
 FORMAT = 1
 _KEYS = (
     "format", "suite", "solvers", *SELECTION_KEYS, "budget", "seed", "box", "stop_at_target",
-    "solver",
+    "batch", "solver",
 )  # fmt: skip
-_SOLVER_KEYS = ("use", "options", "sweep", *SELECTION_KEYS)
+_SOLVER_KEYS = ("use", "options", "sweep", "batch", *SELECTION_KEYS)
 _MOST_SOLVERS = 1000
 
 
@@ -68,7 +68,7 @@ def _parse(document: dict[str, Any], path: Path, asked: Suite | None) -> Study:
     entries = [entry for i, entry in enumerate(entries) if entry not in entries[:i]]
     if asked and asked.name != own.name:
         values = {k: v for k, v in values.items() if k not in (*SELECTION_KEYS, "box")}
-        entries = [Entry(entry.solver) for entry in entries]
+        entries = [replace(entry, limits={}) for entry in entries]
     return replace(Study.of(asked or own, path.stem).updated(values), entries=tuple(entries))
 
 
@@ -100,7 +100,8 @@ def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry
         solver = resolve_solver(
             chosen.pop("use", values.get("use", name)), base, title, options | chosen
         )
-        entries.append(Entry(replace(solver, sweep=name, swept=shown) if sweep else solver, limits))
+        solver = replace(solver, sweep=name, swept=shown) if sweep else solver
+        entries.append(Entry(solver, limits, parse_batches(values)))
     return entries
 
 

@@ -8,17 +8,25 @@ from typing import Any
 from .._errors import UsageError, unknown
 from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
+from .basins import Basins
 from .bbob import Bbob
+from .bbob_boxed import BbobBoxed
 from .bbob_constrained import BbobConstrained
+from .bbob_largescale import BbobLargescale
 from .bbob_mixint import BbobMixint
 from .bbob_noisy import BbobNoisy
+from .cutest import Cutest
 from .more_wild import MoreWild
 from .own import OwnSuite
 from .problem import Problem
 from .suite import Suite
+from .tuning import Tuning
 
 DEFAULT_SUITE = Bbob()
-_BUILT_IN: tuple[type[Suite], ...] = (Bbob, BbobNoisy, BbobMixint, BbobConstrained, MoreWild)
+_BUILT_IN: tuple[type[Suite], ...] = (
+    Bbob, BbobNoisy, BbobMixint, BbobConstrained, BbobBoxed, BbobLargescale,
+    MoreWild, Basins, Tuning, Cutest,
+)  # fmt: skip
 
 
 def suite_of(given: Any, base: Path) -> Suite:

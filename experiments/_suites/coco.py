@@ -23,7 +23,7 @@ _FAR = 1e3
 
 class CocoSuite(Suite):
     dimensions: tuple[int, ...] = (2, 3, 5, 10, 20, 40)
-    usual_dimensions = (5,)
+    usual_dimensions: tuple[int, ...] = (5,)
     usual_instances = tuple(range(1, 16))
 
     @contextmanager

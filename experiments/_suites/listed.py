@@ -1,4 +1,4 @@
-"""A suite that is a list of `Problem`s, numbered from 1. Its instances are repeats."""
+"""A suite that is a list of `Problem`s, numbered from 1. Its instances are mostly repeats."""
 
 import math
 import random
@@ -16,12 +16,11 @@ from .journal import Journal
 from .problem import Problem
 from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 
-_FINAL_TAU = 1e-7  # the last of the data profiles' tolerances
-
 
 class ListedSuite(Suite):
     usual_instances = tuple(range(1, 6))
     may_be_slow = True
+    final_share = 1e-7  # of the first gap: the last target, at which a run may stop
 
     def __init__(self) -> None:
         problems = self.problems()
@@ -34,6 +33,13 @@ class ListedSuite(Suite):
     @abstractmethod
     def problems(self) -> Sequence[Problem]:
         """Called again in each worker."""
+
+    def instance_of(self, problem: ProblemId) -> Problem:
+        return self.problems()[problem.function - 1]
+
+    def typical_value(self, function: int) -> float | None:
+        """From which the gap is measured, if not from the value at the start."""
+        return None
 
     def load(self) -> None:
         self.problems()
@@ -71,12 +77,12 @@ class ListedSuite(Suite):
     def open(
         self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
     ) -> Iterator[OpenProblem]:
-        given = self.problems()[problem.function - 1]
+        given = self.instance_of(problem)
         if _described(given) != self.describe(problem.function):
             raise ValueError(f"{self.name} must return the same problems each time it is called")
-        bounds = _to_solver(given, given.bounds.T).T
+        bounds = on_solvers_scales(given, given.bounds.T).T
         centre = np.where(given.integrality, np.rint(bounds.mean(axis=1)), bounds.mean(axis=1))
-        x0 = centre if given.x0 is None else _to_solver(given, given.x0)
+        x0 = centre if given.x0 is None else on_solvers_scales(given, given.x0)
         journal, call = journal or Journal(), partial(self._call, given)
         to_user = partial(_to_user, given.log_scale, given.bounds)
 
@@ -87,13 +93,14 @@ class ListedSuite(Suite):
         journal.verify(call, is_noisy=bool(given.noisy))
         random.seed(seed + 1)  # for a function that draws its noise from a global generator
         np.random.seed(seed + 1)
-        value, gs = journal.start(call, to_user(x0))
-        start = value if math.isfinite(value) and (gs <= given.tolerance).all() else None
+        if (start := self.typical_value(problem.function)) is None:
+            value, gs = journal.start(call, to_user(x0))
+            start = value if math.isfinite(value) and (gs <= given.tolerance).all() else None
         best = self.known_best(problem.function)
         goal = (
             -math.inf
             if best is None
-            else best + _FINAL_TAU * (0 if start is None else start - best)
+            else best + self.final_share * (0 if start is None else start - best)
         )
         yield OpenProblem(
             function=function,
@@ -155,7 +162,7 @@ def _sign(problem: Problem) -> float:
     return -1.0 if problem.maximize else 1.0
 
 
-def _to_solver(problem: Problem, xs: Array) -> Array:
+def on_solvers_scales(problem: Problem, xs: Array) -> Array:
     return np.where(problem.log_scale, np.log10(np.where(problem.log_scale, xs, 1.0)), xs)
 
 

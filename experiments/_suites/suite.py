@@ -12,7 +12,7 @@ from .._users_code.reference import UsersCode
 from .journal import Journal
 
 Box = tuple[float, float]
-Feature = Literal["noise", "integers", "constraints"]
+Feature = Literal["noise", "integers", "constraints", "batches"]
 
 
 class ProblemId(NamedTuple):

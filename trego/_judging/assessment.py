@@ -51,7 +51,7 @@ def _rank(found: Assessment) -> tuple[bool, float]:
 
 
 def _sharpest(nested: Iterator[Assessment]) -> Assessment | None:
-    """The widest sample pools the most values. Where noise falls with f, a narrow one is sharper."""
+    """The widest sample pools most values. Where noise falls with f, a narrow one is sharper."""
     chosen = next(nested, None)
     for found in nested:
         assert chosen

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._suites import COCO_SUITES
+from ..._suites import COCO_SUITES, listed_suite
 from ..._suites.listed import ListedProblem, ListedSuite
 from ..._suites.suite import Array, Suite
 from ..data import Cell, SolverData, Trajectory
@@ -40,7 +40,7 @@ def read_shipped(name: str) -> ShippedStudy:
         raise InputError(f"--against takes one of {', '.join(shipped_names())}; got {name!r}")
     with np.load(FOLDER / f"{name}.npz") as file:
         header = json.loads(file["header"].tobytes())
-        suite = COCO_SUITES.get(header["suite"]) or ListedSuite(
+        suite = COCO_SUITES.get(header["suite"]) or listed_suite(
             header["suite"],
             {int(key): ListedProblem(*each) for key, each in header["problems"].items()},
             header["identity"],
@@ -51,6 +51,7 @@ def read_shipped(name: str) -> ShippedStudy:
                 suite=suite,
                 cells=_cells(suite, solver["cells"], *(file[f"{part}{i}"] for part in _PARTS)),
                 failed=frozenset(map(tuple, solver.get("failed", ()))),
+                rounds={(n, f, i): tuple(own) for n, f, i, *own in solver.get("rounds", ())},
                 budgets=dict.fromkeys(suite.dimensions, solver["settings"]["budget"]),
                 study=name,
                 settings=solver["settings"],
@@ -96,7 +97,7 @@ def _described(data: SolverData) -> dict[str, Any]:
         "settings": data.settings,
         "cells": cells,
         "failed": sorted(data.failed),
-    }
+    } | ({"rounds": [[*p, *own] for p, own in data.rounds.items()]} if data.rounds else {})
 
 
 def _cells(

@@ -1,0 +1,51 @@
+"""Find the values from which the suites basins and tuning are scored, and store them."""
+
+import argparse
+from itertools import product
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.stats import qmc
+
+from .._suites import basins, tuning
+from .._suites.listed import on_solvers_scales
+
+_INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
+_POINTS = 256
+
+
+def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
+    """Of a problem of tuning, at Sobol points on its own scales."""
+    suite = tuning.Tuning()
+    problem = suite.problems()[function - 1]
+    low, high = on_solvers_scales(problem, problem.bounds.T)
+    margin = 0.499 * problem.integrality
+    xs = qmc.scale(qmc.Sobol(len(low), seed=0).random(count), low - margin, high + margin)
+    xs = suite.to_user(function, np.where(problem.integrality, np.rint(xs), xs))
+    return [problem.function(x, *problem.args) for x in xs]
+
+
+def _extremes(function: int, instance: int) -> str:
+    least, median = basins.sample_of(function, instance).extremes()
+    return f"{function},{instance},{least:.12f},{median:.6f}\n"
+
+
+def _median(function: int) -> str:
+    name = tuning.Tuning().describe(function)["name"]
+    return f"{name},{np.median(losses_over_box(function)):.4g}\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=["basins", "tuning"])
+    if parser.parse_args().suite == "basins":
+        problems = product(basins.Basins().functions, _INSTANCES)
+        rows = Parallel(n_jobs=-1)(delayed(_extremes)(*problem) for problem in problems)
+        basins.EXTREMES.write_text("function,instance,least,median\n" + "".join(rows), "utf-8")
+    else:
+        rows = Parallel(n_jobs=-1)(map(delayed(_median), tuning.Tuning().functions))
+        tuning.MEDIANS.write_text("problem,median\n" + "".join(rows), "utf-8")
+
+
+if __name__ == "__main__":
+    main()

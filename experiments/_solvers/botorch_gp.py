@@ -1,0 +1,106 @@
+"""BoTorch's default single-task GP with log expected improvement, as its tutorials run them."""
+
+import warnings
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._trego import Array
+from .objective import Objective
+from .restarts import common_start
+from .rounds import answers_to
+
+_SEARCH = {"num_restarts": 10, "raw_samples": 512}  # as in the tutorials
+_LEAST_DESIGN = 5  # or 2n if that is more, which is the rule of Ax, BoTorch's own front end
+
+
+def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Array | None:
+    import torch
+
+    torch.manual_seed(seed)
+    torch.set_num_threads(1)
+    sobol = torch.quasirandom.SobolEngine(len(bounds), scramble=True, seed=seed)
+    with warnings.catch_warnings(action="ignore"):
+        while size := min(objective.batch, objective.remaining):
+            xs, ys = _observed(objective)
+            if len(objective.fs) >= max(_LEAST_DESIGN, 2 * len(bounds)) and len(xs) > 1:
+                points = _next_points(_fitted(xs, ys, bounds), xs, ys, objective, bounds, size)
+            else:
+                points = bounds[:, 0] + np.ptp(bounds, axis=1) * sobol.draw(size).numpy()
+                if not objective.fs:
+                    points[0] = common_start(objective, bounds)
+            answers_to(objective, points)
+        xs, ys = _observed(objective)
+        if not objective.noisy or len(xs) < 2:
+            return None
+        means = _fitted(xs, ys, bounds).posterior(xs).mean.detach()
+    return np.array(xs[_merits(means).argmax()])
+
+
+def _observed(objective: Objective) -> tuple[Any, Any]:
+    """The evaluations that did not fail. BoTorch maximizes, so the first output is -f."""
+    import torch
+
+    xs, fs, gs = objective.evaluations()
+    ys = np.column_stack([-fs, gs])
+    is_finite = np.isfinite(ys).all(axis=1)
+    return torch.tensor(xs[is_finite]), torch.tensor(ys[is_finite])
+
+
+def _merits(ys: Any) -> Any:
+    """An infeasible point counts as no better than the worst."""
+    return ys[:, 0].where((ys[:, 1:] <= 0).all(dim=1), ys[:, 0].min())
+
+
+def _fitted(xs: Any, ys: Any, bounds: Array) -> Any:
+    import torch
+    from botorch.exceptions import ModelFittingError
+    from botorch.fit import fit_gpytorch_mll
+    from botorch.models import SingleTaskGP
+    from botorch.models.transforms import Normalize
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+
+    to_cube = Normalize(len(bounds), bounds=torch.tensor(bounds.T))
+    model = SingleTaskGP(xs, ys, input_transform=to_cube)
+    with suppress(ModelFittingError):  # it then keeps the modes of its priors
+        fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
+    return model.eval()
+
+
+def _next_points(
+    model: Any, xs: Any, ys: Any, objective: Objective, bounds: Array, size: int
+) -> Array:
+    import torch
+    from botorch.optim import optimize_acqf, optimize_acqf_mixed_alternating
+
+    acquisition, box = _acquisition(model, xs, ys, objective, size), torch.tensor(bounds.T)
+    levels = {
+        int(i): np.arange(bounds[i, 0], bounds[i, 1] + 1).tolist()
+        for i in np.flatnonzero(objective.integrality)
+    }
+    if levels:
+        points, _ = optimize_acqf_mixed_alternating(acquisition, box, levels, q=size, **_SEARCH)
+    else:
+        points, _ = optimize_acqf(acquisition, box, size, sequential=size > 1, **_SEARCH)
+    return np.array(points.detach())
+
+
+def _acquisition(model: Any, xs: Any, ys: Any, objective: Objective, size: int) -> Any:
+    """The closed forms serve for one exact point, and Monte Carlo for noise or for several."""
+    from botorch import acquisition
+    from botorch.acquisition.analytic import LogConstrainedExpectedImprovement
+
+    best, constrained = _merits(ys).max(), range(1, ys.shape[1])
+    if size == 1 and not objective.noisy:
+        if not constrained:
+            return acquisition.LogExpectedImprovement(model, best)
+        limits = dict.fromkeys(constrained, (None, 0.0))
+        return LogConstrainedExpectedImprovement(model, best, 0, limits)
+    outputs = {
+        "objective": acquisition.GenericMCObjective(lambda samples, X=None: samples[..., 0]),
+        "constraints": [lambda samples, i=i: samples[..., i] for i in constrained] or None,
+    }
+    if objective.noisy:
+        return acquisition.qLogNoisyExpectedImprovement(model, xs, **outputs)
+    return acquisition.qLogExpectedImprovement(model, best, **outputs)

@@ -1,0 +1,53 @@
+"""Optuna's tree-structured Parzen estimator and its Gaussian process, with their defaults."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .._trego import Array
+from .objective import Objective
+from .restarts import common_start
+from .rounds import answers_to
+
+
+def tpe(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
+    from optuna.samplers import TPESampler
+
+    run_sampler(TPESampler(seed=seed), objective, bounds)
+
+
+def optuna_gp(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
+    from optuna.samplers import GPSampler
+
+    with warnings.catch_warnings(action="ignore"):  # it calls the flag experimental
+        sampler = GPSampler(seed=seed, deterministic_objective=not objective.noisy)
+        run_sampler(sampler, objective, bounds)
+
+
+def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
+    """The trials of a round are all running while the sampler chooses the next of them."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    space: dict[str, Any] = {
+        f"x{i}": optuna.distributions.IntDistribution(int(low), int(high))
+        if is_integer
+        else optuna.distributions.FloatDistribution(low, high)
+        for i, ((low, high), is_integer) in enumerate(
+            zip(bounds, objective.integrality, strict=True)
+        )
+    }
+    study = optuna.create_study(sampler=sampler)
+    study.enqueue_trial(dict(zip(space, common_start(objective, bounds).tolist(), strict=True)))
+    while size := min(objective.batch, objective.remaining):
+        trials = [study.ask(space) for _ in range(size)]
+        xs = [[trial.params[name] for name in space] for trial in trials]
+        for trial, (value, constraints) in zip(trials, answers_to(objective, xs), strict=True):
+            if math.isfinite(value) and not np.isnan(constraints).any():
+                for i, constraint in enumerate(constraints):
+                    trial.set_constraint(f"g{i}", float(constraint))
+                study.tell(trial, value)
+            else:
+                study.tell(trial, state=optuna.trial.TrialState.FAIL)

@@ -1,0 +1,119 @@
+"""Smooth random functions on the unit cube, drawn from Gaussian processes.
+
+A draw is a sum of random Fourier features (Rahimi and Recht, NeurIPS 2007): cosines whose
+frequencies follow the kernel's spectral density.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._trego import Array
+
+_FEATURES = 512
+_WEAK_HEIGHT = 0.08  # with this, all the weak variables together have a deviation of about 0.02
+_SEARCHED_POINTS, _DESCENTS = 2**15, 64
+
+
+@dataclass(frozen=True)
+class Process:
+    """A Gaussian process with unit variance.
+
+    Attributes:
+        kernel: Matérn 5/2, or the squared exponential.
+        length: The geometric mean of the length scales, as a share of the box's width.
+        ratio: The longest length scale over the shortest.
+        is_rotated: Whether the length scales belong to random directions, and not to the axes.
+        others: How many more variables there are, at random places among those that matter.
+        others_are_weak: Whether those have a slight effect, or none.
+    """
+
+    variables: int
+    kernel: Literal["matern", "gaussian"]
+    length: float
+    ratio: float = 1.0
+    is_rotated: bool = False
+    others: int = 0
+    others_are_weak: bool = False
+
+    @property
+    def dimension(self) -> int:
+        return self.variables + self.others
+
+    @property
+    def name(self) -> str:
+        shape = f" {'rotated' if self.is_rotated else 'axes'} {self.ratio:g}" * (self.ratio > 1)
+        among = f" of {self.dimension} {'weak' if self.others_are_weak else 'idle'}"
+        return f"{self.variables}{among * bool(self.others)}, {self.kernel} {self.length:g}{shape}"
+
+
+class Sample:
+    """One function from a process."""
+
+    def __init__(self, process: Process, seed: tuple[int, ...]) -> None:
+        rng = np.random.RandomState(seed)  # numpy promises never to change this one's stream
+        n = process.variables
+        places = rng.permutation(process.dimension)
+        self._active, self._others = places[:n], places[n:]
+        lengths = process.length * process.ratio ** rng.permutation(np.linspace(-0.5, 0.5, n))
+        frequencies = rng.standard_normal((_FEATURES, n)) / lengths
+        if process.kernel == "matern":  # its spectral density is Student's t, with 5 degrees
+            frequencies /= np.sqrt(rng.chisquare(5, (_FEATURES, 1)) / 5)
+        if process.is_rotated:
+            q, r = np.linalg.qr(rng.standard_normal((n, n)))
+            frequencies = frequencies @ (q * np.sign(np.diag(r)))
+        self._frequencies, self._phases = frequencies, rng.uniform(0, 2 * np.pi, _FEATURES)
+        self._weights = rng.standard_normal(_FEATURES) * np.sqrt(2 / _FEATURES)
+        # Each weak variable adds a long wave of its own, which is 0 at a random place.
+        self._troughs = rng.uniform(0.1, 0.9, process.others)
+        self._weak_height = process.others_are_weak * _WEAK_HEIGHT / max(process.others, 1) ** 0.5
+
+    def __call__(self, x: Array) -> float:
+        angles = self._frequencies @ x[self._active] + self._phases
+        return float(np.cos(angles) @ self._weights + self._weak_part(x[self._others]))
+
+    def extremes(self) -> tuple[float, float]:
+        """The least value that a long search finds, and the median over the box.
+
+        The search descends from the best of many Sobol points, each far from the better ones.
+        """
+        from scipy.optimize import minimize
+        from scipy.stats import qmc
+
+        n = len(self._active)
+        points = qmc.Sobol(n, scramble=False).random(_SEARCHED_POINTS)
+        # In many variables most minima lie on the box's faces, where few Sobol points are.
+        candidates = np.vstack([points, np.clip(1.5 * points - 0.25, 0, 1)])
+        values = np.concatenate([self._roughly(part) for part in np.split(candidates, 256)])
+        starts = _spread_out(candidates[values.argsort()[: 64 * _DESCENTS]])
+        options = {"ftol": 1e-15, "gtol": 1e-10}
+        least = min(
+            minimize(self._with_gradient, x, jac=True, bounds=[(0, 1)] * n, options=options).fun
+            for x in starts
+        )
+        others = np.random.RandomState(0).uniform(size=(len(points), len(self._others)))
+        return float(least), float(np.median(values[: len(points)] + self._weak_part(others)))
+
+    def _roughly(self, xs: Array) -> Array:
+        """In single precision, where cosines are several times as fast."""
+        angles = (xs @ self._frequencies.T + self._phases).astype(np.float32)
+        return np.asarray(np.cos(angles) @ self._weights.astype(np.float32), float)
+
+    def _weak_part(self, xs: Array) -> Array:
+        waves = 1 - np.cos(2 * (xs - self._troughs))
+        return np.asarray(self._weak_height * waves.sum(axis=-1))
+
+    def _with_gradient(self, x: Array) -> tuple[float, Array]:
+        angles = self._frequencies @ x + self._phases
+        slopes = -np.sin(angles) * self._weights
+        return float(np.cos(angles) @ self._weights), slopes @ self._frequencies
+
+
+def _spread_out(points: Array) -> list[Array]:
+    """The first of them that keep their distance, so that one basin does not take every start."""
+    kept, reach = list[Array](), 0.08 * np.sqrt(points.shape[1])
+    while len(points) and len(kept) < _DESCENTS:
+        kept.append(points[0])
+        points = points[np.linalg.norm(points - points[0], axis=1) > reach]
+    return kept

@@ -1,0 +1,57 @@
+"""Tune scikit-learn's models on the data that come with it. A point always gives the same loss."""
+
+import csv
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._trego import Array
+from .listed import ListedSuite
+from .problem import Problem
+from .validation import validation_loss
+
+if TYPE_CHECKING:
+    from .tuning_tasks import Task
+
+MEDIANS = Path(__file__).with_name("tuning.csv")  # of each problem's loss over its box
+
+
+class Tuning(ListedSuite):
+    name = "tuning"
+    usual_instances = tuple(range(1, 11))
+
+    def problems(self) -> Sequence[Problem]:
+        return _problems()
+
+    def typical_value(self, function: int) -> float:
+        return _medians()[self.describe(function)["name"]]
+
+
+@cache
+def _problems() -> list[Problem]:
+    from .tuning_tasks import TASKS
+
+    return [
+        Problem(
+            f"{task.title} on {task.data.replace('_', ' ')}",
+            _loss,
+            [each[:2] for each in task.space.values()],
+            args=(task,),
+            integrality=[each.is_whole for each in task.space.values()],
+            log_scale=[each.log for each in task.space.values()],
+        )
+        for task in TASKS
+    ]
+
+
+def _loss(x: Array, task: "Task") -> float:
+    pairs = zip(task.space.items(), x.tolist(), strict=True)
+    settings = {name: int(value) if each.is_whole else value for (name, each), value in pairs}
+    return validation_loss(task.model(**settings), task.data, task.loss, task.folds)
+
+
+@cache
+def _medians() -> dict[str, float]:
+    with MEDIANS.open(encoding="utf-8", newline="") as stream:
+        return {row["problem"]: float(row["median"]) for row in csv.DictReader(stream)}
