@@ -7,7 +7,7 @@ import json
 import math
 import sys
 import tempfile
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -40,6 +40,7 @@ def draw(order: Order) -> Any:
     settings.len_of_names_in_pprldmany_legend = longest = max(
         map(len, ["best 2009", *order["folders"]])
     )
+    _switch_to(order["suite"])
     module.config.config(order["suite"])
     for label, folder in order["folders"].items():
         datasets[label] = module.pproc.DataSetList()
@@ -68,6 +69,12 @@ def draw(order: Order) -> Any:
     version = f"cocopp {module.__version__}"
     figure.text(0.995, 0.005, version, ha="right", va="bottom", size=8, color="0.5")
     return figure
+
+
+@lru_cache(maxsize=1)
+def _switch_to(suite: str) -> None:
+    """cocopp would keep the reference algorithm of the suite before."""
+    cocopp().bestalg.reset_reference_algorithm()
 
 
 @cache

@@ -76,8 +76,8 @@ def about_problems(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> 
                 )
         if len(by_problems) > 1:
             sets = "; ".join(
-                f"{', '.join(names)}: {len({p[1] for p in problems})} functions, "
-                f"{len({p[2] for p in problems})} instances"
+                f"{', '.join(names)}: {counted(len({p[1] for p in problems}), 'function')}, "
+                + counted(len({p[2] for p in problems}), "instance")
                 for problems, names in by_problems.items()
             )
             yield f"the solvers{where} were run on different problems ({sets})"

@@ -113,7 +113,7 @@ def _unsure_over_functions(rows: Table) -> Table:
 
 
 def _is_first(rivals: Table) -> bool:
-    return bool((rivals["low"] > 0).all())
+    return bool((rivals["low"].fillna(rivals["lead"]) > 0).all())
 
 
 def _for_dimensions(dimensions: Sequence[int | str]) -> str:

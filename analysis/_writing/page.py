@@ -11,7 +11,7 @@ from .._drawing.figures import Picture
 from .._scoring.cautions import about_published_runs
 from .._scoring.claims import MARGIN
 from .._scoring.speedups import ALL_TARGETS
-from .._scoring.summary import PUBLISHED_MARK, footnotes, in_words, side_by_side
+from .._scoring.summary import PUBLISHED_MARK, counted, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import RULE_TITLES
 from .html import folded, grid, note, paragraph
@@ -136,7 +136,12 @@ def _study(section: Section, report: Report) -> Iterator[str]:
     yield from map(paragraph, filter(None, [comparison.layout.summary]))
     if not report.preliminary and (opening := " ".join(comparison.opening())):
         yield paragraph(opening)
-    yield from map(note, (*report.warnings, *section.warnings))
+    if len(report.sections) > 1 and report.warnings:  # they may be about another study
+        title = f"{counted(len(report.warnings), 'note')} on the whole report"
+        yield folded(title, "".join(map(note, report.warnings)))
+    else:
+        yield from map(note, report.warnings)
+    yield from map(note, section.warnings)
     yield _picture(first, report, "first")
     scores = grid(for_reading(tables["scores"]), score_columns(tables["scores"]))
     if (speedups := tables.get("speed-ups")) is not None:

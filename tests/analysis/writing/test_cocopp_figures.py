@@ -8,6 +8,7 @@ from helpers import OWN_SUITE, PUBLISHED, SMALL
 
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
+from trego.analysis._suites import COCO_SUITES
 from trego.analysis._writing import cocopp_figures
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
@@ -35,10 +36,9 @@ def test_within_the_budget_cocopps_curve_is_ours(tmp_path):
         assert shares[budgets <= budget].max() == pytest.approx(ours, abs=0.01)
 
 
-@pytest.mark.parametrize("suite", ["bbob", "bbob-noisy", "bbob-mixint", "bbob-constrained"])
-def test_a_report_on_a_coco_suite_has_cocopps_figure(suite, run_suite, plot_suite, tmp_path):
-    flags = "--dim", 5, "--functions", 101 if "noisy" in suite else 1, "--instances", "1-2"
-    run_suite("--suite", suite, "--solver", "random", *flags, "--budget", 6, "--out", tmp_path)
+def test_a_report_on_a_coco_suite_has_cocopps_figure(run_suite, plot_suite, tmp_path):
+    flags = "--dim", 5, "--functions", 1, "--instances", "1-2"
+    run_suite("--solver", "random", *flags, "--budget", 6, "--out", tmp_path)
     code, output = plot_suite(tmp_path)
     assert (code, "cocopp could not" in output) == (0, False)
     assert (tmp_path / "report" / "figures" / "cocopp-ertd-5d.pdf").exists()
@@ -61,3 +61,13 @@ def test_a_suite_that_cocopp_does_not_know_gets_no_warning(run_suite, plot_suite
     flags = "--suite", OWN_SUITE, "--functions", 1, "--instances", 1, "--budget", 3
     run_suite("--solver", "random", *flags, "--out", tmp_path)
     assert "cocopp" not in plot_suite(tmp_path)[1].replace(str(tmp_path), "")
+
+
+def test_each_suite_of_a_report_gets_its_figure(run_suite, plot_suite, tmp_path, monkeypatch):
+    monkeypatch.setattr("trego.analysis._drawing.files.Gallery.save", lambda *_, **__: None)
+    for name, suite in COCO_SUITES.items():
+        flags = "--functions", suite.functions[0], "--dim", suite.dimensions[0], "--instances", 1
+        run_suite("--solver", "random", "--suite", name, *flags, "--out", tmp_path / name)
+    output = plot_suite(*(tmp_path / name for name in COCO_SUITES), "--out", tmp_path / "out")[1]
+    assert "could not draw" not in output
+    assert len(list(tmp_path.glob("out/figures/*cocopp-ertd-*.png"))) == len(COCO_SUITES)
