@@ -1,7 +1,7 @@
 """Rewrite the tables of results in the manual, from the published CSV files.
 
 A table follows a line `<!-- table: KIND FILE ARGUMENTS -->`. KIND is a function in `_KINDS`, which
-gets the rows of FILE.csv, and the arguments.
+gets the rows of FILE.csv, and the arguments. An underscore stands for a space.
 """
 
 import argparse
@@ -18,7 +18,7 @@ _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 
 def filled(page: str, published: Path) -> str:
     def fill(match: re.Match[str]) -> str:
-        kind, name, *arguments = match[2].split()
+        kind, name, *arguments = (word.replace("_", " ") for word in match[2].split())
         rows = list(_KINDS[kind](read_rows(published / f"{name}.csv"), *arguments))
         if not rows:
             raise ValueError(f"the table {match[2]!r} has no rows; remove it, and its text")
