@@ -14,7 +14,7 @@ PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy
 
-.PHONY: demo bench paper publish figures archive verify speed outside coverage beyond trials test lint install extras
+.PHONY: demo bench paper publish figures archive verify speed outside coverage beyond trials test lint install extras torch
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -26,7 +26,7 @@ bench paper: .venv/nomad
 	@exec $(BIN)/python -P -m trego.experiments._bench --studies $(PAPER) \
 	    --skip-missing --out "$(OUT)" $(CHOICE) $(FLAGS)
 
-publish: extras
+publish: torch
 	@set -e; for study in $(STUDIES); do \
 	    $(RUN) $$study --out "$(OUT)/$$study" $(FLAGS); \
 	    $(MODULE).publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
@@ -44,7 +44,7 @@ archive: install
 verify: extras
 	$(MODULE).verify $(PUBLISHED)/data/*/*.tgz $(FLAGS)
 
-speed: extras
+speed: torch
 	$(MODULE).speed $(PARTS) $(FLAGS)
 
 outside: extras
@@ -54,11 +54,20 @@ coverage: install
 	$(MODULE).coverage $(FLAGS)
 
 # What the paper could not afford. The best combination is confirmed on other instances.
+BEYOND := interactions/scores.csv interactions/effects.csv interactions/figures/effects.png \
+    interactions-confirmed/scores.csv interactions-confirmed/rivals.csv \
+    ablation-10d/scores.csv ablation-10d/rivals.csv ablation-10d/figures/ertd.png
 beyond: install
 	$(RUN) interactions --out "$(OUT)/interactions" $(FLAGS)
 	$(RUN) interactions-confirmed --out "$(OUT)/interactions-confirmed" $(FLAGS)
 	$(RUN) ablation-10d --out "$(OUT)/ablation-10d" $(FLAGS)
-	$(MODULE).beyond "$(OUT)" $(PUBLISHED)/beyond
+	$(PLOT) "$(OUT)/interactions"
+	$(PLOT) "$(OUT)/interactions-confirmed"
+	$(PLOT) "$(OUT)/ablation-10d"
+	@set -e; mkdir -p $(PUBLISHED)/beyond; for file in $(BEYOND); do \
+	    study=$${file%%/*}; \
+	    cp "$(OUT)/$$study/report/$${file#*/}" $(PUBLISHED)/beyond/$$study-$${file##*/}; \
+	done
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
 WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(part)")
@@ -90,6 +99,7 @@ lint: install
 
 install: .venv/installed
 extras: .venv/extras
+torch: .venv/extras .venv/torch
 
 # pip would spend half its time on bytecode, on one core and mostly for the packages' own tests.
 .venv/installed: pyproject.toml constraints.txt
@@ -101,8 +111,9 @@ extras: .venv/extras
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic distributed ioh ipykernel nbclient
-.venv/nomad .venv/extras: .venv/installed
+.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient
+.venv/torch: PACKAGES := torch greenlet botorch
+.venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \
 	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \
 	done

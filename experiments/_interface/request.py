@@ -74,9 +74,10 @@ def study_of(request: Request, warn: Warn, published: Archive | None = None) -> 
         message, jobs = entry.solver.missing_package(), replace(study, entries=(entry,)).jobs()
         return None if message and published and all(map(published.holds, jobs)) else message
 
-    absent = [message for entry in entries if (message := lack_of(entry))]
-    if absent and not request["skip_missing"]:
-        raise UsageError(f"{'; '.join(absent)} (or go on without: --skip-missing)")
+    absent = {message: entry for entry in entries if (message := lack_of(entry))}
+    needed = [text for text, entry in absent.items() if request["solvers"] or not entry.is_optional]
+    if needed and not request["skip_missing"]:
+        raise UsageError(f"{'; '.join(needed)} (or go on without: --skip-missing)")
     for message in absent:
         warn(f"left out, as {message}")
     return replace(study, entries=tuple(entry for entry in entries if not lack_of(entry)))

@@ -24,6 +24,7 @@ class Entry:
     solver: Solver
     limits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # for a slow solver
     batches: tuple[int, ...] = ()  # in place of the study's
+    is_optional: bool = False  # then the study goes on without it, if its package is missing
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Study:
                 raise UsageError(f"box cannot be set for {suite.name}: each problem has its own")
             protocol = replace(protocol, box=_box(values["box"]))
         if "stop_at_target" in values:
-            protocol = replace(protocol, stop_at_target=_truth("stop_at_target", values))
+            protocol = replace(protocol, stop_at_target=truth("stop_at_target", values))
         selection, batches = self.selection.updated(values, suite), parse_batches(values)
         return replace(
             self, selection=selection, protocol=protocol, batches=batches or self.batches
@@ -65,7 +66,7 @@ class Study:
     def in_batches(self) -> "Study":
         """With a solver of its own for each size of batch."""
         entries = (
-            Entry(entry.solver.in_batches_of(size), entry.limits, (1,))
+            replace(entry, solver=entry.solver.in_batches_of(size), batches=(1,))
             for entry in self.entries
             for size in entry.batches or self.batches
         )
@@ -137,7 +138,7 @@ class Study:
             )
 
 
-def _truth(key: str, values: Mapping[str, object]) -> bool:
+def truth(key: str, values: Mapping[str, object]) -> bool:
     if (text := str(values[key]).strip().lower()) not in ("true", "false"):
         raise UsageError(f"{key} must be true or false; got {values[key]!r}")
     return text == "true"

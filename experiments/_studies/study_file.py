@@ -15,7 +15,7 @@ from .._solvers.registry import resolve_solver
 from .._suites import DEFAULT_SUITE, suite_named
 from .._suites.suite import Suite
 from .selection import SELECTION_KEYS, parse_batches, parse_selection
-from .study import Entry, Study, whole_number
+from .study import Entry, Study, truth, whole_number
 from .toml_text import MAX_BYTES, parse_toml
 
 FORMAT = 1
@@ -23,7 +23,7 @@ _KEYS = (
     "format", "suite", "solvers", *SELECTION_KEYS, "budget", "seed", "box", "stop_at_target",
     "batch", "solver",
 )  # fmt: skip
-_SOLVER_KEYS = ("use", "options", "sweep", "batch", *SELECTION_KEYS)
+_SOLVER_KEYS = ("use", "options", "sweep", "batch", "optional", *SELECTION_KEYS)
 _MOST_SOLVERS = 1000
 
 
@@ -101,7 +101,8 @@ def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry
             chosen.pop("use", values.get("use", name)), base, title, options | chosen
         )
         solver = replace(solver, sweep=name, swept=shown) if sweep else solver
-        entries.append(Entry(solver, limits, parse_batches(values)))
+        is_optional = "optional" in values and truth("optional", values)
+        entries.append(Entry(solver, limits, parse_batches(values), is_optional))
     return entries
 
 

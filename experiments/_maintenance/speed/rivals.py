@@ -1,50 +1,25 @@
 """Against other GP optimizers: 5-D, 30n, two instances of each function, with 95% intervals"""
 
-import importlib.util
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from ..._solvers.objective import Objective
 from ..._storage.run import read_run
 from ..._trego import Array
 from ..records import Row, read_rows
-from .measuring import timed
+from .measuring import installed, timed
 
 _OURS = ("plus", "diceoptim", "gl1-4")
 _DRAWS = 2000
-_RIVALS = {
-    "egobox": ("egobox", ["egobox"]),
-    "optuna": (f"{__name__}:optuna", ["optuna", "torch"]),
-}
-
-
-def optuna(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
-    from optuna import create_study, logging, samplers
-
-    logging.set_verbosity(logging.ERROR)
-    sampler = samplers.GPSampler(
-        seed=seed, n_startup_trials=2 * len(bounds) + 4, deterministic_objective=True
-    )
-    create_study(sampler=sampler).optimize(
-        lambda trial: objective(
-            [trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(bounds)]
-        ),
-        n_trials=budget,
-    )
+_RIVALS = ("egobox", "optuna-gp", "botorch")
 
 
 def measure() -> Iterator[Row]:
-    solvers = dict(zip(_OURS, _OURS, strict=True))
-    for name, (solver, packages) in _RIVALS.items():
-        if all(map(importlib.util.find_spec, packages)):
-            solvers[name] = solver
-        else:
-            print(f"{name} is not installed: pip install {' '.join(packages)}", flush=True)
+    solvers = [solver.name for solver in installed((*_OURS, *_RIVALS))]
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        flags = [f"--solver={solver}" for solver in solvers.values()]
+        flags = [f"--solver={solver}" for solver in solvers]
         timed("run-suite", *flags, "--budget=30", "--instances=1-2", "--jobs=1", "--out", scratch)
         timed("plot-suite", scratch, "--budget=30")
         by_function = read_rows(Path(scratch, "report/functions.csv"))

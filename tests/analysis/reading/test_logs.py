@@ -64,10 +64,10 @@ def test_bi_objective_logs_are_refused_by_name(suite_key, load, tmp_path):
         load(tmp_path)
 
 
-@pytest.mark.parametrize("key", ["suite = 'bbob-largescale'", "suite = 'bbob', maximization = 'T'"])
+@pytest.mark.parametrize("key", ["suite = 'bbob-biobj'", "suite = 'bbob', maximization = 'T'"])
 def test_logs_of_other_kinds_are_refused_by_name(key, logs, load):
     rewrite(logs, "*.info", lambda text: text.replace("suite = 'bbob'", key))
-    with pytest.raises(InputError, match=r"largescale|maximized"):
+    with pytest.raises(InputError, match=r"biobj|maximized"):
         load(logs)
 
 

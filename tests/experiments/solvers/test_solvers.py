@@ -11,12 +11,14 @@ from trego._variants.plus.parts import WITHOUT
 from trego.experiments._maintenance import outside as _outside
 from trego.experiments._running.execute import execute
 from trego.experiments._solvers import nomad, plus_without
-from trego.experiments._solvers.registry import _BUILT_IN, resolve_solver
+from trego.experiments._solvers.registry import resolve_solver
+from trego.experiments._solvers.rivals import RIVALS, rivals_supporting
 from trego.experiments._solvers.turbo import thompson_sample
 from trego.experiments._studies.job import Job, Protocol
 from trego.experiments._suites import suite_named
 
-RIVALS = [name for name in _BUILT_IN if name != "random"]
+SEARCHERS = [name for name in RIVALS if name != "random"]
+GP_RIVALS = ["optuna-gp", "botorch"]  # these are slow, and need fewer evaluations
 
 # It stands in for NOMAD, and segfaults after its start and four more points.
 CRASHING = """
@@ -32,8 +34,8 @@ os.kill(os.getpid(), signal.SIGSEGV)
 """
 
 
-def run_of(name, budget, function=1, suite="bbob", dimension=2, **options):
-    solver = resolve_solver(name, Path(), options=options)
+def run_of(name, budget, function=1, suite="bbob", dimension=2, batch=1, **options):
+    solver = resolve_solver(name, Path(), options=options).in_batches_of(batch)
     if message := solver.missing_package():
         pytest.skip(message)
     suite = suite_named(suite, Path())
@@ -41,20 +43,21 @@ def run_of(name, budget, function=1, suite="bbob", dimension=2, **options):
     return execute(Job(solver, protocol, dimension, function, 101))
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", SEARCHERS)
 def test_a_rival_spends_its_budget_repeatably_and_beats_random_search(name):
-    run = run_of(name, 20)
-    assert (len(run.fs), run.notes) == (40, [])
-    np.testing.assert_array_equal(run.xs, run_of(name, 20).xs)
+    budget = 10 if name in GP_RIVALS else 20
+    run = run_of(name, budget)
+    assert (len(run.fs), run.notes) == (2 * budget, [])
+    np.testing.assert_array_equal(run.xs, run_of(name, budget).xs)
     assert run.fs.min() < run_of("random", 20).fs.min()
 
 
 def supporting(feature):
-    names = [name for name in _BUILT_IN if feature in _BUILT_IN[name].supports]
+    names = rivals_supporting(feature)
     return pytest.mark.parametrize("name", [name for name in names if name != "random"])
 
 
-@pytest.mark.parametrize("name", [*RIVALS, "random", "gl1-4"])
+@pytest.mark.parametrize("name", [*RIVALS, "gl1-4"])
 def test_every_solver_begins_at_the_problems_start(name):
     run = run_of(name, 5, suite=OWN_SUITE)
     np.testing.assert_allclose(run.xs[0], [1, 1], atol=1e-3 * (name == "bads"))  # it has a mesh
@@ -63,7 +66,7 @@ def test_every_solver_begins_at_the_problems_start(name):
 
 @supporting("constraints")
 def test_a_rival_heeds_the_constraints_and_pays_once_for_a_point(name):
-    budget = 50 if name == "nomad" else 20
+    budget = {"nomad": 50, "botorch": 10}.get(name, 20)
     run = run_of(name, budget, 5, OWN_SUITE)
     assert len(run.fs) == 2 * budget
     assert run.fs[run.gs[:, 0] <= 1e-6].min() < (0.8 if name == "tpe" else 0.5)
@@ -82,6 +85,21 @@ def test_with_noise_a_rival_recommends_a_point(name):
     run = run_of(name, 50, 101, "bbob-noisy")
     assert len(run.fs) == 100
     assert np.abs(run.returned - cocoex.BareProblem("bbob", 1, 2, 101).best_parameter()).max() < 0.3
+
+
+@pytest.mark.parametrize("name", GP_RIVALS)
+def test_a_gp_rival_does_well_under_noise(name):
+    run = run_of(name, 12, 101, "bbob-noisy")
+    x = run.xs[run.fs.argmin()] if name == "optuna-gp" else run.returned
+    assert np.abs(x - cocoex.BareProblem("bbob", 1, 2, 101).best_parameter()).max() < 0.5
+
+
+@pytest.mark.parametrize("name", [*rivals_supporting("batches"), "plus", "gl1-4"])
+def test_a_solver_fills_its_rounds_with_distinct_points(name):
+    run = run_of(name, 13, suite=OWN_SUITE, batch=4)
+    assert (sum(run.rounds), max(run.rounds), run.xs[0].tolist()) == (26, 4, [1, 1])
+    assert len(run.rounds) <= 7 + (name == "lq-cma")  # its start displaces a point
+    assert distinct(run.xs)
 
 
 @pytest.mark.parametrize(

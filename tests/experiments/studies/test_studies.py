@@ -5,6 +5,7 @@ import pytest
 from helpers import ROOT, SAMPLES, SOLVERS
 
 from trego.experiments._solvers import registry
+from trego.experiments._solvers.rivals import RIVALS, Rival
 from trego.experiments._studies.study_file import load_study
 
 STUDY = """# Étude
@@ -120,13 +121,21 @@ def test_a_bad_flag_gets_one_line(flags, words, run_suite, tmp_path):
 
 
 def test_a_missing_package_is_named_with_its_install_command(run_suite, tmp_path, monkeypatch):
-    monkeypatch.setitem(registry._BUILT_IN, "bads", registry._BuiltIn("", "absent", "PyBADS"))
+    monkeypatch.setitem(RIVALS, "bads", Rival("", {"absent": "PyBADS"}))
     flags = "--solver", "bads", "--solver", "random", "--dry-run", "--out", tmp_path
     for more, expected in (((), 2), (("--skip-missing",), 0)):
         code, output = run_suite(*flags, *more)
         assert code == expected
         assert "pip install PyBADS" in output
     assert "360 to do" in output
+
+
+def test_a_study_goes_on_without_a_rival_that_it_calls_optional(run_suite, tmp_path, monkeypatch):
+    monkeypatch.setitem(RIVALS, "bads", Rival("", {"absent": "PyBADS"}))
+    (study := tmp_path / "study.toml").write_text('solvers = "random"\nsolver.bads.optional = true')
+    code, output = run_suite(study, "--dry-run", "--out", tmp_path)
+    assert (code, "left out, as bads needs" in output, "360 to do" in output) == (0, True, True)
+    assert run_suite(study, "--solver", "bads", "--dry-run", "--out", tmp_path)[0] == 2
 
 
 def test_the_defaults_are_the_papers_protocol(run_suite, tmp_path, monkeypatch):
@@ -138,7 +147,8 @@ def test_the_defaults_are_the_papers_protocol(run_suite, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "jobs"), [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 7 * 1080 + 24)]
+    ("name", "jobs"),
+    [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 7 * 1080 + 9 * 24)],
 )
 def test_the_main_studies_have_their_full_size_longest_jobs_first(name, jobs):
     dimensions = [job.dimension for job in load_study(name).jobs()]

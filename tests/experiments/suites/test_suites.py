@@ -18,6 +18,11 @@ SLICES = {
     "bbob-noisy": ["--dim", 2, "--functions", "101,108"],
     "bbob-mixint": ["--dim", 5, "--functions", "1,8"],
     "bbob-constrained": ["--dim", 2, "--functions", "1,22"],
+    "bbob-boxed": ["--dim", 2, "--functions", "1,8"],
+    "bbob-largescale": ["--dim", 20, "--functions", "1,5"],
+    "basins": ["--functions", "2,6"],
+    "tuning": ["--functions", "1,3"],
+    "cutest": ["--functions", "3,74"],
     OWN_SUITE: [],
 }
 
@@ -28,7 +33,11 @@ def flags_for(suite):
 
 @pytest.mark.parametrize("suite", SLICES, ids=lambda suite: suite[-16:])
 @pytest.mark.usefixtures("kept_workers")
-def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tmp_path):
+def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tmp_path, request):
+    if suite in ("bbob-boxed", "bbob-largescale", "tuning", "cutest"):  # drawn as their kin are
+        request.getfixturevalue("blank_figures")
+    if suite == "cutest":
+        pytest.importorskip("optiprofiler")
     flags, out = (*flags_for(suite), "--solver", "random", "--solver", "plus"), tmp_path / "whole"
     assert run_suite(*flags, "--out", out)[0] == 0
     run_suite(*flags, "--shard", "1/2", "--out", tmp_path / "half")
@@ -40,7 +49,8 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
 
     code, output = plot_suite(out)
     assert (code, "warning" in output) == (0, False)
-    score = {"bbob-constrained": "T41(10)", OWN_SUITE: "D1(10)"}.get(suite, "T51(10)")
+    score = {"bbob-constrained": "T41(10)", OWN_SUITE: "D1(10)", "cutest": "D1(10)"}
+    score = (score | dict.fromkeys(["basins", "tuning"], "S(10)")).get(suite, "T51(10)")
     for row in read_rows(out / "report" / "scores.csv")[:2]:
         assert float(row[f"{score} low"]) <= float(row[score]) <= float(row[f"{score} high"])
         assert float(row[score]) > 0
@@ -48,7 +58,7 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
     assert "peak <b>" not in (out / "report" / "index.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("suite", list(SLICES)[:3])
+@pytest.mark.parametrize("suite", list(SLICES)[:5])
 @pytest.mark.usefixtures("kept_workers")
 def test_stock_cocopp_reads_the_logs_as_we_do(suite, run_suite, tmp_path):
     run_suite(*flags_for(suite), "--solver", "random", "--out", tmp_path)
