@@ -174,9 +174,11 @@ def _leads(tables: Mapping[str, Table]) -> Iterator[str]:
         title = "The lead over each rival, with paired 95% intervals"
         yield folded(title, grid(for_reading(against)))
     if "effects" in tables:
+        columns = "other option", "other value"  # a main effect has none
+        others, blanks = dict.fromkeys(columns, object), dict.fromkeys(columns, "")
         yield folded(
             "Effects and interactions",
-            grid(for_reading(tables["effects"].fillna({"other option": "", "other value": ""}))),
+            grid(for_reading(tables["effects"].astype(others).fillna(blanks))),
         )
 
 

@@ -35,7 +35,7 @@ def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Arra
         if not objective.noisy or len(xs) < 2:
             return None
         means = _fitted(xs, ys, bounds).posterior(xs).mean.detach()
-    return np.array(xs[_merits(means).argmax()])
+    return np.array(xs[_merits(means).argmax()].numpy())
 
 
 def _observed(objective: Objective) -> tuple[Any, Any]:

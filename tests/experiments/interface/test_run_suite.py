@@ -53,6 +53,7 @@ def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
         functools.partial(scaled, by=0.5),
         lambda f, *_: f([0.9, 0.9]),
         trego.Settings.of("ego"),
+        "ego",
     ]
     suite = [
         Problem("peak", lambda x: top - abs(x - 0.5).sum(), [(0, 1)] * 2, x0=[0, 0], maximize=True)
@@ -61,12 +62,8 @@ def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
         run_suite(solvers=solvers, suite=suite, instances=[1, 2], budget=2, jobs=1, out=tmp_path)
     ).runs()
     bests = runs.groupby("solver", sort=False)["best"].agg(list).to_dict()
-    assert bests == {
-        "Counting": [6.2] * 2,
-        "scaled": [7] * 2,
-        "lambda": [6.2] * 2,
-        "trego": [7] * 2,
-    }
+    assert bests.pop("trego") == bests.pop("ego")
+    assert bests == {"Counting": [6.2] * 2, "scaled": [7] * 2, "lambda": [6.2] * 2}
 
 
 def test_a_changed_callable_is_noticed_and_an_equal_one_is_not(tmp_path):

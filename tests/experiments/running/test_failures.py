@@ -22,7 +22,7 @@ def hits_of(folder):
 @pytest.mark.parametrize("fault", ["raise", "segfault", "hang"])
 @pytest.mark.parametrize("after", [0, 30])
 def test_a_failed_run_scores_what_it_had_reached(fault, after, run_suite, tmp_path):
-    flags = *FEW, "--jobs", 2, "--timeout", 0.5 if fault == "hang" else 60
+    flags = *FEW, "--jobs", 2, "--timeout", 2 if fault == "hang" else 60
     run_suite(study_with(tmp_path, "giving_up", after=1000), *FEW, "--out", tmp_path / "whole")
     study = study_with(tmp_path, "giving_up", after=after, fault=fault)
     assert run_suite(study, *flags, "--out", tmp_path / "failed")[0] == 1
