@@ -79,10 +79,8 @@ endef
 
 trials: extras
 	$(call trial,parts,plus-ablation)
-	$(call trial,parts-early,plus-ablation --solver plus --solver "no local start" --budget 5 --instances 101-130)
 	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-112)
 	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
-	$(call trial,parts-noisy,$(call WITHOUT,drift) --suite bbob-noisy --dim 5 --instances 111-115)
 	$(call trial,batches,batches)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks

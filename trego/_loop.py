@@ -19,6 +19,7 @@ import numpy as np
 
 from ._base.types import Array, Indices
 from ._judging.judge import Judge
+from ._models.warping import without_poles
 from ._problem.definition import Definition
 from ._problem.history import Evaluation, History, Proposal
 from ._problem.precision import Precision
@@ -99,6 +100,8 @@ class Loop:
             gain=gain,
             expected_gain=proposal.expected_gain,
             length=length,
+            dimension=proposal.dimension,
+            pending=len(state.pending),
             scale=self._rule.scale(history, state.first),
             is_within_noise=self.judge.is_within_noise(history, region.centre),
         )
@@ -115,6 +118,7 @@ class Loop:
             proposal = proposal._replace(centre=moved.get(proposal.centre, -1))
             longer = history.with_evaluation(proposal, old.points[place], told)
             history = self.judge.revised(longer, history, None, math.inf)
+        self._planner.forget_fit()
         if region and {region.centre, *old.centres}.isdisjoint(places):
             centre = moved[region.centre]
             region = region._replace(centre=centre, value=float(history.merits[centre]), recent=())
@@ -133,7 +137,6 @@ class Loop:
         return {"rng": self._rng.bit_generator.state, "models": self._planner.state()}
 
     def recall(self, memory: dict[str, Any]) -> None:
-        self._planner.forget_region()
         self._rng.bit_generator.state = memory["rng"]
         self._planner.restore(memory["models"])
 
@@ -179,7 +182,8 @@ class Loop:
         """None when the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
         search = search.from_centre(history, region.centre)
-        situation = self._situation(history, usable, region, search)
+        situation = self._situation(state, usable, region, search)
+        self._planner.take_in(situation)
         scale = rule.scale(history, state.first)
         least_gain = rule.minimizes_mean_under * scale
         if self._variables.has_integers and (poll := self._poll(situation, search)):
@@ -198,6 +202,7 @@ class Loop:
                 centre=region.centre,
                 expected_gain=step.expected_gain,
                 length=step.length,
+                dimension=plan.dimension,
             )
         # It also stands in for a local step, where the region holds no new point or is flat.
         plan = wide or planner.plan_global(situation, self._rng)
@@ -214,6 +219,7 @@ class Loop:
                 best=region.centre,
                 best_value=region.value,
                 place=len(state.history),
+                pending=math.inf,
             )
             region = self._rule.advance(region, failure)
         return region
@@ -224,23 +230,25 @@ class Loop:
         return state._replace(region=None, first=len(history), design=design)
 
     def _situation(
-        self, history: History, usable: Indices, region: Region, search: StepSearch
+        self, state: State, usable: Indices, region: Region, search: StepSearch
     ) -> Situation:
+        history = state.history
         values, merits = history.estimates[usable], history.merits[usable]
         is_flat = self.judge.constrained and values.min() == values.max()
         return Situation(
+            history=history,
+            places=usable,
             points=search.succeeded,
             values=merits if is_flat else values,
             merits=merits,
-            draws=history.values[usable],
-            noise=history.beliefs.noise[usable] if history.beliefs else None,
-            gs=history.judged_gs.take(usable, axis=0),
+            gs=without_poles(history.judged_gs).take(usable, axis=0),
             lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
-            evaluations=len(history),
             failures=len(search.failed),
+            pending=state.pending,
+            has_constraints=self.judge.constrained or bool(self._definition.constraints),
             are_failures_infeasible=bool(search.outcomes and search.outcomes.explain_failures),
         )
 

@@ -26,8 +26,9 @@ class Acquisition(NamedTuple):
     incumbent: float = 0.0
     is_ei: bool = True
     deviations: float = 1.0  # the factor on the standard deviation
-    reach: float = math.inf  # beyond this |z|, polishing meets a soft wall
+    reach: float = math.inf  # this far from the centre, in z, polishing meets a soft wall
     wall: float = 1.0  # its stiffness, in units of the loss
+    centre: int = 0  # as a place in the posterior's sample
 
 
 @inner
@@ -71,6 +72,8 @@ def loss_with_gradient(
     for d in range(len(x)):
         gradient[d] = by_mean * gradient[d] + by_deviation * of_deviation[d]
     point, axes = work[5], posterior.kernel.axes  # z, as the prediction left it
+    for i in range(len(x)):
+        point[i] -= posterior.z[i, acquisition.centre]
     excess = dot(point, point, len(x)) / acquisition.reach**2 - 1.0
     if excess > 0.0:
         loss += _WALL * acquisition.wall * excess**2

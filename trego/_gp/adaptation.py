@@ -47,24 +47,29 @@ def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: f
 
 
 @compiled
-def restrained_metric(squares: Array, axes: Array, kept: float, levelling: float) -> Array:
-    """M, of determinant 1, from the rising eigenvalues of M'M and its eigenvectors.
+def restrained_metric(
+    squares: Array, axes: Array, before: Array, shares: Array, kept: float, levelling: float
+) -> Array:
+    """M, from the rising eigenvalues of M'M and its eigenvectors.
 
-    Each length keeps the share `kept` of its logarithm, and moves towards the median length by up
-    to `levelling`.
+    Each weight keeps the share `kept` of its logarithm's distance from the mean, and moves towards
+    the median by up to `levelling`. The mean stays that of the rows of `before`. An axis takes part
+    in all this only as far as its entry in `shares` says that it is searched.
     """
-    n = len(squares)
-    logs, metric = np.empty(n), np.empty((n, n))
+    n, count = len(squares), shares.sum()
+    logs, metric, mean = np.empty(n), np.empty((n, n)), 0.0
     for i in range(n):
         logs[i] = 0.5 * math.log(max(squares[i], squares[n - 1] / _MOST_CONDITION))
-    median = logs[n // 2]
+        mean += shares[i] * logs[i] / count
+    median, shift = logs[n - (round(count) + 1) // 2], 0.0
     for i in range(n):
-        logs[i] = kept * logs[i] - levelling * math.tanh((logs[i] - median) / _LEVELLING_WIDTH)
-    mean = logs.sum() / n
+        level = levelling * math.tanh((logs[i] - median) / _LEVELLING_WIDTH)
+        logs[i] -= shares[i] * ((1 - kept) * (logs[i] - mean) + level)
+        shift += shares[i] * (0.5 * math.log(dot(before[i], before[i], n)) - logs[i]) / count
     for i in range(n):
-        length = math.exp(logs[i] - mean)
+        weight = math.exp(logs[i] + shift)
         for d in range(n):
-            metric[i, d] = length * axes[d, i]
+            metric[i, d] = weight * axes[d, i]
     return metric
 
 

@@ -64,11 +64,13 @@ def _descend(
 class Fitter:
     """Refits one GP again and again, each time from the last optimum and its curvature."""
 
-    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
+    def __init__(self, dimension: int, restart_every_fit: bool = False, reach: float = 1) -> None:
+        """Length scales go up to `reach` times the cube's diagonal."""
         self._restart_every_fit = restart_every_fit
         longest_length = math.log(math.sqrt(dimension))
         self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
         self.log_lengths: Array = self._box[1] - math.log(4)
+        self._box[1] += math.log(reach)
         self._identity, self._origin = np.eye(dimension), np.zeros(dimension)
         self._hessian = _FIRST_CURVATURE * self._identity
         self._restarted = 0
@@ -96,6 +98,12 @@ class Fitter:
             if not self._descend(values) < value - _TOLERANCE:
                 self.log_lengths, self._hessian = warm
                 self._factorize()
+        return self.posterior(points, values)
+
+    def posterior(self, points: Array, values: Array) -> PosteriorArrays:
+        """Condition on these data, with the length scales as they stand."""
+        if points.shape != self._points.T.shape or (points != self._points.T).any():
+            self._take(points.T.copy())
         kernel = Kernel(self._identity * (SQRT5 * np.exp(-self.log_lengths)), self._origin)
         return condition(kernel, self._matrices.z, self._matrices.inverse_factor, values)
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .._base.types import Array
-from .jit import compiled
+from .._base.types import Array, Indices
+from .jit import compiled, inner
+from .kernel import dot
 
 
 @compiled
@@ -37,3 +38,39 @@ def least_gap(points: Array, point: Array) -> float:
             gap = max(gap, abs(points[j, d] - point[d]))
         nearest = min(nearest, gap)
     return nearest
+
+
+@compiled
+def first_isolated(points: Array, ages: Indices, gap: float, count: int) -> Indices:
+    """The first `count` rows that have no row of a lower age within `gap`.
+
+    The rows go outwards from the origin, so only those at a similar distance need comparing.
+    """
+    radii, found, kept = np.empty(len(points)), np.empty(count, np.intp), 0
+    for i in range(len(points)):
+        radii[i] = math.sqrt(dot(points[i], points[i], points.shape[1]))
+    start = 0
+    for i in range(len(points)):
+        while radii[start] < radii[i] - gap:
+            start += 1
+        j = start
+        while j < len(points) and radii[j] <= radii[i] + gap:
+            if ages[j] < ages[i] and _is_within(points[i], points[j], gap):
+                break
+            j += 1
+        else:
+            found[kept] = i
+            kept += 1
+            if kept == count:
+                break
+    return found[:kept]
+
+
+@inner
+def _is_within(a: Array, b: Array, gap: float) -> bool:
+    squared = 0.0
+    for d in range(len(a)):
+        squared += (a[d] - b[d]) ** 2
+        if squared > gap * gap:
+            return False
+    return True

@@ -3,6 +3,7 @@
 The keys here are the format. They stay as they are when a class or a field is renamed.
 """
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
-# the beliefs, and took "safe_errors" from them.
+# the beliefs, took "safe_errors" from them, and added "dimension" to each pending proposal.
 FORMAT = 3
 _KIND = "trego checkpoint"
 
@@ -38,7 +39,7 @@ _REGION = {
 }  # fmt: skip
 _PROPOSAL = {
     "x": "x", "phase": "phase", "radius": "radius", "centre": "centre",
-    "expected_gain": "expected_gain", "length": "length",
+    "expected_gain": "expected_gain", "length": "length", "dimension": "dimension",
 }  # fmt: skip
 
 
@@ -116,6 +117,8 @@ def _upgrade_from_2(tree: dict[str, Any]) -> None:
     history = tree["state"]["history"]
     if history["beliefs"]:
         history["beliefs"]["gs"] = history["gs"].copy()
+    for proposal in tree["state"]["pending"]:
+        proposal["dimension"] = math.nan
 
 
 def _state(stored: dict[str, Any]) -> State:

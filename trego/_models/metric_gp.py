@@ -2,6 +2,7 @@
 
 Each fit takes one step up the likelihood rather than climbing to the top. The metric then
 averages over many samples, which its n(n+1)/2 parameters need, and a fit costs one factorization.
+Equation numbers are those of docs/plus.md.
 """
 
 import copy
@@ -16,7 +17,7 @@ from .._gp.adaptation import LONGEST_STEP, moved_metric, restrained_metric
 from .._gp.kernel import SQRT5
 from .._gp.likelihood import Matrices
 from .._gp.metric import factorize_with_quadratic, sensitivities
-from .._gp.posterior import Kernel, PosteriorArrays, condition
+from .._gp.posterior import Kernel, PosteriorArrays, believing, condition
 from .paper_gp import GaussianPosterior
 from .warping import bent, without_tail
 
@@ -29,6 +30,7 @@ _MOST_COEFFICIENTS, _MORE_PER_VARIABLE = 45, 3.5
 # drawn towards one with few distinct axes: each by a fixed amount, and not by a share.
 _MANY = 20
 _LEVELLING = 0.012
+_POINTS_PER_STRIDE = 90
 _FEW = 5  # beyond this many variables, a step is small and the pull to a sphere must fade too
 
 
@@ -56,7 +58,7 @@ class Factorization(NamedTuple):
 def factorized(
     points: Array, noise: Array, *, metric: Array, length: float, quadratic_variance: float
 ) -> Factorization:
-    """The first point is the origin, and `length` is relative to the sample's radius."""
+    """Equation (3). The first point is the origin, and `length` is in units of the radius s."""
     count = len(points)
     z = metric @ (points - points[0]).T
     scale = SQRT5 / (length * (math.sqrt((z**2).sum() / count) or 1.0))
@@ -75,81 +77,124 @@ def sample_size(multiple: float, dimension: int) -> int:
     return min(int(multiple * coefficients) + 2 * dimension + 8, most)
 
 
-class MetricProcess:
-    def __init__(
-        self, dimension: int, learning: Learning, *, memory: int, length: float, pull: float
-    ) -> None:
-        """`memory` is the usual sample size; `pull` draws the metric back towards a sphere."""
-        self._learning, self._memory, self._pull = learning, memory, pull
-        self._first = {
-            "metric": np.eye(dimension),
-            "length": length,
-            "bowl": learning.first_variance,
-        }
-        self.forget()
+class Parameters(NamedTuple):
+    metric: Array  # its rows are orthogonal, and go from the shortest to the longest
+    length: float
+    bowl: float  # the variance of the quadratic term
 
-    def forget(self) -> None:
-        self.restore(self._first)
+
+class MetricProcess:
+    """A fit only prepares the next parameters, so fitting the same values twice changes nothing.
+
+    Attributes:
+        shares: For each row of the metric, how far it counts as a direction that is searched.
+    """
+
+    def __init__(
+        self,
+        dimension: int,
+        learning: Learning,
+        *,
+        multiple: float,
+        length: float,
+        pull: float,
+        is_lazy: bool = False,
+    ) -> None:
+        """`multiple` is that of `sample_size`; `pull` draws the metric back towards a sphere."""
+        self._learning, self._multiple, self._pull = learning, multiple, pull
+        self._first = Parameters(np.eye(dimension), length, learning.first_variance)
+        self._now = self._next = self._first
+        self.shares: Array = np.ones(dimension)
+        self._is_lazy = is_lazy
+        self._last: PosteriorArrays | None = None  # of the last fit
+
+    @property
+    def metric(self) -> Array:
+        return self._now.metric
+
+    def stride(self, count: int) -> int:
+        """For how many values a fit to so many points stands, by equation (6)."""
+        return math.ceil(min(count, self.sample_size) / _POINTS_PER_STRIDE) if self._is_lazy else 1
+
+    @property
+    def sample_size(self) -> int:
+        return sample_size(self._multiple, round(self.shares.sum()))
+
+    def restart(self, scales: Array) -> None:
+        """Forget all that was learnt. The metric starts from these weights of the variables."""
+        metric = np.diag(scales)[np.argsort(scales, kind="stable")]
+        self._now = self._next = self._first._replace(metric=metric)
+
+    def advance(self) -> None:
+        """Adopt the parameters that the last fit prepared."""
+        self._now = self._next
 
     def state(self) -> dict[str, Any]:
-        return {"metric": self.metric, "length": self._length, "bowl": self._quadratic_variance}
+        return self._now._asdict() | {"next": self._next._asdict()}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.metric: Array = state["metric"]  # orthogonal rows, determinant 1
-        self._length: float = state["length"]
-        self._quadratic_variance: float = state["bowl"]
+        self._last = None
+        self._now = Parameters(state["metric"], state["length"], state["bowl"])
+        self._next = Parameters(**state["next"]) if "next" in state else self._now
 
     def stretched(self, factor: float, least: float) -> "MetricProcess":
-        """A copy with another length."""
+        """Return a copy with another length."""
         other = copy.copy(self)
-        other._length = _clip(factor * self._length, (least, _LENGTH_RANGE[1]))
+        length = _clip(factor * self._now.length, (least, _LENGTH_RANGE[1]))
+        other._now = other._next = self._now._replace(length=length)
         return other
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
         """The first point is the origin, and the posterior is of warped values, 0 there."""
         sample = self.factorize(points, np.zeros(len(points)))
-        if self._learning.warps:
-            values = bent(without_tail(values - values.min()), sample.matrices.inverse_factor)
-        return self.learn(sample, values - values[0])
+        values = self._warped(values, sample.matrices.inverse_factor)
+        posterior = self.learn(sample, values - values[0])
+        self._last = posterior.arrays
+        return posterior
+
+    def extended(self, points: Array, values: Array, fitted: int, centre: int) -> GaussianPosterior:
+        """Add points to the last fit, which had the first `fitted` of them, in O(N^2) each."""
+        if self._last is None:  # after a restore
+            zeros = np.zeros(fitted)
+            self._last = self.factorize(points[:fitted], zeros).conditioned_on(zeros)
+        kernel, z, inverse_factor, *_ = believing(self._last, points[fitted:])
+        values = self._warped(values, inverse_factor)
+        return GaussianPosterior(condition(kernel, z, inverse_factor, values - values[centre]))
+
+    def _warped(self, values: Array, inverse_factor: Array) -> Array:
+        if not self._learning.warps:
+            return values
+        return bent(without_tail(values - values.min()), inverse_factor)
 
     def factorize(self, points: Array, noise: Array) -> Factorization:
         """With the parameters as they stand."""
-        return factorized(
-            points,
-            noise,
-            metric=self.metric,
-            length=self._length,
-            quadratic_variance=self._quadratic_variance,
-        )
+        metric, length, bowl = self._now
+        return factorized(points, noise, metric=metric, length=length, quadratic_variance=bowl)
 
     def learn(self, sample: Factorization, values: Array) -> GaussianPosterior:
-        """Take a step up the likelihood. The posterior is from before the step."""
-        if len(values) > len(self.metric) + 2:
-            self._step(len(values), *sensitivities(*sample, values))
+        """Prepare a step up the likelihood, and return the posterior from before that step."""
+        if len(values) > self.shares.sum() + 2:
+            self._next = self._stepped(len(values), *sensitivities(*sample, values))
         return GaussianPosterior(sample.conditioned_on(values))
 
-    def _step(
+    def _stepped(
         self, count: int, of_matern: Array, of_quadratic: Array, freedom: float, size: float
-    ) -> None:
+    ) -> Parameters:
+        (metric, length, bowl), learning = self._now, self._learning
         stretch = _clip(float(of_matern.trace()) / count, (-LONGEST_STEP, LONGEST_STEP))
-        self._length = _clip(self._length * math.exp(stretch), _LENGTH_RANGE)
+        length = _clip(length * math.exp(stretch), _LENGTH_RANGE)
         factor = _clip(max(size, 1e-9) / max(freedom, 1e-9), _VARIANCE_FACTORS)  # MacKay's update
-        self._quadratic_variance = _clip(
-            self._quadratic_variance * factor, self._learning.variance_range
-        )
+        bowl = _clip(bowl * factor, learning.variance_range)
 
-        n, learning = len(self.metric), self._learning
+        n, stride = float(self.shares.sum()), self.stride(count)
         slopes, directions = np.linalg.eigh(of_matern + of_quadratic)
-        steps = -learning.metric_rate / self._memory * slopes
-        squares, axes = np.linalg.eigh(
-            moved_metric(self.metric, steps, directions, learning.scaling_rate * n)
-        )
-        self.metric = restrained_metric(
-            squares,
-            axes,
-            1 - self._pull * min(_FEW / n, 1) ** 2,
-            learning.levelling * min(n / _MANY, 1) ** 2,
-        )
+        steps = -stride * learning.metric_rate / self.sample_size * slopes
+        moved = moved_metric(metric, steps, directions, learning.scaling_rate * n)  # (4)
+        # (5)
+        kept = 1 - stride * self._pull * min(_FEW / n, 1) ** 2
+        levelling = stride * learning.levelling * min(n / _MANY, 1) ** 2
+        metric = restrained_metric(*np.linalg.eigh(moved), metric, self.shares, kept, levelling)
+        return Parameters(metric, length, bowl)
 
 
 def _clip(value: float, limits: tuple[float, float]) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from .._base.types import Array, Mask
 from .._gp.outliers import outliers
 from .._gp.posterior import predict
-from .metric_gp import Factorization, Learning, MetricProcess, sample_size
+from .metric_gp import Factorization, Learning, MetricProcess
 from .noise_levels import likelier, precisions_of, shapes_of
 from .paper_gp import GaussianPosterior
 
@@ -47,8 +47,9 @@ class NoisyProcess:
     """
 
     def __init__(self, dimension: int, state: dict[str, Any] | None) -> None:
-        memory = sample_size(SAMPLE, dimension)
-        self._process = MetricProcess(dimension, Learning(), memory=memory, length=3.0, pull=0.005)
+        self._process = MetricProcess(
+            dimension, Learning(), multiple=SAMPLE, length=3.0, pull=0.005
+        )
         self._noise: Array = state["noise"] if state else np.array(_FIRST_NOISE)
         self._fits: int = state["fits"] if state else 0
         if state:
@@ -76,6 +77,7 @@ class NoisyProcess:
             sample = self._process.factorize(points[kept], self._noise @ shapes[:, kept])
         sample = self._after_leap(sample, points[kept], values[kept], shapes[:, kept])
         noise, arrays = self._noise @ shapes, self._process.learn(sample, values[kept]).arrays
+        self._process.advance()
         precisions, own = precisions_of(arrays), noise[kept]
         self._learn_noise(likelier(self._noise, shapes[:, kept], arrays, precisions))
 

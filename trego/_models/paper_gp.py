@@ -30,9 +30,17 @@ class GaussianPosterior:
 
 
 class GaussianProcess:
-    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
-        self._fitter = Fitter(dimension, restart_every_fit)
+    def __init__(self, dimension: int, restart_every_fit: bool = False, reach: float = 1) -> None:
+        self._fitter = Fitter(dimension, restart_every_fit, reach)
         self.state, self.restore = self._fitter.state, self._fitter.restore
+
+    @property
+    def log_lengths(self) -> Array:
+        return self._fitter.log_lengths
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
         return GaussianPosterior(self._fitter.fit(points, values, rng))
+
+    def conditioned(self, points: Array, values: Array) -> GaussianPosterior:
+        """Unlike `fit`, it learns nothing."""
+        return GaussianPosterior(self._fitter.posterior(points, values))

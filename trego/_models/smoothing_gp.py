@@ -15,20 +15,31 @@ _LEAST_NOISE, _MOST_NOISE = 1e-8, 1.0
 
 
 class SmoothingProcess:
-    def __init__(self, dimension: int, learning: Learning, memory: int) -> None:
-        self._process = MetricProcess(dimension, learning, memory=memory, length=1.0, pull=0.02)
-        self._noise, self._warps = np.array(_FIRST_NOISE), learning.warps
+    """As with `MetricProcess`, what a fit learns takes effect at the next `advance`."""
+
+    def __init__(self, dimension: int, learning: Learning, multiple: float, is_lazy: bool) -> None:
+        self._process = MetricProcess(
+            dimension, learning, multiple=multiple, length=1.0, pull=0.02, is_lazy=is_lazy
+        )
+        self.stride = self._process.stride
+        self._noise = self._next_noise = np.array(_FIRST_NOISE)
+        self._warps = learning.warps
 
     @property
     def metric(self) -> Array:
         return self._process.metric
 
+    def advance(self) -> None:
+        self._process.advance()
+        self._noise = self._next_noise
+
     def state(self) -> dict[str, Any]:
-        return self._process.state() | {"noise": self._noise}
+        return self._process.state() | {"noise": self._noise, "next_noise": self._next_noise}
 
     def restore(self, state: dict[str, Any]) -> None:
         self._process.restore(state)
-        self._noise = state.get("noise", np.array(_FIRST_NOISE))  # checkpoint 1 has none
+        self._noise = state.get("noise", np.array(_FIRST_NOISE))  # older checkpoints lack these
+        self._next_noise = state.get("next_noise", self._noise)
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
         """The first point is the origin, and the values lie on [0, 1]."""
@@ -40,5 +51,5 @@ class SmoothingProcess:
             values = bent(values, sample.matrices.inverse_factor)
         posterior = self._process.learn(sample, values)
         levels = likelier(self._noise, shapes, posterior.arrays, precisions_of(posterior.arrays))
-        self._noise = np.minimum(np.maximum(levels, _LEAST_NOISE), _MOST_NOISE)
+        self._next_noise = np.minimum(np.maximum(levels, _LEAST_NOISE), _MOST_NOISE)
         return posterior

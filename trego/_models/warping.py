@@ -7,6 +7,7 @@ from .._gp.adaptation import deviances_of_bends
 
 _HEAVY_TAIL = 0.02  # a median below this means that a few huge values hide all the others
 _KNEE = 5.0  # times the median
+_POLE_KNEE = 0.3  # times the most room that a constraint has left
 _BENDS = np.array([0.0, 1.0, 10.0, 1e3])
 _BEND_PRICE = 3.0  # in deviance
 
@@ -22,6 +23,23 @@ def without_tail(values: Array) -> Array:
         return values
     damped = np.arcsinh(values / knee)
     return np.asarray(damped / damped.max())
+
+
+def without_poles(gs: Array) -> Array:
+    """Damp each constraint, a column, whose few huge violations would hide its other values.
+
+    The map keeps the sign, so the feasible set stays the same.
+    """
+    if not gs.size:
+        return gs
+    known = np.where(np.isfinite(gs), gs, 0.0)
+    usual = -known.min(axis=0, initial=0.0)
+    has_pole = (usual > 0) & (usual < _HEAVY_TAIL * known.max(axis=0, initial=0.0))
+    if not has_pole.any():
+        return gs
+    knees = np.where(has_pole, _POLE_KNEE * usual, 1.0)
+    with np.errstate(over="ignore"):
+        return np.where(has_pole, knees * np.arcsinh(np.minimum(gs / knees, 1e300)), gs)
 
 
 def bent(values: Array, inverse_factor: Array) -> Array:

@@ -20,6 +20,7 @@ class Proposal(NamedTuple):
     centre: int = -1  # of the region, for a local step or a global one that counts as one
     expected_gain: float = 0.0
     length: float = math.inf  # of a local step, in the norm of its region
+    dimension: float = math.nan  # how many directions a local step searched, if not all
 
     @property
     def counts_as(self) -> str:

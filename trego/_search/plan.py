@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._base.types import Array
+from .._base.types import Array, Indices
 from .._gp.acquisition import Acquisition
 from .._gp.boxes import distance
 from .._models.constraint_gp import ConstraintPosterior
 from .._models.model import Posterior
+from .._problem.history import History, Proposal
 
 EXPECTED_IMPROVEMENT = Acquisition()
 
@@ -23,18 +24,19 @@ class Denoised(NamedTuple):
 class Situation(NamedTuple):
     """What a planner goes by."""
 
-    points: Array  # those with ordinary values
+    history: History
+    places: Indices  # in the history, of the points that a model may learn from
+    points: Array  # those points
     values: Array  # to be modelled
     merits: Array  # by which the points rank; the same, unless there is noise or a constraint
-    draws: Array  # the values as they were told
-    noise: Array | None  # the deviation of each, if there is noise; NaN until it is learnt
     gs: Array  # the measured constraints
     denoised: Callable[[], Denoised | None]
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
     centre: Array
     sigma: float
-    evaluations: int
     failures: int
+    pending: tuple[Proposal, ...]
+    has_constraints: bool  # of either kind
     are_failures_infeasible: bool  # some of them, by the measured constraints
 
 
@@ -62,6 +64,7 @@ class Plan(NamedTuple):
     polished: int = 5
     unit: float = 1.0  # of the posterior, in f
     radius: float = math.nan  # the box's half-width before the bounds cut it
+    dimension: float = math.nan  # how many directions a local step searches, if not all
     outcome_model: ConstraintPosterior | None = None  # if not, one is fitted where it is needed
     is_closed: bool = False  # whether the candidates are the only choices
     is_cautious: bool = True  # whether it keeps much nearer to successes than to failures

@@ -12,6 +12,7 @@ from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
 from .._gp.values import ordinary
 from .._models.model import Posterior
+from .._models.warping import without_poles
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
 from .._problem.history import History
@@ -63,7 +64,7 @@ class StepSearch(NamedTuple):
             usable[list(history.repeats)] = False
         outcomes = Outcomes(
             points=history.points[usable],
-            gs=history.judged_gs[usable],
+            gs=without_poles(history.judged_gs)[usable],
             centre=history.points[centre],
             is_feasible=bool(history.is_feasible[centre]),
             noisy=self.noisy,
@@ -160,6 +161,9 @@ class StepSearch(NamedTuple):
         return None
 
     def _is_near_pending(self, point: Array, plan: Plan) -> bool:
+        if plan.local and plan.local.metric is not None:  # the box may be far wider than the region
+            gaps = np.linalg.norm((self.pending - point) @ plan.local.metric.T, axis=1)
+            return bool(gaps.min() < _PENDING_SEPARATION / 4 * plan.local.outer)
         spacing = _PENDING_SEPARATION * (plan.high - plan.low)
         return bool((np.abs(self.pending - point) < spacing).all(axis=1).any())
 

@@ -43,6 +43,9 @@ class Planner(ABC):
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """Step 4, equation (3). None if a local step has nothing to go by."""
 
+    def take_in(self, situation: Situation) -> None:  # noqa: B027
+        """Note the values that have arrived. It is called before each step is planned."""
+
     def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """A global step to take before the local one that is due."""
         return None
@@ -61,9 +64,12 @@ class Planner(ABC):
     def forget_region(self) -> None:  # noqa: B027 (most planners learn nothing of a region)
         """The rule has moved on to another region."""
 
-    def local_bounds(self, situation: Situation, metric: Array | None = None) -> LocalBounds:
+    def forget_fit(self) -> None:  # noqa: B027 (most planners keep none)
+        """Evaluations have been withdrawn."""
+
+    def local_bounds(self, situation: Situation) -> LocalBounds:
         inner, outer = self.settings.d_min * situation.sigma, self.settings.d_max * situation.sigma
-        return LocalBounds(centre=situation.centre, inner=inner, outer=outer, metric=metric)
+        return LocalBounds(centre=situation.centre, inner=inner, outer=outer)
 
 
 class PaperPlanner(Planner):
@@ -84,7 +90,7 @@ class PaperPlanner(Planner):
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
         points, values, (low, high) = situation.points, situation.values, self._cube
         posterior, unit = _fit(self.models["global"], points, values, rng)
-        candidates = _candidates(points[situation.merits.argmin()], low, high, rng)
+        candidates = box_candidates(points[situation.merits.argmin()], low, high, rng)
         return Plan(posterior=posterior, unit=unit, low=low, high=high, candidates=candidates)
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
@@ -98,7 +104,7 @@ class PaperPlanner(Planner):
             unit=unit,
             low=low,
             high=high,
-            candidates=_candidates(points[situation.merits[chosen].argmin()], low, high, rng),
+            candidates=box_candidates(points[situation.merits[chosen].argmin()], low, high, rng),
             acquisition=self.local_acquisition,
             local=bounds,
             radius=bounds.outer,
@@ -126,7 +132,7 @@ def _fit(
     return (model.fit(points, scaled, rng) if unit else None), unit
 
 
-def _candidates(best: Array, low: Array, high: Array, rng: np.random.Generator) -> Array:
+def box_candidates(best: Array, low: Array, high: Array, rng: np.random.Generator) -> Array:
     """Across the box, and at all scales near the best point, where EI has narrow peaks."""
     reach = 10.0 ** (-_NEAREST_DECADES * rng.random(_NEAR_CANDIDATES))
     draws = rng.random((_NEAR_CANDIDATES + _UNIFORM_CANDIDATES, len(low)))

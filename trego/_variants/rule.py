@@ -44,6 +44,8 @@ class Outcome(NamedTuple):
     expected_gain: float = 0.0
     length: float = math.inf  # of a local step; for other points, the gap to the nearest one
     scale: float = 1.0  # of f
+    dimension: float = math.nan  # how many directions a local step searched, if not all
+    pending: float = 0  # the other points that await a value; infinite if this one does too
     is_within_noise: bool = False  # of the centre, so that it shows nothing about the radius
 
 

@@ -167,9 +167,15 @@ def test_thompson_samples_have_the_posteriors_mean_and_deviation():
 def test_switching_off_a_part_of_plus_changes_its_run(part):
     without = f"{plus_without.__name__}:plus_without"
     functions = (15, 23, *range(1, 25))  # a part may come into play on a few of them only
-    problems = [(108, "bbob-noisy")] if part == "drift" else [(f, "bbob") for f in functions]
-    runs = ((run_of(without, 50, *p, part=part), run_of("plus", 50, *p)) for p in problems)
+    runs = ((run_of(without, 50, f, part=part), run_of("plus", 50, f)) for f in functions)
     assert any(not np.array_equal(changed.xs, whole.xs) for changed, whole in runs)
+
+
+@pytest.mark.parametrize("part", ["local start", "drift"])
+def test_a_part_that_plus_no_longer_has_can_still_be_named(part):
+    with pytest.warns(UserWarning, match="no part"):
+        run = run_of(f"{plus_without.__name__}:plus_without", 10, 1, part=part)
+    np.testing.assert_array_equal(run.xs, run_of("plus", 10, 1).xs)
 
 
 @pytest.mark.parametrize(

@@ -163,6 +163,8 @@ def test_saving_a_checkpoint_of_format_1_again_keeps_all_that_it_held(variant, t
             return {**archive, "header": json.loads(archive["header"].tobytes())["tree"]}
 
     def part_of(new, old):
+        if isinstance(old, list):
+            return [part_of(*pair) for pair in zip(new, old, strict=True)]
         return {key: part_of(new[key], old[key]) for key in old} if isinstance(old, dict) else new
 
     sample = SAMPLES / f"checkpoint-1-{variant}.npz"

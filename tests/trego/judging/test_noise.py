@@ -3,6 +3,7 @@ import pytest
 from helpers import SQUARE, bowl, drive, every_variant
 
 import trego
+from trego._variants.plus import terrain
 from trego._variants.plus.parts import WITHOUT, plus_with
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -85,18 +86,19 @@ def test_noise_that_hides_f_across_the_box_is_met_by_ranks():
 
             return bowl(trego.minimize(fun, [(0, 1)] * 5, 200, variant, seed, noisy=True).x)
 
-        return np.median([gap(seed) for seed in range(7)])
+        return np.median([gap(seed) for seed in range(11)])
 
-    assert median_gap("plus") < median_gap(plus_with(WITHOUT["drift"])) / 2
+    assert median_gap("plus") < median_gap(plus_with(WITHOUT["funnel"])) / 2
 
 
-def test_mild_noise_is_left_to_the_model_once_the_points_crowd():
-    def points(variant, seed):
+def test_mild_noise_is_left_to_the_model_once_the_points_crowd(monkeypatch):
+    def points(seed):
         fun = with_noise(seed, lambda f: 0.01)
-        return trego.minimize(fun, [(0, 1)], 50, variant, seed, noisy=True).xs
+        return trego.minimize(fun, [(0, 1)], 50, seed=seed, noisy=True).xs
 
-    without = plus_with(WITHOUT["drift"])
-    assert sum(np.array_equal(points("plus", s), points(without, s)) for s in range(10)) >= 8
+    usual = [points(seed) for seed in range(10)]
+    monkeypatch.setattr(terrain, "_LOUD", np.inf)
+    assert sum(np.array_equal(xs, points(seed)) for seed, xs in enumerate(usual)) >= 8
 
 
 def test_a_steep_function_is_not_taken_for_noise():

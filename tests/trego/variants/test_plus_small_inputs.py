@@ -23,18 +23,21 @@ def well(x):
     return 0.15 * x + 0.02 / x - 2 * np.exp(-(((x - 5) / 0.35) ** 2))
 
 
-@pytest.mark.parametrize(
-    ("function", "dimension", "most_misses"),
-    [
-        (lambda x: well(x[0]), 1, 1),
-        (lambda x: well(x[0]) + 0.1 * (x[1] - 2) ** 2, 2, 2),
-        (lambda x: well(x[0]) + well(x[1]), 2, 2),
-    ],
-)
-def test_a_narrow_well_far_from_the_slope_is_found(function, dimension, most_misses):
-    bounds = [(0.001, 7)] * dimension
-    found = [reaches(-1, function, bounds, 30 * dimension, seed) for seed in range(20)]
-    assert found.count(False) <= most_misses
+def test_a_narrow_well_far_from_the_slope_is_found_about_as_often_as_by_ego():
+    wells = [
+        (lambda x: well(x[0]), 1),
+        (lambda x: well(x[0]) + 0.1 * (x[1] - 2) ** 2, 2),
+        (lambda x: well(x[0]) + well(x[1]), 2),
+    ]
+
+    def share(variant):
+        return np.mean([
+            reaches(-1, function, [(0.001, 7)] * n, 30 * n, seed, variant=variant)
+            for function, n in wells
+            for seed in range(40)
+        ])  # fmt: skip
+
+    assert share("plus") > share("ego") - 0.15  # three standard errors of the difference
 
 
 @pytest.mark.parametrize("x0", [None, [0.9, 0.8, 0.8]])

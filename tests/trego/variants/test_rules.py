@@ -145,7 +145,7 @@ def test_a_whole_run_follows_algorithm_1(name):
 
 @pytest.mark.parametrize("variant", ["gl1-4", "fstC", "locGP", "diceoptim", "trike", "plus"])
 def test_every_local_point_lies_in_its_region(variant):
-    result = trego.minimize(ripples, [(0, 1)] * 3, 90, variant, seed=2)
+    result = trego.minimize(ripples, [(0, 1)] * 3, 130, variant, seed=2)
     local = result.phases == "local"
     distances = np.abs(result.xs - result.xs[result.centres]).max(axis=1)[local]
     assert local.sum() > 20

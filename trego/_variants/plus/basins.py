@@ -13,7 +13,7 @@ _BASIN_GAP = 0.1  # times sqrt(n)
 _SAME_SPOT = 1e-3
 
 
-def _isolation(points: Array, values: Array) -> tuple[Indices, Array]:
+def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
     """The points' places from best to worst, and how far each is from a better one."""
     order = np.argsort(values, kind="stable")
     return order, gaps_to_earlier(np.ascontiguousarray(points[order].T))
@@ -22,7 +22,7 @@ def _isolation(points: Array, values: Array) -> tuple[Indices, Array]:
 def next_centre(history: History) -> int:
     """The best point that stands alone and has not been a centre, or a short step from one."""
     usable = np.flatnonzero(ordinary(history.merits))
-    order, gaps = _isolation(history.points[usable], history.merits[usable])
+    order, gaps = isolation(history.points[usable], history.merits[usable])
     places = usable[order]
     centres = np.array(history.centres)[places]
     steps = np.abs(history.points[places] - history.points[centres]).max(axis=1)

@@ -12,7 +12,8 @@ from ..._models.model import Model
 from ..._search.plan import Situation
 from ..._settings import Settings
 from .funnel import Funnel, Move, lowest
-from .planner import LocalModel, PlusPlanner
+from .local_gp import LocalGp, LocalModel
+from .planner import PlusPlanner
 
 _SETTLED_SIGMA = 1e-3
 _REACH = 3.0  # of the anchor's move, in widths
@@ -27,6 +28,7 @@ class ConstrainedFunnel(Funnel):
 
     first_width = 0.3
     narrowing = 0.2
+    is_lazy = False
 
     def move(
         self,
@@ -43,38 +45,39 @@ class ConstrainedFunnel(Funnel):
         return Move(anchor, 0.0, None)
 
 
+class LagrangianGp(LocalGp):
+    sample = 0.6  # active constraints leave fewer directions to learn
+    is_lazy = False
+
+    def fit_nearest(
+        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+    ) -> LocalModel:
+        """The Lagrangian and the constraints share one factorization."""
+        if self.stand_in or situation.are_failures_infeasible:  # which have constraints alone
+            return super().fit_nearest(situation, near, values, rng)
+        points, gs, metric = situation.points[near], situation.gs[near], self.process.metric
+        found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)
+        lagrangian = values + gs @ found
+        sample = self.process.factorize(points, np.zeros(len(points)))
+        posterior = self.process.learn(sample, lagrangian - lagrangian[0])
+        outcomes = ConstraintPosterior(posterior.arrays, gs, found)
+        return LocalModel(posterior, metric, self.process.shares, outcomes)
+
+
 class ConstrainedPlanner(PlusPlanner):
-    local_sample = 0.6  # active constraints leave fewer directions to learn
+    local_kind = LagrangianGp
     funnel_kind = ConstrainedFunnel
-    wide_share = 0.6
-    tours_small_spaces = False  # most of its points would be infeasible
+    funnel_share = 0.6
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, dimension, surrogate)
         if self.local_acquisition.is_ei:  # the mean, as in SQP
             self.local_acquisition = self.local_acquisition._replace(is_ei=False, deviations=0.0)
 
-    def needs_drift(self, situation: Situation) -> bool:
-        """Never: it goes by f alone."""
-        return False
-
     def needs_funnel(self, situation: Situation) -> bool:
         """Once the region has settled, or trails. A slope into a constraint would seem rugged."""
         trails = (situation.points[situation.merits.argmin()] != situation.centre).any()
         return bool(trails or situation.sigma < _SETTLED_SIGMA)
-
-    def fit_nearest(
-        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
-    ) -> LocalModel:
-        """The Lagrangian and the constraints share one factorization."""
-        if self.local_stand_in or situation.are_failures_infeasible:  # which have constraints alone
-            return super().fit_nearest(situation, near, values, rng)
-        points, gs, metric = situation.points[near], situation.gs[near], self._own.metric
-        found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)
-        lagrangian = values + gs @ found
-        sample = self._own.factorize(points, np.zeros(len(points)))
-        posterior = self._own.learn(sample, lagrangian - lagrangian[0])
-        return LocalModel(posterior, metric, ConstraintPosterior(posterior.arrays, gs, found))
 
 
 def multipliers(distances: Array, values: Array, gs: Array) -> Array:

@@ -1,4 +1,8 @@
-"""The initial design of `plus`: the start, then a step along each axis from the best point."""
+"""The initial design of `plus`: the start, then a step along each axis from the best point.
+
+With many variables it screens them in groups. One step moves them all, to show how much f can
+change. After that, each step that changes next to nothing doubles the size of the next group.
+"""
 
 from dataclasses import replace
 
@@ -7,6 +11,7 @@ import numpy as np
 from ..._base.types import Array
 from ..._problem.history import History
 from ..design import Designer, InitialDesign
+from .screening import MANY, Screening
 
 _AXIS_STEP = 0.2
 _HALVINGS = 6  # of a step that breaks a constraint
@@ -23,6 +28,8 @@ class AxisDesigner(Designer):
         steps = np.maximum(_AXIS_STEP, 1 / variables.counts)  # an integer moves by 1 at least
         forth = np.diag(steps * rng.choice([-1.0, 1.0], n))
         moves = np.stack([forth, -forth], axis=1).reshape(2 * n, n)
+        if self._screens_groups:
+            moves = np.vstack([forth.sum(axis=0), moves])
         return InitialDesign(
             points=base[None] if start is None else moves[:0], moves=moves, base=base
         )
@@ -32,6 +39,33 @@ class AxisDesigner(Designer):
     ) -> tuple[Array | None, InitialDesign]:
         if len(design.points):
             return super().pop(design, history, first=first, waiting=waiting)
+        if len(design.moves) > 2 * self.dimension:
+            return _moved(design.base, design.moves[0]), replace(design, moves=design.moves[1:])
+        effect = None if waiting else Screening(history, first).last_effect()
+        moved, is_negligible = effect or (np.zeros(self.dimension, bool), False)
+        moves, count = design.moves, int(moved.sum())
+        if self._screens_groups and not len(moves) % 2:
+            if is_negligible and count > 1:
+                moves = moves[~moves[:, moved].any(axis=1)]
+            design = replace(design, moves=moves)
+            group = moves[::2][
+                : 2 * count if is_negligible else count // 2 * (count < self.dimension)
+            ]
+            point = _moved(history.points[history.best(first)[0]], group.sum(axis=0))
+            if len(group) > 1 and (point != design.base).any():  # or else it was just turned down
+                return point, replace(design, base=point)
+            if not len(moves):
+                return None, design
+        return self._along_axis(design, history, first, may_skip=not waiting and not is_negligible)
+
+    @property
+    def _screens_groups(self) -> bool:
+        return self.dimension > MANY and not self.constraints
+
+    def _along_axis(
+        self, design: InitialDesign, history: History, first: int, *, may_skip: bool
+    ) -> tuple[Array | None, InitialDesign]:
+        """The way back is skipped if the way forth has gained."""
         best, _ = history.best(first)
         move, is_way_back = design.moves[0], len(design.moves) % 2 == 1
         # To have beaten a failure shows no slope, so the other side is then tried as well.
@@ -39,10 +73,19 @@ class AxisDesigner(Designer):
         base = history.points[best] if valued > is_way_back else design.base
         rest = replace(design, moves=design.moves[1:], base=base)
         has_gained = best == len(history) - 1 and (base - design.base) @ move != 0
-        if is_way_back and has_gained and not waiting:
+        if is_way_back and has_gained and may_skip:
             return None, rest
-        if not is_way_back and np.abs(base + move / 2 - 0.5).max() > 0.5:  # a bound is in the way
+        if not is_way_back and _is_blocked(base, move).any():
             move, rest = -move, replace(rest, moves=np.vstack([move, rest.moves[1:]]))
         trials = np.clip(base + move * 0.5 ** np.arange(_HALVINGS)[:, None], 0, 1)
         feasible = trials[self.constraints.allow(trials)] if self.constraints else trials
         return (feasible[0] if len(feasible) else None), rest
+
+
+def _is_blocked(base: Array, move: Array) -> Array:
+    """For each variable, whether a bound is in the way."""
+    return np.asarray(np.abs(base + move / 2 - 0.5) > 0.5)
+
+
+def _moved(base: Array, move: Array) -> Array:
+    return np.clip(base + np.where(_is_blocked(base, move), -move, move), 0, 1)

@@ -1,32 +1,34 @@
 """Global steps down a funnel: around the minimum of a smoothed model, at a shrinking width.
 
 A local step follows the nearest ripple. These keep their distance from one another, so that the
-model sees the trend at each scale before the next one begins.
+model sees the trend at each scale before the next one begins. Where noise hides f even across the
+whole box, a model would see a plain, and ranks take its place. Equation numbers are those of
+docs/plus.md.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.types import Array
 from ..._gp.acquisition import Acquisition
-from ..._gp.neighbours import gaps_to_earlier
+from ..._gp.neighbours import first_isolated
 from ..._gp.values import normalized
 from ..._models.metric_gp import Learning, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.smoothing_gp import SmoothingProcess
-from ..._problem.geometry import box_around, nearest
+from ..._problem.geometry import box_around, clip, nearest
 from ..._search.plan import Plan, Situation
-from .anchored import Anchored, plan_around
 from .ellipsoid import Ellipsoid
+from .terrain import noise_hides_f
 
 _SAMPLE = 2.5  # times the coefficients of a quadratic
 _POOL = 4  # times the sample: the nearest points, from which it is thinned
 _THINNING = 0.3  # the least gap in the sample, in widths
 _LAST_WIDTH = 1e-6
 _CANDIDATES = 30
-_PROBE_EVERY, _PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
+_PROBE_EVERY, PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
 _ASTRAY = 3.0  # widths from any point with a value, as in a zone that steps cannot enter
 _MEAN = Acquisition(is_ei=False, deviations=0.0)
 
@@ -35,42 +37,76 @@ class Move(NamedTuple):
     anchor: Array
     spread: float  # how far from it the candidates lie, in widths
     posterior: Posterior | None  # ranks them; without one, the most room wins
+    candidates: int = _CANDIDATES
 
 
-class Funnel(Anchored):
+class Funnel:
     first_width = 0.1  # times sqrt(n)
     narrowing = 0.13  # the logarithm of the width falls by so much in n steps
+    is_lazy = True  # with many variables, it then takes several steps from one fit
 
     def __init__(self, dimension: int, learning: Learning, surrogate: Model | None) -> None:
-        super().__init__()
+        self._anchor: Array | None = None
+        self._steps = 0  # since it was at its widest
+        self._is_noisy = False  # whether it has ever gone by ranks
         self._size = sample_size(_SAMPLE, dimension)
-        self._own = SmoothingProcess(dimension, learning, self._size)
+        self._own = SmoothingProcess(dimension, learning, _SAMPLE, is_lazy=self.is_lazy)
         self.model: Model = surrogate or self._own
+        self.advance = self._own.advance
+
+    def state(self) -> dict[str, Any]:
+        return {"anchor": self._anchor, "steps": self._steps, "is_noisy": self._is_noisy}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
+        self._is_noisy = state.get("is_noisy", False)
 
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """It also moves the anchor, and narrows the funnel."""
-        n, metric = len(situation.centre), self._own.metric
-        widest = self.first_width * math.sqrt(n)
-        width = widest * math.exp(-self.narrowing * self._steps / n)
-        if self._anchor is None or width < _LAST_WIDTH:
-            self._anchor, self._steps, width = (
-                situation.points[situation.merits.argmin()],
-                0,
-                widest,
-            )
-        self._steps += 1
-        anchor, ellipsoid = self._anchor, Ellipsoid(metric)
+        n, is_noisy = len(situation.centre), noise_hides_f(situation)
+        anchor, width = self._next_ring(situation, is_noisy)
+        metric = np.eye(n) if is_noisy else self._own.metric
+        ellipsoid = Ellipsoid(metric)
         closest = situation.points[nearest(situation.points, anchor, metric, 1)[0]]
         if math.hypot(*metric @ (anchor - closest)) > _ASTRAY * width:
             anchor = closest
         reach, acquisition = width * ellipsoid.half_widths, Acquisition()
-        move = self.move(situation, anchor, width, reach, rng)
+        if is_noisy:
+            move = Move(_by_ranks(situation, anchor, width), self._spread, None)
+        else:
+            move = self.move(situation, anchor, width, reach, rng)
         self._anchor = anchor = move.anchor
         if move.posterior:
             acquisition = Acquisition(incumbent=float(move.posterior.predict(anchor[None])[0][0]))
-        offsets = ellipsoid.offsets(np.full(_CANDIDATES, move.spread * width), rng)
-        plan = plan_around(anchor, reach, offsets, closest)
-        return plan._replace(posterior=move.posterior, acquisition=acquisition, polished=0)
+        offsets = ellipsoid.offsets(np.full(move.candidates, move.spread * width), rng)
+        low, high = box_around(anchor, reach)
+        return Plan(
+            posterior=move.posterior,
+            low=np.minimum(low, closest),  # so that the box holds a point that is allowed
+            high=np.maximum(high, closest),
+            candidates=clip(anchor + offsets, low, high),
+            acquisition=acquisition,
+            polished=0,
+        )
+
+    def _next_ring(self, situation: Situation, is_noisy: bool) -> tuple[Array, float]:
+        """Count a step, and return its anchor and its width."""
+        points, n = situation.points, len(situation.centre)
+        if is_noisy and not self._is_noisy:  # what the model has led to is worth nothing
+            ranked = np.argsort(situation.history.values[situation.places], kind="stable")
+            self._anchor = points[ranked[: len(points) // 3]].mean(axis=0)
+            self._steps, self._is_noisy = 0, True
+        widest = self.first_width * math.sqrt(n)
+        narrowing = self.narrowing / 4 if is_noisy else self.narrowing  # ranks tell less
+        width = widest * math.exp(-narrowing * self._steps / n)  # (12)
+        if self._anchor is None or width < _LAST_WIDTH:
+            self._anchor, self._steps, width = points[situation.merits.argmin()], 0, widest
+        self._steps += 1
+        return self._anchor, width
+
+    @property
+    def _spread(self) -> float:
+        return 1.0 if self._steps % _PROBE_EVERY else PROBE_WIDTH
 
     def move(
         self,
@@ -82,11 +118,13 @@ class Funnel(Anchored):
     ) -> Move:
         """Towards the model's minimum, by a width at most. `reach` is that width along the axes."""
         metric = self._own.metric
+        if self._steps % self._own.stride(len(situation.points)):
+            return Move(anchor, self._spread, None, candidates=2)
         posterior = self.model_near(situation, anchor, width, rng)
         if posterior:
             way = lowest(situation, posterior, anchor, reach) - anchor
             anchor = anchor + way * width / max(math.hypot(*metric @ way), width)
-        return Move(anchor, 1.0 if self._steps % _PROBE_EVERY else _PROBE_WIDTH, posterior)
+        return Move(anchor, self._spread, posterior)
 
     def model_near(
         self, situation: Situation, place: Array, width: float, rng: np.random.Generator
@@ -96,11 +134,24 @@ class Funnel(Anchored):
         Of points that crowd, the earliest stands for all: the best would dig a pit in the trend.
         """
         points, metric = situation.points, self._own.metric
-        pool = np.sort(nearest(points, place, metric, _POOL * self._size))
-        pool = pool[gaps_to_earlier(metric @ points[pool].T) > _THINNING * width]
-        kept = pool[nearest(points[pool], place, metric, self._size)]
+        pool = nearest(points, place, metric, _POOL * self._size)
+        offsets = (points[pool] - place) @ metric.T
+        kept = pool[first_isolated(offsets, pool, _THINNING * width, self._size)]
         values, unit = normalized(situation.values[kept])
         return self.model.fit(points[kept], values, rng) if unit else None
+
+
+def _by_ranks(situation: Situation, anchor: Array, width: float) -> Array:
+    """Move the anchor towards the recent points that rank well, by equation (13)."""
+    points, n = situation.points, len(anchor)
+    recent = np.flatnonzero(np.linalg.norm(points - anchor, axis=1) < 1.5 * width)[-(4 * n + 8) :]
+    if len(recent) <= 3:
+        return anchor
+    ranked = recent[np.argsort(situation.history.values[situation.places[recent]], kind="stable")]
+    weights = np.linspace(1, -1, len(ranked))
+    return np.asarray(
+        np.clip(anchor + weights @ points[ranked] / (weights.std() * len(ranked) * n), 0, 1)
+    )
 
 
 def lowest(situation: Situation, posterior: Posterior, anchor: Array, reach: Array) -> Array:

@@ -11,11 +11,10 @@ class Parts:
     learning: Learning = field(default_factory=Learning)
     converged_sigma: float = 1e-8
     hopeless_pace: float = 0.05  # of the gap to the best value, gained over the recent steps
-    early_exploration: float = 0.2  # the factor on the deviation in EI, at first
-    has_local_start: bool = True
+    has_greedy_start: bool = True
+    has_global_ei: bool = True
     has_funnel: bool = True
     has_tour: bool = True
-    has_drift: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,10 +32,9 @@ WITHOUT = {
     "warping": Parts(learning=Learning(warps=False)),
     "funnel": Parts(has_funnel=False),
     "tour": Parts(has_tour=False),
-    "drift": Parts(has_drift=False),
+    "global EI": Parts(has_global_ei=False),
     "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
-    "greedy start": Parts(early_exploration=1.0),
-    "local start": Parts(has_local_start=False),
+    "greedy start": Parts(has_greedy_start=False),
 }
 
 

@@ -1,117 +1,143 @@
-"""The steps of `plus`: local ones in a learnt ellipsoid, and which kind of global one is due."""
+"""The steps of `plus`: local ones in a learnt ellipsoid, and which kind of global one is due.
 
-from typing import Any, NamedTuple
+Equation numbers are those of docs/plus.md.
+"""
+
+import math
+from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array, Indices
-from ..._gp.values import normalized
-from ..._models.constraint_gp import ConstraintPosterior
-from ..._models.metric_gp import MetricProcess, sample_size
-from ..._models.model import Model, Posterior
+from ..._base.types import Array
+from ..._models.model import Model
 from ..._models.paper_gp import GaussianPosterior
-from ..._problem.geometry import box_around, clip, nearest
-from ..._search.plan import Plan, Situation
+from ..._problem.geometry import box_around, clip
+from ..._search.plan import LocalBounds, Plan, Situation
 from ..._settings import Settings
 from ..planner import Planner
-from .drift import Drift, is_drowned
 from .ellipsoid import Ellipsoid
-from .funnel import Funnel
+from .funnel import PROBE_WIDTH, Funnel
+from .global_ei import GlobalEi
+from .local_gp import LocalGp
 from .parts import parts_of
-from .terrain import is_rugged
+from .screening import MANY, Screening
+from .terrain import is_rugged, noise_hides_f
 from .tour import Tour
 
-_EARLY = 5  # in the first 5n evaluations, EI is greedier
-_LOCAL_CANDIDATES = 24
+_EARLY = 5  # times n: in the first so many evaluations, steps are local and EI is greedier
+_SETTLED = 0.1  # global steps go out of turn only once sigma is under this
+_EXPLORATION = 1.5  # the factor on the deviation in EI, as the local GP is too sure of itself
+_CANDIDATES = 24
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
-_POLL_WIDTH = 0.01
-
-
-class LocalModel(NamedTuple):
-    posterior: Posterior | None  # None if the values are all equal
-    metric: Array
-    outcomes: ConstraintPosterior | None = None
 
 
 class PlusPlanner(Planner):
-    local_sample = 1.5  # times the coefficients of a quadratic
+    local_kind = LocalGp
     funnel_kind = Funnel
-    wide_share = 0.8  # of the local steps' turns, while the funnel or the drift is needed
-    tours_small_spaces = True
+    funnel_share = 0.8  # of the local steps' turns, while the funnel is needed
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
-        self._parts = parts_of(settings)
-        learning, self._local_size = self._parts.learning, sample_size(self.local_sample, dimension)
-        self._own = MetricProcess(
-            dimension, learning, memory=self._local_size, length=3.0, pull=0.002
-        )
-        self._funnel = self.funnel_kind(dimension, learning, surrogate)
-        self._drift = Drift()
-        self._tour = Tour(self.tours_small_spaces)
-        self.models = {"global": self._funnel.model, "local": self.local_stand_in or self._own}
+        self._parts, self._surrogate = parts_of(settings), surrogate
+        self._local = self.local_kind(dimension, self._parts.learning, self.local_stand_in)
+        self._funnel = self.funnel_kind(dimension, self._parts.learning, surrogate)
+        self._tour = Tour()
+        local = self.local_stand_in or self._local.process
+        self.models = {"global": self._funnel.model, "local": local}
+        self._use_scales(np.ones(dimension))
+        self._seen = 0  # evaluations
+
+    def _use_scales(self, scales: Array) -> None:
+        self._scales = scales
+        self._global_ei = GlobalEi((scales == 1) | (len(scales) <= MANY), self._surrogate)
 
     def forget_region(self) -> None:
-        self._own.forget()
+        self._local.process.restart(self._scales)
+        self.forget_fit()
+
+    def forget_fit(self) -> None:
+        self._local.forget_fit()
 
     def state(self) -> dict[str, Any]:
-        own = {
+        return super().state() | {
             "funnel": self._funnel.state(),
-            "drift": self._drift.state(),
             "tour": self._tour.steps,
+            "global_ei": self._global_ei.state(),
+            "local_fit": self._local.state(),
+            "scales": self._scales,
+            "seen": self._seen,
         }
-        return super().state() | own
 
     def restore(self, state: dict[str, Any]) -> None:
+        self._use_scales(state.get("scales", self._scales))  # older checkpoints lack some of these
+        self.forget_region()
         super().restore(state)
-        self._funnel.restore(state.get("funnel", {}))  # checkpoint 1 has none of these
-        self._drift.restore(state.get("drift", {}))
-        self._tour.steps = state.get("tour", 0)
+        self._funnel.restore(state.get("funnel", {}))
+        self._tour.steps, self._seen = state.get("tour", 0), state.get("seen", 0)
+        if "global_ei" in state:
+            self._global_ei.restore(state["global_ei"])
+            self._local.restore(state["local_fit"])
+
+    def take_in(self, situation: Situation) -> None:
+        news = len(situation.history) - self._seen
+        if not news:
+            return
+        if not self._seen and not situation.has_constraints:
+            self._use_scales(Screening(situation.history).scales())
+            if self._scales.min() < 1:
+                self.forget_region()
+        self._local.take_in(situation, news if self._seen else 1)
+        self._funnel.advance()
+        self._seen += news
 
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
         parts = self._parts
-        if self.needs_drift(situation):
-            return self._drift.plan(situation, rng)
         tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
         return (self._tour if tours else self._funnel).plan(situation, rng)
 
     def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
-        if not self.settings.global_steps:
+        """In a batch, the region keeps half of the workers, and the others count as spare."""
+        parts, pending = self._parts, situation.pending
+        if not self.settings.global_steps or 2 * len(_local_steps(situation)) < len(pending):
             return None
-        if self.needs_drift(situation) and rng.random() < self.wide_share:
-            return self._drift.plan(situation, rng)
-        if self._parts.has_tour and self._tour.is_due(situation):
+        is_settled = situation.sigma < _SETTLED
+        if parts.has_tour and is_settled and self._tour.is_due(situation):
             return self._tour.plan(situation, rng)
-        is_its_turn = self._parts.has_funnel and rng.random() < self.wide_share
-        if is_its_turn and self.needs_funnel(situation):
-            return self._funnel.plan(situation, rng)
+        if len(situation.history) < _EARLY * (self._scales == 1).sum():
+            return None
+        if parts.has_funnel and self.needs_funnel(situation):
+            return self._funnel.plan(situation, rng) if rng.random() < self.funnel_share else None
+        # The evidence for several basins is that of f alone, which says little under constraints.
+        if parts.has_global_ei and (is_settled or pending) and not situation.gs.size:
+            return self._global_ei.plan(situation, rng)
         return None
 
-    def needs_drift(self, situation: Situation) -> bool:
-        return self._parts.has_drift and is_drowned(situation)
-
     def needs_funnel(self, situation: Situation) -> bool:
-        return is_rugged(situation, self._own.metric)
+        return noise_hides_f(situation) or is_rugged(situation, self._local.process.metric)
 
     def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
         centre = situation.centre
-        posterior = self._funnel.model_near(situation, centre, _POLL_WIDTH, rng)
+        posterior = self._funnel.model_near(situation, centre, PROBE_WIDTH, rng)
         return Plan(posterior=posterior, low=centre, high=centre, candidates=centre[None])
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """None on a plateau. A lone success among failures is closed in on, with no model."""
-        centre, sigma = situation.centre, situation.sigma
-        posterior, metric, outcomes = self.local_model(situation, rng)
+        posterior, metric, shares, outcomes, place = self._local.model(situation, rng)
+        centre, sigma, n = situation.centre, _radius(situation), float(shares.sum())
         has_failed = situation.failures or situation.are_failures_infeasible
         if posterior is None and not (has_failed and len(situation.points) <= len(centre)):
             return None
-        ellipsoid, bounds = Ellipsoid(metric), self.local_bounds(situation, metric)
+        ellipsoid = Ellipsoid(metric / np.sqrt(shares)[:, None])
+        bounds = LocalBounds(
+            centre, self.settings.d_min * sigma, self.settings.d_max * sigma, metric
+        )
         half_widths = bounds.outer * ellipsoid.half_widths
         low, high = box_around(centre, half_widths)
-        lengths = sigma * 10 ** (-1.5 * rng.random(_LOCAL_CANDIDATES) ** 2)
-        acquisition = self.local_acquisition
-        if acquisition.is_ei and situation.evaluations < _EARLY * len(centre):
-            acquisition = acquisition._replace(deviations=self._parts.early_exploration)
+        lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(_CANDIDATES) ** 2)
+        acquisition = self.local_acquisition._replace(centre=place)
+        if acquisition.is_ei:  # (8)
+            is_early = len(situation.history) < _EARLY * n and self._parts.has_greedy_start
+            acquisition = acquisition._replace(deviations=0.2 if is_early else _EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
             acquisition = acquisition._replace(reach=sigma * float(stretch))
@@ -123,23 +149,21 @@ class PlusPlanner(Planner):
             acquisition=acquisition,
             local=bounds,
             polished=1,
+            dimension=n,
             outcome_model=outcomes,
             radius=float(half_widths.max()),
         )
 
-    def local_model(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
-        if not self.local_stand_in and (denoised := situation.denoised()):
-            return LocalModel(*denoised)
-        metric = self._own.metric
-        near = nearest(situation.points, situation.centre, metric, self._local_size)
-        values, unit = normalized(situation.values[near])
-        if not unit:
-            return LocalModel(None, metric)
-        return self.fit_nearest(situation, near, values, rng)
 
-    def fit_nearest(
-        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
-    ) -> LocalModel:
-        """The values are those of the nearest points, on [0, 1]."""
-        metric, model = self._own.metric, self.models["local"]
-        return LocalModel(model.fit(situation.points[near], values - values[0], rng), metric)
+def _local_steps(situation: Situation) -> list[float]:
+    """The lengths of those that are pending."""
+    return [each.length for each in situation.pending if each.phase == "local"]
+
+
+def _radius(situation: Situation) -> float:
+    """Sigma for the first step of a batch. The others cover the scales around it, equation (10)."""
+    lengths, sigma = _local_steps(situation), situation.sigma
+    if not lengths:
+        return sigma
+    least, golden = min(lengths[0] or sigma, sigma) / 4, (math.sqrt(5) - 1) / 2
+    return float(least * (2 * sigma / least) ** (len(lengths) * golden % 1))

@@ -17,7 +17,6 @@ _SUCCESS_STRIDE, _SUCCESS_KEPT = 2.0, 0.7
 _FAILURE_STRIDE, _FAILURE_KEPT = 3.0, 0.3
 _UNDAMPED = 5  # with more variables than this, one step tells less and changes sigma less
 _LEAST_SIGMA = 1e-16
-_LOCAL_START = 4  # times n: no global steps in the first so many evaluations
 
 
 class PlusRule(Rule):
@@ -44,17 +43,17 @@ class PlusRule(Rule):
             success = self.suffices(outcome.gain, region, outcome)
             return self.next_phase(self.after_lucky_point(region, outcome) if success else region)
         if self.suffices(region.value - outcome.value, region, outcome):
-            sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)
+            sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)  # (9)
             sigma = min(sigma, self.grown(region), math.sqrt(self.dimension) / 2)
             region = region._replace(centre=outcome.place, value=outcome.value, steps=0)
         else:
             sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
             sigma = min(sigma, region.sigma * self.settings.beta)
-        sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / self.dimension, 1)
+            sigma = region.sigma * (sigma / region.sigma) ** (1 / (outcome.pending + 1))
+        n = self.dimension if math.isnan(outcome.dimension) else outcome.dimension
+        sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / n, 1)
         recent = (*region.recent, region.value)[-self._watched_steps :]
         region = region._replace(sigma=max(sigma, _LEAST_SIGMA), recent=recent)
-        if self._parts.has_local_start and outcome.place < _LOCAL_START * self.dimension:
-            return region
         return self.next_phase(region)
 
     def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:

@@ -1,17 +1,17 @@
-"""Tell a rugged function from a smooth one, by the points that are known."""
+"""Tell a rugged or very noisy function from a smooth one, by the points that are known."""
 
 import math
 
 import numpy as np
 
 from ..._base.types import Array
+from ..._gp.neighbours import gaps_to_earlier
 from ..._search.plan import Situation
 
-_LEAST_POINTS, _MORE_POINTS = 10, 8  # the second for each variable
 _NEAR = 0.03  # times sqrt(n)
 _STEEP = 0.5
 _QUANTILE = 0.8
-_LEAST_IN_GROUP = 3
+_LOUD = 0.35  # the noise, relative to the spread of the estimates
 _PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
 
 
@@ -22,7 +22,7 @@ def is_rugged(situation: Situation, metric: Array) -> bool:
     must also hold in the metric that has been learnt.
     """
     points, values = situation.points, situation.values
-    if len(points) < _LEAST_POINTS + _MORE_POINTS * len(metric):
+    if len(points) < _enough_points(len(metric)):
         return False
     best = values.argmin()
     offsets, heights = points - points[best], values / 2 - values[best] / 2
@@ -35,12 +35,30 @@ def is_rugged(situation: Situation, metric: Array) -> bool:
     )
 
 
+def noise_hides_f(situation: Situation) -> bool:
+    """By the first points that lie apart. Near a minimum, any noise hides f."""
+    n, history = len(situation.centre), situation.history
+    count = _enough_points(n)
+    if not history.beliefs or history.gs.size or len(situation.points) < count:
+        return False
+    gaps = gaps_to_earlier(np.ascontiguousarray(situation.points[: 3 * count].T))
+    apart = np.flatnonzero(gaps > _NEAR * math.sqrt(n))[:count]
+    if len(apart) < count:
+        return False
+    low, high = np.sort(situation.values[apart])[[count // 5, 4 * count // 5]]
+    return bool(np.median(history.beliefs.noise[situation.places[apart]]) > _LOUD * (high - low))
+
+
+def _enough_points(n: int) -> int:
+    return 8 * n + 10
+
+
 def _is_steep_nearby(heights: Array, distances: Array, near: float) -> bool:
     is_far = distances >= near
     groups = (~is_far & (distances > 0), is_far)
     with np.errstate(over="ignore"):
         slopes = [np.sort(heights[group] / distances[group]) for group in groups]
-    if min(map(len, slopes)) < _LEAST_IN_GROUP:
+    if min(map(len, slopes)) < 3:
         return False
     nearby, far = (group[round(_QUANTILE * (len(group) - 1))] for group in slopes)
     return bool(nearby > _STEEP * far)

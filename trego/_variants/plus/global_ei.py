@@ -1,0 +1,122 @@
+"""Steps of expected improvement over the whole box, and the evidence that calls for them.
+
+They use the paper's GP, which suits a function of several smooth basins. On a single bowl or on
+ripples it would waste its steps. Equation numbers are those of docs/plus.md.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Array, Indices, Mask
+from ..._gp.acquisition import Acquisition
+from ..._gp.values import normalized
+from ..._models.model import Model, Posterior
+from ..._models.paper_gp import GaussianPosterior, GaussianProcess
+from ..._search.plan import Plan, Situation
+from ..planner import box_candidates
+from .basins import isolation
+
+_MOST_POINTS = 250
+_THINNING = 0.01  # times sqrt(n): the least gap between a local point and a better one
+_LONGEST = 0.6  # times sqrt(n): longer length scales leave room for one basin only
+_MOST_CELLS = 2000  # of one length scale: more would hold too many basins to visit
+_RISE = 0.3  # of equation (11): a bowl has risen by a quarter at half the way
+_RETEST = 1.15  # a failed test waits until the evaluations have grown by this factor
+_PATIENCE = 15  # times n: after so many steps, they leave half of their turns to others
+_EXPLORATION = 1.3  # the factor on the deviation in EI, as the local steps do the exploiting
+
+
+class GlobalEi:
+    def __init__(self, is_searched: Mask, surrogate: Model | None) -> None:
+        """The variables that are not searched keep the best point's values."""
+        self._is_searched, self._n = is_searched, int(is_searched.sum())
+        self._surrogate, self._own = surrogate, GaussianProcess(self._n, reach=3)
+        self._steps = self._fitted_at = 0
+        self._has_basins = True
+
+    def state(self) -> dict[str, Any]:
+        counts = {"steps": self._steps, "fitted_at": self._fitted_at}
+        return counts | {"has_basins": self._has_basins, "gp": self._own.state()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._steps, self._fitted_at = state["steps"], state["fitted_at"]
+        self._has_basins = state["has_basins"]
+        self._own.restore(state["gp"])
+
+    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+        """Return None if f does not seem to have several basins, or if patience runs out."""
+        if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > 1:
+            return None
+        evaluations = len(situation.history)
+        if not self._has_basins and evaluations < _RETEST * self._fitted_at:
+            return None
+        best, sample = situation.points[situation.merits.argmin()], self._thinned(situation)
+        points = np.where(self._is_searched, situation.points[sample], best)
+        values, unit = normalized(situation.values[sample])
+        is_news, self._fitted_at = evaluations != self._fitted_at, evaluations
+        if not unit:
+            return None
+        posterior = self._posterior(points, values, rng, learns=is_news)
+        self._has_basins = self._lengths_allow_basins() and _is_no_bowl(posterior, points, values)
+        if not self._has_basins:
+            return None
+        self._steps += 1
+        low, high = np.where(self._is_searched, 0.0, best), np.where(self._is_searched, 1.0, best)
+        return Plan(
+            posterior=posterior,
+            low=low,
+            high=high,
+            candidates=box_candidates(best, low, high, rng),
+            acquisition=Acquisition(deviations=_EXPLORATION),
+            polished=2,
+        )
+
+    def _thinned(self, situation: Situation) -> Indices:
+        """Local steps crowd, and would tell the model of little but one basin's floor.
+
+        The other points stay, or else EI would propose the same place again and again.
+        """
+        order, gaps = isolation(situation.points[:, self._is_searched], situation.merits)
+        is_local = np.array(situation.history.centres)[situation.places[order]] >= 0
+        gaps = gaps / np.where(is_local, _THINNING, _THINNING**2) / math.sqrt(self._n)
+        widest = np.argsort(-gaps, kind="stable")[:_MOST_POINTS]
+        return np.sort(order[widest[gaps[widest] > 1]])
+
+    def _posterior(
+        self, points: Array, values: Array, rng: np.random.Generator, *, learns: bool
+    ) -> Posterior:
+        if self._surrogate:
+            return self._surrogate.fit(points, values, rng)
+        own, searched = self._own, points[:, self._is_searched]
+        found = own.fit(searched, values, rng) if learns else own.conditioned(searched, values)
+        return found if self._is_searched.all() else _embedded(found, self._is_searched, points[0])
+
+    def _lengths_allow_basins(self) -> bool:
+        if self._surrogate:
+            return True
+        logs = self._own.log_lengths
+        is_short = logs.mean() < math.log(_LONGEST * math.sqrt(self._n))
+        return bool(is_short and np.log1p(np.exp(-logs)).sum() < math.log(_MOST_CELLS))
+
+
+def _is_no_bowl(posterior: Posterior, points: Array, values: Array) -> bool:
+    """Whether f has risen more than a bowl would, halfway from the best point to far ones."""
+    best = points[values.argmin()]
+    distances = np.linalg.norm(points - best, axis=1)
+    is_far = distances >= np.median(distances)
+    if np.median(values[is_far]) < 0.1:  # a few steep walls make the GP's guess worthless
+        return False
+    halfway = posterior.predict((best + points[is_far]) / 2)[0].sum()
+    return bool(halfway > _RISE * (1 - 2 / math.sqrt(len(values))) * values[is_far].sum())
+
+
+def _embedded(posterior: GaussianPosterior, is_searched: Mask, point: Array) -> GaussianPosterior:
+    """The same posterior in all variables, of which the others stay as they are in `point`."""
+    arrays, weights = posterior.arrays, np.ones(len(point))
+    weights[is_searched] = arrays.kernel.axes.diagonal()
+    z = np.zeros((len(point), arrays.z.shape[1]))
+    z[is_searched] = arrays.z
+    kernel = arrays.kernel._replace(axes=np.diag(weights), origin=np.where(is_searched, 0, point))
+    return GaussianPosterior(arrays._replace(kernel=kernel, z=z))

@@ -1,0 +1,121 @@
+"""The model of the local steps: which points it takes, and when it is fitted anew.
+
+Equation numbers are those of docs/plus.md.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.types import Array, Indices
+from ..._gp.values import normalized
+from ..._models.constraint_gp import ConstraintPosterior
+from ..._models.metric_gp import Learning, MetricProcess
+from ..._models.model import Model, Posterior
+from ..._problem.geometry import nearest
+from ..._search.plan import Situation
+
+_MOST_FITS = 8  # for the values of one batch
+_IDLE_BEYOND, _SLIGHT = 20.0, 0.1  # of equation (7)
+
+
+class LocalModel(NamedTuple):
+    posterior: Posterior | None  # None if the values are all equal
+    metric: Array
+    shares: Array  # how far each of its rows is searched
+    outcomes: ConstraintPosterior | None = None
+    centre: int = 0  # as a place in the posterior's sample
+
+
+class LocalGp:
+    """It learns when values arrive. Any number of steps can then be planned from that one fit."""
+
+    sample = 1.5  # times the coefficients of a quadratic
+    is_lazy = True
+
+    def __init__(self, dimension: int, learning: Learning, stand_in: Model | None) -> None:
+        self.stand_in, is_lazy = stand_in, self.is_lazy and not stand_in
+        self.process = MetricProcess(
+            dimension, learning, multiple=self.sample, length=3.0, pull=0.002, is_lazy=is_lazy
+        )
+        self._fits_due = 1
+        self._fitted_at = 0  # evaluations
+        self._places: Indices | None = None  # in the history, of the last fit's points
+        self._model: LocalModel | None = None
+
+    def state(self) -> dict[str, Any]:
+        counts = {"fits_due": self._fits_due, "fitted_at": self._fitted_at}
+        return counts | {"places": self._places, "shares": self.process.shares}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._fits_due, self._fitted_at = state["fits_due"], state["fitted_at"]
+        self._places, self.process.shares, self._model = state["places"], state["shares"], None
+
+    def forget_fit(self) -> None:
+        self._places = self._model = None
+
+    def take_in(self, situation: Situation, news: int) -> None:
+        """So many values have arrived."""
+        process, self._model = self.process, None
+        stride = process.stride(len(situation.points))
+        if len(situation.history) < self._fitted_at + stride and self._kept(situation):
+            return
+        process.advance()
+        self._places, self._fits_due = None, min(max(news // stride, 1), _MOST_FITS)
+        weights = np.linalg.norm(process.metric, axis=1)
+        full = min(situation.sigma * _IDLE_BEYOND, _SLIGHT * weights.max())
+        if not situation.has_constraints:  # a variable that f ignores may matter to them
+            process.shares = np.minimum(weights / full, 1) ** 4  # (7)
+
+    def model(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
+        if self.stand_in:  # it may be the global steps' model too, so its fit is not kept
+            return self._fitted(situation, rng)
+        if denoised := situation.denoised():
+            return LocalModel(*denoised, shares=np.ones(len(situation.centre)))
+        if self._model is None:
+            self._model = self._extended(situation) or self._fitted(situation, rng)
+        return self._model
+
+    def fit_nearest(
+        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+    ) -> LocalModel:
+        """The values are those of the nearest points, on [0, 1]."""
+        process = self.process
+        posterior = (self.stand_in or process).fit(situation.points[near], values - values[0], rng)
+        return LocalModel(posterior, process.metric, process.shares)
+
+    def _fitted(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
+        process, self._fitted_at, self._places = self.process, len(situation.history), None
+        fits, self._fits_due = 1 if self.stand_in else self._fits_due, 1
+        for fit in range(fits):
+            if fit:
+                process.advance()
+            near = nearest(situation.points, situation.centre, process.metric, process.sample_size)
+            values, unit = normalized(situation.values[near])
+            if not unit:
+                return LocalModel(None, process.metric, process.shares)
+            model = self.fit_nearest(situation, near, values, rng)
+        self._places = situation.places[near]
+        return model
+
+    def _extended(self, situation: Situation) -> LocalModel | None:
+        """The last fit, with the local steps that have come since, if that still serves."""
+        if self._fitted_at == len(situation.history) or not (found := self._kept(situation)):
+            return None
+        (kept, fitted, centre), process = found, self.process
+        values = normalized(situation.values[kept])[0]
+        posterior = process.extended(situation.points[kept], values, fitted, centre)
+        return LocalModel(posterior, process.metric, process.shares, centre=centre)
+
+    def _kept(self, situation: Situation) -> tuple[Indices, int, int] | None:
+        """Those points in the situation, how many of them were fitted, and which is the centre."""
+        if self._places is None:
+            return None
+        history = situation.history
+        newer = [i for i in range(self._fitted_at, len(history)) if history.phases[i] == "local"]
+        rows = np.full(len(history), -1)
+        rows[situation.places] = np.arange(len(situation.places))
+        fitted, added = rows[self._places], rows[newer]
+        kept = np.concatenate([fitted, added[added >= 0]])
+        centres = np.flatnonzero((situation.points[kept] == situation.centre).all(axis=1))
+        return (kept, len(fitted), int(centres[0])) if fitted.min() >= 0 and len(centres) else None
