@@ -14,18 +14,22 @@ pytestmark = pytest.mark.filterwarnings("error")
 @every_variant
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e30, 1e300])
 def test_a_failing_half_is_counted_avoided_and_never_best(variant, bad):
-    result = trego.minimize(lambda x: bad if x[0] > 0.5 else bowl(x), SQUARE, 50, variant, 0)
-    assert result.nfev == 50
-    assert 0 <= result.fun < 1e-4
-    assert (result.xs[result.phases != "design", 0] > 0.5).mean() < 0.25
+    def half(x):
+        return bad if x[0] > 0.5 else bowl(x)
+
+    results = [trego.minimize(half, SQUARE, 50, variant, seed) for seed in range(5)]
+    assert all(result.nfev == 50 and result.fun >= 0 for result in results)
+    assert np.median([result.fun for result in results]) < 1e-4
+    assert np.median([np.mean(r.xs[r.phases != "design", 0] > 0.5) for r in results]) < 0.25
 
 
 @every_variant
 def test_an_optimum_on_the_edge_of_failure_is_approached(variant):
-    result = trego.minimize(
-        lambda x: np.nan if x[0] > 0.5 else bowl(x - 0.4), SQUARE, 60, variant, 0
-    )
-    assert result.fun < 0.04 + 0.01
+    def edge(x):
+        return np.nan if x[0] > 0.5 else bowl(x - 0.4)
+
+    bests = [trego.minimize(edge, SQUARE, 60, variant, seed).fun for seed in range(5)]
+    assert np.median(bests) < 0.04 + 0.01
 
 
 @every_variant

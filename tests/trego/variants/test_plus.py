@@ -48,7 +48,7 @@ def test_a_few_huge_values_do_not_hide_the_rest():
     def steep(x):
         return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1, 2])) ** 2)
 
-    def median(variant, budget=80, seeds=7):
+    def median(variant, budget=80, seeds=41):
         return np.median(
             [trego.minimize(steep, [(-4, 6)] * 3, budget, variant, s).fun for s in range(seeds)]
         )
@@ -62,12 +62,11 @@ def test_the_trend_under_ripples_is_followed():
         radii = np.hypot(x[:-1] - 1.3, x[1:] - 1.3)
         return np.mean(np.sqrt(radii) * (1 + np.sin(50 * radii**0.2) ** 2)) ** 2
 
-    def median(variant):
-        return np.median(
-            [trego.minimize(rippled, [(-5, 5)] * 4, 200, variant, s).fun for s in range(7)]
-        )
+    def quartile(variant):  # about half the runs reach the bottom, so a median would jump about
+        bests = [trego.minimize(rippled, [(-5, 5)] * 4, 200, variant, s).fun for s in range(24)]
+        return np.quantile(bests, 0.25)
 
-    assert median("plus") < median(plus_with(WITHOUT["funnel"])) / 3
+    assert quartile("plus") < quartile(plus_with(WITHOUT["funnel"])) / 3
 
 
 def test_variables_of_very_different_scales_are_solved_in_high_dimension():
