@@ -19,7 +19,6 @@ import numpy as np
 
 from ._base.types import Array, Indices
 from ._judging.judge import Judge
-from ._models.warping import without_poles
 from ._problem.definition import Definition
 from ._problem.history import Evaluation, History, Proposal
 from ._problem.precision import Precision
@@ -219,7 +218,7 @@ class Loop:
                 best=region.centre,
                 best_value=region.value,
                 place=len(state.history),
-                pending=math.inf,
+                is_supposed=True,
             )
             region = self._rule.advance(region, failure)
         return region
@@ -241,7 +240,7 @@ class Loop:
             points=search.succeeded,
             values=merits if is_flat else values,
             merits=merits,
-            gs=without_poles(history.judged_gs).take(usable, axis=0),
+            gs=history.damped_gs.take(usable, axis=0),
             lowest=search.lowest,
             denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
@@ -257,7 +256,7 @@ class Loop:
         taken = np.vstack([search.told, search.pending])
         if len(taken) % 2:
             return None
-        radius = self._planner.local_bounds(situation).outer
+        radius = self._planner.local_bounds(situation.centre, situation.sigma).outer
         neighbours = untried_neighbours(self._variables, situation.centre, radius, taken)
         neighbours = neighbours[self._definition.constraints.allow(neighbours)]
         if not len(neighbours):

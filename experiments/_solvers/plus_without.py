@@ -12,5 +12,5 @@ _FORMER_PARTS = ("local start", "drift")  # study files may still name them
 def plus_without(objective: Objective, bounds: Array, budget: int, seed: int, part: str) -> Array:
     if part in _FORMER_PARTS:
         warn(f"plus has no part {part!r} any more, so this runs the whole of plus")
-        return run_variant(objective, bounds, budget, seed, plus_with(Parts()))
-    return run_variant(objective, bounds, budget, seed, plus_with(WITHOUT[part]))
+    parts = Parts() if part in _FORMER_PARTS else WITHOUT[part]
+    return run_variant(objective, bounds, budget, seed, plus_with(parts))

@@ -98,12 +98,15 @@ class Fitter:
             if not self._descend(values) < value - _TOLERANCE:
                 self.log_lengths, self._hessian = warm
                 self._factorize()
-        return self.posterior(points, values)
+        return self._conditioned_on(values)
 
     def posterior(self, points: Array, values: Array) -> PosteriorArrays:
         """Condition on these data, with the length scales as they stand."""
-        if points.shape != self._points.T.shape or (points != self._points.T).any():
+        if not np.array_equal(points, self._points.T):
             self._take(points.T.copy())
+        return self._conditioned_on(values)
+
+    def _conditioned_on(self, values: Array) -> PosteriorArrays:
         kernel = Kernel(self._identity * (SQRT5 * np.exp(-self.log_lengths)), self._origin)
         return condition(kernel, self._matrices.z, self._matrices.inverse_factor, values)
 

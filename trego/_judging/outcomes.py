@@ -10,7 +10,6 @@ import numpy as np
 
 from .._base.types import Array
 from .._gp.values import ordinary
-from .._models.warping import without_poles
 from .._problem.geometry import nearest
 from .._problem.history import History
 
@@ -22,11 +21,7 @@ _RESTORED = 0.9  # a step that leaves this share of the centre's violation, or l
 
 def penalized(history: History, centre: int | None) -> Array:
     """The merits, from the centre; with none yet, from the point that is nearest to feasible."""
-    merits, usable, gs = (
-        history.merits,
-        np.flatnonzero(ordinary(history.values)),
-        without_poles(history.judged_gs),
-    )
+    merits, usable, gs = history.merits, np.flatnonzero(ordinary(history.values)), history.damped_gs
     if not len(usable):  # until there is a value, the constraints alone lead the way
         merits, usable = (
             np.where(history.is_ruled_out, 0.0, np.inf),

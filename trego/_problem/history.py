@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from .._base.types import Array, Indices, Mask
 from .._gp.neighbours import least_gap
 from .._gp.values import normalized, ordinary
+from .._models.warping import without_poles
 from .precision import Precision
 
 
@@ -79,6 +80,11 @@ class History:
     @property
     def judged_gs(self) -> Array:
         return self.beliefs.gs if self.beliefs else self.gs
+
+    @cached_property
+    def damped_gs(self) -> Array:
+        """The judged constraints, on the scale on which they are modelled."""
+        return without_poles(self.judged_gs)
 
     @property
     def is_feasible(self) -> Mask:

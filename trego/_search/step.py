@@ -12,7 +12,6 @@ from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
 from .._gp.values import ordinary
 from .._models.model import Posterior
-from .._models.warping import without_poles
 from .._problem.constraints import Constraints
 from .._problem.geometry import farthest_first, squared_distances, uniform
 from .._problem.history import History
@@ -64,7 +63,7 @@ class StepSearch(NamedTuple):
             usable[list(history.repeats)] = False
         outcomes = Outcomes(
             points=history.points[usable],
-            gs=without_poles(history.judged_gs)[usable],
+            gs=history.damped_gs[usable],
             centre=history.points[centre],
             is_feasible=bool(history.is_feasible[centre]),
             noisy=self.noisy,

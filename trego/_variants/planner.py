@@ -67,9 +67,8 @@ class Planner(ABC):
     def forget_fit(self) -> None:  # noqa: B027 (most planners keep none)
         """Evaluations have been withdrawn."""
 
-    def local_bounds(self, situation: Situation) -> LocalBounds:
-        inner, outer = self.settings.d_min * situation.sigma, self.settings.d_max * situation.sigma
-        return LocalBounds(centre=situation.centre, inner=inner, outer=outer)
+    def local_bounds(self, centre: Array, sigma: float, metric: Array | None = None) -> LocalBounds:
+        return LocalBounds(centre, self.settings.d_min * sigma, self.settings.d_max * sigma, metric)
 
 
 class PaperPlanner(Planner):
@@ -94,7 +93,7 @@ class PaperPlanner(Planner):
         return Plan(posterior=posterior, unit=unit, low=low, high=high, candidates=candidates)
 
     def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        bounds = self.local_bounds(situation)
+        bounds = self.local_bounds(situation.centre, situation.sigma)
         chosen = self.local_sample(situation, bounds.outer)
         points, values = situation.points[chosen], situation.values[chosen]
         posterior, unit = _fit(self.models.get("local", self.models["global"]), points, values, rng)

@@ -45,7 +45,8 @@ class Outcome(NamedTuple):
     length: float = math.inf  # of a local step; for other points, the gap to the nearest one
     scale: float = 1.0  # of f
     dimension: float = math.nan  # how many directions a local step searched, if not all
-    pending: float = 0  # the other points that await a value; infinite if this one does too
+    pending: int = 0  # the other points that await a value
+    is_supposed: bool = False  # whether this one awaits its value too, and is only taken to fail
     is_within_noise: bool = False  # of the centre, so that it shows nothing about the radius
 
 

@@ -43,20 +43,21 @@ class AxisDesigner(Designer):
             return _moved(design.base, design.moves[0]), replace(design, moves=design.moves[1:])
         effect = None if waiting else Screening(history, first).last_effect()
         moved, is_negligible = effect or (np.zeros(self.dimension, bool), False)
-        moves, count = design.moves, int(moved.sum())
-        if self._screens_groups and not len(moves) % 2:
-            if is_negligible and count > 1:
-                moves = moves[~moves[:, moved].any(axis=1)]
-            design = replace(design, moves=moves)
-            group = moves[::2][
-                : 2 * count if is_negligible else count // 2 * (count < self.dimension)
-            ]
+        if self._screens_groups and not len(design.moves) % 2:  # no way back is due
+            if is_negligible and moved.sum() > 1:  # the last group needs no steps of its own
+                design = replace(design, moves=design.moves[~design.moves[:, moved].any(axis=1)])
+            group = design.moves[::2][: self._group_size(int(moved.sum()), is_negligible)]
             point = _moved(history.points[history.best(first)[0]], group.sum(axis=0))
             if len(group) > 1 and (point != design.base).any():  # or else it was just turned down
                 return point, replace(design, base=point)
-            if not len(moves):
+            if not len(design.moves):
                 return None, design
         return self._along_axis(design, history, first, may_skip=not waiting and not is_negligible)
+
+    def _group_size(self, last_size: int, was_negligible: bool) -> int:
+        if was_negligible:
+            return 2 * last_size
+        return 1 if last_size == self.dimension else last_size // 2
 
     @property
     def _screens_groups(self) -> bool:

@@ -21,7 +21,6 @@ from ..._models.smoothing_gp import SmoothingProcess
 from ..._problem.geometry import box_around, clip, nearest
 from ..._search.plan import Plan, Situation
 from .ellipsoid import Ellipsoid
-from .terrain import noise_hides_f
 
 _SAMPLE = 2.5  # times the coefficients of a quadratic
 _POOL = 4  # times the sample: the nearest points, from which it is thinned
@@ -30,6 +29,7 @@ _LAST_WIDTH = 1e-6
 _CANDIDATES = 30
 _PROBE_EVERY, PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
 _ASTRAY = 3.0  # widths from any point with a value, as in a zone that steps cannot enter
+_RANKED_WITHIN = 1.5  # widths of the anchor
 _MEAN = Acquisition(is_ei=False, deviations=0.0)
 
 
@@ -61,9 +61,9 @@ class Funnel:
         self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
         self._is_noisy = state.get("is_noisy", False)
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        """It also moves the anchor, and narrows the funnel."""
-        n, is_noisy = len(situation.centre), noise_hides_f(situation)
+    def plan(self, situation: Situation, rng: np.random.Generator, *, is_noisy: bool) -> Plan:
+        """Plan a step, move the anchor and narrow the funnel. `is_noisy` says that noise hides f."""
+        n = len(situation.centre)
         anchor, width = self._next_ring(situation, is_noisy)
         metric = np.eye(n) if is_noisy else self._own.metric
         ellipsoid = Ellipsoid(metric)
@@ -144,7 +144,8 @@ class Funnel:
 def _by_ranks(situation: Situation, anchor: Array, width: float) -> Array:
     """Move the anchor towards the recent points that rank well, by equation (13)."""
     points, n = situation.points, len(anchor)
-    recent = np.flatnonzero(np.linalg.norm(points - anchor, axis=1) < 1.5 * width)[-(4 * n + 8) :]
+    recent = np.flatnonzero(np.linalg.norm(points - anchor, axis=1) < _RANKED_WITHIN * width)
+    recent = recent[-(4 * n + 8) :]
     if len(recent) <= 3:
         return anchor
     ranked = recent[np.argsort(situation.history.values[situation.places[recent]], kind="stable")]

@@ -23,6 +23,7 @@ _THINNING = 0.01  # times sqrt(n): the least gap between a local point and a bet
 _LONGEST = 0.6  # times sqrt(n): longer length scales leave room for one basin only
 _MOST_CELLS = 2000  # of one length scale: more would hold too many basins to visit
 _RISE = 0.3  # of equation (11): a bowl has risen by a quarter at half the way
+_WALLED = 0.1  # with a lower median, a few steep walls make the GP's guess worthless
 _RETEST = 1.15  # a failed test waits until the evaluations have grown by this factor
 _PATIENCE = 15  # times n: after so many steps, they leave half of their turns to others
 _EXPLORATION = 1.3  # the factor on the deviation in EI, as the local steps do the exploiting
@@ -106,7 +107,7 @@ def _is_no_bowl(posterior: Posterior, points: Array, values: Array) -> bool:
     best = points[values.argmin()]
     distances = np.linalg.norm(points - best, axis=1)
     is_far = distances >= np.median(distances)
-    if np.median(values[is_far]) < 0.1:  # a few steep walls make the GP's guess worthless
+    if np.median(values[is_far]) < _WALLED:
         return False
     halfway = posterior.predict((best + points[is_far]) / 2)[0].sum()
     return bool(halfway > _RISE * (1 - 2 / math.sqrt(len(values))) * values[is_far].sum())

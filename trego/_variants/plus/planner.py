@@ -12,7 +12,7 @@ from ..._base.types import Array
 from ..._models.model import Model
 from ..._models.paper_gp import GaussianPosterior
 from ..._problem.geometry import box_around, clip
-from ..._search.plan import LocalBounds, Plan, Situation
+from ..._search.plan import Plan, Situation
 from ..._settings import Settings
 from ..planner import Planner
 from .ellipsoid import Ellipsoid
@@ -26,7 +26,8 @@ from .tour import Tour
 
 _EARLY = 5  # times n: in the first so many evaluations, steps are local and EI is greedier
 _SETTLED = 0.1  # global steps go out of turn only once sigma is under this
-_EXPLORATION = 1.5  # the factor on the deviation in EI, as the local GP is too sure of itself
+# The factor on the deviation in EI: at first, and later, when the local GP is too sure of itself.
+_GREED, _EXPLORATION = 0.2, 1.5
 _CANDIDATES = 24
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
 
@@ -93,7 +94,9 @@ class PlusPlanner(Planner):
     def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
         parts = self._parts
         tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
-        return (self._tour if tours else self._funnel).plan(situation, rng)
+        if tours:
+            return self._tour.plan(situation, rng)
+        return self._funnel.plan(situation, rng, is_noisy=noise_hides_f(situation))
 
     def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
         """In a batch, the region keeps half of the workers, and the others count as spare."""
@@ -105,15 +108,17 @@ class PlusPlanner(Planner):
             return self._tour.plan(situation, rng)
         if len(situation.history) < _EARLY * (self._scales == 1).sum():
             return None
-        if parts.has_funnel and self.needs_funnel(situation):
-            return self._funnel.plan(situation, rng) if rng.random() < self.funnel_share else None
+        is_noisy = noise_hides_f(situation)
+        if parts.has_funnel and (is_noisy or self.needs_funnel(situation)):
+            is_its_turn = rng.random() < self.funnel_share
+            return self._funnel.plan(situation, rng, is_noisy=is_noisy) if is_its_turn else None
         # The evidence for several basins is that of f alone, which says little under constraints.
         if parts.has_global_ei and (is_settled or pending) and not situation.gs.size:
             return self._global_ei.plan(situation, rng)
         return None
 
     def needs_funnel(self, situation: Situation) -> bool:
-        return noise_hides_f(situation) or is_rugged(situation, self._local.process.metric)
+        return is_rugged(situation, self._local.process.metric)
 
     def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
         centre = situation.centre
@@ -128,16 +133,14 @@ class PlusPlanner(Planner):
         if posterior is None and not (has_failed and len(situation.points) <= len(centre)):
             return None
         ellipsoid = Ellipsoid(metric / np.sqrt(shares)[:, None])
-        bounds = LocalBounds(
-            centre, self.settings.d_min * sigma, self.settings.d_max * sigma, metric
-        )
+        bounds = self.local_bounds(centre, sigma, metric)
         half_widths = bounds.outer * ellipsoid.half_widths
         low, high = box_around(centre, half_widths)
         lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(_CANDIDATES) ** 2)
         acquisition = self.local_acquisition._replace(centre=place)
         if acquisition.is_ei:  # (8)
             is_early = len(situation.history) < _EARLY * n and self._parts.has_greedy_start
-            acquisition = acquisition._replace(deviations=0.2 if is_early else _EXPLORATION)
+            acquisition = acquisition._replace(deviations=_GREED if is_early else _EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
             acquisition = acquisition._replace(reach=sigma * float(stretch))

@@ -46,6 +46,8 @@ class PlusRule(Rule):
             sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)  # (9)
             sigma = min(sigma, self.grown(region), math.sqrt(self.dimension) / 2)
             region = region._replace(centre=outcome.place, value=outcome.value, steps=0)
+        elif outcome.is_supposed:
+            sigma = region.sigma
         else:
             sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
             sigma = min(sigma, region.sigma * self.settings.beta)

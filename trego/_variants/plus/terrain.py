@@ -10,7 +10,7 @@ from ..._search.plan import Situation
 
 _NEAR = 0.03  # times sqrt(n)
 _STEEP = 0.5
-_QUANTILE = 0.8
+_QUANTILE, _LEAST_SLOPES = 0.8, 3
 _LOUD = 0.35  # the noise, relative to the spread of the estimates
 _PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
 
@@ -58,7 +58,7 @@ def _is_steep_nearby(heights: Array, distances: Array, near: float) -> bool:
     groups = (~is_far & (distances > 0), is_far)
     with np.errstate(over="ignore"):
         slopes = [np.sort(heights[group] / distances[group]) for group in groups]
-    if min(map(len, slopes)) < 3:
+    if min(map(len, slopes)) < _LEAST_SLOPES:
         return False
     nearby, far = (group[round(_QUANTILE * (len(group) - 1))] for group in slopes)
     return bool(nearby > _STEEP * far)
