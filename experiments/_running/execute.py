@@ -123,7 +123,12 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
 
 @contextmanager
 def _on_waking(check: Callable[[], None]) -> Iterator[None]:
-    before = signal.signal(_WAKE_UP, lambda *_: check())
+    def wake(*_: object) -> None:
+        signal.signal(_WAKE_UP, before)  # a second signal might interrupt the clean-up of the first
+        check()
+
+    before = signal.getsignal(_WAKE_UP)
+    signal.signal(_WAKE_UP, wake)
     try:
         yield
     finally:
