@@ -17,6 +17,8 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", ["README.md", "docs/optimizer.md", "docs/python.md"])
 def test_the_examples_run(page, tmp_path):
     assert blocks(page, "python")
+    if "import optuna" in "".join(blocks(page, "python")):
+        pytest.importorskip("optuna")
     (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")))
     done = subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()

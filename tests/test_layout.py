@@ -11,7 +11,8 @@ from helpers import ROOT
 
 # From the top down: a part uses only those after it.
 LAYERS = {
-    "trego": "_interface _loop _variants _judging _search _problem _models _gp _settings _base",
+    "trego": "optuna _sampling _interface _mixed_loop _loop _variants _judging _search _problem "
+    "_models _gp _settings _base",
     "experiments": "_maintenance _bench _cli _interface _running _storage _studies _solvers "
     "_suites _users_code _trego _errors",
     "analysis": "_cli _results _writing _drawing _scoring _reading _suites _errors",

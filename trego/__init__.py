@@ -7,17 +7,21 @@ if TYPE_CHECKING:
     from ._interface.minimize import minimize
     from ._interface.optimizer import Optimizer
     from ._interface.scipy_method import scipy_method
+    from ._problem.kinds import Categorical, Integer, Real
     from ._settings import Settings
 
-__all__ = ["Optimizer", "Settings", "minimize", "scipy_method"]
+__all__ = ["Categorical", "Integer", "Optimizer", "Real", "Settings", "minimize", "scipy_method"]
 __version__ = "0.2.0"
 
 if not TYPE_CHECKING:
+    _ELSEWHERE = dict.fromkeys(("Categorical", "Integer", "Real"), "._problem.kinds")
+    _ELSEWHERE["Settings"] = "._settings"
+
     # Loaded on first use, so that the commands start without numba and scipy.
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'trego' has no attribute {name!r}")
-        module = "._settings" if name == "Settings" else f"._interface.{name.lower()}"
+        module = _ELSEWHERE.get(name, f"._interface.{name.lower()}")
         return getattr(import_module(module, __name__), name)
 
     def __dir__() -> list[str]:

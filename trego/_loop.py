@@ -11,12 +11,14 @@ region holds the phase and the steps taken in it.
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._base.limits import SpaceExhaustedError
 from ._base.types import Array, Indices
 from ._judging.judge import Judge
 from ._problem.definition import Definition
@@ -29,6 +31,8 @@ from ._search.survey import survey
 from ._variants.assembly import Variant
 from ._variants.design import InitialDesign
 from ._variants.rule import Outcome, Region, revalued
+
+_ALONE = 0.4  # stands for the gap to the nearest point, where no other has the same choices
 
 
 class State(NamedTuple):
@@ -53,13 +57,17 @@ class Loop:
         variables, constraints = self._variables, self._definition.outcome_constraints
         point = None if start is None else variables.to_unit(start)
         history = History.empty(len(variables.bounds), variables.dimension, constraints)
-        design = self._designer.draw(point, self._rng)
-        return self.completed(State(history=history, design=design, start=start))
+        return self.completed(State(history=history, design=self._design(point), start=start))
+
+    def _design(self, start: Array | None) -> InitialDesign:
+        return self._designer.draw(start, self._rng)
 
     def completed(self, state: State) -> State:
         """With what follows from the problem and the variant, and so is in no checkpoint."""
         precision = Precision(self._variables.zero if self._rule.follows_precision else None)
-        return state._replace(history=replace(state.history, precision=precision))
+        categories = tuple(self._variables.categories.tolist())
+        history = replace(state.history, precision=precision, categories=categories)
+        return state._replace(history=history)
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
@@ -73,6 +81,23 @@ class Loop:
         if proposal is None:
             return self.propose(self._afresh(state))
         return state._replace(pending=(*state.pending, proposal))
+
+    def adopt(self, state: State, proposal: Proposal) -> State:
+        """Go on as if this loop had proposed what another one did. No model is fitted."""
+        if proposal.phase == "design":
+            state = self._past_design_point(state)
+        elif proposal.phase != "known" and state.history.best()[1] < math.inf:
+            state = state._replace(design=state.design.spent(), start=None, begun=True)
+            state = self._with_current_region(state)
+        return state._replace(pending=(*state.pending, proposal))
+
+    def _past_design_point(self, state: State) -> State:
+        search, _ = survey(
+            self._definition, state.history, state.pending, first=state.first, rng=self._rng
+        )
+        with suppress(SpaceExhaustedError):
+            return self._from_design(state, search)[0]
+        return state
 
     def observe(self, state: State, proposal: Proposal, told: Evaluation) -> State:
         point, before, region = self._variables.to_unit(proposal.x), state.history, state.region
@@ -89,7 +114,8 @@ class Loop:
         gain = float(history.since(state.first)[:-1].min()) - best_value if is_best else 0.0
         length = proposal.length
         if gain > 0 and not proposal.phase == region.phase == "local":
-            length = math.sqrt(((before.points - point) ** 2).sum(axis=1).min())
+            others = before.points[before.chosen_like(proposal.x)]
+            length = math.sqrt(((others - point) ** 2).sum(axis=1).min()) if len(others) else _ALONE
         outcome = Outcome(
             phase=proposal.counts_as,
             best=best,
@@ -111,7 +137,7 @@ class Loop:
         old, region = state.history, state.region
         moved = {place: new for new, place in enumerate(sorted({*range(len(old))} - {*places}))}
         history = History.empty(old.xs.shape[1], old.points.shape[1], old.gs.shape[1])
-        history = replace(history, precision=old.precision)
+        history = replace(history, precision=old.precision, categories=old.categories)
         for place in moved:
             proposal, told = old.row(place, self._variables.equalities.hold(old.xs[place]).item())
             proposal = proposal._replace(centre=moved.get(proposal.centre, -1))
@@ -195,7 +221,7 @@ class Loop:
             if step.expected_gain < rule.starts_afresh_under * scale:
                 return None
             return Proposal(
-                x=self._variables.to_user(step.point),
+                x=search.variables.to_user(step.point),
                 phase="local",
                 radius=plan.radius,
                 centre=region.centre,
@@ -207,7 +233,7 @@ class Loop:
         plan = wide or planner.plan_global(situation, self._rng)
         step = search.take(plan, least_gain) or search.explore()
         centre = region.centre if is_local and rule.counts_stand_ins else -1
-        return Proposal(x=self._variables.to_user(step.point), phase="global", centre=centre)
+        return Proposal(x=search.variables.to_user(step.point), phase="global", centre=centre)
 
     def _region_if_pending_fail(self, state: State) -> Region:
         region = state.region
@@ -225,7 +251,7 @@ class Loop:
 
     def _afresh(self, state: State) -> State:
         history = state.history
-        design = self._designer.draw(history.points[history.best()[0]], self._rng)
+        design = self._design(history.points[history.best()[0]])
         return state._replace(region=None, first=len(history), design=design)
 
     def _situation(
@@ -258,8 +284,8 @@ class Loop:
             return None
         radius = self._planner.local_bounds(situation.centre, situation.sigma).outer
         neighbours = untried_neighbours(self._variables, situation.centre, radius, taken)
-        neighbours = neighbours[self._definition.constraints.allow(neighbours)]
+        neighbours = neighbours[search.constraints.allow(neighbours)]
         if not len(neighbours):
             return None
         step = search.take_among(neighbours, self._planner.plan_poll(situation, self._rng))
-        return Proposal(x=self._variables.to_user(step.point), phase="global") if step else None
+        return Proposal(x=search.variables.to_user(step.point), phase="global") if step else None

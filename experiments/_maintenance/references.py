@@ -9,6 +9,7 @@ from scipy.stats import qmc
 
 from .._suites import basins, tuning
 from .._suites.listed import on_solvers_scales
+from .._suites.problem import coded_of
 
 _INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
 _POINTS = 256
@@ -18,11 +19,12 @@ def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
     """Of a problem of tuning, at Sobol points on its own scales."""
     suite = tuning.Tuning()
     problem = suite.problems()[function - 1]
-    low, high = on_solvers_scales(problem, problem.bounds.T)
-    margin = 0.499 * problem.integrality
+    coded = coded_of(problem)
+    low, high = on_solvers_scales(coded, coded.bounds.T)
+    margin = 0.499 * coded.integrality
     xs = qmc.scale(qmc.Sobol(len(low), seed=0).random(count), low - margin, high + margin)
-    xs = suite.to_user(function, np.where(problem.integrality, np.rint(xs), xs))
-    return [problem.function(x, *problem.args) for x in xs]
+    xs = suite.to_user(function, np.where(coded.integrality, np.rint(xs), xs))
+    return [problem.function(coded.space.point(x), *problem.args) for x in xs]
 
 
 def _extremes(function: int, instance: int) -> str:

@@ -1,12 +1,13 @@
 """Random search, and the TREGO variants as solvers."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 import trego
 
-from .._trego import Array
+from .._trego import Array, SpaceExhaustedError
 from .objective import Objective
 from .rounds import answers_to
 
@@ -28,25 +29,37 @@ def trego_variant(
 def run_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
 ) -> Array:
-    if objective.batch > 1:
-        return np.asarray(in_rounds(objective, bounds, seed, settings, objective.batch).x)
-    result = trego.minimize(objective, bounds, budget, settings, seed, **described(objective))
+    if objective.batch > 1 or objective.categorical.any():
+        return in_rounds(objective, bounds, seed, settings, objective.batch)
+    result = trego.minimize(objective, bounds, budget, settings, seed, **_described(objective))
     return np.asarray(result.x)
 
 
 def in_rounds(
     objective: Objective, bounds: Array, seed: int, variant: "str | trego.Settings", size: int
-) -> Any:
-    optimizer = trego.Optimizer(bounds, variant, seed, **described(objective))
-    while objective.remaining:
-        xs = optimizer.ask(min(size, objective.remaining))
-        for x, (value, gs) in zip(xs, answers_to(objective, xs), strict=True):
-            optimizer.tell(x, value, gs if objective.outcome_constraints else None)
-    return optimizer.result()
+) -> Array:
+    """Return the best point. The variables get names, since only those can be categories."""
+    space = {f"x{i}": _variable(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
+    x0 = None if objective.x0 is None else dict(zip(space, objective.x0, strict=True))
+    options: dict[str, Any] = _described(objective) | {"x0": x0, "integrality": False}
+    optimizer = trego.Optimizer(space, variant, seed, **options)
+    with suppress(SpaceExhaustedError):
+        while objective.remaining:
+            points = optimizer.ask(min(size, objective.remaining))
+            answers = answers_to(objective, [list(point.values()) for point in points])
+            for point, (value, gs) in zip(points, answers, strict=True):
+                optimizer.tell(point, value, gs if objective.outcome_constraints else None)
+    return np.array(list(optimizer.result().x.values()), float)
 
 
-def described(objective: Objective) -> dict[str, Any]:
-    """As keywords of the optimizer."""
+def _variable(objective: Objective, place: int, low: float, high: float) -> Any:
+    if objective.categorical[place]:
+        return trego.Categorical(range(int(high) + 1))
+    return trego.Integer(int(low), int(high)) if objective.integrality[place] else (low, high)
+
+
+def _described(objective: Objective) -> dict[str, Any]:
+    """Return the problem as keywords of the optimizer."""
     return {
         "x0": objective.x0,
         "integrality": objective.integrality,

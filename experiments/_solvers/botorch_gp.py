@@ -25,7 +25,9 @@ def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Arra
         while size := min(objective.batch, objective.remaining):
             xs, ys = _observed(objective)
             if len(objective.fs) >= max(_LEAST_DESIGN, 2 * len(bounds)) and len(xs) > 1:
-                points = _next_points(_fitted(xs, ys, bounds), xs, ys, objective, bounds, size)
+                points = _next_points(
+                    _fitted(xs, ys, objective, bounds), xs, ys, objective, bounds, size
+                )
             else:
                 points = bounds[:, 0] + np.ptp(bounds, axis=1) * sobol.draw(size).numpy()
                 if not objective.fs:
@@ -34,7 +36,7 @@ def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Arra
         xs, ys = _observed(objective)
         if not objective.noisy or len(xs) < 2:
             return None
-        means = _fitted(xs, ys, bounds).posterior(xs).mean.detach()
+        means = _fitted(xs, ys, objective, bounds).posterior(xs).mean.detach()
     return np.array(xs[_merits(means).argmax()].numpy())
 
 
@@ -53,16 +55,21 @@ def _merits(ys: Any) -> Any:
     return ys[:, 0].where((ys[:, 1:] <= 0).all(dim=1), ys[:, 0].min())
 
 
-def _fitted(xs: Any, ys: Any, bounds: Array) -> Any:
+def _fitted(xs: Any, ys: Any, objective: Objective, bounds: Array) -> Any:
     import torch
     from botorch.exceptions import ModelFittingError
     from botorch.fit import fit_gpytorch_mll
-    from botorch.models import SingleTaskGP
+    from botorch.models import MixedSingleTaskGP, SingleTaskGP
     from botorch.models.transforms import Normalize
     from gpytorch.mlls import ExactMarginalLogLikelihood
 
-    to_cube = Normalize(len(bounds), bounds=torch.tensor(bounds.T))
-    model = SingleTaskGP(xs, ys, input_transform=to_cube)
+    if categories := np.flatnonzero(objective.categorical).tolist():
+        numbers = np.flatnonzero(~objective.categorical).tolist()
+        to_cube = Normalize(len(bounds), numbers, torch.tensor(bounds.T)) if numbers else None
+        model = MixedSingleTaskGP(xs, ys, categories, input_transform=to_cube)
+    else:
+        to_cube = Normalize(len(bounds), bounds=torch.tensor(bounds.T))
+        model = SingleTaskGP(xs, ys, input_transform=to_cube)
     with suppress(ModelFittingError):  # it then keeps the modes of its priors
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
     return model.eval()
@@ -80,7 +87,10 @@ def _next_points(
         for i in np.flatnonzero(objective.integrality)
     }
     if levels:
-        points, _ = optimize_acqf_mixed_alternating(acquisition, box, levels, q=size, **_SEARCH)
+        choices = {i: levels.pop(i) for i in np.flatnonzero(objective.categorical).tolist()}
+        points, _ = optimize_acqf_mixed_alternating(
+            acquisition, box, levels or None, choices or None, q=size, **_SEARCH
+        )
     else:
         points, _ = optimize_acqf(acquisition, box, size, sequential=size > 1, **_SEARCH)
     return np.array(points.detach())

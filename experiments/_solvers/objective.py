@@ -50,6 +50,7 @@ class Objective:
     """Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints` and `remaining`.
 
     They may read `batch` too: so many points count as one round, if they come as rows of one array.
+    And `categorical` marks the integers that have no order, since they only number choices.
     """
 
     def __init__(
@@ -71,6 +72,9 @@ class Objective:
         self.integrality = np.zeros(len(problem.bounds), bool)
         if problem.integrality is not None:
             self.integrality[:] = problem.integrality
+        self.categorical = np.zeros(len(problem.bounds), bool)
+        if problem.categorical is not None:
+            self.categorical[:] = problem.categorical
         self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
         self.batch = self._batch = batch
         self._rounds: list[int] = []

@@ -31,14 +31,7 @@ def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    space: dict[str, Any] = {
-        f"x{i}": optuna.distributions.IntDistribution(int(low), int(high))
-        if is_integer
-        else optuna.distributions.FloatDistribution(low, high)
-        for i, ((low, high), is_integer) in enumerate(
-            zip(bounds, objective.integrality, strict=True)
-        )
-    }
+    space = {f"x{i}": _distribution(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
     study = optuna.create_study(sampler=sampler)
     study.enqueue_trial(dict(zip(space, common_start(objective, bounds).tolist(), strict=True)))
     while size := min(objective.batch, objective.remaining):
@@ -51,3 +44,13 @@ def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
                 study.tell(trial, value)
             else:
                 study.tell(trial, state=optuna.trial.TrialState.FAIL)
+
+
+def _distribution(objective: Objective, place: int, low: float, high: float) -> Any:
+    from optuna import distributions
+
+    if objective.categorical[place]:
+        return distributions.CategoricalDistribution(range(int(high) + 1))
+    if objective.integrality[place]:
+        return distributions.IntDistribution(int(low), int(high))
+    return distributions.FloatDistribution(low, high)

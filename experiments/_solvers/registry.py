@@ -50,7 +50,7 @@ class Solver:
     def on(self, suite: Suite) -> "Solver":
         """Its revision may depend on what the suite asks of it."""
         features = {feature for f in suite.functions for feature in suite.features(f)}
-        return replace(self, is_on_plain_suite=features <= {"integers"})
+        return replace(self, is_on_plain_suite=features <= {"integers", "categories"})
 
     def in_batches_of(self, size: int) -> "Solver":
         """The size becomes a part of its name, and of its sweep's."""

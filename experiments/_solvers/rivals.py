@@ -14,7 +14,7 @@ class Rival:
     revision: int = 1  # raise it whenever the solver's points change
 
 
-_EVERYTHING: tuple[Feature, ...] = ("noise", "integers", "constraints", "batches")
+_EVERYTHING: tuple[Feature, ...] = ("noise", "integers", "categories", "constraints", "batches")
 _CMA, _OPTUNA, _TORCH = {"cma": "cma"}, {"optuna": "optuna"}, {"torch": "torch"}
 RIVALS = {
     "random": Rival("basic:random_search", supports=_EVERYTHING),

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._trego import Array, Mask, returned_by
+from .._trego import Array, Mask, returned_by, stored_kinds
 from .journal import Journal
-from .problem import Problem
+from .problem import Coded, Problem, coded_of
 from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 
 
@@ -28,7 +28,9 @@ class ListedSuite(Suite):
         self._bests = [p.best and _sign(p) * p.best for p in problems]
         self._tolerances = [problem.tolerance for problem in problems]
         self.functions = tuple(range(1, len(problems) + 1))
-        self.dimensions = self.usual_dimensions = tuple(sorted({len(p.bounds) for p in problems}))
+        self.dimensions = self.usual_dimensions = tuple(
+            sorted({len(p["bounds"]) for p in self._described})
+        )
 
     @abstractmethod
     def problems(self) -> Sequence[Problem]:
@@ -69,6 +71,7 @@ class ListedSuite(Suite):
         has: dict[Feature, bool] = {
             "noise": described["noisy"],
             "integers": any(described["integrality"]),
+            "categories": any("choices" in each for each in described.get("variables", ())),
             "constraints": described["outcome_constraints"] > 0,
         }
         return {feature for feature in has if has[feature]}
@@ -80,11 +83,12 @@ class ListedSuite(Suite):
         given = self.instance_of(problem)
         if _described(given) != self.describe(problem.function):
             raise ValueError(f"{self.name} must return the same problems each time it is called")
-        bounds = on_solvers_scales(given, given.bounds.T).T
-        centre = np.where(given.integrality, np.rint(bounds.mean(axis=1)), bounds.mean(axis=1))
-        x0 = centre if given.x0 is None else on_solvers_scales(given, given.x0)
+        coded = coded_of(given)
+        bounds = on_solvers_scales(coded, coded.bounds.T).T
+        centre = np.where(coded.integrality, np.rint(bounds.mean(axis=1)), bounds.mean(axis=1))
+        x0 = centre if coded.x0 is None else on_solvers_scales(coded, coded.x0)
         journal, call = journal or Journal(), partial(self._call, given)
-        to_user = partial(_to_user, given.log_scale, given.bounds)
+        to_user = partial(_to_user, coded.log_scale, coded.bounds)
 
         def function(x: Array) -> Any:
             answer = journal.answer(call, to_user(x))
@@ -106,7 +110,8 @@ class ListedSuite(Suite):
             function=function,
             bounds=bounds,
             x0=x0,
-            integrality=given.integrality,
+            integrality=coded.integrality,
+            categorical=coded.space.is_category,
             noisy=bool(given.noisy),
             outcome_constraints=given.outcome_constraints,
             is_solved=lambda value: value <= goal,
@@ -116,7 +121,7 @@ class ListedSuite(Suite):
 
     def _call(self, problem: Problem, x: Array) -> tuple[float, Array]:
         with self.code.running() if self.code else nullcontext():
-            answer = problem.function(x, *problem.args)
+            answer = problem.function(coded_of(problem).space.point(x), *problem.args)
         name = f"the value of {problem.name!r}"
         value, gs = returned_by(name, answer, problem.outcome_constraints)
         return _sign(problem) * value, gs
@@ -146,13 +151,15 @@ class ListedSuite(Suite):
 
 
 def _described(problem: Problem) -> dict[str, Any]:
-    return {
+    coded = coded_of(problem)
+    names = {"variables": stored_kinds(coded.space.kinds)} if coded.space.kinds else {}
+    return names | {
         "name": problem.name,
-        "bounds": problem.bounds.tolist(),
-        "x0": None if problem.x0 is None else problem.x0.tolist(),
+        "bounds": coded.bounds.tolist(),
+        "x0": None if coded.x0 is None else coded.x0.tolist(),
         "maximize": bool(problem.maximize),
-        "integrality": problem.integrality.tolist(),
-        "log_scale": problem.log_scale.tolist(),
+        "integrality": coded.integrality.tolist(),
+        "log_scale": coded.log_scale.tolist(),
         "noisy": bool(problem.noisy),
         "outcome_constraints": problem.outcome_constraints,
     }
@@ -162,8 +169,8 @@ def _sign(problem: Problem) -> float:
     return -1.0 if problem.maximize else 1.0
 
 
-def on_solvers_scales(problem: Problem, xs: Array) -> Array:
-    return np.where(problem.log_scale, np.log10(np.where(problem.log_scale, xs, 1.0)), xs)
+def on_solvers_scales(coded: Coded, xs: Array) -> Array:
+    return np.where(coded.log_scale, np.log10(np.where(coded.log_scale, xs, 1.0)), xs)
 
 
 def _to_user(logs: Mask, bounds: Array, xs: Array) -> Array:

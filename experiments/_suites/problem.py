@@ -2,12 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._trego import Array, Mask, box, flags, numbers, one_number, whole_number
+from .._trego import Array, Mask, Space, one_number, whole_number
+
+
+class Coded(NamedTuple):
+    """A problem's variables as numbers. Steps are counted, and choices are numbered from 0."""
+
+    space: Space
+    bounds: Array
+    x0: Array | None
+    integrality: Mask
+    log_scale: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +25,9 @@ class Problem:
     """One of the problems that the function in `--suite file.py:function` returns.
 
     Attributes:
-        function: Takes an array and `args`, and returns a number; NaN or infinity if it fails.
-        bounds: A (low, high) pair for each variable, or scipy's `Bounds`.
+        function: Takes a point and `args`, and returns a number; NaN or infinity if it fails.
+        bounds: A (low, high) pair for each variable, or scipy's `Bounds`. Or a mapping from names
+            to variables, as for `trego.minimize`; the function and `x0` then take dicts.
         best: The best value, if it is known. Otherwise the best that any solver finds is used.
         x0: Where every solver starts. By default, the centre of the box.
         maximize: Solvers then see the values negated.
@@ -42,6 +53,7 @@ class Problem:
     noisy: bool = False
     outcome_constraints: int = 0
     tolerance: float = 1e-8
+    _coded: Coded = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
@@ -55,37 +67,49 @@ class Problem:
     def _checked(self) -> dict[str, Any]:
         if not callable(self.function):
             raise ValueError(f"function must be callable; got {self.function!r}")
-        bounds = box(self.bounds)
-        integers = flags("integrality", self.integrality, len(bounds))
-        logs = flags("log_scale", self.log_scale, len(bounds))
-        bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[
-            integers
-        ]
-        for i in np.flatnonzero(bounds[:, 0] >= bounds[:, 1]):
-            raise ValueError(f"bounds[{i}] must hold more than one value; got {bounds[i].tolist()}")
-        for i in np.flatnonzero(logs & (bounds[:, 0] <= 0)):
-            raise ValueError(f"log_scale needs bounds[{i}] above 0; got {bounds[i].tolist()}")
+        space = Space(self.bounds, self.integrality, self.log_scale)
+        coded = _coded(space, self.x0)
         best = None if self.best is None else one_number("best", self.best)
         if best is not None and not math.isfinite(best):
             raise ValueError(f"best must be finite, or None; got {self.best!r}")
         if not 0 <= (tolerance := one_number("tolerance", self.tolerance)) < math.inf:
             raise ValueError(f"tolerance must be finite, and 0 or more; got {self.tolerance!r}")
-        return {
+        arrays = {
+            name: getattr(coded, name) for name in ("bounds", "x0", "integrality", "log_scale")
+        }
+        return ({} if space.kinds else arrays) | {
+            "_coded": coded,
             "tolerance": tolerance,
-            "bounds": bounds,
             "best": best,
-            "x0": None if self.x0 is None else _start(self.x0, bounds, integers),
             "args": self.args if isinstance(self.args, tuple) else (self.args,),
-            "integrality": integers,
-            "log_scale": logs & ~integers,
             "outcome_constraints": whole_number("outcome_constraints", self.outcome_constraints, 0),
         }
 
 
-def _start(given: Any, bounds: Array, integers: Mask) -> Array:
-    x0 = np.atleast_1d(numbers("x0", given))
-    if x0.shape != (len(bounds),) or not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
-        raise ValueError(f"x0 must be a point within the bounds; got {given}")
-    if (x0 != np.rint(x0))[integers].any():
-        raise ValueError(f"x0 must have whole numbers where integrality is true; got {given}")
-    return x0
+def coded_of(problem: Problem) -> Coded:
+    return problem._coded
+
+
+def _coded(space: Space, start: Any) -> Coded:
+    bounds, integers, names = (
+        space.bounds.copy(),
+        space.is_whole,
+        [*space.kinds] or range(len(space.bounds)),
+    )
+    bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[integers]
+    for i in np.flatnonzero((bounds[:, 0] >= bounds[:, 1]) & ~space.is_category).tolist():
+        raise ValueError(
+            f"bounds[{names[i]!r}] must hold more than one value; got {space.range_of(i)}"
+        )
+    for i in np.flatnonzero(space.is_log & (bounds[:, 0] <= 0)).tolist():
+        raise ValueError(f"log_scale needs bounds[{i}] above 0; got {bounds[i].tolist()}")
+    x0 = None
+    if start is not None:
+        x0 = space.coded("x0", start)
+        if not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
+            raise ValueError(f"x0 must be a point within the bounds; got {start}")
+        if (x0 != np.rint(x0))[integers].any():
+            raise ValueError(
+                f"x0 must have whole numbers, or whole steps, where they are due; got {start}"
+            )
+    return Coded(space, bounds, x0, integers, space.is_log & ~integers)

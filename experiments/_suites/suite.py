@@ -12,7 +12,7 @@ from .._users_code.reference import UsersCode
 from .journal import Journal
 
 Box = tuple[float, float]
-Feature = Literal["noise", "integers", "constraints", "batches"]
+Feature = Literal["noise", "integers", "categories", "constraints", "batches"]
 
 
 class ProblemId(NamedTuple):
@@ -42,6 +42,7 @@ class OpenProblem:
     bounds: Array
     x0: Array | None = None
     integrality: Mask | None = None
+    categorical: Mask | None = None  # the integers that only number choices
     noisy: bool = False
     outcome_constraints: int = 0
     is_solved: Callable[[float], bool] = lambda value: False

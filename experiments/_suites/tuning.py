@@ -4,9 +4,8 @@ import csv
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from .._trego import Array
 from .listed import ListedSuite
 from .problem import Problem
 from .validation import validation_loss
@@ -36,18 +35,14 @@ def _problems() -> list[Problem]:
         Problem(
             f"{task.title} on {task.data.replace('_', ' ')}",
             _loss,
-            [each[:2] for each in task.space.values()],
+            task.space,
             args=(task,),
-            integrality=[each.is_whole for each in task.space.values()],
-            log_scale=[each.log for each in task.space.values()],
         )
         for task in TASKS
     ]
 
 
-def _loss(x: Array, task: "Task") -> float:
-    pairs = zip(task.space.items(), x.tolist(), strict=True)
-    settings = {name: int(value) if each.is_whole else value for (name, each), value in pairs}
+def _loss(settings: dict[str, Any], task: "Task") -> float:
     return validation_loss(task.model(**settings), task.data, task.loss, task.folds)
 
 

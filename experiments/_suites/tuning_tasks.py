@@ -5,29 +5,38 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.cluster import FeatureAgglomeration
 from sklearn.decomposition import PCA
-from sklearn.ensemble import GradientBoostingRegressor, RandomForestClassifier
+from sklearn.ensemble import (
+    ExtraTreesRegressor,
+    GradientBoostingRegressor,
+    RandomForestClassifier,
+    RandomForestRegressor,
+)
+from sklearn.feature_selection import SelectKBest
 from sklearn.kernel_approximation import Nystroem
 from sklearn.kernel_ridge import KernelRidge
-from sklearn.linear_model import ElasticNet, LogisticRegression, SGDClassifier
-from sklearn.neighbors import KNeighborsClassifier
-from sklearn.neural_network import MLPClassifier
+from sklearn.linear_model import ElasticNet, LogisticRegression, SGDClassifier, SGDRegressor
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
+from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, PolynomialFeatures
+from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, Normalizer, PolynomialFeatures
+from sklearn.random_projection import GaussianRandomProjection
 from sklearn.svm import SVC, SVR
 from sklearn.tree import DecisionTreeClassifier
 
+from trego import Categorical, Integer, Real
+
 from .validation import Loss
 
-
-class Range(NamedTuple):
-    low: float
-    high: float
-    log: bool = False
-    is_whole: bool = False
-
-
-Real, Log, Integer = Range, partial(Range, log=True), partial(Range, is_whole=True)
+Log = partial(Real, log=True)
+_SCALERS = {"none": FunctionTransformer, "min-max": MinMaxScaler, "unit rows": Normalizer}
+_REDUCERS: dict[str, Callable[[int], Any]] = {
+    "PCA": partial(PCA, svd_solver="covariance_eigh"),
+    "best features": lambda count: SelectKBest(k=count),
+    "random projection": partial(GaussianRandomProjection, random_state=0),
+    "agglomeration": FeatureAgglomeration,
+}
 
 
 class Task(NamedTuple):
@@ -57,6 +66,27 @@ def _weighted_kernel_ridge(alpha: float, **weights: float) -> Any:
     scales = np.repeat(list(weights.values()), [1, 1, 1, 1, 6])
     weighted = FunctionTransformer(lambda xs: xs * scales)
     return make_pipeline(weighted, KernelRidge(alpha, kernel="rbf", gamma=1.0))
+
+
+def _scaled(model: Callable[..., Any], scaler: str, **settings: Any) -> Any:
+    return make_pipeline(_SCALERS[scaler](), model(**settings))
+
+
+def _sgd(loss: str, schedule: str, **settings: Any) -> Any:
+    return SGDRegressor(
+        loss, learning_rate=schedule, max_iter=10, tol=None, random_state=0, **settings
+    )
+
+
+def _reduced_logistic(reducer: str, components: int, **settings: Any) -> Any:
+    return make_pipeline(
+        _REDUCERS[reducer](components), LogisticRegression(max_iter=30, **settings)
+    )
+
+
+def _trees(kind: str, **settings: Any) -> Any:
+    model = {"random forest": RandomForestRegressor, "extra trees": ExtraTreesRegressor}[kind]
+    return model(n_estimators=8, random_state=0, **settings)
 
 
 def _seeded(model: Callable[..., Any], **fixed: Any) -> Callable[..., Any]:
@@ -110,6 +140,45 @@ TASKS = (
     Task("weighted ridge", _weighted_kernel_ridge, "diabetes", "squared error", 1, {
         "alpha": Log(1e-3, 1e2),
         **dict.fromkeys(("age", "sex", "mass", "pressure", "blood"), Log(1e-3, 3)),
+    }),
+    Task("kernels of ridge", KernelRidge, "diabetes", "squared error", 1, {
+        "kernel": Categorical(["rbf", "laplacian", "poly", "cosine"]),
+        "alpha": Log(1e-3, 1e3), "gamma": Log(1e-4, 10),
+    }),
+    Task("kernels of SVC", partial(_scaled, SVC, max_iter=2000), "breast_cancer", "error rate", 3, {
+        "scaler": Categorical([*_SCALERS]),
+        "kernel": Categorical(["rbf", "linear", "poly", "sigmoid"]),
+        "C": Log(1e-3, 1e3), "gamma": Log(1e-4, 10),
+    }),
+    Task("solvers of a network", _seeded(MLPClassifier, max_iter=12), "wine", "log loss", 1, {
+        "activation": Categorical(["relu", "tanh", "logistic", "identity"]),
+        "solver": Categorical(["adam", "sgd"]), "hidden_layer_sizes": Integer(2, 32),
+        "alpha": Log(1e-5, 10), "learning_rate_init": Log(1e-4, 1),
+    }),
+    Task("reducers", _reduced_logistic, "breast_cancer", "log loss", 1, {
+        "reducer": Categorical([*_REDUCERS]), "class_weight": Categorical([None, "balanced"]),
+        "components": Integer(1, 30), "C": Log(1e-3, 1e3),
+    }),
+    Task("losses of SGD", _sgd, "diabetes", "squared error", 3, {
+        "loss": Categorical(["squared_error", "huber", "epsilon_insensitive"]),
+        "penalty": Categorical(["l2", "l1", None]),
+        "schedule": Categorical(["constant", "invscaling"]),
+        "alpha": Log(1e-5, 1), "eta0": Log(1e-5, 0.1),
+    }),
+    Task("metrics of k-NN", partial(_scaled, KNeighborsRegressor), "diabetes", "squared error", 3, {
+        "scaler": Categorical([*_SCALERS]), "weights": Categorical(["uniform", "distance"]),
+        "metric": Categorical(["euclidean", "manhattan", "chebyshev", "cosine"]),
+        "n_neighbors": Integer(1, 100),
+    }),
+    Task("kinds of forest", _trees, "diabetes", "squared error", 1, {
+        "kind": Categorical(["random forest", "extra trees"]),
+        "bootstrap": Categorical([True, False]), "min_samples_leaf": Integer(1, 40),
+        "max_features": Real(0.1, 1, step=0.1),
+    }),
+    Task("activations", _seeded(MLPRegressor, max_iter=10), "diabetes", "squared error", 1, {
+        "activation": Categorical(["relu", "tanh", "logistic"]),
+        "solver": Categorical(["adam", "lbfgs"]), "hidden_layer_sizes": Integer(4, 32, step=4),
+        "alpha": Log(1e-3, 1e3), "learning_rate_init": Log(1e-4, 1),
     }),
 )
 # fmt: on

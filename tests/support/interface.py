@@ -1,6 +1,7 @@
 """Describe the public interface of whichever trego is installed."""
 
 import contextlib
+import dataclasses
 import inspect
 import io
 import re
@@ -25,7 +26,7 @@ def signatures():
             value = getattr(module, name)
             found[name] = parameters(value) if callable(value) else []
             for member, method in vars(value).items() if inspect.isclass(value) else ():
-                if not member.startswith("_") and name not in ("Settings", "Problem"):
+                if not member.startswith("_") and not dataclasses.is_dataclass(value):
                     is_property = isinstance(method, property)
                     found[f"{name}.{member}"] = (
                         [] if is_property else parameters(getattr(value, member))

@@ -4,6 +4,7 @@ The keys here are the format. They stay as they are when a class or a field is r
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
-# the beliefs, took "safe_errors" from them, and added "dimension" to each pending proposal.
+# the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
+# "variables".
 FORMAT = 3
 _KIND = "trego checkpoint"
 
@@ -45,7 +47,8 @@ _PROPOSAL = {
 
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
-    bounds: Array
+    bounds: Array  # of the codes
+    variables: Sequence[Mapping[str, Any]]  # empty unless they have names
     options: dict[str, Any]  # the keywords that describe the problem
     settings: Settings
     seed: int | None
@@ -69,6 +72,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
             "first": state.first,
         },
         "bounds": checkpoint.bounds,
+        "variables": checkpoint.variables,
         "options": checkpoint.options,
         "settings": stored_settings(checkpoint.settings),
         "seed": checkpoint.seed,
@@ -92,6 +96,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
             _upgrade_from_2(tree)
         return Checkpoint(
             bounds=tree["bounds"],
+            variables=tree.get("variables", ()),
             options=tree["options"],
             settings=Settings(**tree["settings"]),
             seed=tree["seed"],

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from .._base.answers import Answer
+from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
-from .._search.step import SpaceExhaustedError
 from .evaluation import Submit
 from .result import FOUND, INTERRUPTED
 from .run import Run

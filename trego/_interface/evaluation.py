@@ -13,6 +13,7 @@ from typing import Any
 
 from .._base.answers import Answer, returned_by
 from .._base.types import Array
+from .._problem.definition import Definition
 
 Submit = Callable[[Array], "Future[Answer]"]
 
@@ -22,11 +23,15 @@ _WATCH_SECONDS = 0.2
 class Call:
     """The function with its arguments, in a form that can be sent to another process."""
 
-    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...], constraints: int) -> None:
-        self._fun, self._args, self._constraints = fun, args, constraints
+    def __init__(
+        self, fun: Callable[..., Any], args: tuple[Any, ...], definition: Definition
+    ) -> None:
+        self._fun, self._args = fun, args
+        self._space, self._constraints = definition.space, definition.outcome_constraints
 
     def __call__(self, x: Array, token: str = "") -> Answer:
-        return returned_by("the value of fun", self._fun(x.copy(), *self._args), self._constraints)
+        answer = self._fun(self._space.point(x), *self._args)
+        return returned_by("the value of fun", answer, self._constraints)
 
 
 def checked_executor(executor: Any, workers: int) -> Any:

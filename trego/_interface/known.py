@@ -1,9 +1,9 @@
 """Tell a run the points that `minimize` is given as `known`, of which a resumed one has some."""
 
 from collections import Counter, defaultdict
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._base.answers import Answer
 from .._base.checks import numbers
@@ -12,11 +12,12 @@ from .._base.types import Array
 from .._base.warn import warn
 from .matching import as_recorded
 from .run import Run
+from .tables import is_table, points_in, split_table
 
 _Row = tuple[Array, Answer]
 
 
-def tell_known(run: Run, known: tuple[ArrayLike, ...], budget: int) -> None:
+def tell_known(run: Run, known: Any, budget: int) -> None:
     rows, history = _checked(run, known, budget), run.history
     unmatched: dict[bytes, list[int]] = defaultdict(list)
     for place in sorted(range(len(history)), key=lambda place: history.phases[place] == "known"):
@@ -34,8 +35,8 @@ def tell_known(run: Run, known: tuple[ArrayLike, ...], budget: int) -> None:
     for x, answer in new:
         run.record(x, answer, next((p for p in run.asks if np.array_equal(p.x, x)), None))
     for place in corrected:
-        x, f = history.xs[place].tolist(), history.fs[place]
-        warn(f"known has another value for {x}, which replaces the checkpoint's {f}")
+        shown, f = run.space.shown(history.xs[place]), history.fs[place]
+        warn(f"known has another value for {shown}, which replaces the checkpoint's {f}")
 
 
 def _corrected(run: Run, left_out: list[int], new: list[_Row], is_same_table: bool) -> list[int]:
@@ -54,12 +55,14 @@ def _key(x: Array, answer: Answer) -> bytes:
     return np.where(np.isnan(row), np.nan, row + 0.0).tobytes()
 
 
-def _checked(run: Run, known: tuple[ArrayLike, ...], budget: int) -> list[_Row]:
+def _checked(run: Run, known: Any, budget: int) -> list[_Row]:
     count = run.definition.outcome_constraints
+    if run.space.kinds and is_table(known):
+        known = split_table(known, run.space, count)
     if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
         form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
         raise ValueError(f"known must be {form}; got {known!r}")
-    xs, fs = np.atleast_1d(numbers("known xs", known[0])), numbers("known fs", known[1]).ravel()
+    xs, fs = points_in(known[0], run.space), numbers("known fs", known[1]).ravel()
     gs = numbers("known gs", known[2] if count else ())
     if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
         raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
@@ -73,6 +76,6 @@ def _checked(run: Run, known: tuple[ArrayLike, ...], budget: int) -> list[_Row]:
     for i, (x, f, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
         name = f"known xs[{i}]"
         rows.append(
-            (as_recorded(name, run.variables.shaped(name, x), None, run.definition), (float(f), g))
+            (as_recorded(name, run.space.coded(name, x), None, run.definition), (float(f), g))
         )
     return rows

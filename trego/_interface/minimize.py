@@ -16,6 +16,7 @@ from .._base.checks import one_number, truth, whole_number
 from .._base.limits import MAX_POINTS
 from .._base.locks import sole_use
 from .._problem.definition import Definition
+from .._problem.space import Point
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
 from .custody import checkpoint_path, note_written
@@ -35,8 +36,8 @@ def minimize(
     variant: str | Settings = DEFAULT,
     seed: int | None = None,
     *,
-    x0: ArrayLike | None = None,
-    known: tuple[ArrayLike, ...] | None = None,
+    x0: Point | None = None,
+    known: Any = None,
     constraints: Any = (),
     surrogate: Any = None,
     target: float | None = None,
@@ -104,9 +105,8 @@ def minimize(
         outcome_constraints=outcome_constraints,
     )
     if budget is None:
-        budget = 30 * max(definition.variables.dimension, 1)
+        budget = 30 * max(definition.variables.count, 1)
     budget = whole_number("budget", budget, 1, MAX_POINTS)
-    call = Call(fun, args if isinstance(args, tuple) else (args,), definition.outcome_constraints)
     if definition.noisy and (workers > 1 or executor):
         warn_of_copied_generator(fun, args, executor)
     path = None if checkpoint is None else checkpoint_path(checkpoint)
@@ -115,10 +115,13 @@ def minimize(
         if path:
             stack.enter_context(sole_use(path, patience=_LOCK_PATIENCE))
         if path and path.exists():
-            run = Run.load(path, constraints=constraints, surrogate=surrogate)
+            run = Run.load(
+                path, constraints=constraints, surrogate=surrogate, space=definition.space
+            )
             _require_same(path, run.differences(definition, settings, seed, x0))
         else:
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
+        call = Call(fun, args if isinstance(args, tuple) else (args,), run.definition)
         if known is not None:
             tell_known(run, known, budget)
         driver = Driver(

@@ -3,13 +3,13 @@
 import os
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import whole_number
 from .._base.locks import ThreadLock
-from .._base.types import Array
 from .._problem.definition import Definition
+from .._problem.space import Point, Space
+from .._problem.stored_space import differences_between
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
 from .custody import Custody, checkpoint_path
@@ -47,7 +47,7 @@ class Optimizer:
         variant: str | Settings = DEFAULT,
         seed: int | None = None,
         *,
-        x0: ArrayLike | None = None,
+        x0: Point | None = None,
         constraints: Any = (),
         surrogate: Any = None,
         maximize: bool = False,
@@ -72,29 +72,27 @@ class Optimizer:
         self._run, self._lock, self._custody = run, ThreadLock(), Custody()
 
     @property
-    def pending(self) -> list[Array]:
+    def pending(self) -> list[Any]:
         """The points that were asked and not yet told."""
-        return self._run.pending
+        return [self._run.space.point(x) for x in self._run.pending]
 
-    def ask(self, n: int | None = None) -> Array:
-        """The next point to evaluate; given `n`, so many as the rows of an array.
+    def ask(self, n: int | None = None) -> Any:
+        """The next point to evaluate; given `n`, so many, as rows or as a list of dicts.
 
         They are fewer if a finite space has no more, and with none left it raises RuntimeError.
         """
         with self._lock:
-            return (
-                self._run.ask()[0]
-                if n is None
-                else np.array(self._run.ask(whole_number("n", n, 1)))
-            )
+            if n is None:
+                return self._run.space.point(self._run.ask()[0])
+            return self._run.space.points(self._run.ask(whole_number("n", n, 1)))
 
     def tell(
         self,
-        x: ArrayLike,
+        x: Point,
         value: ArrayLike,
         outcomes: ArrayLike | None = None,
         *,
-        asked: ArrayLike | None = None,
+        asked: Point | None = None,
     ) -> None:
         """Report the value at a point, whether it was asked or not.
 
@@ -105,13 +103,15 @@ class Optimizer:
             outcomes: The measured constraints, which a failure need not have.
             asked: The pending point that this answers, however far from it `x` is.
         """
+        coded = self._run.space.coded
         with self._lock:
-            self._run.tell(x, value, outcomes, asked)
+            answered = None if asked is None else coded("asked", asked)
+            self._run.tell(coded("x", x), value, outcomes, answered)
 
-    def forget(self, x: ArrayLike) -> None:
+    def forget(self, x: Point) -> None:
         """Withdraw the pending ask for x, or else all the values that were told at x."""
         with self._lock:
-            self._custody.note_withdrawn(self._run.forget(x))
+            self._custody.note_withdrawn(self._run.forget(self._run.space.coded("x", x)))
 
     def result(self) -> "OptimizeResult":
         """The best point so far as `x` and `fun`, and every evaluation in the order told.
@@ -135,10 +135,21 @@ class Optimizer:
 
     @classmethod
     def load(
-        cls, path: str | os.PathLike[str], *, constraints: Any = (), surrogate: Any = None
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        constraints: Any = (),
+        surrogate: Any = None,
+        bounds: Any = None,
     ) -> "Optimizer":
-        """Read a checkpoint. It holds no code, so pass its constraints and surrogate again."""
+        """Read a checkpoint. It holds no code, so pass its constraints and surrogate again.
+
+        Pass its `bounds` too if a choice is an object with no literal, such as a function.
+        """
+        space = None if bounds is None else Space(bounds)
         optimizer, found = cls.__new__(cls), checkpoint_path(path)
-        optimizer._adopt(Run.load(found, constraints=constraints, surrogate=surrogate))
+        optimizer._adopt(Run.load(found, constraints=constraints, surrogate=surrogate, space=space))
+        if space and (changes := differences_between(optimizer._run.space, space)):
+            raise ValueError(f"bounds must be as in the checkpoint {found}: {'; '.join(changes)}")
         optimizer._custody.note(found)
         return optimizer

@@ -24,20 +24,20 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
     from scipy.optimize import OptimizeResult
 
     best, estimates, gs, feasible, error = assessment
-    phases, found = history.phases, best is not None
+    space, phases, found = definition.space, history.phases, best is not None
     status = NO_VALUE if not found else FOUND if feasible[best] else INFEASIBLE
     message = _MESSAGES[status]
     if not found and (np.isfinite(history.fs) & np.isfinite(history.gs).all(axis=1)).any():
         status, message = INFEASIBLE, "Every point with a value breaks the constraints."
     result = OptimizeResult(
-        x=history.xs[best].copy() if found else np.full(len(definition.bounds), np.nan),
+        x=space.point(history.xs[best] if found else np.full(len(space.bounds), np.nan)),
         fun=definition.sign * float(estimates[best]) if found else math.nan,
         nfev=len(history),
         nit=phases.count("global") + phases.count("local"),
         success=status == FOUND,
         status=status,
         message=message,
-        xs=history.xs.copy(),
+        xs=space.points(history.xs),
         fs=history.fs.copy(),
         phases=np.array(phases, dtype=str),
         radii=np.array(history.radii, dtype=float),

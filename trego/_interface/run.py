@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._base.answers import Answer, checked_answer
 from .._base.checks import whole_number
-from .._base.limits import MAX_POINTS
+from .._base.limits import MAX_POINTS, SpaceExhaustedError
 from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._base.warn import warn
@@ -22,7 +22,8 @@ from .._loop import Loop, State
 from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
-from .._search.step import SpaceExhaustedError
+from .._problem.space import Space
+from .._problem.stored_space import differences_between, restored_kinds, stored_kinds
 from .._settings import Settings, stored_settings
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, read_checkpoint, write_checkpoint
@@ -42,7 +43,11 @@ class Run:
     def __init__(
         self, definition: Definition, settings: Settings, seed: int | None, surrogate: Any
     ) -> None:
-        self.definition, self.variables = definition, definition.variables
+        self.definition, self.space, self.variables = (
+            definition,
+            definition.space,
+            definition.variables,
+        )
         self._settings, self._seed = settings, _checked_seed(seed)
         constraints, dimension = definition.constraints, self.variables.dimension
         model = None if surrogate is None else Regressor(surrogate, dimension)
@@ -56,7 +61,12 @@ class Run:
             has_outcomes=definition.outcome_constraints > 0,
             surrogate=model,
         )
-        self._loop = Loop(variant, definition, default_rng(self._seed))
+        if len(self.variables.categories):
+            from .._mixed_loop import MixedLoop  # it loads much of scipy
+
+            self._loop: Loop = MixedLoop(variant, definition, default_rng(self._seed), model)
+        else:
+            self._loop = Loop(variant, definition, default_rng(self._seed))
 
     @classmethod
     def start(
@@ -69,16 +79,21 @@ class Run:
         surrogate: Any,
     ) -> "Run":
         run = cls(definition, settings, seed, surrogate)
-        start = None if x0 is None else run.variables.checked("x0", x0)
+        start = None if x0 is None else run._start_point(x0)
         if start is not None and not definition.constraints.admit(start):
-            raise ValueError(f"x0 must satisfy the constraints; got {start}")
+            raise ValueError(f"x0 must satisfy the constraints; got {run.space.shown(start)}")
         run._state = run._loop.first_state(start)
         return run
 
+    def _start_point(self, x0: Any) -> Array:
+        return self.variables.checked("x0", self.space.coded("x0", x0), is_to_be_asked=True)
+
     @classmethod
-    def load(cls, path: Path, *, constraints: Any, surrogate: Any) -> "Run":
+    def load(cls, path: Path, *, constraints: Any, surrogate: Any, space: Space | None) -> "Run":
+        """The space is needed only for the choices that a file cannot hold, such as functions."""
         saved = read_checkpoint(path)
-        definition = Definition(saved.bounds, constraints=constraints, **saved.options)
+        kinds = restored_kinds(saved.variables, space.kinds if space else {})
+        definition = Definition(kinds or saved.bounds, constraints=constraints, **saved.options)
         run = cls(definition, saved.settings, saved.seed, surrogate)
         for name, stored, given in (
             ("constraints", saved.constraints, run._constraints_text),
@@ -97,6 +112,7 @@ class Run:
     def save(self, path: Path) -> None:
         checkpoint = Checkpoint(
             bounds=self.variables.bounds,
+            variables=stored_kinds(self.space.kinds),
             options=self.definition.options(),
             settings=self._settings,
             seed=self._seed,
@@ -111,11 +127,10 @@ class Run:
         self, definition: Definition, settings: Settings, seed: int | None, x0: Any
     ) -> list[str]:
         """From a run that is started with these arguments. With no seed, any will do."""
-        variables, options = definition.variables, definition.options()
-        pairs: dict[str, tuple[object, object]] = {
-            "bounds": (self.variables.bounds.tolist(), variables.bounds.tolist())
-        }
-        pairs |= {name: (own, options[name]) for name, own in self.definition.options().items()}
+        if found := differences_between(self.space, definition.space):
+            return found
+        options = definition.options()
+        pairs = {name: (own, options[name]) for name, own in self.definition.options().items()}
         for name, own in stored_settings(self._settings).items():
             pairs[f"variant's {name}"] = own, getattr(settings, name)
         if seed is not None:
@@ -124,10 +139,10 @@ class Run:
             f"{name} {own}, not {given}" for name, (own, given) in pairs.items() if own != given
         ]
         if x0 is not None:
-            start = variables.checked("x0", x0)
+            start = self._start_point(x0)
             asked = [*self.history.xs, *self.pending, self._state.start]
             if not any(np.array_equal(start, x) for x in asked if x is not None):
-                found.append(f"x0 {start} is not one of its points")
+                found.append(f"x0 {self.space.shown(start)} is not one of its points")
         return found
 
     @property
@@ -159,31 +174,46 @@ class Run:
         asked, self._state = state.pending[len(self._state.pending) :], state
         return [proposal.x.copy() for proposal in asked]
 
+    def adopt(self, proposal: Proposal) -> None:
+        """Take as pending a point that another run of the same problem has asked."""
+        self._state = self._loop.adopt(self._state, proposal)
+
     def tell(
         self,
-        x: ArrayLike,
+        x: Array,
         value: ArrayLike,
         outcomes: ArrayLike | None = None,
-        asked: ArrayLike | None = None,
+        asked: Array | None = None,
     ) -> None:
-        given = self.variables.shaped("x", x)
-        answered = self._ask_near(given if asked is None else self.variables.shaped("asked", asked))
+        answered = self._ask_near(x if asked is None else asked)
         if asked is not None and not answered:
-            raise ValueError(f"asked must be one of the pending points; got {asked}")
-        point = as_recorded("x", given, answered and answered.x, self.definition)
+            raise ValueError(
+                f"asked must be one of the pending points; got {self.space.shown(asked)}"
+            )
+        point = as_recorded("x", x, answered and answered.x, self.definition)
         count = self.definition.outcome_constraints
         self.record(point, checked_answer("value", value, outcomes, count), answered)
 
     def record(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
-        """The point has been checked."""
-        definition, state, (f, gs) = self.definition, self._state, answer
+        """Take in a point that has been checked, and warn if it looks like a mistake."""
+        before, constraints = self.history, self.definition.constraints
+        is_allowed = not constraints or bool(constraints.tolerate(x[None])[0])
+        self.observe(x, answer, answered, is_allowed=is_allowed)
+        if not is_allowed:
+            warn(f"{self.space.shown(x)} breaks the constraints, so its value is kept but not used")
+        elif not self.definition.noisy and self.history.repeats is not before.repeats:
+            _warn_of_other_value(x, answer[0], before, self.space)
+
+    def observe(
+        self, x: Array, answer: Answer, answered: Proposal | None, *, is_allowed: bool = True
+    ) -> None:
+        state, (f, gs) = self._state, answer
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
-        is_allowed = not definition.constraints or definition.constraints.tolerate(x[None])[0]
         counts = is_allowed and math.isfinite(f) and (not len(gs) or np.isfinite(gs).all())
         told = Evaluation(
             f=f,
-            value=definition.sign * f if counts else math.inf,
+            value=self.definition.sign * f if counts else math.inf,
             gs=gs,
             is_in_cube=bool(is_allowed or self.variables.equalities.hold(x)),
         )
@@ -191,21 +221,17 @@ class Run:
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
         with one_blas_thread() if self._loop.judge.revises else nullcontext():
             self._state = self._loop.observe(state, proposal, told)
-        if not is_allowed:
-            warn(f"{x.tolist()} breaks the constraints, so its value is kept but not used")
-        elif not definition.noisy and self.history.repeats is not state.history.repeats:
-            _warn_of_other_value(x, f, state.history)
 
-    def forget(self, x: ArrayLike) -> list[tuple[Array, float]]:
-        """Returns the points and values that were withdrawn. An ask for x itself goes first."""
-        point, state = self.variables.shaped("x", x), self._state
+    def forget(self, point: Array) -> list[tuple[Array, float]]:
+        """Returns the points and values that were withdrawn. An ask for this one goes first."""
+        state = self._state
         ask, places = self._ask_near(point), places_of(point, state.history, self.definition)
         if ask and (not places or np.array_equal(ask.x, point)):
             self._state = state._replace(pending=tuple(p for p in state.pending if p is not ask))
             return []
         if not places:
             raise ValueError(
-                f"x must be a point that was told, or is pending; got {point.tolist()}"
+                f"x must be a point that was told, or is pending; got {self.space.shown(point)}"
             )
         self.withdraw(places)
         return [(state.history.xs[place], state.history.fs[place]) for place in places]
@@ -241,13 +267,13 @@ class Run:
         return result_of(self.history, self.assessment(), self.definition)
 
 
-def _warn_of_other_value(x: Array, f: float, before: History) -> None:
+def _warn_of_other_value(x: Array, f: float, before: History, space: Space) -> None:
     earlier = before.fs[(before.xs == x).all(axis=1) & np.isfinite(before.fs) & (before.fs != f)]
     if len(earlier) and math.isfinite(f):
         warn(
-            f"{x.tolist()} now has the values {earlier[-1]} and {f}, and the search goes by the "
-            "better one. If one is wrong, call forget(x) and tell the right one; if the function "
-            "is noisy, pass noisy=True"
+            f"{space.shown(x)} now has the values {earlier[-1]} and {f}, and the search goes by "
+            "the better one. If one is wrong, call forget(x) and tell the right one; if the "
+            "function is noisy, pass noisy=True"
         )
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,10 @@ def scipy_method(
     """
     if bounds is None:
         raise ValueError("bounds must be given, with a finite (low, high) for each variable")
+    if isinstance(bounds, Mapping):
+        raise ValueError(
+            "bounds must be pairs, as scipy's points are arrays; or use trego.minimize"
+        )
     if isinstance(bounds, Bounds):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub, x0)[:2])
     for name in ("jac", "hess", "hessp", "tol"):
@@ -49,7 +53,7 @@ def scipy_method(
         name: options[name] for name in options.keys() & {"constraints", "integrality", "log_scale"}
     }
     definition = Definition(bounds, **shaping)
-    x0 = definition.feasible_near(definition.variables.shaped("x0", x0))
+    x0 = definition.feasible_near(definition.space.coded("x0", x0))
     return minimize(
         fun, definition.bounds, x0=x0, args=args, callback=_adapted(callback), **options
     )

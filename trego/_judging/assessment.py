@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .outcomes import violations
 from .samples import sample_around
 
 _SHARPER = 4.0
+_RIVAL_CHOICES = 3
 _CAUTION = 1.0  # the point reported has the least estimate plus so many standard errors
 
 
@@ -41,8 +43,20 @@ def under_noise(history: History) -> Assessment:
     # The search may have blurred an earlier, narrow region, whose values are still the lowest.
     lowest = int(np.where(is_trusted, history.values, np.inf).argmin())
     anchors = dict.fromkeys([first.best, lowest if is_trusted.any() else first.best])
+    anchors |= dict.fromkeys(islice(_best_for_each_choice(history, is_trusted), _RIVAL_CHOICES))
     found = [each for anchor in anchors if (each := _sharpest(_around(history, anchor)))]
     return min(found, key=_rank, default=first)
+
+
+def _best_for_each_choice(history: History, is_trusted: Mask) -> Iterator[int]:
+    """Yield the best point of each combination of choices that has values enough for a fit."""
+    is_left = is_trusted & bool(history.categories)
+    while is_left.any():
+        best = int(np.flatnonzero(is_left)[history.merits[is_left].argmin()])
+        is_alike = history.chosen_like(history.xs[best])
+        if (is_left & is_alike).sum() >= history.points.shape[1] + 3:
+            yield best
+        is_left &= ~is_alike
 
 
 def _rank(found: Assessment) -> tuple[bool, float]:

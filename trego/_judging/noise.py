@@ -33,9 +33,10 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
         beliefs = replace(beliefs, model=process.state())
     merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
     is_lonely = not beliefs.errors[new] < _LONELY * beliefs.noise[new]
-    is_from_afar = history.phases[new] != "local" and sigma < math.inf  # once there is a region
+    is_near = history.phases[new] == "local" and history.chosen_like(history.xs[new])[centre]
+    is_from_afar = not is_near and sigma < math.inf  # once there is a region
     if is_from_afar and is_lonely and merits[new] < merits[centre]:
-        beliefs.is_doubted[new] = len(history.twins_of(history.points[new])) == 1
+        beliefs.is_doubted[new] = len(history.twins_of(history.xs[new], history.points[new])) == 1
     behind_centre = np.maximum(merits, np.nextafter(merits[centre], np.inf))
     return replace(
         history, beliefs=beliefs, merits=np.where(beliefs.is_doubted, behind_centre, merits)
@@ -99,7 +100,7 @@ def _extended(history: History) -> Beliefs:
         new.estimates[:-1], new.errors[:-1], new.noise[:-1] = old.estimates, old.errors, old.noise
         new.is_outlier[:-1], new.is_doubted[:-1] = old.is_outlier, old.is_doubted
         new.gs[:-1] = old.gs
-    twins = history.twins_of(history.points[-1])
+    twins = history.twins_of(history.xs[-1], history.points[-1])
     new.is_doubted[twins] = False
     twins = twins[np.isfinite(history.values[twins])]
     if len(twins) > 1:

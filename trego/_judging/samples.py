@@ -21,8 +21,8 @@ def bounded_values(history: History) -> Array:
 
 
 def sample_around(history: History, metric: Array, centre: int, sigma: float = math.inf) -> Indices:
-    """The nearest first. Repeats count."""
-    usable = np.flatnonzero(ordinary(history.values))
+    """The nearest of the points with the centre's choices come first. Repeats count."""
+    usable = np.flatnonzero(ordinary(history.values) & history.chosen_like(history.xs[centre]))
     distances = (((history.points[usable] - history.points[centre]) @ metric.T) ** 2).sum(axis=1)
     least = sample_size(SAMPLE, len(metric))
     inside = int((distances <= (_SAMPLE_RADIUS * sigma) ** 2).sum())

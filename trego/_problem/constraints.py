@@ -26,6 +26,9 @@ class Constraints:
     def __bool__(self) -> bool:
         return bool(self._inequalities or self.variables.equalities)
 
+    def over(self, variables: Variables) -> "Constraints":
+        return Constraints(self._inequalities, variables)
+
     def describe(self) -> str | None:
         """Functions cannot be saved, but their margins at one odd point tell them apart."""
         if not self:

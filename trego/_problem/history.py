@@ -57,6 +57,7 @@ class History:
     values: Array  # see `Evaluation`
     merits: Array  # by which points are compared: the values, unless a judge has revised them
     precision: Precision = field(default_factory=Precision)
+    categories: tuple[int, ...] = ()  # their places in x; they have none in the cube
     beliefs: Beliefs | None = None
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
@@ -102,7 +103,7 @@ class History:
         if not told.is_in_cube:  # it says nothing of the point that stands for it
             repeats = (*repeats, len(self))
         elif least_gap(self.points, point) <= self.precision.same_point(point):
-            twins = [*self.twins_of(point).tolist(), len(self)]
+            twins = [*self.twins_of(proposal.x, point).tolist(), len(self)]
             del twins[values[twins].argmin()]
             repeats = tuple(sorted({*repeats, *twins}))
         return History(
@@ -113,6 +114,7 @@ class History:
             values=values,
             merits=values,
             precision=self.precision,
+            categories=self.categories,
             beliefs=self.beliefs,
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
@@ -127,9 +129,19 @@ class History:
             Evaluation(self.fs[place], self.values[place], self.gs[place], is_in_cube),
         )
 
-    def twins_of(self, point: Array) -> Indices:
+    @property
+    def choices(self) -> Array:
+        return self.xs[:, list(self.categories)]
+
+    def chosen_like(self, x: Array) -> Mask:
+        """Which points have the same choices as x, and so lie in the same cube."""
+        if not self.categories:
+            return np.ones(len(self), bool)
+        return np.asarray((self.choices == x.take(self.categories)).all(axis=1))
+
+    def twins_of(self, x: Array, point: Array) -> Indices:
         gaps = np.abs(self.points - point).max(axis=1, initial=0)
-        return np.flatnonzero(gaps <= self.precision.same_point(point))
+        return np.flatnonzero((gaps <= self.precision.same_point(point)) & self.chosen_like(x))
 
     def since(self, first: int) -> Array:
         """The merits, with infinity for the points that were asked before a restart at `first`."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.types import Array
 from .equalities import Equalities
+from .space import Space
 
 _PROBES = 4  # of an equality that is given as a function, to see that it is linear
 
@@ -30,20 +31,24 @@ class Inequalities:
         )
 
 
-def read_constraints(given: Any, bounds: Array) -> tuple[list[Inequalities], Equalities]:
+def read_constraints(given: Any, space: Space) -> tuple[list[Inequalities], Equalities]:
+    """Both are of the codes. A function of the user's gets a point in the user's own form."""
+    bounds = space.bounds
     inequalities, rows, right = [], [np.empty((0, len(bounds)))], [np.empty(0)]
     for each in given if isinstance(given, list | tuple) else [given]:
         if each is None:
             continue
-        function, matrix, lower, upper = _parts(each, len(bounds))
+        function, matrix, lower, upper = _parts(each, space)
         is_equal = (lower == upper) & np.isfinite(lower)
         if not ((lower < upper) | is_equal).all():
             raise ValueError(f"constraints must have lb <= ub; got {lower} and {upper}")
         if is_equal.any():
-            offsets = np.zeros(1)
             if matrix is None:
-                matrix, offsets = _linear_form(function, bounds, lower, upper)
+                matrix, offsets = _linear_form(function, space, lower, upper)
+            else:
+                matrix, offsets = space.on_codes(matrix)
             is_equal = np.equal(*_limits(lower, upper, len(matrix)))
+            _refuse_categories(matrix[is_equal], space, "an equality")
             rows.append(matrix[is_equal])
             right.append((lower - offsets + np.zeros(len(matrix)))[is_equal])
             lower, upper = np.where(is_equal, -np.inf, lower), np.where(is_equal, np.inf, upper)
@@ -54,7 +59,7 @@ def read_constraints(given: Any, bounds: Array) -> tuple[list[Inequalities], Equ
     return inequalities, Equalities(matrix, np.concatenate(right), slack)
 
 
-def _parts(given: Any, variables: int) -> tuple[Callable[[Array], Any], Array | None, Array, Array]:
+def _parts(given: Any, space: Space) -> tuple[Callable[[Array], Any], Array | None, Array, Array]:
     """The function, its matrix if it is known to be linear, and the two limits."""
     from scipy.optimize import LinearConstraint, NonlinearConstraint
     from scipy.sparse import issparse
@@ -68,11 +73,32 @@ def _parts(given: Any, variables: int) -> tuple[Callable[[Array], Any], Array | 
         )
     lower, upper = np.asarray(given.lb, float), np.asarray(given.ub, float)
     if isinstance(given, NonlinearConstraint):
-        return given.fun, None, lower, upper
-    if given.A.shape[1] != variables:
+        return _composed(given.fun, space, space.point), None, lower, upper
+    if given.A.shape[1] != (variables := len(space.bounds)):
         raise ValueError(f"constraints: A must have {variables} columns; got {given.A.shape}")
     matrix = np.asarray(given.A.toarray() if issparse(given.A) else given.A, float)
-    return partial(operator.matmul, given.A), matrix, lower, upper
+    _refuse_categories(matrix, space, "a LinearConstraint")
+    return (
+        _composed(partial(operator.matmul, given.A), space, space.numbers_of),
+        matrix,
+        lower,
+        upper,
+    )
+
+
+def _refuse_categories(matrix: Array, space: Space, what: str) -> None:
+    for i in np.flatnonzero(space.is_category & matrix.any(axis=0)):
+        raise ValueError(f"constraints: {what} cannot depend on the category {[*space.kinds][i]!r}")
+
+
+def _composed(
+    function: Callable[[Any], Any], space: Space, decode: Callable[[Array], Any]
+) -> Callable[[Array], Any]:
+    return partial(_of_decoded, function, decode) if space.kinds else function
+
+
+def _of_decoded(function: Callable[[Any], Any], decode: Callable[[Array], Any], x: Array) -> Any:
+    return function(decode(x))
 
 
 def _call(function: Callable[..., Any], arguments: Any, x: Array) -> Any:
@@ -91,11 +117,14 @@ def _limits(lower: Array, upper: Array, count: int) -> tuple[Array, Array]:
 
 
 def _linear_form(
-    function: Callable[[Array], Any], bounds: Array, lower: Array, upper: Array
+    function: Callable[[Array], Any], space: Space, lower: Array, upper: Array
 ) -> tuple[Array, Array]:
     """The matrix and the offsets of a function whose equalities are linear over the box."""
-    low, widths = bounds[:, 0], np.ptp(bounds, axis=1)
-    probes = low + widths * np.random.default_rng(0).random((_PROBES, len(low)))
+    low, widths = space.bounds[:, 0], np.ptp(space.bounds, axis=1)
+    offsets = widths * np.random.default_rng(0).random((_PROBES, len(low)))
+    if space.kinds:  # their function may count on whole numbers
+        widths, offsets = (np.where(space.is_whole, np.floor(v), v) for v in (widths, offsets))
+    probes = low + offsets
     values = _values(function, np.vstack([low, low + np.diag(widths), probes]))
     with np.errstate(all="ignore"):
         matrix = (values[1:-_PROBES] - values[0]).T / np.where(widths > 0, widths, 1.0)

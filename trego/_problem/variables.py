@@ -1,30 +1,39 @@
-"""The user's variables, and the unit cube of the free ones, where the algorithm works.
+"""From the codes of a `Space` to the unit cube of the free variables, where the algorithm works.
 
 A log scale is undone on the way into the cube. An integer's values each get a cell of it, and
-lie at the cells' centres. Variables that equalities settle are not in the cube.
+lie at the cells' centres. Variables that equalities settle are not in the cube. Nor are categories:
+there is a cube for each combination of choices, and `choosing` says which one is meant.
 """
 
-from typing import Any
+import copy
 
 import numpy as np
 
-from .._base.checks import numbers
 from .._base.limits import MAX_DIMENSION
 from .._base.types import Array, Mask
 from .._gp.boxes import from_cube, to_cube
 from .equalities import CANNOT_HOLD, Equalities
+from .space import Space
 
 _WHOLE = 1e-9  # how near to a whole number a computed one must be
 
 
 class Variables:
-    def __init__(
-        self, bounds: Array, *, integers: Mask, logs: Mask, equalities: Equalities
-    ) -> None:
-        self.bounds, self.equalities, self._integers = bounds, equalities, integers
-        self._is_log = logs
+    def __init__(self, space: Space, equalities: Equalities) -> None:
+        bounds, integers, logs = space.bounds, space.is_whole, space.is_log
+        self.space, self.bounds, self.equalities, self._integers = (
+            space,
+            bounds,
+            equalities,
+            integers,
+        )
+        self._is_count = integers & ~space.has_step  # a told value may lie between two steps
         self._low, self._high = _ranges(bounds, integers, logs, equalities).T.copy()
         is_free = self._low < self._high
+        self.categories = np.flatnonzero(is_free & space.is_category)  # as places in x
+        self.choice_counts = self._high[self.categories].astype(int) + 1
+        self.choices: Array = np.zeros(len(self.categories))
+        is_free[self.categories] = False
         self._dependents = None
         if equalities:
             ranges = np.column_stack([self._low, self._high])
@@ -36,9 +45,10 @@ class Variables:
                 raise ValueError(CANNOT_HOLD + ", with whole numbers" * bool(integers.any()))
         self._free = np.flatnonzero(is_free)
         self.dimension = len(self._free)
-        if self.dimension > MAX_DIMENSION:
+        self.count = self.dimension + len(self.categories)  # of the free variables
+        if self.count > MAX_DIMENSION:
             raise ValueError(
-                f"bounds may leave at most {MAX_DIMENSION} variables free; got {self.dimension}"
+                f"bounds may leave at most {MAX_DIMENSION} variables free; got {self.count}"
             )
         self.whole, self._logs = integers[self._free], logs[self._free]  # of the cube's axes
         self.has_integers, self._has_logs = bool(self.whole.any()), bool(self._logs.any())
@@ -46,6 +56,12 @@ class Variables:
         self._origin = self._warped(self._least - 0.5 * self.whole)
         self._widths = self._warped(self._most + 0.5 * self.whole) - self._origin
         self._is_plain_box = is_free.all() and not (self.has_integers or self._has_logs)
+
+    def choosing(self, choices: Array) -> "Variables":
+        """Return a copy that gives every point these choices, or each point its own row of them."""
+        other = copy.copy(self)
+        other.choices = choices
+        return other
 
     def to_unit(self, x: Array) -> Array:
         if self._is_plain_box and x.ndim == 1:
@@ -106,9 +122,9 @@ class Variables:
         """The largest difference in a variable, as a share of its range on its own scale."""
         with np.errstate(all="ignore"):
             ends = np.array([x, other, *self.bounds.T])
-            ends[:, self._is_log] = np.log(ends[:, self._is_log])
+            ends[:, self.space.is_log] = np.log(ends[:, self.space.is_log])
             shares = np.abs(ends[0] - ends[1]) / (ends[3] - ends[2])
-        shares[self._integers & (np.rint(x) != other)] = np.inf  # nobody is off by a whole number
+        shares[self._is_count & (np.rint(x) != other)] = np.inf  # nobody is off by a whole number
         shares[is_single_precision(x, other)] = 0.0
         return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
 
@@ -126,23 +142,20 @@ class Variables:
         xs = start + shares[:, None] * (end - start)
         return np.where(self._integers, np.rint(xs), xs)
 
-    def shaped(self, name: str, value: Any) -> Array:
-        x = np.atleast_1d(numbers(name, value))
-        if x.shape != self._low.shape:
-            raise ValueError(f"{name} must have shape {self._low.shape}; got {x.shape}")
-        return x
-
-    def checked(self, name: str, value: Any) -> Array:
+    def checked(self, name: str, x: Array, *, is_to_be_asked: bool = False) -> Array:
         """A bound that single precision has rounded is taken as that bound."""
-        x = self.shaped(name, value)
+        space = self.space
         inside: Array = np.minimum(np.maximum(x, self.bounds[:, 0]), self.bounds[:, 1])
         if (inside != x).any():
-            for i in np.flatnonzero((inside != x) & ~is_single_precision(x, inside)):
-                pair = tuple(self.bounds[i].tolist())
-                raise ValueError(f"{name}[{i}] must lie within its bounds {pair}; got {x[i]}")
+            for i in np.flatnonzero((inside != x) & ~is_single_precision(x, inside)).tolist():
+                raise space.refusal(name, x, i, f"lie within its bounds {space.range_of(i)}")
             x = inside
-        for i in np.flatnonzero(self._integers & (x != np.rint(x))):
-            raise ValueError(f"{name}[{i}] must be a whole number, by integrality; got {x[i]}")
+        is_whole = self._integers if is_to_be_asked else self._is_count
+        for i in np.flatnonzero(is_whole & (x != np.rint(x))).tolist():
+            rule = f"be a value of {space.range_of(i)}"
+            raise space.refusal(
+                name, x, i, rule if space.kinds else "be a whole number, by integrality"
+            )
         return x
 
     def nearest(self, x: Array) -> Array:
@@ -173,7 +186,7 @@ class Variables:
         if self.dimension == len(self._low):
             return free
         x = np.tile(self._low, (*free.shape[:-1], 1))
-        x[..., self._free] = free
+        x[..., self._free], x[..., self.categories] = free, self.choices
         return x
 
 

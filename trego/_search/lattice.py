@@ -71,7 +71,7 @@ def untried_neighbours(variables: Variables, centre: Array, radius: float, taken
     """Those that lie beyond the radius."""
     found, slack = neighbours(variables, centre), np.where(variables.whole, 1e-12, SAME_PLACE)
     found = found[np.abs(found - centre).max(axis=1) > radius]
-    is_tried = (np.abs(found[:, None] - taken) <= slack).all(axis=2).any(axis=1)
+    is_tried = (np.abs(found[:, None] - variables.snapped(taken)) <= slack).all(axis=2).any(axis=1)
     return np.asarray(found[~is_tried])
 
 

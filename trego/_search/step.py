@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
@@ -27,10 +28,6 @@ _PENDING_SEPARATION = 0.02  # of the box
 _MOST_BELIEVED_FAILURES = 200
 _CAUTION = 2.5
 _EXPLORING_CANDIDATES = 200
-
-
-class SpaceExhaustedError(RuntimeError):
-    """The bounds and constraints leave no point that has not been asked."""
 
 
 class Step(NamedTuple):
@@ -59,6 +56,7 @@ class StepSearch(NamedTuple):
         if not history.gs.shape[1]:
             return self
         usable = ordinary(history.values) | history.is_ruled_out
+        usable &= history.chosen_like(history.xs[centre])
         if not self.noisy:
             usable[list(history.repeats)] = False
         outcomes = Outcomes(

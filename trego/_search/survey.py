@@ -30,14 +30,19 @@ def survey(
         usable[list(history.repeats)] = failed[list(history.repeats)] = False
     if first:
         usable &= np.isfinite(history.since(first))
+    xs, told = history.xs, history.points
+    if history.categories:  # the points with other choices lie in other cubes
+        is_here = (history.choices == variables.choices).all(axis=1)
+        usable, failed, xs, told = usable & is_here, failed & is_here, xs[is_here], told[is_here]
+        waiting = [p for p in waiting if (p.x[variables.categories] == variables.choices).all()]
     guides = pending = history.points[:0]
     if waiting:
         guides = pending = variables.to_unit(np.array([proposal.x for proposal in waiting]))
     if constraints:
-        guides = np.vstack([history.points[constraints.tolerate(history.xs)], pending])
-    places, told = usable.nonzero()[0], history.points
+        guides = np.vstack([told[constraints.tolerate(xs)], pending])
+    places = usable.nonzero()[0]
     if variables.equalities:  # a point that breaks one only has a stand-in in the cube
-        told = told[variables.equalities.hold(history.xs)]
+        told = told[variables.equalities.hold(xs)]
     search = StepSearch(
         variables=variables,
         constraints=constraints,

@@ -49,7 +49,7 @@ def assemble(
 ) -> Variant:
     planners = PLANNERS_WITH_OUTCOMES if has_outcomes else PLANNERS
     return Variant(
-        rule=RULES[settings.rule](settings, dimension),
+        rule=RULES[settings.rule](settings, max(dimension, 1)),
         designer=DESIGNERS[settings.design](constraints, dimension),
         planner=planners[settings.model](settings, max(dimension, 1), surrogate),
     )

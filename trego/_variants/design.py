@@ -26,6 +26,9 @@ class InitialDesign:
     def __len__(self) -> int:
         return len(self.points) + len(self.moves)
 
+    def spent(self) -> "InitialDesign":
+        return replace(self, points=self.points[:0], moves=self.moves[:0])
+
     def making_room_for(self, known: Array) -> "InitialDesign":
         """Each known point replaces its nearest design point; enough of them, the whole design."""
         points, size = self.points, design_size(len(self.base))
@@ -34,7 +37,7 @@ class InitialDesign:
             if squared_distances(point[None], apart).min(initial=np.inf) > _APART**2:
                 apart = np.vstack([apart, point])
                 if len(apart) == size:
-                    return replace(self, points=points[:0], moves=self.moves[:0])
+                    return self.spent()
                 if len(points) > 1:
                     points = np.delete(points, squared_distances(point[None], points).argmin(), 0)
         return replace(self, points=points)
@@ -45,6 +48,9 @@ class Designer:
 
     def __init__(self, constraints: Constraints, dimension: int) -> None:
         self.constraints, self.dimension = constraints, dimension
+
+    def size_with_categories(self) -> int:
+        return design_size(self.constraints.variables.count)
 
     def draw(self, start: Array | None, rng: np.random.Generator) -> InitialDesign:
         """`start` is a feasible point, from which others can be found."""

@@ -50,6 +50,10 @@ class Planner(ABC):
         """A global step to take before the local one that is due."""
         return None
 
+    def share_for_categories(self, evaluations_per_variable: float) -> float:
+        """Return the share of the local turns that go to steps which may change the choices."""
+        return 0.0 if self.settings.global_steps else 0.5
+
     def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """Its model ranks the integers next to the centre's."""
         return self.plan_global(situation, rng)

@@ -4,7 +4,18 @@ import argparse
 
 from ..._running.environment import environment
 from ..records import add_save_flag, show
-from . import likelihood, options, reports, rivals, runner, scaling, start_up, steps, workers
+from . import (
+    likelihood,
+    options,
+    reports,
+    rivals,
+    runner,
+    sampler,
+    scaling,
+    start_up,
+    steps,
+    workers,
+)
 
 _USUAL = {
     "start-up": start_up,
@@ -13,6 +24,7 @@ _USUAL = {
     "steps": steps,
     "options": options,
     "rivals": rivals,
+    "sampler": sampler,
     "workers": workers,
     "reports": reports,
 }

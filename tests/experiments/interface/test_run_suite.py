@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -167,3 +168,23 @@ def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     assert any("On 12 problems in 2-D, walk is" in each.get("text/html", "") for each in shown)
     assert sum("image/png" in each for each in shown) >= 2
     assert (tmp_path / "results" / "walk" / "report" / "index.html").exists()
+
+
+def test_a_problem_may_have_names_steps_and_categories(tmp_path, kept_workers):
+    space = {"kind": trego.Categorical(["a", None, "c"]), "dose": trego.Real(1, 2, step=0.1)}
+
+    def loss(point):
+        assert repr(point["dose"]) == f"{point['dose']:.1f}"
+        return (point["kind"] is not None) + abs(point["dose"] - 1.7)
+
+    def every_point(objective, bounds, budget, seed):
+        assert objective.categorical.tolist() == [True, False] and objective.integrality.all()
+        assert bounds.tolist() == [[0, 2], [0, 10]] and objective.x0.tolist() == [2, 1]
+        objective([[kind, steps] for kind in range(3) for steps in range(11)])
+
+    problem = Problem("named", loss, space, x0={"dose": 1.1, "kind": "c"})
+    options = {"suite": [replace(problem, best=0.0)], "instances": 1, "budget": 20, "jobs": 1}
+    folder = run_suite(solvers=["plus", every_point], out=tmp_path / "out", **options)
+    assert load(folder).runs()["best"].tolist() == [0, 0]
+    with pytest.raises(ValueError, match="no support for categories"):
+        run_suite(solvers=["lq-cma"], out=tmp_path / "other", **options)

@@ -1,4 +1,5 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import cocoex
 import numpy as np
@@ -10,7 +11,7 @@ from trego._gp.posterior import predict
 from trego._variants.plus.parts import WITHOUT
 from trego.experiments._maintenance import outside as _outside
 from trego.experiments._running.execute import execute
-from trego.experiments._solvers import nomad, plus_without
+from trego.experiments._solvers import nomad, optuna_samplers, plus_without
 from trego.experiments._solvers.registry import resolve_solver
 from trego.experiments._solvers.rivals import RIVALS, rivals_supporting
 from trego.experiments._solvers.turbo import thompson_sample
@@ -118,6 +119,19 @@ def test_a_rival_without_support_is_refused_before_work_starts(
     code, output = run_suite(*flags)
     assert (code, output.count("\n"), (tmp_path / "out").exists()) == (2, 1, False)
     assert f"{name} has no support for {lack}" in output
+
+
+@supporting("categories")
+def test_a_rival_runs_with_categories(name):
+    run = run_of(name, 4, function=13, suite="tuning", dimension=3)
+    assert len(run.fs) == 12 and len(set(run.xs[:, 0])) > 1 and set(run.xs[:, 0]) <= {0, 1, 2, 3}
+
+
+def test_optuna_is_told_which_variables_are_categories():
+    optuna = pytest.importorskip("optuna")
+    objective = SimpleNamespace(categorical=[True, False], integrality=[True, True])
+    found = [optuna_samplers._distribution(objective, place, 0, 2) for place in (0, 1)]
+    assert found[0].choices == (0, 1, 2) and found[1] == optuna.distributions.IntDistribution(0, 2)
 
 
 def test_slsqp_is_not_stopped_by_a_steep_start():

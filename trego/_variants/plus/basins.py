@@ -22,9 +22,10 @@ def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
 def next_centre(history: History) -> int:
     """The best point that stands alone and has not been a centre, or a short step from one."""
     usable = np.flatnonzero(ordinary(history.merits))
-    order, gaps = isolation(history.points[usable], history.merits[usable])
+    points = np.hstack([history.points, history.choices])  # another choice is then another basin
+    order, gaps = isolation(points[usable], history.merits[usable])
     places = usable[order]
     centres = np.array(history.centres)[places]
-    steps = np.abs(history.points[places] - history.points[centres]).max(axis=1)
+    steps = np.abs(points[places] - points[centres]).max(axis=1)
     gaps[np.isin(places, history.centres) | ((centres >= 0) & (steps < _SAME_SPOT))] = 0.0
     return int(places[np.minimum(gaps, _BASIN_GAP * math.sqrt(history.points.shape[1])).argmax()])

@@ -18,6 +18,9 @@ _HALVINGS = 6  # of a step that breaks a constraint
 
 
 class AxisDesigner(Designer):
+    def size_with_categories(self) -> int:
+        return self.constraints.variables.count + 2
+
     def draw(self, start: Array | None, rng: np.random.Generator) -> InitialDesign:
         n = self.dimension
         if not n:

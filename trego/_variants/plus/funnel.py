@@ -62,7 +62,7 @@ class Funnel:
         self._is_noisy = state.get("is_noisy", False)
 
     def plan(self, situation: Situation, rng: np.random.Generator, *, is_noisy: bool) -> Plan:
-        """Plan a step, move the anchor and narrow the funnel. `is_noisy` says that noise hides f."""
+        """Plan a step, move the anchor and narrow the funnel. If `is_noisy`, go by ranks."""
         n = len(situation.centre)
         anchor, width = self._next_ring(situation, is_noisy)
         metric = np.eye(n) if is_noisy else self._own.metric

@@ -29,6 +29,7 @@ _SETTLED = 0.1  # global steps go out of turn only once sigma is under this
 # The factor on the deviation in EI: at first, and later, when the local GP is too sure of itself.
 _GREED, _EXPLORATION = 0.2, 1.5
 _CANDIDATES = 24
+_CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
 _TOUR_SHARE = 0.3  # of the global steps that follow local failures
 
 
@@ -116,6 +117,9 @@ class PlusPlanner(Planner):
         if parts.has_global_ei and (is_settled or pending) and not situation.gs.size:
             return self._global_ei.plan(situation, rng)
         return None
+
+    def share_for_categories(self, evaluations_per_variable: float) -> float:
+        return _CATEGORY_SHARE / (1 + (evaluations_per_variable / _CATEGORY_PATIENCE) ** 4)
 
     def needs_funnel(self, situation: Situation) -> bool:
         return is_rugged(situation, self._local.process.metric)

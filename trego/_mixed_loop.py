@@ -1,0 +1,118 @@
+"""The loop for problems with categories, in which each combination of choices has its own cube.
+
+The variant's local steps search the cube of the region's centre, just as they would without
+categories. The design and the global steps range over all the cubes, under one model of them all.
+"""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ._base.limits import SpaceExhaustedError
+from ._base.types import Array
+from ._gp.values import ordinary
+from ._loop import Loop, State
+from ._models.model import Model
+from ._problem.definition import Definition
+from ._problem.history import History, Proposal
+from ._search.mixed_rows import Ball, MixedRows, Rivals
+from ._search.mixed_step import MixedStep
+from ._search.survey import survey
+from ._variants.assembly import Variant
+from ._variants.design import InitialDesign
+from ._variants.rule import Region
+
+_RIVAL_SHARE = 0.7  # of the global steps that go out of turn
+
+
+class MixedLoop(Loop):
+    def __init__(
+        self,
+        variant: Variant,
+        definition: Definition,
+        rng: np.random.Generator,
+        surrogate: Model | None,
+    ) -> None:
+        super().__init__(variant, definition, rng)
+        self._mixed_step = MixedStep(definition, surrogate)
+
+    def memory(self) -> dict[str, Any]:
+        memory = super().memory()
+        return memory | {"models": memory["models"] | {"categories": self._mixed_step.state()}}
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        super().recall(memory)
+        self._mixed_step.restore(memory["models"]["categories"])
+
+    def propose(self, state: State) -> State:
+        history, start = state.history, state.start
+        rows = MixedRows(self._definition, history, state.pending, self._rng)
+        state = state._replace(start=None, begun=True)
+        has_lead = (ordinary(history.values) | history.is_ruled_out).any()
+        if start is not None and rows.is_new(rows.row_of(start)):
+            proposal = Proposal(x=start, phase="design")
+        elif (
+            not has_lead
+            or len(history) + len(state.pending) < self._designer.size_with_categories()
+        ):
+            proposal = Proposal(x=rows.x_of(rows.spread()), phase="design")
+        else:
+            state = self._with_current_region(state)
+            proposal = self._repeat(state) or self._next_step(state, rows)
+        return state._replace(pending=(*state.pending, proposal))
+
+    def _design(self, start: Array | None) -> InitialDesign:
+        """Return an empty one, since each point of the design is drawn when it is asked."""
+        none = np.empty((0, self._variables.dimension))
+        return InitialDesign(points=none, moves=none, base=np.full(none.shape[1], 0.5))
+
+    def _past_design_point(self, state: State) -> State:
+        return state._replace(start=None, begun=True)
+
+    def _next_step(self, state: State, rows: MixedRows) -> Proposal:
+        history, n = state.history, self._variables.dimension
+        region, proposal, rivals = self._region_if_pending_fail(state), None, None
+        if region.phase == "local" and n:
+            share = self._planner.share_for_categories(len(history) / self._variables.count)
+            if self._rng.random() >= share:
+                proposal = self._in_cube(state, region, rows)
+            elif not self._rule.settings.global_steps:
+                proposal = self._in_ball(state, region, rows)
+            elif self._rng.random() < _RIVAL_SHARE:
+                rivals = _rivals_of_best(history)
+        if proposal:
+            return proposal
+        row = self._mixed_step.take(history, rows, rivals, self._rng)
+        return Proposal(x=rows.x_of(rows.spread() if row is None else row), phase="global")
+
+    def _in_cube(self, state: State, region: Region, rows: MixedRows) -> Proposal | None:
+        """Take the variant's own step. Return None if it finds nothing new in the centre's cube."""
+        cube = self._definition.choosing(state.history.choices[region.centre])
+        search, usable = survey(cube, state.history, state.pending, first=0, rng=self._rng)
+        if len(usable) <= self._variables.dimension + 1:  # too few for a model of this cube alone
+            return self._in_ball(state, region, rows)
+        with suppress(SpaceExhaustedError):
+            return self._step(state, search, usable)
+        return None
+
+    def _in_ball(self, state: State, region: Region, rows: MixedRows) -> Proposal | None:
+        centre, n = rows.told[region.centre], self._variables.dimension
+        radius = self._planner.local_bounds(centre[:n], region.sigma).outer
+        row = self._mixed_step.take(state.history, rows, Ball(centre, radius), self._rng)
+        if row is None:
+            return None
+        is_same_cube = (row[n:] == centre[n:]).all()
+        length = math.dist(row, centre) if is_same_cube else region.sigma / 2
+        return Proposal(rows.x_of(row), "local", radius, region.centre, length=length)
+
+
+def _rivals_of_best(history: History) -> Rivals | None:
+    """Rule out the best point's cube, once the local steps have enough points to take it over.
+
+    The model is so sure of that cube that EI would otherwise go on polishing it.
+    """
+    best = history.best()[0]
+    is_known = history.chosen_like(history.xs[best]).sum() > 2 * history.points.shape[1] + 2
+    return Rivals(history.choices[best]) if is_known else None

@@ -1,0 +1,103 @@
+"""Each variable's values as plain floats, which are their codes.
+
+A number is its own code. A value on a grid is coded by its count of steps, and a choice by its
+place in the list. So the rest of the optimizer meets only real and whole numbers.
+"""
+
+import math
+import reprlib
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from .._base.checks import one_number
+from .kinds import Categorical, Integer, Kind, Real, are_equal
+
+_SIMPLE_DENOMINATOR = 1000  # a step of 1/3 is taken as exactly that
+_ROUNDING = 1e-7  # of a value, which allows for a stay in single precision
+
+
+class Coding:
+    """The value is `offset + scale * code`."""
+
+    offset, scale = 0.0, 1.0
+
+    def __init__(self, low: float, high: float, *, is_whole: bool, is_log: bool) -> None:
+        self.bounds, self.is_whole, self.is_log = (low, high), is_whole, is_log
+
+    def value(self, code: float) -> Any:
+        return int(code) if self.is_whole and code.is_integer() else code
+
+    def code(self, label: str, value: Any) -> float:
+        return one_number(label, value)
+
+
+class GridCoding(Coding):
+    def __init__(self, kind: Real | Integer) -> None:
+        assert kind.step
+        self._type = int if isinstance(kind, Integer) else float
+        low, high, self._step = (_as_written(each) for each in (kind.low, kind.high, kind.step))
+        first = round(low / self._step) if kind.log else 0  # then the code has the same logarithm
+        self._origin = low - first * self._step
+        self.offset, self.scale = float(self._origin), float(self._step)
+        last = _snapped(float((high - self._origin) / self._step), 1e-9)
+        super().__init__(first, last, is_whole=True, is_log=kind.log)
+
+    def value(self, code: float) -> Any:
+        if code.is_integer():
+            return self._type(self._origin + int(code) * self._step)
+        value = float(f"{self.offset + self.scale * code:.15g}")  # one that was told off the grid
+        return round(value) if self._type is int else value
+
+    def code(self, label: str, value: Any) -> float:
+        number = one_number(label, value)
+        if not math.isfinite(number):
+            return number
+        if self._type is int and not number.is_integer():
+            raise ValueError(f"{label} must be a whole number; got {number}")
+        slack = 0.0 if self._type is int else min(_ROUNDING * abs(number) / self.scale + 1e-9, 0.01)
+        return _snapped(float((_as_written(number) - self._origin) / self._step), slack)
+
+
+class ChoiceCoding(Coding):
+    def __init__(self, kind: Categorical) -> None:
+        self._choices = kind.choices
+        super().__init__(0, len(kind.choices) - 1, is_whole=True, is_log=False)
+
+    def value(self, code: float) -> Any:
+        return self._choices[int(code)]
+
+    def code(self, label: str, value: Any) -> float:
+        """A table may have changed the type: 3 into 3.0 or "3", and None into NaN."""
+        is_missing = value is None or not are_equal(value == value, True)
+        tests: tuple[Callable[[Any], bool], ...] = (
+            lambda choice: type(choice) is type(value) and are_equal(choice, value),
+            lambda choice: are_equal(choice, value),
+            lambda choice: str(choice) == str(value),
+            lambda choice: is_missing and str(choice) in ("None", "", "nan"),
+        )
+        for matches in tests:
+            for place, choice in enumerate(self._choices):
+                if matches(choice):
+                    return float(place)
+        allowed = reprlib.repr(list(self._choices))
+        raise ValueError(f"{label} must be one of {allowed}; got {reprlib.repr(value)}")
+
+
+def coding_of(kind: Kind) -> Coding:
+    if isinstance(kind, Categorical):
+        return ChoiceCoding(kind)
+    is_whole = isinstance(kind, Integer)
+    if kind.step == (1 if is_whole else None):
+        return Coding(kind.low, kind.high, is_whole=is_whole, is_log=kind.log)
+    return GridCoding(kind)
+
+
+def _as_written(number: float) -> Fraction:
+    """Return 1/10 for 0.1, so that three steps print as 0.3."""
+    simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if float(simple) == number else Fraction(repr(number))
+
+
+def _snapped(code: float, slack: float) -> float:
+    return float(round(code)) if abs(code - round(code)) <= slack else code

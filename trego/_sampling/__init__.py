@@ -1,0 +1,1 @@
+"""What stands behind `trego.optuna.TregoSampler`. Importing its modules needs Optuna."""

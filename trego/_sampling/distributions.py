@@ -1,0 +1,65 @@
+"""Optuna's distributions as variables of ours.
+
+Values are in Optuna's internal form: floats, with a choice given by its place in the list.
+"""
+
+import math
+from typing import Any
+
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
+
+from .._problem.codings import coding_of
+from .._problem.kinds import Categorical, Integer, Kind, Real
+
+Distribution = Any
+
+
+def kind_of(distribution: Distribution) -> Kind:
+    if isinstance(distribution, CategoricalDistribution):
+        return Categorical(range(len(distribution.choices)))
+    kind: Any = Integer if isinstance(distribution, IntDistribution) else Real
+    found: Kind = kind(
+        distribution.low, distribution.high, log=distribution.log, step=distribution.step
+    )
+    return found
+
+
+def are_alike(one: Distribution, other: Distribution) -> bool:
+    """Whether a value of one means the same in the other. Their ranges may differ."""
+    if isinstance(one, CategoricalDistribution) or type(one) is not type(other):
+        return bool(one == other)
+    return bool(one.log == other.log)
+
+
+def covering(one: Distribution, other: Distribution) -> Distribution:
+    """Return the least distribution that holds both, for a parameter whose range has changed."""
+    if one == other or not are_alike(one, other):
+        return one
+    low, high = min(one.low, other.low), max(one.high, other.high)
+    offset = (one.low - other.low) / (one.step or 1)
+    step = one.step if one.step == other.step and math.isclose(offset, round(offset)) else None
+    if isinstance(one, IntDistribution):
+        return IntDistribution(low, high, log=one.log, step=step or 1)
+    return FloatDistribution(low, high, log=one.log, step=step)
+
+
+def nearest(distribution: Distribution, value: float) -> float:
+    """Return the nearest value that the distribution holds."""
+    if isinstance(distribution, CategoricalDistribution):
+        return value
+    coding = coding_of(kind_of(distribution))
+    low, high = coding.bounds
+    code = min(max((value - coding.offset) / coding.scale, low), high)
+    return float(
+        coding.value(float(min(round(code), math.floor(high)) if coding.is_whole else code))
+    )
+
+
+def quantile(distribution: Distribution, share: float) -> float:
+    """Return the value at this share of the range, on the distribution's own scale."""
+    if isinstance(distribution, CategoricalDistribution):
+        return float(int(share * len(distribution.choices)))
+    margin = (distribution.step or 0) / 2  # so that the ends of a grid are as likely as the rest
+    low, high = distribution.low - margin, distribution.high + margin
+    value = low * (high / low) ** share if distribution.log else low + share * (high - low)
+    return nearest(distribution, value)

@@ -1,0 +1,139 @@
+"""A step that may change the choices: expected improvement under one model of all the points.
+
+The model's optimum in the other variables may differ from choice to choice, so a rival choice is
+tried with those adjusted. Under measured constraints, EI is weighted by the chance of feasibility.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from .._base.types import Array, Indices, Mask
+from .._gp.acquisition import Acquisition, losses
+from .._gp.neighbours import gaps_to_earlier
+from .._gp.values import normalized, ordinary
+from .._models.mixed_gp import MixedGp
+from .._models.model import Model, Posterior
+from .._problem.definition import Definition
+from .._problem.history import History
+from .mixed_rows import Ball, Loss, MixedRows, Rivals
+
+_MOST_POINTS = 200
+_EXPLORATION = 1.3  # the factor on the deviation in EI, as the crowded points shrink it
+
+
+class MixedStep:
+    def __init__(self, definition: Definition, surrogate: Model | None) -> None:
+        variables, self._noisy = definition.variables, definition.noisy
+        self._n, self._counts = variables.dimension, variables.choice_counts
+        self._surrogate = surrogate
+        self._gps = [
+            MixedGp(self._n, len(self._counts)) for _ in range(1 + definition.outcome_constraints)
+        ]
+
+    def state(self) -> list[dict[str, Any]]:
+        return [gp.state() for gp in self._gps]
+
+    def restore(self, state: list[dict[str, Any]]) -> None:
+        for gp, own in zip(self._gps, state, strict=True):
+            gp.restore(own)
+
+    def take(
+        self,
+        history: History,
+        rows: MixedRows,
+        scope: Ball | Rivals | None,
+        rng: np.random.Generator,
+    ) -> Array | None:
+        """Return the best new row, or None if there is none or nothing to go by."""
+        sample = self._sample(history, rows.told)
+        is_feasible = (history.is_feasible & ordinary(history.values))[sample]
+        terms = self._chances_of_feasibility(history, rows, sample, rng)
+        if is_feasible.any() and (values := _warped(history.values[sample])).any():
+            terms.append(self._improvement(rows, sample, values, is_feasible, rng))
+        if not terms:
+            return None
+        ranked = rows.told[np.argsort(history.merits, kind="stable")]
+        loss = partial(_total, terms)
+        if isinstance(scope, Ball):
+            return rows.lowest(loss, scope.centre[None], scope)
+        starts = rows.leaders(ranked)
+        row = rows.lowest(loss, starts, scope) if scope else None
+        return rows.lowest(loss, starts, None) if row is None else row
+
+    def _sample(self, history: History, told: Array) -> Indices:
+        """Of too many points, keep the best few and those that are far from any better one."""
+        order = np.argsort(history.merits, kind="stable")
+        if not self._noisy:
+            order = order[~np.isin(order, history.repeats)]
+        if len(order) > _MOST_POINTS:
+            gaps = np.minimum(gaps_to_earlier(np.ascontiguousarray(told[order].T)), 1.0)
+            gaps[: _MOST_POINTS // 4] = math.inf
+            order = order[np.argsort(-gaps, kind="stable")[:_MOST_POINTS]]
+        return order
+
+    def _improvement(
+        self,
+        rows: MixedRows,
+        sample: Indices,
+        values: Array,
+        is_feasible: Mask,
+        rng: np.random.Generator,
+    ) -> Loss:
+        """Return -log EI, as a function of rows."""
+        features = self._one_hot if self._surrogate else np.asarray
+        told = features(rows.told[sample])
+        posterior = (self._surrogate or self._gps[0]).fit(told, values, rng)
+        beaten = told[is_feasible]
+        if len(rows.pending):
+            posterior = posterior.believing(features(rows.pending))
+            if len(self._gps) == 1:  # with constraints, they may turn out infeasible
+                beaten = np.vstack([beaten, features(rows.pending)])
+        acquisition = Acquisition(
+            incumbent=float(posterior.predict(beaten)[0].min()), deviations=_EXPLORATION
+        )
+        return lambda trials: losses(acquisition, *posterior.predict(features(trials)))
+
+    def _chances_of_feasibility(
+        self, history: History, rows: MixedRows, sample: Indices, rng: np.random.Generator
+    ) -> list[Loss]:
+        """Return minus the log of each constraint's chance to hold, as a function of rows."""
+        terms: list[Loss] = []
+        for gp, gs in zip(self._gps[1:], history.damped_gs[sample].T, strict=True):
+            is_known = np.isfinite(gs)
+            if (gs[is_known] > 0).any():
+                size = np.abs(gs[is_known]).max()
+                posterior: Posterior = gp.fit(
+                    rows.told[sample], np.where(is_known, gs / size, 1), rng
+                )
+                if len(rows.pending):
+                    posterior = posterior.believing(rows.pending)
+                terms.append(partial(_risk, posterior))
+        return terms
+
+    def _one_hot(self, rows: Array) -> Array:
+        columns = zip(rows.T[self._n :], self._counts, strict=True)
+        return np.hstack([rows[:, : self._n], *(c[:, None] == np.arange(k) for c, k in columns)])
+
+
+def _total(terms: list[Loss], rows: Array) -> Array:
+    return np.asarray(np.sum([term(rows) for term in terms], axis=0))
+
+
+def _risk(posterior: Posterior, rows: Array) -> Array:
+    means, deviations = posterior.predict(rows)
+    return np.asarray(-log_ndtr(-means / deviations))
+
+
+def _warped(values: Array) -> Array:
+    """Map onto [0, 1], and damp what is far above the median. A failure counts as the worst."""
+    is_ordinary, warped = ordinary(values), np.ones(len(values))
+    scaled = normalized(values[is_ordinary])[0]
+    if scaled.any():
+        scaled = np.log1p(scaled / max(np.median(scaled[scaled > 0]), 1e-300))
+        scaled /= scaled.max()
+    warped[is_ordinary] = scaled
+    return warped
