@@ -20,17 +20,17 @@ import numpy as np
 
 from ._base.limits import SpaceExhaustedError
 from ._base.types import Array, Indices
-from ._judging.judge import Judge
+from ._merit.merit_function import MeritFunction
 from ._problem.definition import Definition
 from ._problem.history import Evaluation, History, Proposal
 from ._problem.precision import Precision
 from ._search.lattice import untried_neighbours
-from ._search.plan import Situation
+from ._search.partition import partition
+from ._search.plan import StepData
 from ._search.step import StepSearch
-from ._search.survey import survey
 from ._variants.assembly import Variant
 from ._variants.design import InitialDesign
-from ._variants.rule import Outcome, Region, revalued
+from ._variants.rule import Region, StepResult, revalued
 
 _ALONE = 0.4  # stands for the gap to the nearest point, where no other has the same choices
 
@@ -51,7 +51,9 @@ class Loop:
     def __init__(self, variant: Variant, definition: Definition, rng: np.random.Generator) -> None:
         self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
         self._definition, self._variables, self._rng = definition, definition.variables, rng
-        self.judge = Judge(noisy=definition.noisy, constrained=definition.outcome_constraints > 0)
+        self.merit_function = MeritFunction(
+            noisy=definition.noisy, constrained=definition.outcome_constraints > 0
+        )
 
     def first_state(self, start: Array | None) -> State:
         variables, constraints = self._variables, self._definition.outcome_constraints
@@ -71,7 +73,7 @@ class Loop:
 
     def propose(self, state: State) -> State:
         """The state with one more pending proposal, its last."""
-        search, usable = survey(
+        search, usable = partition(
             self._definition, state.history, state.pending, first=state.first, rng=self._rng
         )
         state, proposal = self._from_design(state, search)
@@ -92,7 +94,7 @@ class Loop:
         return state._replace(pending=(*state.pending, proposal))
 
     def _past_design_point(self, state: State) -> State:
-        search, _ = survey(
+        search, _ = partition(
             self._definition, state.history, state.pending, first=state.first, rng=self._rng
         )
         with suppress(SpaceExhaustedError):
@@ -104,10 +106,10 @@ class Loop:
         history = before.with_evaluation(proposal, point, told)
         # The first value ends a region that has followed the constraints alone.
         if region is None or told.value < before.values[region.centre] == math.inf:
-            history = self.judge.revised(history, before, None, math.inf)
+            history = self.merit_function.revised(history, before, None, math.inf)
             return state._replace(history=history, region=None)
-        if self.judge.revises:
-            history = self.judge.revised(history, before, region.centre, region.sigma)
+        if self.merit_function.revises:
+            history = self.merit_function.revised(history, before, region.centre, region.sigma)
             region = revalued(region, before.merits, history.merits)
         best, best_value = history.best(state.first)
         is_best = best == len(before)
@@ -116,7 +118,7 @@ class Loop:
         if gain > 0 and not proposal.phase == region.phase == "local":
             others = before.points[before.chosen_like(proposal.x)]
             length = math.sqrt(((others - point) ** 2).sum(axis=1).min()) if len(others) else _ALONE
-        outcome = Outcome(
+        result = StepResult(
             phase=proposal.counts_as,
             best=best,
             best_value=best_value,
@@ -128,9 +130,9 @@ class Loop:
             dimension=proposal.dimension,
             pending=len(state.pending),
             scale=self._rule.scale(history, state.first),
-            is_within_noise=self.judge.is_within_noise(history, region.centre),
+            is_within_noise=self.merit_function.is_within_noise(history, region.centre),
         )
-        return state._replace(history=history, region=self._rule.advance(region, outcome))
+        return state._replace(history=history, region=self._rule.advance(region, result))
 
     def without(self, state: State, places: Collection[int]) -> State:
         """As if these evaluations had never been told. A region that one of them led ends."""
@@ -142,7 +144,7 @@ class Loop:
             proposal, told = old.row(place, self._variables.equalities.hold(old.xs[place]).item())
             proposal = proposal._replace(centre=moved.get(proposal.centre, -1))
             longer = history.with_evaluation(proposal, old.points[place], told)
-            history = self.judge.revised(longer, history, None, math.inf)
+            history = self.merit_function.revised(longer, history, None, math.inf)
         self._planner.forget_fit()
         if region and {region.centre, *old.centres}.isdisjoint(places):
             centre = moved[region.centre]
@@ -192,12 +194,14 @@ class Loop:
             return state._replace(region=self._rule.first_region(*state.history.best(state.first)))
         if region := self._rule.restart(state.region, state.history):
             self._planner.forget_region()
-            return state._replace(region=region, history=self.judge.for_new_region(state.history))
+            return state._replace(
+                region=region, history=self.merit_function.for_new_region(state.history)
+            )
         return state
 
     def _repeat(self, state: State) -> Proposal | None:
         """Propose to repeat a point whose noisy value looks too good to trust."""
-        for place in self.judge.doubted(state.history):
+        for place in self.merit_function.doubted(state.history):
             x = state.history.xs[place]
             if not any(np.array_equal(x, waiting.x) for waiting in state.pending):
                 return Proposal(x=x, phase="global")
@@ -207,16 +211,16 @@ class Loop:
         """None when the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
         search = search.from_centre(history, region.centre)
-        situation = self._situation(state, usable, region, search)
-        self._planner.take_in(situation)
+        data = self._step_data(state, usable, region, search)
+        self._planner.take_in(data)
         scale = rule.scale(history, state.first)
         least_gain = rule.minimizes_mean_under * scale
-        if self._variables.has_integers and (poll := self._poll(situation, search)):
+        if self._variables.has_integers and (poll := self._poll(data, search)):
             return poll
 
         planner, is_local = self._planner, region.phase == "local"
-        wide = planner.plan_out_of_turn(situation, self._rng) if is_local else None
-        plan = planner.plan_local(situation, self._rng) if is_local and not wide else None
+        wide = planner.plan_out_of_turn(data, self._rng) if is_local else None
+        plan = planner.plan_local(data, self._rng) if is_local and not wide else None
         if plan and (step := search.take(plan, least_gain)):
             if step.expected_gain < rule.starts_afresh_under * scale:
                 return None
@@ -230,7 +234,7 @@ class Loop:
                 dimension=plan.dimension,
             )
         # It also stands in for a local step, where the region holds no new point or is flat.
-        plan = wide or planner.plan_global(situation, self._rng)
+        plan = wide or planner.plan_global(data, self._rng)
         step = search.take(plan, least_gain) or search.explore()
         centre = region.centre if is_local and rule.counts_stand_ins else -1
         return Proposal(x=search.variables.to_user(step.point), phase="global", centre=centre)
@@ -239,7 +243,7 @@ class Loop:
         region = state.region
         assert region
         for waiting in state.pending:
-            failure = Outcome(
+            failure = StepResult(
                 phase=waiting.counts_as,
                 best=region.centre,
                 best_value=region.value,
@@ -254,13 +258,13 @@ class Loop:
         design = self._design(history.points[history.best()[0]])
         return state._replace(region=None, first=len(history), design=design)
 
-    def _situation(
+    def _step_data(
         self, state: State, usable: Indices, region: Region, search: StepSearch
-    ) -> Situation:
+    ) -> StepData:
         history = state.history
         values, merits = history.estimates[usable], history.merits[usable]
-        is_flat = self.judge.constrained and values.min() == values.max()
-        return Situation(
+        is_flat = self.merit_function.constrained and values.min() == values.max()
+        return StepData(
             history=history,
             places=usable,
             points=search.succeeded,
@@ -268,24 +272,24 @@ class Loop:
             merits=merits,
             gs=history.damped_gs.take(usable, axis=0),
             lowest=search.lowest,
-            denoised=partial(self.judge.denoised, history, region.centre, region.sigma),
+            denoised=partial(self.merit_function.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
             failures=len(search.failed),
             pending=state.pending,
-            has_constraints=self.judge.constrained or bool(self._definition.constraints),
+            has_constraints=self.merit_function.constrained or bool(self._definition.constraints),
             are_failures_infeasible=bool(search.outcomes and search.outcomes.explain_failures),
         )
 
-    def _poll(self, situation: Situation, search: StepSearch) -> Proposal | None:
+    def _poll(self, data: StepData, search: StepSearch) -> Proposal | None:
         """Every other step tries an integer next to the centre's, if the region is too small to."""
         taken = np.vstack([search.told, search.pending])
         if len(taken) % 2:
             return None
-        radius = self._planner.local_bounds(situation.centre, situation.sigma).outer
-        neighbours = untried_neighbours(self._variables, situation.centre, radius, taken)
+        radius = self._planner.local_bounds(data.centre, data.sigma).outer
+        neighbours = untried_neighbours(self._variables, data.centre, radius, taken)
         neighbours = neighbours[search.constraints.allow(neighbours)]
         if not len(neighbours):
             return None
-        step = search.take_among(neighbours, self._planner.plan_poll(situation, self._rng))
+        step = search.take_among(neighbours, self._planner.plan_poll(data, self._rng))
         return Proposal(x=search.variables.to_user(step.point), phase="global") if step else None

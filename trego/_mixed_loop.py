@@ -19,7 +19,7 @@ from ._problem.definition import Definition
 from ._problem.history import History, Proposal
 from ._search.mixed_rows import Ball, MixedRows, Rivals
 from ._search.mixed_step import MixedStep
-from ._search.survey import survey
+from ._search.partition import partition
 from ._variants.assembly import Variant
 from ._variants.design import InitialDesign
 from ._variants.rule import Region
@@ -90,7 +90,7 @@ class MixedLoop(Loop):
     def _in_cube(self, state: State, region: Region, rows: MixedRows) -> Proposal | None:
         """Take the variant's own step. Return None if it finds nothing new in the centre's cube."""
         cube = self._definition.choosing(state.history.choices[region.centre])
-        search, usable = survey(cube, state.history, state.pending, first=0, rng=self._rng)
+        search, usable = partition(cube, state.history, state.pending, first=0, rng=self._rng)
         if len(usable) <= self._variables.dimension + 1:  # too few for a model of this cube alone
             return self._in_ball(state, region, rows)
         with suppress(SpaceExhaustedError):

@@ -25,7 +25,7 @@ from ._base.warn import warn
 from ._sampling.distributions import Distribution, are_alike, nearest, quantile
 from ._sampling.follower import Follower, StudyProblem
 from ._sampling.notes import note_of, write_note
-from ._sampling.survey import StudySurvey
+from ._sampling.study_space import StudySpace
 from ._settings import Settings
 from ._variants.names import DEFAULT, as_settings
 
@@ -68,12 +68,12 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         self._settings, self._noisy = as_settings(variant), truth("noisy", noisy)
         self._constraints_func, self._lock = constraints_func, ThreadLock()
         self._study: tuple[Any, int] | None = None  # the storage and the id of the one followed
-        self._survey = StudySurvey()
+        self._space = StudySpace()
         self._follower: Follower | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy starts again from the trials."""
-        return vars(self) | {"_study": None, "_survey": StudySurvey(), "_follower": None}
+        return vars(self) | {"_study": None, "_space": StudySpace(), "_follower": None}
 
     def before_trial(self, study: Any, trial: Any) -> None:
         _refuse_several_objectives(study)
@@ -81,7 +81,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Distribution]:
         with self._lock:
             self._trials_of(study)
-            return {name: d for name, d in self._survey.distributions.items() if not d.single()}
+            return {name: d for name, d in self._space.distributions.items() if not d.single()}
 
     def sample_relative(
         self, study: Any, trial: Any, search_space: dict[str, Distribution]
@@ -109,7 +109,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
     ) -> Any:
         """Sample a parameter that is new, or whose range does not hold the value that was asked."""
         _refuse_several_objectives(study)
-        note, known = note_of(trial), self._survey.distributions.get(param_name)
+        note, known = note_of(trial), self._space.distributions.get(param_name)
         if note and param_name in note.values and known and are_alike(known, param_distribution):
             value = nearest(param_distribution, note.values[param_name])
         elif trial.number == 0 and not hasattr(param_distribution, "choices"):
@@ -135,15 +135,15 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         """Return them all, although a pruner may show the sampler only a part of the study."""
         if self._study != (study._storage, study._study_id):
             self._study, self._follower = (study._storage, study._study_id), None
-            self._survey = StudySurvey()
+            self._space = StudySpace()
         trials: list[Any] = study._storage.get_all_trials(study._study_id, deepcopy=False)
-        self._survey.update(trials)
+        self._space.update(trials)
         return trials
 
     def _up_to_date(self, study: Any, trial: Any, space: dict[str, Distribution]) -> Follower:
         others = [each for each in self._trials_of(study) if each.number != trial.number]
         maximize = study.direction == StudyDirection.MAXIMIZE
-        problem = StudyProblem(dict(space), sorted(self._survey.constraints), maximize, self._noisy)
+        problem = StudyProblem(dict(space), sorted(self._space.constraints), maximize, self._noisy)
         follower, self._follower = self._follower, None  # in case Ctrl-C leaves it half updated
         if follower is None or follower.problem != problem:
             # Processes that share a seed, and a resumed study, must not draw the same numbers.

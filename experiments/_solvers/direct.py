@@ -14,5 +14,5 @@ def direct(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
     if not np.allclose(start := common_start(objective, bounds), bounds.mean(axis=1)):
         objective(start)
     # Its tolerances would end it before the budget does.
-    limits = {"maxfun": budget + 1, "maxiter": budget, "vol_tol": 0.0, "len_tol": 0.0}
-    optimize.direct(objective, optimize.Bounds(*bounds.T), **limits)
+    box = optimize.Bounds(*bounds.T)
+    optimize.direct(objective, box, maxfun=budget + 1, maxiter=budget, vol_tol=0.0, len_tol=0.0)

@@ -45,15 +45,15 @@ class Scaled:
         answer = self._answer(y)
         return float(answer[0] if self.objective.outcome_constraints else answer) / self.unit
 
-    def minimize(self, method: str, start: Array, options: dict[str, Any]) -> None:
-        from scipy.optimize import NonlinearConstraint, minimize
+    def minimize(self, method: Any, start: Array, options: Any) -> None:
+        from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
         constraint = NonlinearConstraint(lambda y: self._answer(y)[1], -np.inf, 0)
         minimize(
             self.value,
             start / self.scales,
             method=method,
-            bounds=self.bounds,
+            bounds=Bounds(*self.bounds.T),
             constraints=constraint if self.objective.outcome_constraints else (),
             options=options,
         )

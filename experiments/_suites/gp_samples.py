@@ -5,7 +5,7 @@ frequencies follow the kernel's spectral density.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -87,7 +87,7 @@ class Sample:
         candidates = np.vstack([points, np.clip(1.5 * points - 0.25, 0, 1)])
         values = np.concatenate([self._roughly(part) for part in np.split(candidates, 256)])
         starts = _spread_out(candidates[values.argsort()[: 64 * _DESCENTS]])
-        options = {"ftol": 1e-15, "gtol": 1e-10}
+        options: Any = {"ftol": 1e-15, "gtol": 1e-10}
         least = min(
             minimize(self._with_gradient, x, jac=True, bounds=[(0, 1)] * n, options=options).fun
             for x in starts

@@ -9,6 +9,8 @@ Symbols and shapes, for N points in n dimensions:
     slopes          (N, N)  -(1/r) dK/dr, the factor common to all derivatives of K
     weights         (N,)    K^-1 (values - trend)
 
+A deviance is always -2 log L.
+
 Only lower triangles are kept. Arrays may have spare room beyond `count`, the N in use.
 Only the functions marked `exact` may be given NaN or infinity: the rest use fast math.
 """

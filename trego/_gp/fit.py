@@ -8,7 +8,7 @@ import numpy as np
 from .._base.types import Array
 from .jit import compiled
 from .kernel import SQRT5
-from .likelihood import Matrices, allocate, deviance, extend, factorize, room_for
+from .likelihood import Matrices, allocate, extend, factorize, negative_log_likelihood, room_for
 from .posterior import Kernel, PosteriorArrays, condition
 from .quasi_newton import accept, longest, move, newton_step, shorter
 
@@ -30,12 +30,12 @@ def _descend(
 ) -> tuple[float, float]:
     """Improve the log length scales x, for which the matrices are given.
 
-    Returns the deviance, and the nugget if the matrices were rebuilt, or else 0.
+    Returns -log L, and the nugget if the matrices were rebuilt, or else 0.
     """
     n = len(x)
     low, high = box[0], box[1]
     gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    value, nugget = deviance(matrices, values, gradient), 0.0
+    value, nugget = negative_log_likelihood(matrices, values, gradient), 0.0
     for _ in range(_MOST_STEPS):
         promise = newton_step(hessian, x, gradient, low, high, step)
         if not promise > _TOLERANCE * n:
@@ -45,7 +45,7 @@ def _descend(
         for _ in range(_MOST_BACKTRACKS):
             move(x, step, length, low, high, trial)
             nugget = factorize(matrices, points, trial)
-            trial_value = deviance(matrices, values, trial_gradient)
+            trial_value = negative_log_likelihood(matrices, values, trial_gradient)
             if trial_value < value:
                 break
             length = shorter(length, promise, trial_value - value)

@@ -113,7 +113,7 @@ def profile(inverse_factor: Array, values: Array, weights: Array) -> tuple[float
 
 
 @compiled
-def deviance(matrices: Matrices, values: Array, gradient: Array) -> float:
+def negative_log_likelihood(matrices: Matrices, values: Array, gradient: Array) -> float:
     """The negative log likelihood; fills in its gradient in the log length scales."""
     z, inverse_factor, inverse, slopes = matrices
     count = len(values)

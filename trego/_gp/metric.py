@@ -38,7 +38,7 @@ def factorize_with_quadratic(
 def sensitivities(
     kernel: Kernel, matrices: Matrices, roots: Array, values: Array
 ) -> tuple[Array, Array, float, float]:
-    """Gradients of the deviance in E, where z.z' becomes z (I + E) z', and the quadratic's fit.
+    """Gradients of -log L in E, where z.z' becomes z (I + E) z', and the quadratic's fit.
 
     Returns the gradient through the Matern term, the gradient through the quadratic term, the
     degrees of freedom that the quadratic term takes, and the squared size of its coefficients

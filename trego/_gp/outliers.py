@@ -13,8 +13,8 @@ from .kernel import dot
 
 
 @compiled
-def outliers(inverse: Array, values: Array, most: int, price: float) -> Indices:
-    """Their places. Each must lower the deviance by `price`, on average."""
+def outliers(inverse: Array, values: Array, most: int, penalty: float) -> Indices:
+    """Their places. Each must lower the deviance by `penalty`, on average."""
     count = len(values)
     precision, residuals, column = np.empty((count, count)), values.copy(), np.empty(count)
     for i in range(count):
@@ -36,7 +36,7 @@ def outliers(inverse: Array, values: Array, most: int, price: float) -> Indices:
                     worst, worst_score = i, weight * weight / precision[i, i]
         if taken:
             worth += (count - taken) * math.log(last_misfit / max(misfit, 1e-12 * last_misfit))
-            worth -= price
+            worth -= penalty
             if worth > best_worth:
                 best_worth, chosen = worth, taken
         if taken == most or worst < 0 or not misfit > 0.0:

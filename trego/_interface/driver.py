@@ -108,11 +108,11 @@ class Driver:
 
     def result(self, finished: bool = True) -> OptimizeResult:
         result = self.run.result()
-        result.nfev = _calls(self.run)
+        result["nfev"] = _calls(self.run)
         if self.reason:
-            result.message = self.reason if result.success else f"{self.reason} {result.message}"
+            result["message"] = self.reason if result.success else f"{self.reason} {result.message}"
         if not finished and result.status == FOUND:
-            result.success, result.status = False, INTERRUPTED
+            result.update(success=False, status=INTERRUPTED)
         return result
 
     def save(self) -> None:

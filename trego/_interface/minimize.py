@@ -19,11 +19,11 @@ from .._problem.definition import Definition
 from .._problem.space import Point
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
-from .custody import checkpoint_path, note_written
 from .driver import Driver
 from .evaluation import Call, checked_executor, submitting
 from .generators import warn_of_copied_generator
 from .known import tell_known
+from .overwrite_guard import checkpoint_path, note_written
 from .run import Run
 
 _LOCK_PATIENCE = 0.5  # seconds, for an Optimizer that is only saving

@@ -12,7 +12,7 @@ from .._problem.space import Point, Space
 from .._problem.stored_space import differences_between
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
-from .custody import Custody, checkpoint_path
+from .overwrite_guard import OverwriteGuard, checkpoint_path
 from .run import Run
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Optimizer:
         self._adopt(Run.start(definition, settings, seed, x0=x0, surrogate=surrogate))
 
     def _adopt(self, run: Run) -> None:
-        self._run, self._lock, self._custody = run, ThreadLock(), Custody()
+        self._run, self._lock, self._guard = run, ThreadLock(), OverwriteGuard()
 
     @property
     def pending(self) -> list[Any]:
@@ -111,7 +111,7 @@ class Optimizer:
     def forget(self, x: Point) -> None:
         """Withdraw the pending ask for x, or else all the values that were told at x."""
         with self._lock:
-            self._custody.note_withdrawn(self._run.forget(self._run.space.coded("x", x)))
+            self._guard.note_withdrawn(self._run.forget(self._run.space.coded("x", x)))
 
     def result(self) -> "OptimizeResult":
         """The best point so far as `x` and `fun`, and every evaluation in the order told.
@@ -131,7 +131,7 @@ class Optimizer:
         other file with evaluations that this optimizer lacks is kept beside it, with a warning.
         """
         with self._lock:
-            self._custody.save(checkpoint_path(path), self._run.history, self._run.save)
+            self._guard.save(checkpoint_path(path), self._run.history, self._run.save)
 
     @classmethod
     def load(
@@ -151,5 +151,5 @@ class Optimizer:
         optimizer._adopt(Run.load(found, constraints=constraints, surrogate=surrogate, space=space))
         if space and (changes := differences_between(optimizer._run.space, space)):
             raise ValueError(f"bounds must be as in the checkpoint {found}: {'; '.join(changes)}")
-        optimizer._custody.note(found)
+        optimizer._guard.note(found)
         return optimizer

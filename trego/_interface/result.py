@@ -1,11 +1,11 @@
 """What a run shows its user: scipy's `OptimizeResult`, in the user's own units and sign."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._judging.assessment import Assessment
+from .._merit.assessment import Assessment
 from .._problem.definition import Definition
 from .._problem.history import History
 
@@ -29,28 +29,27 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
     message = _MESSAGES[status]
     if not found and (np.isfinite(history.fs) & np.isfinite(history.gs).all(axis=1)).any():
         status, message = INFEASIBLE, "Every point with a value breaks the constraints."
-    result = OptimizeResult(
-        x=space.point(history.xs[best] if found else np.full(len(space.bounds), np.nan)),
-        fun=definition.sign * float(estimates[best]) if found else math.nan,
-        nfev=len(history),
-        nit=phases.count("global") + phases.count("local"),
-        success=status == FOUND,
-        status=status,
-        message=message,
-        xs=space.points(history.xs),
-        fs=history.fs.copy(),
-        phases=np.array(phases, dtype=str),
-        radii=np.array(history.radii, dtype=float),
-        centres=np.array(history.centres, dtype=int),
-    )
+    fields: dict[str, Any] = {
+        "x": space.point(history.xs[best] if found else np.full(len(space.bounds), np.nan)),
+        "fun": definition.sign * float(estimates[best]) if found else math.nan,
+        "nfev": len(history),
+        "nit": phases.count("global") + phases.count("local"),
+        "success": status == FOUND,
+        "status": status,
+        "message": message,
+        "xs": space.points(history.xs),
+        "fs": history.fs.copy(),
+        "phases": np.array(phases, dtype=str),
+        "radii": np.array(history.radii, dtype=float),
+        "centres": np.array(history.centres, dtype=int),
+    }
     if definition.maximize:
-        result.maximize = True
+        fields["maximize"] = True
     if definition.outcome_constraints:
-        result.gs, result.feasible = history.gs.copy(), feasible.copy()
-        result.maxcv = max(float(gs[best].max()), 0.0) if found else math.nan
+        fields["gs"], fields["feasible"] = history.gs.copy(), feasible.copy()
+        fields["maxcv"] = max(float(gs[best].max()), 0.0) if found else math.nan
     if definition.noisy:
-        result.estimates = np.where(
-            np.isfinite(history.values), definition.sign * estimates, np.nan
-        )
-        result.standard_error = error
-    return result
+        has_value = np.isfinite(history.values)
+        fields["estimates"] = np.where(has_value, definition.sign * estimates, np.nan)
+        fields["standard_error"] = error
+    return OptimizeResult(**fields)

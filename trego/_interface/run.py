@@ -17,8 +17,8 @@ from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._base.warn import warn
 from .._gp.compilation import ensure_compiled
-from .._judging.assessment import Assessment
 from .._loop import Loop, State
+from .._merit.assessment import Assessment
 from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
@@ -219,7 +219,7 @@ class Run:
         )
         proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
-        with one_blas_thread() if self._loop.judge.revises else nullcontext():
+        with one_blas_thread() if self._loop.merit_function.revises else nullcontext():
             self._state = self._loop.observe(state, proposal, told)
 
     def forget(self, point: Array) -> list[tuple[Array, float]]:
@@ -260,7 +260,7 @@ class Run:
         """With noise it takes many fits, so the last one is kept."""
         if not self._assessed or self._assessed[0] is not self.history:
             with one_blas_thread() if self.definition.noisy else nullcontext():
-                self._assessed = self.history, self._loop.judge.assessment(self.history)
+                self._assessed = self.history, self._loop.merit_function.assessment(self.history)
         return self._assessed[1]
 
     def result(self) -> "OptimizeResult":

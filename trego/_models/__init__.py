@@ -1,1 +1,1 @@
-"""What a model is, in model.py, and ours: two GPs, a regressor and a quadratic."""
+"""The surrogate models. model.py says what a planner asks of one."""

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.spatial.distance import cdist
 
 from .._base.types import Array
@@ -86,7 +86,7 @@ class MixedGp:
             args=(differences, values),
             jac=True,
             method="L-BFGS-B",
-            bounds=np.column_stack([low, high]),
+            bounds=Bounds(low, high),
             options={"maxiter": _MOST_ITERATIONS, "ftol": 1e-3},
         )
         return np.asarray(found.x)

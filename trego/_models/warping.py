@@ -9,7 +9,7 @@ _HEAVY_TAIL = 0.02  # a median below this means that a few huge values hide all 
 _KNEE = 5.0  # times the median
 _POLE_KNEE = 0.3  # times the most room that a constraint has left
 _BENDS = np.array([0.0, 1.0, 10.0, 1e3])
-_BEND_PRICE = 3.0  # in deviance
+_BEND_PENALTY = 3.0  # in deviance
 
 
 def knee_of(median: float, top: float) -> float:
@@ -45,6 +45,6 @@ def without_poles(gs: Array) -> Array:
 def bent(values: Array, inverse_factor: Array) -> Array:
     """y + a y^2 for the likeliest a, which turns the tip of a cone into a bowl."""
     deviances = deviances_of_bends(inverse_factor, values, _BENDS)
-    deviances[0] -= _BEND_PRICE
+    deviances[0] -= _BEND_PENALTY
     bend = _BENDS[deviances.argmin()]
     return values * (1 + bend * values) / (1 + bend) if bend else values

@@ -1,6 +1,7 @@
 """Explicit constraints, and finding points that satisfy them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -127,18 +128,22 @@ class Constraints:
         def slack(v: Array) -> Array:
             return np.asarray(self.margins(np.clip(v[None, :-1], 0, 1))[0] / units - v[-1])
 
+        def depth_lost(v: Array) -> float:
+            return -float(v[-1])
+
         if self.variables.has_integers:
             start = self._by_whole_steps(start, units)
             if self.allow(start[None])[0]:
                 return start
         first = np.append(start, 0.0)
         first[-1] = slack(first).min()
+        restriction: Any = {"type": "ineq", "fun": slack}
         result = minimize(
-            lambda v: -v[-1],
+            depth_lost,
             first,
             method="SLSQP",
-            bounds=[(0, 1)] * len(start) + [(None, 1)],
-            constraints={"type": "ineq", "fun": slack},
+            bounds=[(0.0, 1.0)] * len(start) + [(-np.inf, 1.0)],
+            constraints=restriction,
             options={"ftol": 1e-14},
         )
         return np.asarray(np.clip(np.nan_to_num(result.x[:-1]), 0, 1))

@@ -55,7 +55,9 @@ class History:
     fs: Array
     gs: Array
     values: Array  # see `Evaluation`
-    merits: Array  # by which points are compared: the values, unless a judge has revised them
+    merits: (
+        Array  # by which points are compared: the values, unless `MeritFunction` has revised them
+    )
     precision: Precision = field(default_factory=Precision)
     categories: tuple[int, ...] = ()  # their places in x; they have none in the cube
     beliefs: Beliefs | None = None
@@ -79,17 +81,17 @@ class History:
         return self.beliefs.estimates if self.beliefs else self.values
 
     @property
-    def judged_gs(self) -> Array:
+    def estimated_gs(self) -> Array:
         return self.beliefs.gs if self.beliefs else self.gs
 
     @cached_property
     def damped_gs(self) -> Array:
-        """The judged constraints, on the scale on which they are modelled."""
-        return without_poles(self.judged_gs)
+        """The estimated constraints, on the scale on which they are modelled."""
+        return without_poles(self.estimated_gs)
 
     @property
     def is_feasible(self) -> Mask:
-        return np.asarray(np.isfinite(self.values) & (self.judged_gs <= 0).all(axis=1))
+        return np.asarray(np.isfinite(self.values) & (self.estimated_gs <= 0).all(axis=1))
 
     @property
     def is_ruled_out(self) -> Mask:

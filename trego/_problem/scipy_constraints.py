@@ -62,7 +62,6 @@ def read_constraints(given: Any, space: Space) -> tuple[list[Inequalities], Equa
 def _parts(given: Any, space: Space) -> tuple[Callable[[Array], Any], Array | None, Array, Array]:
     """The function, its matrix if it is known to be linear, and the two limits."""
     from scipy.optimize import LinearConstraint, NonlinearConstraint
-    from scipy.sparse import issparse
 
     if isinstance(given, dict) and given.get("type") in ("ineq", "eq"):
         function = partial(_call, given["fun"], given.get("args", ()))
@@ -74,12 +73,13 @@ def _parts(given: Any, space: Space) -> tuple[Callable[[Array], Any], Array | No
     lower, upper = np.asarray(given.lb, float), np.asarray(given.ub, float)
     if isinstance(given, NonlinearConstraint):
         return _composed(given.fun, space, space.point), None, lower, upper
-    if given.A.shape[1] != (variables := len(space.bounds)):
-        raise ValueError(f"constraints: A must have {variables} columns; got {given.A.shape}")
-    matrix = np.asarray(given.A.toarray() if issparse(given.A) else given.A, float)
+    stored: Any = given.A  # dense or sparse
+    if stored.shape[1] != (variables := len(space.bounds)):
+        raise ValueError(f"constraints: A must have {variables} columns; got {stored.shape}")
+    matrix = np.asarray(stored.toarray() if hasattr(stored, "toarray") else stored, np.float64)
     _refuse_categories(matrix, space, "a LinearConstraint")
     return (
-        _composed(partial(operator.matmul, given.A), space, space.numbers_of),
+        _composed(partial(operator.matmul, stored), space, space.numbers_of),
         matrix,
         lower,
         upper,

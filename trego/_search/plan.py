@@ -21,7 +21,7 @@ class Denoised(NamedTuple):
     metric: Array
 
 
-class Situation(NamedTuple):
+class StepData(NamedTuple):
     """What a planner goes by."""
 
     history: History

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -77,17 +77,24 @@ def _polish_slowly(
 
     first = (start - domain.low) / np.where(width > 0, width, 1.0)
     unit = 10 * float(np.abs(jacobian(loss, first)).max()) or 1.0
+
+    def scaled_loss(v: Array) -> float:
+        return float(loss(place(v))[0] / unit)
+
+    def scaled_gradient(v: Array) -> Array:
+        return jacobian(loss, v) / unit
+
     restricted = domain.margins(start[None]).size > 0
-    restriction = {
+    restriction: Any = {
         "type": "ineq",
         "fun": lambda v: domain.margins(place(v))[0],
         "jac": partial(jacobian, domain.margins),
     }
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         result = minimize(
-            lambda v: loss(place(v))[0] / unit,
+            scaled_loss,
             first,
-            jac=lambda v: jacobian(loss, v) / unit,
+            jac=scaled_gradient,
             method="SLSQP",
             bounds=[(0, 1)] * len(start),
             constraints=restriction if restricted else (),

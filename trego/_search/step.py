@@ -20,7 +20,7 @@ from .._problem.precision import Precision
 from .._problem.variables import Variables
 from .domain import Domain
 from .lattice import SAME_PLACE, every_point, ranked_on_lattice, whole_box
-from .outcomes import Outcomes, ranked_under
+from .outcome_constraints import OutcomeConstraints, ranked_under
 from .plan import Plan
 from .ranking import Ranked, Ranking, ranked_points
 
@@ -49,7 +49,7 @@ class StepSearch(NamedTuple):
     guides: Array  # feasible points
     noisy: bool  # then a point may be asked again
     rng: np.random.Generator
-    outcomes: Outcomes | None = None
+    outcomes: OutcomeConstraints | None = None
 
     def from_centre(self, history: History, centre: int) -> "StepSearch":
         """With the measured constraints, if there are any."""
@@ -59,7 +59,7 @@ class StepSearch(NamedTuple):
         usable &= history.chosen_like(history.xs[centre])
         if not self.noisy:
             usable[list(history.repeats)] = False
-        outcomes = Outcomes(
+        outcomes = OutcomeConstraints(
             points=history.points[usable],
             gs=history.damped_gs[usable],
             centre=history.points[centre],

@@ -13,7 +13,7 @@ from .._models.model import Model, Posterior
 from .._models.paper_gp import GaussianProcess
 from .._models.quadratic import Quadratic
 from .._problem.geometry import box_around
-from .._search.plan import LocalBounds, Plan, Situation
+from .._search.plan import LocalBounds, Plan, StepData
 from .._settings import Settings
 
 _UNIFORM_CANDIDATES = 200
@@ -36,17 +36,17 @@ class Planner(ABC):
         }["mean" if self.is_quadratic else settings.local_acquisition]
 
     @abstractmethod
-    def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan_global(self, data: StepData, rng: np.random.Generator) -> Plan:
         """Step 1 of Algorithm 1, equation (2)."""
 
     @abstractmethod
-    def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+    def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         """Step 4, equation (3). None if a local step has nothing to go by."""
 
-    def take_in(self, situation: Situation) -> None:  # noqa: B027
+    def take_in(self, data: StepData) -> None:  # noqa: B027
         """Note the values that have arrived. It is called before each step is planned."""
 
-    def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+    def plan_out_of_turn(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         """A global step to take before the local one that is due."""
         return None
 
@@ -54,9 +54,9 @@ class Planner(ABC):
         """Return the share of the local turns that go to steps which may change the choices."""
         return 0.0 if self.settings.global_steps else 0.5
 
-    def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan_poll(self, data: StepData, rng: np.random.Generator) -> Plan:
         """Its model ranks the integers next to the centre's."""
-        return self.plan_global(situation, rng)
+        return self.plan_global(data, rng)
 
     def state(self) -> dict[str, Any]:
         return {name: model.state() for name, model in self.models.items()}
@@ -90,16 +90,16 @@ class PaperPlanner(Planner):
             own = GaussianProcess(dimension, settings.restart_every_fit)
             self.models["local"] = self.local_stand_in or own
 
-    def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        points, values, (low, high) = situation.points, situation.values, self._cube
+    def plan_global(self, data: StepData, rng: np.random.Generator) -> Plan:
+        points, values, (low, high) = data.points, data.values, self._cube
         posterior, unit = _fit(self.models["global"], points, values, rng)
-        candidates = box_candidates(points[situation.merits.argmin()], low, high, rng)
+        candidates = box_candidates(points[data.merits.argmin()], low, high, rng)
         return Plan(posterior=posterior, unit=unit, low=low, high=high, candidates=candidates)
 
-    def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        bounds = self.local_bounds(situation.centre, situation.sigma)
-        chosen = self.local_sample(situation, bounds.outer)
-        points, values = situation.points[chosen], situation.values[chosen]
+    def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan:
+        bounds = self.local_bounds(data.centre, data.sigma)
+        chosen = self.local_sample(data, bounds.outer)
+        points, values = data.points[chosen], data.values[chosen]
         posterior, unit = _fit(self.models.get("local", self.models["global"]), points, values, rng)
         low, high = box_around(bounds.centre, bounds.outer)
         return Plan(
@@ -107,13 +107,13 @@ class PaperPlanner(Planner):
             unit=unit,
             low=low,
             high=high,
-            candidates=box_candidates(points[situation.merits[chosen].argmin()], low, high, rng),
+            candidates=box_candidates(points[data.merits[chosen].argmin()], low, high, rng),
             acquisition=self.local_acquisition,
             local=bounds,
             radius=bounds.outer,
         )
 
-    def local_sample(self, situation: Situation, radius: float) -> Indices | slice:
+    def local_sample(self, data: StepData, radius: float) -> Indices | slice:
         return slice(None)
 
 
@@ -122,9 +122,9 @@ class LocalGpPlanner(PaperPlanner):
 
     has_local_model = True
 
-    def local_sample(self, situation: Situation, radius: float) -> Indices:
-        distances = np.abs(situation.points - situation.centre).max(axis=1)
-        count = max(int((distances <= radius * (1 + 1e-12)).sum()), 2 * len(situation.centre) + 1)
+    def local_sample(self, data: StepData, radius: float) -> Indices:
+        distances = np.abs(data.points - data.centre).max(axis=1)
+        count = max(int((distances <= radius * (1 + 1e-12)).sum()), 2 * len(data.centre) + 1)
         return np.sort(np.argsort(distances, kind="stable")[:count])
 
 

@@ -32,7 +32,7 @@ class Region(NamedTuple):
     recent: tuple[float, ...] = ()  # f(x*) after the last steps, for a rule that watches its pace
 
 
-class Outcome(NamedTuple):
+class StepResult(NamedTuple):
     """How things stand after an evaluation."""
 
     phase: str  # in which the point was asked
@@ -69,24 +69,24 @@ class Rule(ABC):
         sigma = self.settings.initial_volume ** (1 / self.dimension) / 2
         return Region(best, best_value, sigma, self.first_phase)
 
-    def advance(self, region: Region, outcome: Outcome) -> Region:
-        if outcome.phase != region.phase:
-            return self.after_lucky_point(region, outcome) if outcome.gain > 0 else region
-        after = self.after_step(region._replace(steps=region.steps + 1), outcome)
-        if not outcome.is_within_noise:
+    def advance(self, region: Region, result: StepResult) -> Region:
+        if result.phase != region.phase:
+            return self.after_outside_gain(region, result) if result.gain > 0 else region
+        after = self.after_step(region._replace(steps=region.steps + 1), result)
+        if not result.is_within_noise:
             return after
         # A long step that shows nothing means that the region is too small for the noise.
-        is_long = outcome.phase == "local" and outcome.length > region.sigma / 2
+        is_long = result.phase == "local" and result.length > region.sigma / 2
         widened = min(_NOISE_GROWTH * region.sigma, 0.5) if is_long else 0.0
         return after._replace(sigma=max(after.sigma, region.sigma, widened))
 
     @abstractmethod
-    def after_step(self, region: Region, outcome: Outcome) -> Region:
+    def after_step(self, region: Region, result: StepResult) -> Region:
         """The step is already counted in `region.steps`."""
 
-    def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
+    def after_outside_gain(self, region: Region, result: StepResult) -> Region:
         """A new best point that is no step of this phase: a known one, or one told late."""
-        return recentred(region, outcome)
+        return recentred(region, result)
 
     def restart(self, region: Region, history: "History") -> Region | None:
         """Another region, if this one is spent."""
@@ -96,10 +96,10 @@ class Rule(ABC):
         """The unit of f in which decreases are measured: the deviation of the design's values."""
         return history.deviation(first, design_size(self.dimension))
 
-    def suffices(self, decrease: float, region: Region, outcome: Outcome) -> bool:
+    def suffices(self, decrease: float, region: Region, result: StepResult) -> bool:
         """Equation (5), the sufficient decrease."""
         rho: float = self.settings.rho_factor * region.sigma**self.settings.rho_power
-        return decrease > 0 and decrease >= rho * outcome.scale
+        return decrease > 0 and decrease >= rho * result.scale
 
     def grown(self, region: Region) -> float:
         """Equation (6), on success."""
@@ -135,5 +135,5 @@ def revalued(region: Region, before: Array, merits: Array) -> Region:
     return region._replace(centre=centre, value=float(merits[centre]), recent=recent)
 
 
-def recentred(region: Region, outcome: Outcome) -> Region:
-    return region._replace(centre=outcome.best, value=outcome.best_value)
+def recentred(region: Region, result: StepResult) -> Region:
+    return region._replace(centre=result.best, value=result.best_value)

@@ -27,7 +27,7 @@ def _best_times(count: int) -> dict[str, float]:
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import Matern
 
-    from trego._gp.likelihood import allocate, deviance, factorize
+    from trego._gp.likelihood import allocate, factorize, negative_log_likelihood
 
     points = np.random.default_rng(0).random((_DIMENSION, count))
     values = np.sin(3 * points).sum(axis=0)
@@ -43,7 +43,7 @@ def _best_times(count: int) -> dict[str, float]:
 
     def ours() -> None:
         factorize(matrices, points, log_lengths)
-        deviance(matrices, values, gradient)
+        negative_log_likelihood(matrices, values, gradient)
 
     tasks: dict[str, Callable[[], object]] = {
         "lower": lambda: invert(True),

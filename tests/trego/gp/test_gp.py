@@ -7,7 +7,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern
 
 from trego._gp.acquisition import Acquisition, loss_with_gradient, losses, polish
 from trego._gp.fit import Fitter
-from trego._gp.likelihood import Matrices, allocate, deviance, extend, factorize
+from trego._gp.likelihood import Matrices, allocate, extend, factorize, negative_log_likelihood
 from trego._gp.metric import factorize_with_quadratic, sensitivities
 from trego._gp.posterior import Kernel, believing, condition, predict
 from trego._variants.design import maximin_design
@@ -25,7 +25,7 @@ def paper_gp(log_lengths=None, points=POINTS, values=VALUES):
     factorize(matrices, points.T.copy(), log_lengths)
     kernel = Kernel(np.diag(np.sqrt(5) / np.exp(log_lengths)), np.zeros(3))
     posterior = condition(kernel, matrices.z, matrices.inverse_factor, values)
-    return posterior, deviance(matrices, values, gradient), gradient
+    return posterior, negative_log_likelihood(matrices, values, gradient), gradient
 
 
 def quadratic_gp(axes=AXES, root=1.0):
@@ -98,7 +98,7 @@ def test_adding_points_one_by_one_equals_factorizing_them_all():
     nugget = factorize(matrices, POINTS[:9].T.copy(), np.log(LENGTHS))
     assert extend(matrices, POINTS.T.copy(), np.log(LENGTHS), nugget, 9)
     _, value, expected = paper_gp()
-    assert deviance(matrices, VALUES, gradient) == pytest.approx(value, rel=1e-9)
+    assert negative_log_likelihood(matrices, VALUES, gradient) == pytest.approx(value, rel=1e-9)
     np.testing.assert_allclose(gradient, expected, rtol=1e-7)
 
 

@@ -7,7 +7,7 @@ from helpers import SQUARE, bowl, every_variant, ripples
 import trego
 from trego._variants.assembly import RULES
 from trego._variants.names import as_settings
-from trego._variants.rule import Outcome, Region
+from trego._variants.rule import Region, StepResult
 
 GLOBAL, LOCAL = Region(0, 10.0, 0.5, "global"), Region(0, 10.0, 0.5, "local")
 GROWN, SHRUNK = 0.5 * (1 / 0.9), 0.5 * 0.9
@@ -20,7 +20,7 @@ def rule_of(variant, dimension=1):
 
 def after(region, variant, best_value, dimension=1, **more):
     seen = {"phase": region.phase, "place": 70, "value": best_value, "gain": 10 - best_value}
-    outcome = Outcome(best=70, best_value=best_value, **seen | more)
+    outcome = StepResult(best=70, best_value=best_value, **seen | more)
     return rule_of(variant, dimension).advance(region, outcome)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.types import Array, Indices
 from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.model import Model
-from ..._search.plan import Situation
+from ..._search.plan import StepData
 from ..._settings import Settings
 from .funnel import Funnel, Move, lowest
 from .local_gp import LocalGp, LocalModel
@@ -32,7 +32,7 @@ class ConstrainedFunnel(Funnel):
 
     def move(
         self,
-        situation: Situation,
+        data: StepData,
         anchor: Array,
         width: float,
         reach: Array,
@@ -40,8 +40,8 @@ class ConstrainedFunnel(Funnel):
     ) -> Move:
         if self._steps % 2:
             return Move(anchor, 1.0, None)
-        if posterior := self.model_near(situation, anchor, width, rng):
-            anchor = lowest(situation, posterior, anchor, _REACH * reach)
+        if posterior := self.model_near(data, anchor, width, rng):
+            anchor = lowest(data, posterior, anchor, _REACH * reach)
         return Move(anchor, 0.0, None)
 
 
@@ -50,12 +50,12 @@ class LagrangianGp(LocalGp):
     is_lazy = False
 
     def fit_nearest(
-        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+        self, data: StepData, near: Indices, values: Array, rng: np.random.Generator
     ) -> LocalModel:
         """The Lagrangian and the constraints share one factorization."""
-        if self.stand_in or situation.are_failures_infeasible:  # which have constraints alone
-            return super().fit_nearest(situation, near, values, rng)
-        points, gs, metric = situation.points[near], situation.gs[near], self.process.metric
+        if self.stand_in or data.are_failures_infeasible:  # which have constraints alone
+            return super().fit_nearest(data, near, values, rng)
+        points, gs, metric = data.points[near], data.gs[near], self.process.metric
         found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)
         lagrangian = values + gs @ found
         sample = self.process.factorize(points, np.zeros(len(points)))
@@ -74,10 +74,10 @@ class ConstrainedPlanner(PlusPlanner):
         if self.local_acquisition.is_ei:  # the mean, as in SQP
             self.local_acquisition = self.local_acquisition._replace(is_ei=False, deviations=0.0)
 
-    def needs_funnel(self, situation: Situation) -> bool:
+    def needs_funnel(self, data: StepData) -> bool:
         """Once the region has settled, or trails. A slope into a constraint would seem rugged."""
-        trails = (situation.points[situation.merits.argmin()] != situation.centre).any()
-        return bool(trails or situation.sigma < _SETTLED_SIGMA)
+        trails = (data.points[data.merits.argmin()] != data.centre).any()
+        return bool(trails or data.sigma < _SETTLED_SIGMA)
 
 
 def multipliers(distances: Array, values: Array, gs: Array) -> Array:

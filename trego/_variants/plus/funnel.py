@@ -19,7 +19,7 @@ from ..._models.metric_gp import Learning, sample_size
 from ..._models.model import Model, Posterior
 from ..._models.smoothing_gp import SmoothingProcess
 from ..._problem.geometry import box_around, clip, nearest
-from ..._search.plan import Plan, Situation
+from ..._search.plan import Plan, StepData
 from .ellipsoid import Ellipsoid
 
 _SAMPLE = 2.5  # times the coefficients of a quadratic
@@ -61,20 +61,20 @@ class Funnel:
         self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
         self._is_noisy = state.get("is_noisy", False)
 
-    def plan(self, situation: Situation, rng: np.random.Generator, *, is_noisy: bool) -> Plan:
+    def plan(self, data: StepData, rng: np.random.Generator, *, is_noisy: bool) -> Plan:
         """Plan a step, move the anchor and narrow the funnel. If `is_noisy`, go by ranks."""
-        n = len(situation.centre)
-        anchor, width = self._next_ring(situation, is_noisy)
+        n = len(data.centre)
+        anchor, width = self._next_ring(data, is_noisy)
         metric = np.eye(n) if is_noisy else self._own.metric
         ellipsoid = Ellipsoid(metric)
-        closest = situation.points[nearest(situation.points, anchor, metric, 1)[0]]
+        closest = data.points[nearest(data.points, anchor, metric, 1)[0]]
         if math.hypot(*metric @ (anchor - closest)) > _ASTRAY * width:
             anchor = closest
         reach, acquisition = width * ellipsoid.half_widths, Acquisition()
         if is_noisy:
-            move = Move(_by_ranks(situation, anchor, width), self._spread, None)
+            move = Move(_by_ranks(data, anchor, width), self._spread, None)
         else:
-            move = self.move(situation, anchor, width, reach, rng)
+            move = self.move(data, anchor, width, reach, rng)
         self._anchor = anchor = move.anchor
         if move.posterior:
             acquisition = Acquisition(incumbent=float(move.posterior.predict(anchor[None])[0][0]))
@@ -89,18 +89,18 @@ class Funnel:
             polished=0,
         )
 
-    def _next_ring(self, situation: Situation, is_noisy: bool) -> tuple[Array, float]:
+    def _next_ring(self, data: StepData, is_noisy: bool) -> tuple[Array, float]:
         """Count a step, and return its anchor and its width."""
-        points, n = situation.points, len(situation.centre)
+        points, n = data.points, len(data.centre)
         if is_noisy and not self._is_noisy:  # what the model has led to is worth nothing
-            ranked = np.argsort(situation.history.values[situation.places], kind="stable")
+            ranked = np.argsort(data.history.values[data.places], kind="stable")
             self._anchor = points[ranked[: len(points) // 3]].mean(axis=0)
             self._steps, self._is_noisy = 0, True
         widest = self.first_width * math.sqrt(n)
         narrowing = self.narrowing / 4 if is_noisy else self.narrowing  # ranks tell less
         width = widest * math.exp(-narrowing * self._steps / n)  # (12)
         if self._anchor is None or width < _LAST_WIDTH:
-            self._anchor, self._steps, width = points[situation.merits.argmin()], 0, widest
+            self._anchor, self._steps, width = points[data.merits.argmin()], 0, widest
         self._steps += 1
         return self._anchor, width
 
@@ -110,7 +110,7 @@ class Funnel:
 
     def move(
         self,
-        situation: Situation,
+        data: StepData,
         anchor: Array,
         width: float,
         reach: Array,
@@ -118,47 +118,47 @@ class Funnel:
     ) -> Move:
         """Towards the model's minimum, by a width at most. `reach` is that width along the axes."""
         metric = self._own.metric
-        if self._steps % self._own.stride(len(situation.points)):
+        if self._steps % self._own.stride(len(data.points)):
             return Move(anchor, self._spread, None, candidates=2)
-        posterior = self.model_near(situation, anchor, width, rng)
+        posterior = self.model_near(data, anchor, width, rng)
         if posterior:
-            way = lowest(situation, posterior, anchor, reach) - anchor
+            way = lowest(data, posterior, anchor, reach) - anchor
             anchor = anchor + way * width / max(math.hypot(*metric @ way), width)
         return Move(anchor, self._spread, posterior)
 
     def model_near(
-        self, situation: Situation, place: Array, width: float, rng: np.random.Generator
+        self, data: StepData, place: Array, width: float, rng: np.random.Generator
     ) -> Posterior | None:
         """None if all the values there are equal.
 
         Of points that crowd, the earliest stands for all: the best would dig a pit in the trend.
         """
-        points, metric = situation.points, self._own.metric
+        points, metric = data.points, self._own.metric
         pool = nearest(points, place, metric, _POOL * self._size)
         offsets = (points[pool] - place) @ metric.T
         kept = pool[first_isolated(offsets, pool, _THINNING * width, self._size)]
-        values, unit = normalized(situation.values[kept])
+        values, unit = normalized(data.values[kept])
         return self.model.fit(points[kept], values, rng) if unit else None
 
 
-def _by_ranks(situation: Situation, anchor: Array, width: float) -> Array:
+def _by_ranks(data: StepData, anchor: Array, width: float) -> Array:
     """Move the anchor towards the recent points that rank well, by equation (13)."""
-    points, n = situation.points, len(anchor)
+    points, n = data.points, len(anchor)
     recent = np.flatnonzero(np.linalg.norm(points - anchor, axis=1) < _RANKED_WITHIN * width)
     recent = recent[-(4 * n + 8) :]
     if len(recent) <= 3:
         return anchor
-    ranked = recent[np.argsort(situation.history.values[situation.places[recent]], kind="stable")]
+    ranked = recent[np.argsort(data.history.values[data.places[recent]], kind="stable")]
     weights = np.linspace(1, -1, len(ranked))
     return np.asarray(
         np.clip(anchor + weights @ points[ranked] / (weights.std() * len(ranked) * n), 0, 1)
     )
 
 
-def lowest(situation: Situation, posterior: Posterior, anchor: Array, reach: Array) -> Array:
+def lowest(data: StepData, posterior: Posterior, anchor: Array, reach: Array) -> Array:
     """Where the mean is least, in the box of these half-widths."""
     low, high = box_around(anchor, reach)
     mean = _MEAN._replace(incumbent=float(posterior.predict(anchor[None])[0][0]))
-    return situation.lowest(
+    return data.lowest(
         Plan(posterior=posterior, low=low, high=high, candidates=anchor[None], acquisition=mean)
     )

@@ -14,7 +14,7 @@ from ..._gp.acquisition import Acquisition
 from ..._gp.values import normalized
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior, GaussianProcess
-from ..._search.plan import Plan, Situation
+from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
 from .basins import isolation
 
@@ -46,16 +46,16 @@ class GlobalEi:
         self._has_basins = state["has_basins"]
         self._own.restore(state["gp"])
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+    def plan(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         """Return None if f does not seem to have several basins, or if patience runs out."""
         if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > 1:
             return None
-        evaluations = len(situation.history)
+        evaluations = len(data.history)
         if not self._has_basins and evaluations < _RETEST * self._fitted_at:
             return None
-        best, sample = situation.points[situation.merits.argmin()], self._thinned(situation)
-        points = np.where(self._is_searched, situation.points[sample], best)
-        values, unit = normalized(situation.values[sample])
+        best, sample = data.points[data.merits.argmin()], self._thinned(data)
+        points = np.where(self._is_searched, data.points[sample], best)
+        values, unit = normalized(data.values[sample])
         is_news, self._fitted_at = evaluations != self._fitted_at, evaluations
         if not unit:
             return None
@@ -74,13 +74,13 @@ class GlobalEi:
             polished=2,
         )
 
-    def _thinned(self, situation: Situation) -> Indices:
+    def _thinned(self, data: StepData) -> Indices:
         """Local steps crowd, and would tell the model of little but one basin's floor.
 
         The other points stay, or else EI would propose the same place again and again.
         """
-        order, gaps = isolation(situation.points[:, self._is_searched], situation.merits)
-        is_local = np.array(situation.history.centres)[situation.places[order]] >= 0
+        order, gaps = isolation(data.points[:, self._is_searched], data.merits)
+        is_local = np.array(data.history.centres)[data.places[order]] >= 0
         gaps = gaps / np.where(is_local, _THINNING, _THINNING**2) / math.sqrt(self._n)
         widest = np.argsort(-gaps, kind="stable")[:_MOST_POINTS]
         return np.sort(order[widest[gaps[widest] > 1]])

@@ -13,7 +13,7 @@ from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.metric_gp import Learning, MetricProcess
 from ..._models.model import Model, Posterior
 from ..._problem.geometry import nearest
-from ..._search.plan import Situation
+from ..._search.plan import StepData
 
 _MOST_FITS = 8  # for the values of one batch
 _IDLE_BEYOND, _SLIGHT = 20.0, 0.1  # of equation (7)
@@ -54,68 +54,68 @@ class LocalGp:
     def forget_fit(self) -> None:
         self._places = self._model = None
 
-    def take_in(self, situation: Situation, news: int) -> None:
+    def take_in(self, data: StepData, news: int) -> None:
         """So many values have arrived."""
         process, self._model = self.process, None
-        stride = process.stride(len(situation.points))
-        if len(situation.history) < self._fitted_at + stride and self._kept(situation):
+        stride = process.stride(len(data.points))
+        if len(data.history) < self._fitted_at + stride and self._kept(data):
             return
         process.advance()
         self._places, self._fits_due = None, min(max(news // stride, 1), _MOST_FITS)
         weights = np.linalg.norm(process.metric, axis=1)
-        full = min(situation.sigma * _IDLE_BEYOND, _SLIGHT * weights.max())
-        if not situation.has_constraints:  # a variable that f ignores may matter to them
+        full = min(data.sigma * _IDLE_BEYOND, _SLIGHT * weights.max())
+        if not data.has_constraints:  # a variable that f ignores may matter to them
             process.shares = np.minimum(weights / full, 1) ** 4  # (7)
 
-    def model(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
+    def model(self, data: StepData, rng: np.random.Generator) -> LocalModel:
         if self.stand_in:  # it may be the global steps' model too, so its fit is not kept
-            return self._fitted(situation, rng)
-        if denoised := situation.denoised():
-            return LocalModel(*denoised, shares=np.ones(len(situation.centre)))
+            return self._fitted(data, rng)
+        if denoised := data.denoised():
+            return LocalModel(*denoised, shares=np.ones(len(data.centre)))
         if self._model is None:
-            self._model = self._extended(situation) or self._fitted(situation, rng)
+            self._model = self._extended(data) or self._fitted(data, rng)
         return self._model
 
     def fit_nearest(
-        self, situation: Situation, near: Indices, values: Array, rng: np.random.Generator
+        self, data: StepData, near: Indices, values: Array, rng: np.random.Generator
     ) -> LocalModel:
         """The values are those of the nearest points, on [0, 1]."""
         process = self.process
-        posterior = (self.stand_in or process).fit(situation.points[near], values - values[0], rng)
+        posterior = (self.stand_in or process).fit(data.points[near], values - values[0], rng)
         return LocalModel(posterior, process.metric, process.shares)
 
-    def _fitted(self, situation: Situation, rng: np.random.Generator) -> LocalModel:
-        process, self._fitted_at, self._places = self.process, len(situation.history), None
+    def _fitted(self, data: StepData, rng: np.random.Generator) -> LocalModel:
+        process, self._fitted_at, self._places = self.process, len(data.history), None
         fits, self._fits_due = 1 if self.stand_in else self._fits_due, 1
         for fit in range(fits):
             if fit:
                 process.advance()
-            near = nearest(situation.points, situation.centre, process.metric, process.sample_size)
-            values, unit = normalized(situation.values[near])
+            near = nearest(data.points, data.centre, process.metric, process.sample_size)
+            values, unit = normalized(data.values[near])
             if not unit:
                 return LocalModel(None, process.metric, process.shares)
-            model = self.fit_nearest(situation, near, values, rng)
-        self._places = situation.places[near]
+            model = self.fit_nearest(data, near, values, rng)
+        self._places = data.places[near]
         return model
 
-    def _extended(self, situation: Situation) -> LocalModel | None:
+    def _extended(self, data: StepData) -> LocalModel | None:
         """The last fit, with the local steps that have come since, if that still serves."""
-        if self._fitted_at == len(situation.history) or not (found := self._kept(situation)):
+        if self._fitted_at == len(data.history) or not (found := self._kept(data)):
             return None
         (kept, fitted, centre), process = found, self.process
-        values = normalized(situation.values[kept])[0]
-        posterior = process.extended(situation.points[kept], values, fitted, centre)
+        values = normalized(data.values[kept])[0]
+        posterior = process.extended(data.points[kept], values, fitted, centre)
         return LocalModel(posterior, process.metric, process.shares, centre=centre)
 
-    def _kept(self, situation: Situation) -> tuple[Indices, int, int] | None:
-        """Those points in the situation, how many of them were fitted, and which is the centre."""
+    def _kept(self, data: StepData) -> tuple[Indices, int, int] | None:
+        """Those points in the data, how many of them were fitted, and which is the centre."""
         if self._places is None:
             return None
-        history = situation.history
+        history = data.history
         newer = [i for i in range(self._fitted_at, len(history)) if history.phases[i] == "local"]
         rows = np.full(len(history), -1)
-        rows[situation.places] = np.arange(len(situation.places))
+        rows[data.places] = np.arange(len(data.places))
         fitted, added = rows[self._places], rows[newer]
         kept = np.concatenate([fitted, added[added >= 0]])
-        centres = np.flatnonzero((situation.points[kept] == situation.centre).all(axis=1))
+        centres = np.flatnonzero((data.points[kept] == data.centre).all(axis=1))
         return (kept, len(fitted), int(centres[0])) if fitted.min() >= 0 and len(centres) else None

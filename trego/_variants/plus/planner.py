@@ -12,7 +12,7 @@ from ..._base.types import Array
 from ..._models.model import Model
 from ..._models.paper_gp import GaussianPosterior
 from ..._problem.geometry import box_around, clip
-from ..._search.plan import Plan, Situation
+from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
 from .ellipsoid import Ellipsoid
@@ -80,61 +80,61 @@ class PlusPlanner(Planner):
             self._global_ei.restore(state["global_ei"])
             self._local.restore(state["local_fit"])
 
-    def take_in(self, situation: Situation) -> None:
-        news = len(situation.history) - self._seen
+    def take_in(self, data: StepData) -> None:
+        news = len(data.history) - self._seen
         if not news:
             return
-        if not self._seen and not situation.has_constraints:
-            self._use_scales(Screening(situation.history).scales())
+        if not self._seen and not data.has_constraints:
+            self._use_scales(Screening(data.history).scales())
             if self._scales.min() < 1:
                 self.forget_region()
-        self._local.take_in(situation, news if self._seen else 1)
+        self._local.take_in(data, news if self._seen else 1)
         self._funnel.advance()
         self._seen += news
 
-    def plan_global(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan_global(self, data: StepData, rng: np.random.Generator) -> Plan:
         parts = self._parts
         tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
         if tours:
-            return self._tour.plan(situation, rng)
-        return self._funnel.plan(situation, rng, is_noisy=noise_hides_f(situation))
+            return self._tour.plan(data, rng)
+        return self._funnel.plan(data, rng, is_noisy=noise_hides_f(data))
 
-    def plan_out_of_turn(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+    def plan_out_of_turn(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         """In a batch, the region keeps half of the workers, and the others count as spare."""
-        parts, pending = self._parts, situation.pending
-        if not self.settings.global_steps or 2 * len(_local_steps(situation)) < len(pending):
+        parts, pending = self._parts, data.pending
+        if not self.settings.global_steps or 2 * len(_local_steps(data)) < len(pending):
             return None
-        is_settled = situation.sigma < _SETTLED
-        if parts.has_tour and is_settled and self._tour.is_due(situation):
-            return self._tour.plan(situation, rng)
-        if len(situation.history) < _EARLY * (self._scales == 1).sum():
+        is_settled = data.sigma < _SETTLED
+        if parts.has_tour and is_settled and self._tour.is_due(data):
+            return self._tour.plan(data, rng)
+        if len(data.history) < _EARLY * (self._scales == 1).sum():
             return None
-        is_noisy = noise_hides_f(situation)
-        if parts.has_funnel and (is_noisy or self.needs_funnel(situation)):
+        is_noisy = noise_hides_f(data)
+        if parts.has_funnel and (is_noisy or self.needs_funnel(data)):
             is_its_turn = rng.random() < self.funnel_share
-            return self._funnel.plan(situation, rng, is_noisy=is_noisy) if is_its_turn else None
+            return self._funnel.plan(data, rng, is_noisy=is_noisy) if is_its_turn else None
         # The evidence for several basins is that of f alone, which says little under constraints.
-        if parts.has_global_ei and (is_settled or pending) and not situation.gs.size:
-            return self._global_ei.plan(situation, rng)
+        if parts.has_global_ei and (is_settled or pending) and not data.gs.size:
+            return self._global_ei.plan(data, rng)
         return None
 
     def share_for_categories(self, evaluations_per_variable: float) -> float:
         return _CATEGORY_SHARE / (1 + (evaluations_per_variable / _CATEGORY_PATIENCE) ** 4)
 
-    def needs_funnel(self, situation: Situation) -> bool:
-        return is_rugged(situation, self._local.process.metric)
+    def needs_funnel(self, data: StepData) -> bool:
+        return is_rugged(data, self._local.process.metric)
 
-    def plan_poll(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        centre = situation.centre
-        posterior = self._funnel.model_near(situation, centre, PROBE_WIDTH, rng)
+    def plan_poll(self, data: StepData, rng: np.random.Generator) -> Plan:
+        centre = data.centre
+        posterior = self._funnel.model_near(data, centre, PROBE_WIDTH, rng)
         return Plan(posterior=posterior, low=centre, high=centre, candidates=centre[None])
 
-    def plan_local(self, situation: Situation, rng: np.random.Generator) -> Plan | None:
+    def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         """None on a plateau. A lone success among failures is closed in on, with no model."""
-        posterior, metric, shares, outcomes, place = self._local.model(situation, rng)
-        centre, sigma, n = situation.centre, _radius(situation), float(shares.sum())
-        has_failed = situation.failures or situation.are_failures_infeasible
-        if posterior is None and not (has_failed and len(situation.points) <= len(centre)):
+        posterior, metric, shares, outcomes, place = self._local.model(data, rng)
+        centre, sigma, n = data.centre, _radius(data), float(shares.sum())
+        has_failed = data.failures or data.are_failures_infeasible
+        if posterior is None and not (has_failed and len(data.points) <= len(centre)):
             return None
         ellipsoid = Ellipsoid(metric / np.sqrt(shares)[:, None])
         bounds = self.local_bounds(centre, sigma, metric)
@@ -143,7 +143,7 @@ class PlusPlanner(Planner):
         lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(_CANDIDATES) ** 2)
         acquisition = self.local_acquisition._replace(centre=place)
         if acquisition.is_ei:  # (8)
-            is_early = len(situation.history) < _EARLY * n and self._parts.has_greedy_start
+            is_early = len(data.history) < _EARLY * n and self._parts.has_greedy_start
             acquisition = acquisition._replace(deviations=_GREED if is_early else _EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
@@ -162,14 +162,14 @@ class PlusPlanner(Planner):
         )
 
 
-def _local_steps(situation: Situation) -> list[float]:
+def _local_steps(data: StepData) -> list[float]:
     """The lengths of those that are pending."""
-    return [each.length for each in situation.pending if each.phase == "local"]
+    return [each.length for each in data.pending if each.phase == "local"]
 
 
-def _radius(situation: Situation) -> float:
+def _radius(data: StepData) -> float:
     """Sigma for the first step of a batch. The others cover the scales around it, equation (10)."""
-    lengths, sigma = _local_steps(situation), situation.sigma
+    lengths, sigma = _local_steps(data), data.sigma
     if not lengths:
         return sigma
     least, golden = min(lengths[0] or sigma, sigma) / 4, (math.sqrt(5) - 1) / 2

@@ -7,7 +7,7 @@ import numpy as np
 from ..._gp.values import normalized
 from ..._problem.history import History
 from ..._settings import Settings
-from ..rule import Outcome, Region, Rule, design_size, recentred
+from ..rule import Region, Rule, StepResult, design_size, recentred
 from .basins import next_centre
 from .parts import parts_of
 
@@ -38,30 +38,30 @@ class PlusRule(Rule):
         merits = np.sort(history.merits)[: design_size(self.dimension)]
         return normalized(merits[np.isfinite(merits)])[1]
 
-    def after_step(self, region: Region, outcome: Outcome) -> Region:
+    def after_step(self, region: Region, result: StepResult) -> Region:
         if region.phase == "global":
-            success = self.suffices(outcome.gain, region, outcome)
-            return self.next_phase(self.after_lucky_point(region, outcome) if success else region)
-        if self.suffices(region.value - outcome.value, region, outcome):
-            sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * outcome.length)  # (9)
+            success = self.suffices(result.gain, region, result)
+            return self.next_phase(self.after_outside_gain(region, result) if success else region)
+        if self.suffices(region.value - result.value, region, result):
+            sigma = max(_SUCCESS_KEPT * region.sigma, _SUCCESS_STRIDE * result.length)  # (9)
             sigma = min(sigma, self.grown(region), math.sqrt(self.dimension) / 2)
-            region = region._replace(centre=outcome.place, value=outcome.value, steps=0)
-        elif outcome.is_supposed:
+            region = region._replace(centre=result.place, value=result.value, steps=0)
+        elif result.is_supposed:
             sigma = region.sigma
         else:
-            sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * outcome.length)
+            sigma = max(_FAILURE_KEPT * region.sigma, _FAILURE_STRIDE * result.length)
             sigma = min(sigma, region.sigma * self.settings.beta)
-            sigma = region.sigma * (sigma / region.sigma) ** (1 / (outcome.pending + 1))
-        n = self.dimension if math.isnan(outcome.dimension) else outcome.dimension
+            sigma = region.sigma * (sigma / region.sigma) ** (1 / (result.pending + 1))
+        n = self.dimension if math.isnan(result.dimension) else result.dimension
         sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / n, 1)
         recent = (*region.recent, region.value)[-self._watched_steps :]
         region = region._replace(sigma=max(sigma, _LEAST_SIGMA), recent=recent)
         return self.next_phase(region)
 
-    def after_lucky_point(self, region: Region, outcome: Outcome) -> Region:
+    def after_outside_gain(self, region: Region, result: StepResult) -> Region:
         """Move there, with a radius that suits how alone it is."""
-        sigma = max(region.sigma, outcome.length / 2)
-        return recentred(region, outcome)._replace(sigma=sigma, recent=())
+        sigma = max(region.sigma, result.length / 2)
+        return recentred(region, result)._replace(sigma=sigma, recent=())
 
     def restart(self, region: Region, history: History) -> Region | None:
         if not self._is_spent(region, history):

@@ -47,8 +47,8 @@ class Screening:
         for moved, size in map(self._effect, range(1, len(self._points))):
             count = moved.sum()
             sizes[moved & (count < groups)] = 0.0
-            is_judged = moved & (count <= groups)
-            sizes[is_judged], groups[is_judged] = np.maximum(sizes[is_judged], size), count
+            is_rated = moved & (count <= groups)
+            sizes[is_rated], groups[is_rated] = np.maximum(sizes[is_rated], size), count
         relative = sizes / (sizes.max() or 1.0)
         is_weak = (relative < _NEGLIGIBLE) & (groups < n) & sizes.any()
         if 2 * is_weak.sum() <= n + 2:  # there is little to save, and a steep wall may mislead

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._gp.neighbours import gaps_to_earlier
-from ..._search.plan import Situation
+from ..._search.plan import StepData
 
 _NEAR = 0.03  # times sqrt(n)
 _STEEP = 0.5
@@ -15,13 +15,13 @@ _LOUD = 0.35  # the noise, relative to the spread of the estimates
 _PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
 
 
-def is_rugged(situation: Situation, metric: Array) -> bool:
+def is_rugged(data: StepData, metric: Array) -> bool:
     """Whether the best point is on a plateau, or f rises about as steeply near it as far away.
 
     A smooth function flattens towards its minimum. A narrow valley only seems not to, so the test
     must also hold in the metric that has been learnt.
     """
-    points, values = situation.points, situation.values
+    points, values = data.points, data.values
     if len(points) < _enough_points(len(metric)):
         return False
     best = values.argmin()
@@ -35,18 +35,18 @@ def is_rugged(situation: Situation, metric: Array) -> bool:
     )
 
 
-def noise_hides_f(situation: Situation) -> bool:
+def noise_hides_f(data: StepData) -> bool:
     """By the first points that lie apart. Near a minimum, any noise hides f."""
-    n, history = len(situation.centre), situation.history
+    n, history = len(data.centre), data.history
     count = _enough_points(n)
-    if not history.beliefs or history.gs.size or len(situation.points) < count:
+    if not history.beliefs or history.gs.size or len(data.points) < count:
         return False
-    gaps = gaps_to_earlier(np.ascontiguousarray(situation.points[: 3 * count].T))
+    gaps = gaps_to_earlier(np.ascontiguousarray(data.points[: 3 * count].T))
     apart = np.flatnonzero(gaps > _NEAR * math.sqrt(n))[:count]
     if len(apart) < count:
         return False
-    low, high = np.sort(situation.values[apart])[[count // 5, 4 * count // 5]]
-    return bool(np.median(history.beliefs.noise[situation.places[apart]]) > _LOUD * (high - low))
+    low, high = np.sort(data.values[apart])[[count // 5, 4 * count // 5]]
+    return bool(np.median(history.beliefs.noise[data.places[apart]]) > _LOUD * (high - low))
 
 
 def _enough_points(n: int) -> int:

@@ -13,8 +13,8 @@ from .._models.noisy_gp import SAMPLE, NoisyProcess
 from .._problem.history import History
 from .local_fit import local_fit
 from .noise import suspects
-from .noisy_outcomes import repeats_differ, upper_bounds
-from .outcomes import violations
+from .noisy_constraints import repeats_differ, upper_bounds
+from .penalty import violations
 from .samples import sample_around
 
 _SHARPER = 4.0
@@ -31,7 +31,7 @@ class Assessment(NamedTuple):
 
 
 def as_measured(history: History) -> Assessment:
-    return _choice(history, history.estimates, history.merits, history.judged_gs)
+    return _choice(history, history.estimates, history.merits, history.estimated_gs)
 
 
 def under_noise(history: History) -> Assessment:

@@ -6,7 +6,7 @@ from typing import Any
 from .distributions import Distribution, covering
 
 
-class StudySurvey:
+class StudySpace:
     """A parameter counts even if only one trial had it. To the others it is an idle variable."""
 
     def __init__(self) -> None:

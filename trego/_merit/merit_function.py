@@ -8,11 +8,11 @@ from .._problem.history import History
 from .._search.plan import Denoised
 from . import noise
 from .assessment import Assessment, as_measured, under_noise
-from .outcomes import penalized
+from .penalty import penalized
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judge:
+class MeritFunction:
     noisy: bool
     constrained: bool
 

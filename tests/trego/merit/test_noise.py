@@ -50,12 +50,12 @@ def test_values_near_the_largest_float():
     assert (result.nfev, np.isfinite(result.fun)) == (40, True)
 
 
-def test_ctrl_c_while_a_value_is_judged_does_not_lose_it(monkeypatch):
+def test_ctrl_c_while_a_value_is_rated_does_not_lose_it(monkeypatch):
     def interrupt(*arguments):
         monkeypatch.undo()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("trego._judging.noise.with_beliefs", interrupt)
+    monkeypatch.setattr("trego._merit.noise.with_beliefs", interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         trego.minimize(bowl, SQUARE, noisy=True)
     assert caught.value.trego_result.nfev == 1

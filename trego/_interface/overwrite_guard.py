@@ -29,7 +29,7 @@ def checkpoint_path(given: str | os.PathLike[str]) -> Path:
     return Path(expanduser(given)).absolute()
 
 
-class Custody:
+class OverwriteGuard:
     """Of the files of one `Optimizer`, which holds no lock between two saves."""
 
     def __init__(self) -> None:

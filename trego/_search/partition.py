@@ -11,7 +11,7 @@ from .._problem.history import History, Proposal
 from .step import StepSearch
 
 
-def survey(
+def partition(
     definition: Definition,
     history: History,
     waiting: Sequence[Proposal],

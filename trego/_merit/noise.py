@@ -9,7 +9,7 @@ from .._base.types import Indices, Mask
 from .._models.noisy_gp import NoisyProcess, Smoothed
 from .._problem.history import Beliefs, History
 from .._search.plan import Denoised
-from .noisy_outcomes import repeats_differ, upper_bounds
+from .noisy_constraints import repeats_differ, upper_bounds
 from .samples import bounded_values, resolution_of, sample_around, stand_alone
 from .scale import Scale
 

@@ -28,7 +28,7 @@ _DIFFERENCE_STEP = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcomes:
+class OutcomeConstraints:
     """The constraints as they were measured."""
 
     points: Array
