@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class UsageError(ValueError):
-    """Reported in one line, with exit code 2."""
+    """A mistake in what the user asked for. A command reports it in one line, with exit code 2."""
 
 
 def unknown(what: str, given: str, choices: Iterable[str]) -> UsageError:

@@ -1,6 +1,7 @@
-"""All that the harness takes from the optimizer's insides. None of it loads numba.
+"""The private names of the optimizer that the harness imports. None of them loads numba.
 
-Beside this, TuRBO and the likelihood's benchmark use the GP, and the ablation of `plus` its parts.
+Only three modules bypass this one: TuRBO and the likelihood's benchmark import the GP, and the
+ablation of `plus` imports that variant's parts.
 """
 
 from trego._base.answers import returned_by

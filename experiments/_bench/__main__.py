@@ -19,7 +19,7 @@ from .._studies.study import Study
 from .preliminary import PreliminaryReports
 from .schedule import Schedule
 
-_REFRESH_AFTER = 1 / 3  # of the instances
+_REFRESH_AFTER = 1 / 3  # the share of the instances after which the report is written again
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,7 +48,7 @@ def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> in
 
 
 def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -> int:
-    """Returns the exit code."""
+    """Run the studies, write their report into `out`, and return the exit code."""
     with closing(Runner(execution)) as runner, closing(PreliminaryReports(studies, out)) as reports:
         backlogs = [runner.prepare(study, folder) for folder, study in studies.items()]
         schedule = Schedule([*studies.values()], (task for each in backlogs for task in each()))
@@ -71,7 +71,7 @@ def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -
 
 def _run_jobs(schedule: Schedule, runner: Runner, reports: PreliminaryReports) -> None:
     count = len(schedule.instances)
-    milestones = {1, math.ceil(_REFRESH_AFTER * count)}  # whole instances
+    milestones = {1, math.ceil(_REFRESH_AFTER * count)}  # counts of finished instances
     reported = len(schedule.whole_instances())
     with closing(Progress(schedule.tasks)) as progress:
         for task in runner.run(schedule.tasks):

@@ -1,4 +1,4 @@
-"""Reports on the instances that have been run so far, made beside the jobs that go on."""
+"""Reports on the instances that have been run so far, written while the other jobs go on."""
 
 import os
 import tempfile
@@ -18,7 +18,7 @@ from .schedule import Extent
 
 
 class PreliminaryReports:
-    """Makes one at a time, in a process that can be ended at any moment."""
+    """Writes one report at a time, in a process that can be killed at any moment."""
 
     def __init__(self, studies: Mapping[RunFolder, Study], out: Path) -> None:
         self._studies, self._out = studies, out
@@ -46,7 +46,7 @@ class PreliminaryReports:
         self._thread.start()
 
     def write(self, extent: Extent) -> str:
-        """Wait for the report, and return its verdicts as text. Raises SandboxError."""
+        """Write a report, wait for it, and return its verdicts as text. Raises SandboxError."""
         if self.is_busy:
             self.close()
         return self._live_sandbox().call(_write, self._studies, extent, self._out)
@@ -82,7 +82,7 @@ def _write(studies: Mapping[RunFolder, Study], extent: Extent, out: Path) -> str
 
 
 def _snapshot(folder: RunFolder, study: Study, root: Path) -> Path:
-    """A run folder with the logs of this part of the study alone."""
+    """Make a run folder at `root` with the logs of this part of the study alone, and return it."""
     copy = RunFolder(root)
     register(copy, study)
     for job in study.jobs():

@@ -10,7 +10,7 @@ from .._studies.study import Study
 
 @dataclass(frozen=True)
 class Extent:
-    """The problems that every solver of every study is through with."""
+    """The problems that every solver of every study has finished."""
 
     instances: tuple[int, ...]
     functions: tuple[int, ...]
@@ -39,7 +39,10 @@ class Schedule:
         return tuple(i for i in self.instances if not self._left_of_instance[i])
 
     def extent(self) -> Extent | None:
-        """The whole instances, or else the finished functions of the first; None if none is."""
+        """Return the finished instances, or else the finished functions of the first instance.
+
+        Return None if no function has been finished either.
+        """
         count = len(self.instances)
         if whole := self.whole_instances():
             listed = f"instance{'s' * (len(whole) > 1)} {', '.join(map(str, whole))}"

@@ -1,1 +1,1 @@
-"""The front door: `run_suite`, and the requests that it shares with the commands."""
+"""The public `run_suite`, and the handling of requests that it shares with the commands."""

@@ -1,4 +1,4 @@
-"""From the keywords of `run_suite`, or the flags of a command, to a study and how to run it."""
+"""Turn the keywords of `run_suite`, or a command's flags, into a study and how to run it."""
 
 import math
 import os
@@ -19,12 +19,12 @@ from .._studies.study_file import entries_of, load_study, require_few_enough
 from .._suites import DEFAULT_SUITE, suite_of
 from .._trego import NewerFileError
 
-Request = Mapping[str, Any]  # by the keywords of `run_suite`; None stands for one not given
+Request = Mapping[str, Any]  # keyed by the arguments of `run_suite`; None means not given
 Warn = Callable[[str], None]
 
 
 def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
-    """Returns the run folder, and what went wrong in lines of text."""
+    """Run the request, and return the run folder and lines of text on what went wrong."""
     study, execution = study_of(request, warn), execution_of(request, warn)
     folder = RunFolder(Path(request["out"] or Path("results", study.name)))
     with using(folder.root):
@@ -38,7 +38,7 @@ def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
 
 @contextmanager
 def using(folder: Path) -> Iterator[None]:
-    """Blame the folder for the errors of its files."""
+    """Turn errors in reading or writing the folder's files into a UsageError."""
     try:
         yield
     except NewerFileError as error:
@@ -50,7 +50,10 @@ def using(folder: Path) -> Iterator[None]:
 
 
 def study_of(request: Request, warn: Warn, published: Archive | None = None) -> Study:
-    """A solver needs no package if all its runs are among the published ones."""
+    """Build the study that the request asks for, and check that its solvers are installed.
+
+    A solver's package need not be installed if all its runs are among the published ones.
+    """
     suite = None if request["suite"] is None else suite_of(request["suite"], Path.cwd())
     named = request["study"] and load_study(os.fspath(request["study"]), suite)
     study = (named or Study.of(suite or DEFAULT_SUITE)).updated(
@@ -65,7 +68,7 @@ def study_of(request: Request, warn: Warn, published: Archive | None = None) -> 
         raise UsageError(
             "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
         )
-    if request["batch"] is not None:  # it replaces the sizes that the study's solvers have
+    if request["batch"] is not None:  # this replaces the batch sizes of the study's solvers
         entries = [replace(e, batches=()) if e.solver.batch == 1 else e for e in entries]
     entries = list(replace(study, entries=tuple(entries)).in_batches().entries)
     require_few_enough(len(entries))
@@ -84,7 +87,10 @@ def study_of(request: Request, warn: Warn, published: Archive | None = None) -> 
 
 
 def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
-    """A name picks the study's own solver or sweep of that name, if it has one."""
+    """Yield the entries for the solvers that the user gave.
+
+    A name picks the study's own solver or sweep of that name, if the study has one.
+    """
     if isinstance(solvers, Mapping):
         for name, given in solvers.items():
             table = given if isinstance(given, dict) else {"use": given}

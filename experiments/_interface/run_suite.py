@@ -1,4 +1,4 @@
-"""`run_suite`."""
+"""`run_suite`, the Python form of the command `run-suite`."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -38,48 +38,57 @@ def run_suite(
 ) -> Path:
     """Run solvers on a suite of problems, as the command `run-suite` does.
 
-    The same call again does only what is missing. Jobs run in processes of their own, which need
-    no `if __name__ == "__main__"` guard.
-
-    Example:
-        def search(objective, bounds, budget, seed):
-            rng = numpy.random.default_rng(seed)
-            objective(rng.uniform(*bounds.T, (budget, len(bounds))))
-
-        folder = run_suite(solvers=[search, "plus"], dimensions=2, out="results/mine")
+    Repeating a call runs only the jobs that are missing. Jobs run in processes of their own, which
+    need no `if __name__ == "__main__"` guard. Progress is printed to standard error.
 
     Args:
         study: The name of a built-in study, or the path of a study file. The other arguments
             replace its values.
-        solvers: A list of them, or a dict by name. Each is the name of a variant or a rival, a
+        solvers: One solver, a list of solvers, or a dict from names to solvers. Each is the name
+            of a variant or a rival, "file.py:function", "package.module:function", a
             `trego.Settings`, or any callable of `(objective, bounds, budget, seed)`. In a dict it
             may also be a study file's table: `{"use": "gl1-4", "sweep": {"beta": [0.5, 0.9]}}`.
-        suite: The name of a suite, "bbob" by default, or a list of `Problem`.
-        dimensions: A number, several, or text such as "2, 5". On COCO's suites it is 5 by default.
-        functions: Their numbers, in the same forms. By default, all.
-        instances: Their numbers, in the same forms. By default, the suite's usual ones.
+        suite: The name of a suite ("bbob" by default), a list of `Problem`, or a function that
+            returns such a list, given as a callable or as "file.py:function".
+        dimensions: The dimensions to run: a number, several numbers, or text such as "2, 5". The
+            default is 5 on COCO's suites (20 on bbob-largescale), and all on the other suites.
+        functions: The numbers of the functions, in the same forms as `dimensions`. By default, all.
+        instances: The numbers of the instances, in the same forms as `dimensions`. By default, the
+            suite's usual ones.
         budget: The evaluations of a run, as a multiple of the dimension. By default, 50.
-        seed: Every job's seed comes from this and its problem. By default, 0.
-        box: The range of every variable, on BBOB.
-        stop_at_target: End each run at the suite's final target.
+        seed: The number from which, with its problem, each job's seed is derived. By default, 0.
+        box: The range `(low, high)` of every variable, on bbob and bbob-noisy. By default, (-5, 5).
+        stop_at_target: Whether to end each run at the suite's final target. By default, False.
         batch: How many points a solver may evaluate as one round. With several sizes, each solver
-            runs once for each.
-        out: The run folder. By default, results/STUDY or results/run.
-        jobs: How many run at once. By default, one for each core.
-        timeout: Fail a job that takes more than so many seconds.
-        scheduler: Run the jobs on Dask: a scheduler's address, a client or a cluster.
-        shard: Run only the K-th of N parts, as `(K, N)` with K from 1.
-        merge: Take finished runs from these folders, such as shards, before running the rest.
-        extend: Let the folder take a larger budget than it has. Its runs are kept.
-        skip_missing: Leave out the rivals whose packages are not installed.
-        dry_run: Only print the jobs to do and those already done.
+            runs once for each. By default, 1.
+        out: The run folder. By default, results/STUDY, or results/run without a study.
+        jobs: How many jobs run at once. By default, or with -1, one for each core.
+        timeout: The seconds after which a job fails. By default, there is no limit.
+        scheduler: A Dask scheduler's address, client or cluster on which to run the jobs.
+        shard: `(K, N)` or "K/N", to run only the K-th of N parts of the jobs, with K from 1 to N.
+        merge: Run folders, such as shards, from which to take finished runs before doing the rest.
+        extend: Whether the folder may take a larger budget than it has. Its runs are kept.
+        skip_missing: Whether to leave out the rivals whose packages are not installed.
+        dry_run: Whether only to print the jobs to do and those already done.
 
     Returns:
-        The run folder, for `trego.analysis.load`.
+        The absolute path of the run folder, which `trego.analysis.load` reads.
 
     Raises:
         ValueError: If an argument is wrong, or does not fit the runs that the folder holds.
         RuntimeError: If jobs failed, once all the others have run and the logs are written.
+
+    Example:
+        >>> import numpy as np
+        >>> from trego.experiments import run_suite
+        >>> def search(objective, bounds, budget, seed):
+        ...     rng = np.random.default_rng(seed)
+        ...     objective(rng.uniform(*bounds.T, (budget, len(bounds))))
+        >>> folder = run_suite(
+        ...     solvers=[search, "random"], dimensions=2, functions=[1, 8], instances=1, out="mine"
+        ... )
+        >>> sorted(path.name for path in (folder / "coco").iterdir())
+        ['random', 'search']
     """
     folder, faults = carry_out(dict(locals()), warn)
     if faults:

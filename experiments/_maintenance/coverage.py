@@ -23,7 +23,7 @@ def _failure_rate(x: Array) -> float:
     return float(0.6 - 0.5 * np.exp(-6 * bowl(x)))
 
 
-# The true function, and a value that has that mean.
+# Each noise has its true function, and a function that draws a noisy value with a given mean.
 NOISES: dict[str, tuple[Callable[[Array], float], Draw]] = {
     "Gaussian, 0.02": (bowl, lambda f, rng: f + 0.02 * rng.standard_normal()),
     "Gaussian, 0.2": (bowl, lambda f, rng: f + 0.2 * rng.standard_normal()),
@@ -39,7 +39,7 @@ NOISES: dict[str, tuple[Callable[[Array], float], Draw]] = {
 
 
 def misses(noise: str, variant: str, seed: int, budgets: Sequence[int] = BUDGETS) -> Array:
-    """A row for each budget: how far the estimate is from the truth, and its standard error."""
+    """Return a row for each budget: the estimate minus the truth, and its standard error."""
     (truth, draw), rng = NOISES[noise], np.random.default_rng([seed, 1])
     optimizer, rows = trego.Optimizer([(0, 1)] * 2, variant, seed, noisy=True), []
     for count in range(1, max(budgets) + 1):

@@ -54,7 +54,7 @@ def levy(x: Array) -> float:
 
 
 def svr_error(x: Array) -> float:
-    """Three-fold RMSE on scikit-learn's diabetes data, from log10 of C, gamma and epsilon."""
+    """Return an SVR's three-fold RMSE on the diabetes data; x is log10 of C, gamma and epsilon."""
     from sklearn.datasets import load_diabetes
     from sklearn.model_selection import cross_val_predict
     from sklearn.svm import SVR
@@ -64,7 +64,7 @@ def svr_error(x: Array) -> float:
     return math.sqrt(np.mean((cross_val_predict(model, features, targets, cv=3) - targets) ** 2))
 
 
-# The function, its box, and the least value, which is taken off.
+# Each problem has its function, its box, and its least value, which is subtracted from the results.
 PROBLEMS: dict[str, tuple[Callable[[Array], float], list[tuple[float, float]], float]] = {
     "Branin": (branin, [(-5, 10), (0, 15)], 5 / (4 * math.pi)),
     "Hartmann 6": (hartmann, [(0, 1)] * 6, -3.322368011415515),

@@ -42,7 +42,10 @@ def _as_json(manifest: dict[str, Any]) -> bytes:
 
 
 def _archive(logs: Path, manifest: dict[str, Any]) -> bytes:
-    """The same bytes for the same logs: no dates, owners or order of the file system."""
+    """Pack the logs and the manifest as a .tgz, whose bytes depend on their content alone.
+
+    The archive holds no dates or owners, and its order is not that of the file system.
+    """
     files = {"manifest.json": _as_json(manifest)}
     for path in sorted(logs.rglob("*")):
         if path.suffix in (".info", ".dat", ".tdat"):
@@ -57,7 +60,10 @@ def _archive(logs: Path, manifest: dict[str, Any]) -> bytes:
 
 
 def without_coordinates(log: bytes) -> bytes:
-    """COCO adds x, to five digits, for n < 7. cocopp ignores it, and it doubles the size."""
+    """Strip the coordinates of the points from a COCO log.
+
+    COCO adds x, to five digits, for n < 7. cocopp ignores x, which doubles the log's size.
+    """
     return re.sub(rb"(?m)^(\d+(?: \S+){4}) .*$", rb"\1", log)
 
 

@@ -14,7 +14,7 @@ def read_rows(path: Path) -> list[Row]:
 
 
 def markdown(rows: Sequence[Row]) -> str:
-    """The columns are those of the first row."""
+    """Format the rows as a Markdown table, with the columns of the first row."""
     columns = list(rows[0])
     lines = [columns, *([row.get(column, "") for column in columns] for row in rows)]
     head, *body = ("| " + " | ".join(line) + " |" for line in lines)
@@ -26,7 +26,7 @@ def add_save_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def show(rows: Sequence[Row], name: str, folder: Path | None) -> None:
-    """Print them, and write them into the folder if there is one."""
+    """Print the rows as a table, and also write them to NAME.csv if a folder is given."""
     print(markdown(rows), flush=True)
     if folder:
         folder.mkdir(parents=True, exist_ok=True)

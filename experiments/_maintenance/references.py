@@ -16,7 +16,7 @@ _POINTS = 256
 
 
 def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
-    """Of a problem of tuning, at Sobol points on its own scales."""
+    """Return the losses of a tuning problem at Sobol points, spread on the solvers' scales."""
     suite = tuning.Tuning()
     problem = suite.problems()[function - 1]
     coded = coded_of(problem)

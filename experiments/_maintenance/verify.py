@@ -41,7 +41,7 @@ class Published:
         return cls(archive, solver, Study.of(suite).updated(given).protocol)
 
     def obstacle(self) -> str | None:
-        """Why its runs cannot be made again here."""
+        """Return the reason why the archive's runs cannot be repeated here, or None if they can."""
         if (revision := revision_of(self.archive.record)) != self.solver.revision:
             return f"the published {self.solver.name} is revision {revision}"
         return self.solver.missing_package()

@@ -50,7 +50,7 @@ class Cluster:
     def map(
         self, function: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[tuple[Task, Result | BaseException]]:
-        """Each task with its result, or with the error for which Dask gave it up."""
+        """Yield each task with its result, or with the error for which Dask gave it up."""
         try:
             yield from self._map(function, iter(tasks))
         except Exception as error:
@@ -93,7 +93,10 @@ class Cluster:
                 yield running.pop(future), outcome
 
     def _count_threads(self) -> int:
-        """Say so when the last worker leaves, as Dask would wait in silence and for ever."""
+        """Return the number of worker threads, and raise TimeoutError after too long without any.
+
+        Tell the user when the last worker leaves, as Dask would wait in silence and for ever.
+        """
         now = time.monotonic()
         if now - self._counted >= _WATCH_SECONDS:
             before, self._threads = self._threads, sum(self._client.nthreads().values())

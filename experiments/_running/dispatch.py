@@ -33,7 +33,7 @@ class Failure:
     reason: str
     details: str = ""
     reached: Run | None = None
-    journal: bytes = b""  # what it added to its journal, on a machine that cannot see the folder
+    journal: bytes = b""  # the job's new journal lines, if its machine cannot see the run folder
 
 
 class Dispatcher:
@@ -44,7 +44,7 @@ class Dispatcher:
         self._local_pool = _pool(self._token)
 
     def check(self, job: Job) -> None:
-        """Load its solver once before the workers start, which also compiles what it needs."""
+        """Load the job's solver once before the workers start, and compile what it needs."""
         try:
             with self._local_pool.borrow(_kind_of(job)) as sandbox:
                 sandbox.call(load, job, timeout=_LOADING_SECONDS)
@@ -73,7 +73,7 @@ class Dispatcher:
     def call_here(
         self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]
     ) -> Iterator[T | SandboxError]:
-        """Call a function in this machine's sandboxes, and give the results in order."""
+        """Call a function in this machine's sandboxes, and yield the results in order."""
 
         def call(arguments: tuple[Any, ...]) -> T | SandboxError:
             try:
@@ -106,7 +106,7 @@ def _attempt(task: Task, token: str, timeout: float | None) -> Run | Failure:
         return _execute(job, None, pool, timeout)
     if task.folder.manifest_path.exists():
         return _execute(job, task.folder.journal_of(job), pool, timeout)
-    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:  # no disk is shared
+    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:  # the folder is out of reach
         append_to_journal(journal := Path(scratch, "journal"), task.journal)
         outcome = _execute(job, journal, pool, timeout)
         added = read_journal(journal).removeprefix(task.journal)
@@ -124,7 +124,10 @@ def _execute(job: Job, journal: Path | None, pool: Pool, timeout: float | None) 
 
 
 def _kind_of(job: Job) -> Hashable:
-    """Jobs share a sandbox only if they import the same files, which may change the process."""
+    """Return the key under which jobs may share a sandbox.
+
+    Jobs share one only if they import the same user's files, as an import may change the process.
+    """
     return tuple((code.import_from, code.place, code.package) for code in job.users_code.values())
 
 

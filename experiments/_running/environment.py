@@ -19,7 +19,10 @@ _PACKAGES = (
 
 
 def environment(with_imports: bool = False) -> dict[str, Any]:
-    """`with_imports` adds the version of every package that this process has imported."""
+    """Return the commit, the platform and the versions of the main packages.
+
+    `with_imports` adds the version of every package that this process has imported.
+    """
     if not with_imports:
         return _environment()
     return _environment() | {"versions": _environment()["versions"] | _imported(len(sys.modules))}
@@ -46,7 +49,7 @@ def _environment() -> dict[str, Any]:
 
 
 def _platform() -> str:
-    """All that decides the last bit of a result: system, processor and forced BLAS kernel."""
+    """Describe what decides a result's last bit: system, processor and any forced BLAS kernel."""
     processor = platform.processor()
     cpuinfo = Path("/proc/cpuinfo")
     if cpuinfo.exists():

@@ -23,32 +23,39 @@ from .environment import environment
 from .salvage import Tracer
 from .sandbox import offer
 
-# How long a solver may go on once its budget is spent, by the calls that it has had refused.
-# It may be choosing its point at first, then cleaning up, and at last only ignoring the refusals.
+# How long a solver may go on once its budget is spent, keyed by the number of refused calls.
+# With none it may be choosing its point, with one cleaning up, and with 1000 it is ignoring them.
 _GRACE_SECONDS = {0: 15.0, 1: 2.0, 1000: 0.0}
 _DID_NOT_RETURN = "the solver did not return after its budget was spent"
-# For a solver that waits on a process which the objective has refused. By default it is ignored.
+# This signal interrupts a solver that waits on a forked process whose call the objective refused.
+# A process without a handler for it ignores it.
 _WAKE_UP = signal.SIGURG
 
 
 def load(job: Job) -> None:
-    """Do the slow imports and the compilation, and see that the solver takes its arguments."""
+    """Do the slow imports and the compilation, and check that the solver takes its arguments."""
     _load_suite(job)
     job.protocol.suite.load()
     check_solver(job.solver)
 
 
 def execute(job: Job, journal: Path | None = None) -> Run:
-    """The journal's file holds the slow evaluations of earlier attempts, and gets the new ones."""
+    """Run the job, and return its run.
+
+    The file `journal` holds the slow evaluations of earlier attempts, and receives the new ones.
+    """
     _load_suite(job)
     solve = job.solver.load()
-    # What the code does as it is imported holds for every job, and what it does later for one.
+    # What the user's code changes on import stays for every job. Later changes last for one job.
     with surroundings_kept() if job.users_code else nullcontext():
         return _execute(job, solve, journal)
 
 
 def _load_suite(job: Job) -> None:
-    """Before the solver, so that a helper of both counts as a part of the problems."""
+    """Load the user's suite, if the job has one.
+
+    Call this before loading the solver, so that a helper module of both counts as the suite's.
+    """
     if job.users_code:
         start_job()
     if code := job.protocol.suite.code:
@@ -136,7 +143,10 @@ def _on_waking(check: Callable[[], None]) -> Iterator[None]:
 
 
 def _as_point(answer: object, dimension: int) -> Array | None:
-    """A solver may return a point, a result that has one as `x`, or anything else."""
+    """Return the solver's answer as a point, or None if it holds no valid point.
+
+    A solver may return a point, a result that has one as `x`, or anything else.
+    """
     with suppress(Exception):
         point = np.array(getattr(answer, "x", answer), dtype=float).ravel()
         if point.shape == (dimension,) and np.isfinite(point).all():

@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_LINES = 10.0
 
 
 def _effort(task: Task) -> int:
-    """Roughly how a run's time grows, so that the time left holds across dimensions."""
+    """Estimate a task's relative cost, so that the time left is right across dimensions."""
     return task.job.dimension**2 * task.job.protocol.budget
 
 

@@ -26,12 +26,12 @@ from .tasks import Task, start_of
 
 _MOST_LISTED = 50
 
-Backlog = Callable[[], Iterator[Task]]  # it lists the tasks anew, so that none need be kept
+Backlog = Callable[[], Iterator[Task]]  # each call lists the tasks anew, so none need be kept
 
 
 @dataclass(frozen=True, kw_only=True)
 class Execution:
-    """How to run, none of which changes a result."""
+    """The options for how to run a study. None of them changes a result."""
 
     warn: Callable[[str], None]
     workers: int = 1
@@ -59,7 +59,7 @@ def print_plan(study: Study, folder: RunFolder, execution: Execution) -> None:
 
 
 def run_study(study: Study, folder: RunFolder, execution: Execution) -> list[str]:
-    """Run what is missing and rewrite the logs. Returns what went wrong, in lines of text."""
+    """Run the missing jobs, rewrite the logs, and return lines of text on what went wrong."""
     with closing(Runner(execution)) as runner:
         backlog = runner.prepare(study, folder)
         with closing(Progress(backlog())) as progress:
@@ -83,7 +83,7 @@ class Runner:
         self._dispatcher.close()
 
     def prepare(self, study: Study, folder: RunFolder) -> Backlog:
-        """Check the study against the folder and enter it there. Returns what is left to run."""
+        """Check the study against the folder, register it there, and return what is left to run."""
         execution = self._execution
         if execution.extend and (budget := shorter_budget(folder, study)):
             say(f"The runs to {budget}n are kept in {extend(folder, budget).root}")
@@ -124,7 +124,7 @@ class Runner:
         return backlog
 
     def run(self, tasks: Iterable[Task]) -> Iterator[Task]:
-        """Gives each task once its runs, or its failures, are stored."""
+        """Run the tasks, and yield each one once its runs, or its failures, are stored."""
         # After Ctrl-C, joblib would warn of the results that nobody collected.
         warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
         for task, outcome in self._dispatcher.run(tasks):
@@ -162,7 +162,7 @@ class Runner:
         self._warn(changes(folder.manifest(), study))
 
     def faults(self) -> list[str]:
-        """Lines of text on the jobs that failed and the logs that could not be written."""
+        """Return lines of text on the jobs that failed and the logs that could not be written."""
         lines = list(self._unlogged)
         for folder, failures in self._failures.items():
             lines.append(f"{len(failures)} jobs failed; the same command tries only those again:")
@@ -198,7 +198,10 @@ def _start_of(outcome: Run | Failure, job: Job) -> Run | Failure:
 
 
 def _has_other_tolerances(record: dict[str, Any], study: Study) -> bool:
-    """Then its logs are written anew, so that all solvers are held to the same."""
+    """Return whether a solver's logs used other constraint tolerances than the study's.
+
+    Such logs are written anew, so that all solvers are held to the same tolerances.
+    """
     logged, wanted = record.get("tolerances", {}), study.protocol.suite.tolerances()
     return bool(record.get("runs")) and any(logged.get(key) != wanted[key] for key in wanted)
 

@@ -1,4 +1,4 @@
-"""What a job had reached when it failed: it leaves each evaluation on its sandbox's trail."""
+"""Recover the evaluations of a failed job, which records each one on its sandbox's trail."""
 
 import math
 import struct
@@ -22,7 +22,7 @@ class Tracer:
         start = math.nan if problem.start_value is None else problem.start_value
         leave(_HEAD.pack(start, problem.outcome_constraints))
         self._started = time.process_time()
-        self.cpu_times: list[float] = []  # spent by each evaluation
+        self.cpu_times: list[float] = []  # the CPU time used so far, at each evaluation
 
     def note(self, x: Array, value: float, gs: Array | None, opens_round: bool) -> None:
         self.cpu_times.append(seconds := time.process_time() - self._started)
@@ -31,7 +31,7 @@ class Tracer:
 
 
 def salvaged(job: Job, trail: bytes) -> Run | None:
-    """None if it failed before its first evaluation."""
+    """Rebuild a failed job's run from its trail, or return None if it made no evaluation."""
     if len(trail) <= _HEAD.size:
         return None
     (start, constraints), n = _HEAD.unpack_from(trail), job.dimension

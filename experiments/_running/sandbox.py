@@ -55,7 +55,7 @@ class Sandbox:
             env={**os.environ, **ONE_THREAD, SCRATCH_VARIABLE: self._scratch},
             process_group=0,  # one kill then reaches whatever a solver started
         )
-        # It ends the group when its input closes, which is when we die, by kill -9 too.
+        # The watchdog kills the group when its input closes, as it does even if we die by kill -9.
         self._watchdog = subprocess.Popen(
             ["/bin/sh", "-c", "read _; kill -9 0"],
             stdin=subprocess.PIPE,
@@ -70,7 +70,11 @@ class Sandbox:
         return self._process.poll() is None
 
     def call(self, function: Callable[..., T], *arguments: Any, timeout: float | None = None) -> T:
-        """The function's value, or the last that it offered if it then crashes or runs late."""
+        """Call the function in the child process, and return its value.
+
+        If the function crashes or runs late, return the last value that it passed to `offer`. Raise
+        SandboxError if it offered none, or if it raised an exception.
+        """
         assert self._process.stdin
         deadline = last_chance = time.monotonic() + (timeout or math.inf)
         offered: list[T] = []
@@ -173,13 +177,19 @@ _trails: list[Trail] = []
 
 
 def offer(value: object, seconds: float) -> None:
-    """From a function in a sandbox: take this as its value unless it returns within the time."""
+    """Give the parent a value to use if the current call does not return within `seconds`.
+
+    Outside a sandbox, this does nothing.
+    """
     if _replies:
         _reply("offer", value, seconds)
 
 
 def leave(content: bytes) -> None:
-    """From a function in a sandbox: add this to the trail, which comes with its SandboxError."""
+    """Append to the trail, which the parent gets with the SandboxError if the current call fails.
+
+    Outside a sandbox, this does nothing.
+    """
     if _trails:
         _trails[0].add(content)
 

@@ -16,12 +16,12 @@ from .._studies.job import Job
 class Task:
     job: Job
     folder: RunFolder
-    shorter: tuple["Task", ...] = ()  # those whose runs are the start of this one's
-    journal: bytes = b""  # it travels to a cluster, as no disk may be shared
+    shorter: tuple["Task", ...] = ()  # the tasks whose runs are a prefix of this task's run
+    journal: bytes = b""  # sent with the task, as a cluster may not share our disk
 
 
 def sharing_runs(tasks: Iterable[Task]) -> list[Task]:
-    """Fold each task whose run is the start of another's into that one."""
+    """Merge tasks that can share a run: the one with the largest budget carries the others."""
     alike: dict[object, list[Task]] = defaultdict(list)
     for place, task in enumerate(tasks):
         alike[_without_budget(task.job) if _ignores_budget(task.job) else place].append(task)
@@ -30,7 +30,10 @@ def sharing_runs(tasks: Iterable[Task]) -> list[Task]:
 
 
 def start_of(run: Run, job: Job) -> Run:
-    """The run that a shorter job would have made, from the fresh run of a longer one."""
+    """Return the run that a job with a smaller budget would have made, cut from a longer run.
+
+    The longer run must be fresh, since a stored run has no `cpu_times`.
+    """
     assert run.cpu_times is not None
     count = min(job.protocol.budget * job.dimension, len(run.fs))
     xs, fs = run.xs[:count], run.fs[:count]
@@ -46,7 +49,10 @@ def start_of(run: Run, job: Job) -> Run:
 
 
 def _ignores_budget(job: Job) -> bool:
-    """With noise or constraints, the point that a run returns cannot be told from its values."""
+    """Return whether the job's run can be cut from a run with a larger budget.
+
+    With noise or constraints it cannot, as the values do not tell which point the solver returns.
+    """
     protocol = job.protocol
     is_plain = not protocol.suite.features(job.function) and not protocol.stop_at_target
     return job.solver.ignores_budget and is_plain

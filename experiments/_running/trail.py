@@ -1,6 +1,6 @@
-"""What a call in a sandbox leaves behind as it goes, which outlives a crash or a kill.
+"""A trail is the data that a call in a sandbox records as it goes. It survives a crash or a kill.
 
-It is memory mapped to a file, so writing to it takes no system call.
+The trail is a memory-mapped file, so writing to it takes no system call.
 """
 
 import mmap
@@ -35,16 +35,19 @@ class Trail:
         self._end, self._memory[:_SIZE_BYTES] = end, end.to_bytes(_SIZE_BYTES)
 
     def _grow(self, room: int) -> None:
-        """The file is filled, since a mapped hole on a full disk would crash the process."""
+        """Enlarge the trail to `room` bytes.
+
+        The file is written in full, since a mapped hole on a full disk would crash the process.
+        """
         content = bytes(self._memory[: self._end]).ljust(room, b"\0")
-        self._memory = bytearray(content)  # if all else fails, it outlives an exception
+        self._memory = bytearray(content)  # without the file, this still survives an exception
         with suppress(OSError):
             if os.pwrite(self._descriptor, content, 0) == room:
                 self._memory = mmap.mmap(self._descriptor, room)
 
 
 def read_trail(path: Path) -> bytes:
-    """That of a process which has ended."""
+    """Return the trail of a process that has ended, or no bytes if its file cannot be read."""
     try:
         content = path.read_bytes()
     except OSError:

@@ -18,7 +18,8 @@ def bads(objective: Objective, bounds: Array, budget: int, seed: int) -> Array |
         options = {
             "display": "off",
             "uncertainty_handling": objective.noisy,
-            # With noise it keeps its last evaluations to choose a point, so it must see the end.
+            # With noise BADS spends its last evaluations on choosing a point, so it must know
+            # how many are left.
             "max_fun_evals": objective.remaining if objective.noisy else budget,
             "random_seed": start_seed,
         }

@@ -38,7 +38,10 @@ def run_variant(
 def in_rounds(
     objective: Objective, bounds: Array, seed: int, variant: "str | trego.Settings", size: int
 ) -> Array:
-    """Return the best point. The variables get names, since only those can be categories."""
+    """Run a variant with `size` points a round, and return its best point.
+
+    The variables are given names, since only named variables can be categorical.
+    """
     space = {f"x{i}": _variable(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
     x0 = None if objective.x0 is None else dict(zip(space, objective.x0, strict=True))
     options: dict[str, Any] = _described(objective) | {"x0": x0, "integrality": False}

@@ -41,7 +41,10 @@ def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Arra
 
 
 def _observed(objective: Objective) -> tuple[Any, Any]:
-    """The evaluations that did not fail. BoTorch maximizes, so the first output is -f."""
+    """Return the points and outputs of the evaluations that did not fail, as tensors.
+
+    BoTorch maximizes, so the first output is -f. The constraints follow.
+    """
     import torch
 
     xs, fs, gs = objective.evaluations()
@@ -51,7 +54,7 @@ def _observed(objective: Objective) -> tuple[Any, Any]:
 
 
 def _merits(ys: Any) -> Any:
-    """An infeasible point counts as no better than the worst."""
+    """Return the first output of each row, with the worst of them for any infeasible row."""
     return ys[:, 0].where((ys[:, 1:] <= 0).all(dim=1), ys[:, 0].min())
 
 
@@ -70,7 +73,7 @@ def _fitted(xs: Any, ys: Any, objective: Objective, bounds: Array) -> Any:
     else:
         to_cube = Normalize(len(bounds), bounds=torch.tensor(bounds.T))
         model = SingleTaskGP(xs, ys, input_transform=to_cube)
-    with suppress(ModelFittingError):  # it then keeps the modes of its priors
+    with suppress(ModelFittingError):  # the model then keeps the modes of its priors
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
     return model.eval()
 
@@ -97,7 +100,7 @@ def _next_points(
 
 
 def _acquisition(model: Any, xs: Any, ys: Any, objective: Objective, size: int) -> Any:
-    """The closed forms serve for one exact point, and Monte Carlo for noise or for several."""
+    """Return the acquisition function: analytic for one noise-free point, or else Monte Carlo."""
     from botorch import acquisition
     from botorch.acquisition.analytic import LogConstrainedExpectedImprovement
 

@@ -8,11 +8,14 @@ from .restarts import common_start
 
 
 def direct(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
-    """It has no use for a start, but is given that value as all solvers are. It draws nothing."""
+    """Run DIRECT, which is deterministic and ignores the seed.
+
+    DIRECT takes no starting point, but the common start is evaluated for it, as for all solvers.
+    """
     from scipy import optimize
 
     if not np.allclose(start := common_start(objective, bounds), bounds.mean(axis=1)):
         objective(start)
-    # Its tolerances would end it before the budget does.
+    # The default tolerances would stop DIRECT before its budget is spent.
     box = optimize.Bounds(*bounds.T)
     optimize.direct(objective, box, maxfun=budget + 1, maxiter=budget, vol_tol=0.0, len_tol=0.0)

@@ -17,7 +17,7 @@ from .scipy_methods import Scaled, slsqp_once
 
 def lq_cma(objective: Objective, bounds: Array, budget: int, seed: int) -> Array | None:
     start = common_start(objective, bounds)
-    if objective.batch == 1:  # otherwise it joins the first round
+    if objective.batch == 1:  # otherwise the start joins the first round
         objective(start)
     return _starting_at(start, objective, bounds, seed)
 
@@ -34,10 +34,10 @@ def _starting_at(first: Array, objective: Objective, bounds: Array, seed: int) -
 
     def search(start: Array, start_seed: int) -> Found | None:
         rng, starts = np.random.default_rng(start_seed), [start]
-        means: dict[int, Found | None] = {}  # the last of each population size
+        means: dict[int, Found | None] = {}  # the last mean for each population size
 
         def note_mean(strategy: Any) -> None:
-            """With noise, the mean of the distribution is a better bet than any one point."""
+            """Record the distribution's mean, which with noise is a better bet than any point."""
             typical = float(np.median(strategy.fit.fit))
             means[strategy.popsize] = Found(typical, np.array(strategy.result.xfavorite))
 
@@ -46,7 +46,7 @@ def _starting_at(first: Array, objective: Objective, bounds: Array, seed: int) -
             options["CMA_stds"] = stretches(bounds)
         if objective.integrality.any():
             options["integer_variables"] = np.flatnonzero(objective.integrality).tolist()
-        if (size := objective.batch) > 1:  # the least number of whole rounds that holds the usual
+        if (size := objective.batch) > 1:  # round the default population up to whole rounds
             options["popsize"] = size * math.ceil(int(4 + 3 * math.log(len(bounds))) / size)
         with suppress(BudgetSpent), _in_rounds(objective, first) as function:
             cma.fmin_lq_surr2(
@@ -64,9 +64,10 @@ def _starting_at(first: Array, objective: Objective, bounds: Array, seed: int) -
 
 @contextmanager
 def _in_rounds(objective: Objective, first: Array) -> Iterator[Callable[[Array], float]]:
-    """cma evaluates a population's points one by one, in its model's order, until it trusts that.
+    """Yield the function for cma to call, and make cma evaluate whole rounds if there is a batch.
 
-    With a batch, it goes down the same order by whole rounds. Gives the function for it to call.
+    cma evaluates a population's points one by one, in the order that its surrogate model ranks
+    them, until it trusts the model. With a batch, it goes down the same order a round at a time.
     """
     from cma.fitness_models import SurrogatePopulation
 

@@ -57,7 +57,7 @@ def nomad(objective: Objective, bounds: Array, budget: int, seed: int, vns: bool
 
 
 def _best(known: _Known) -> tuple[float, ...]:
-    """By violation, then by value."""
+    """Return the point with the least constraint violation, breaking ties by value."""
     return min(known, key=lambda x: (sum(max(g, 0.0) for g in known[x][1:]), known[x][0]))
 
 

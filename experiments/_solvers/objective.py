@@ -21,15 +21,21 @@ _OTHER_PROCESS = (
 
 
 class BudgetSpent(BaseException):
-    """Stops a solver. Not an Exception, so that a solver's own handlers let it through."""
+    """Stops a solver. It is not an Exception, so that a solver's own handlers let it through."""
 
 
 class _BudgetSpentInThread(BudgetSpent, Exception):
-    """A pool's thread would die of any other, and its caller would wait for ever."""
+    """The form of BudgetSpent that is raised in a solver's other threads.
+
+    It is an Exception, as anything else would kill a pool's thread and leave its caller waiting.
+    """
 
 
 class _OnlyValue(float):
-    """For an array of one row, which is a point to some solvers and a population to others."""
+    """A float that also acts as an array of one value.
+
+    It answers an array of one row, which is a point to some solvers and a population to others.
+    """
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -47,10 +53,11 @@ class _OnlyValue(float):
 
 
 class Objective:
-    """Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints` and `remaining`.
+    """The function that a solver minimizes, with attributes that describe the problem.
 
-    They may read `batch` too: so many points count as one round, if they come as rows of one array.
-    And `categorical` marks the integers that have no order, since they only number choices.
+    Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints`, `remaining`, `batch` and
+    `categorical`. Up to `batch` points count as one round, if they come as rows of one array.
+    `categorical` marks the integers that have no order, since they only number choices.
     """
 
     def __init__(
@@ -64,9 +71,10 @@ class Objective:
         when_spent: Callable[[int], None] = lambda refusals: None,
         when_forked: Callable[[], None] = lambda: None,
     ) -> None:
-        """`when_spent` is called at the last evaluation, and at each call that is refused.
+        """Wrap the problem with a budget of evaluations.
 
-        `when_forked` is called in any other process that tries to evaluate.
+        `when_spent` is called at the last evaluation and at each refused call, with the number of
+        refusals so far. `when_forked` is called in any other process that tries to evaluate.
         """
         self.x0 = None if problem.x0 is None else problem.x0.copy()
         self.integrality = np.zeros(len(problem.bounds), bool)
@@ -100,7 +108,10 @@ class Objective:
         return self._budget - len(self.fs)
 
     def __call__(self, x: ArrayLike) -> Any:
-        """The value, or with constraints (value, g). For the rows of an array, arrays of them."""
+        """Return the value at x, or (value, g) if the problem has constraints.
+
+        If x is an array with a point in each row, return arrays with an entry for each point.
+        """
         if os.getpid() != self._process:
             self._was_forked[0] = 1
             self._when_forked()
@@ -121,7 +132,7 @@ class Objective:
         return self
 
     def __deepcopy__(self, memo: object) -> "Objective":
-        """Libraries copy the problem that they are given, and every copy must count."""
+        """Return this same object: libraries copy their problem, and every call must be counted."""
         return self
 
     def __reduce__(self) -> NoReturn:
@@ -132,19 +143,22 @@ class Objective:
         self._incidents.append(text)
 
     def close(self) -> None:
-        """Refuse the threads that a solver leaves behind, before the problem is freed."""
+        """Refuse further calls from threads that a solver left, before the problem is freed."""
         with self._lock:
             self._budget, self._when_spent = len(self.fs), lambda refusals: None
 
     def raise_hidden_fault(self) -> None:
-        """One that spoils the run, even if the solver caught it."""
+        """Raise any error that spoils the run, even if the solver caught it."""
         if self._was_forked[0]:
             raise RuntimeError(_OTHER_PROCESS)
         if self._error:
             raise self._error
 
     def raise_likely_cause(self) -> None:
-        """Of a solver's failure. Libraries replace our refusal to be pickled with their own."""
+        """Raise the likely cause of a solver's failure, if it tried to pickle the objective.
+
+        Libraries replace the error from `__reduce__` with their own, which hides the cause.
+        """
         if self._was_pickled:
             raise RuntimeError(_OTHER_PROCESS)
 
@@ -155,19 +169,19 @@ class Objective:
             return Evaluations(xs, np.array(self.fs), gs)
 
     def rounds(self) -> list[int]:
-        """How many points each had."""
+        """Return the number of points in each round."""
         with self._lock:
             return list(self._rounds)
 
     def notes(self) -> list[str]:
-        """What a reader of this run should know."""
+        """Return notes on the run: incidents, points that were invalid, and any unused budget."""
         notes = [*self._incidents, *(f"{what}: {count}" for what, count in self._counts.items())]
         if self.remaining:
             notes.append(f"stopped with {self.remaining} evaluations left")
         return notes
 
     def inside(self, x: Array) -> Array:
-        """The point as it is evaluated."""
+        """Return the point as it is evaluated: clipped to the bounds, with integers rounded."""
         point: Array = np.minimum(np.maximum(x, self._low), self._high)
         if self._integers.size:
             point[self._integers] = np.rint(point[self._integers])

@@ -21,13 +21,16 @@ def tpe(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
 def optuna_gp(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
     from optuna.samplers import GPSampler
 
-    with warnings.catch_warnings(action="ignore"):  # it calls the flag experimental
+    with warnings.catch_warnings(action="ignore"):  # Optuna warns of an experimental flag
         sampler = GPSampler(seed=seed, deterministic_objective=not objective.noisy)
         run_sampler(sampler, objective, bounds)
 
 
 def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
-    """The trials of a round are all running while the sampler chooses the next of them."""
+    """Spend the budget with an Optuna sampler, a round of trials at a time.
+
+    While the sampler chooses a trial, it sees the earlier trials of that round as running.
+    """
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)

@@ -11,7 +11,10 @@ _ARGUMENTS = ("objective", "bounds", "budget", "seed")
 
 
 def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., object]:
-    """Raises TypeError if it cannot take the arguments and the options."""
+    """Load the user's solver, and return it as a function of the four arguments.
+
+    Raise TypeError if the solver cannot take those arguments and the options.
+    """
     found, (owner_name, _, method) = code.load(), code.function_name.rpartition(".")
     owner = code.load(owner_name) if owner_name else None
     if inspect.isclass(found):
@@ -32,7 +35,10 @@ def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., obj
 def _of_class(
     cls: type, method: str | None, options: Mapping[str, Any], code: UsersCode
 ) -> Callable[..., object]:
-    """Each job gets a new instance. The four arguments go to its constructor, or to its method."""
+    """Return a solver that makes a new instance of the class for each job.
+
+    The solver's four arguments go to the constructor if that takes them, or else to the method.
+    """
     constructor = inspect.signature(cls)
     is_callable = any("__call__" in vars(base) for base in cls.__mro__)
     if not _takes_the_problem(constructor, options):

@@ -1,4 +1,4 @@
-"""From a solver's name to a value that can travel to a worker and become a function there."""
+"""Resolve a solver's name to a `Solver`, which can be sent to a worker and loaded there."""
 
 import hashlib
 import importlib
@@ -32,28 +32,28 @@ class Solver:
     options: Mapping[str, Any] = field(default_factory=dict)
     code: UsersCode | None = None
     is_on_plain_suite: bool = True
-    sweep: str = ""  # the name of the sweep that it is a part of
+    sweep: str = ""  # the name of the sweep that the solver belongs to
     swept: Mapping[str, Any] = field(default_factory=dict)
-    batch: int = 1  # the points of a round
+    batch: int = 1  # the number of points in a round
 
     @cached_property
     def revision(self) -> int:
-        """Runs of different revisions are never mixed."""
+        """The version of the solver's behaviour. Runs of different revisions are never mixed."""
         if self.kind == "variant":
             return revision_of(Settings(**self.options), is_plain=self.is_on_plain_suite)
-        if self.target.startswith(f"{__package__}."):  # a variant in batches, or less a part
+        if self.target.startswith(f"{__package__}."):  # the modules batches and plus_without
             return revision_of(
                 Settings.of(self.options.get("variant", "plus")), is_plain=self.is_on_plain_suite
             )
         return RIVALS[self.target].revision if self.kind == "built-in" else 1
 
     def on(self, suite: Suite) -> "Solver":
-        """Its revision may depend on what the suite asks of it."""
+        """Return this solver as it runs on the suite, whose features may change its revision."""
         features = {feature for f in suite.functions for feature in suite.features(f)}
         return replace(self, is_on_plain_suite=features <= {"integers", "categories"})
 
     def in_batches_of(self, size: int) -> "Solver":
-        """The size becomes a part of its name, and of its sweep's."""
+        """Return this solver with a batch size, which is added to its name and its sweep's."""
         if size == 1:
             return self
         suffix = f" q={size}"
@@ -61,17 +61,17 @@ class Solver:
         return replace(self, name=self.name + suffix, sweep=sweep, batch=size)
 
     def supports(self, feature: Feature) -> bool:
-        """The user's own solver is taken at its word."""
+        """Return whether the solver handles a feature. Variants and users' own are assumed to."""
         return self.kind != "built-in" or feature in RIVALS[self.target].supports
 
     @property
     def has_functions_name(self) -> bool:
-        """Whether the user left it to be named after its function."""
+        """Whether this is a user's solver that is named after its function, as by default."""
         return self.kind in ("file", "module") and self.name == self.target.rpartition(":")[2]
 
     @property
     def folder(self) -> str:
-        """The name where any file system takes it as it is, and a safe likeness otherwise."""
+        """The folder's name: the solver's own if any file system takes it, or else a safe form."""
         if re.fullmatch(r"[A-Za-z0-9][\w+-]{0,59}", self.name, re.ASCII):
             return self.name
         likeness = re.sub(r"[^A-Za-z0-9]+", "-", self.name).strip("-")[:40] or "solver"
@@ -83,7 +83,7 @@ class Solver:
 
     @property
     def ignores_budget(self) -> bool:
-        """Whether a run is always the start of one with a larger budget."""
+        """Whether a run is always a prefix of the same run with a larger budget."""
         is_random = (self.kind, self.target) == ("built-in", "random")
         return (self.kind == "variant" or is_random) and self.batch == 1
 
@@ -92,12 +92,12 @@ class Solver:
         return self.code.sha256 if self.code else None
 
     def describe(self) -> dict[str, Any]:
-        """The settings that must not change within a run folder."""
+        """Return the settings that must not change within a run folder."""
         described = {"kind": self.kind, "target": self.target, "options": dict(self.options)}
         return described | ({"batch": self.batch} if self.batch > 1 else {})
 
     def missing_package(self) -> str | None:
-        """What to tell the user if the solver's optional package is absent."""
+        """Return a message for the user if a package that the solver needs is absent, or None."""
         needs = RIVALS[self.target].packages if self.kind == "built-in" else {}
         absent = [name for module, name in needs.items() if not importlib.util.find_spec(module)]
         if not absent:
@@ -116,7 +116,7 @@ class Solver:
 
 
 def check_solver(solver: Solver) -> None:
-    """Load the solver and see that it takes its arguments; compile what it needs."""
+    """Load the solver, check that it takes its arguments, and compile what it needs."""
     solve = solver.load()
     if isinstance(solve, partial) and solver.kind == "built-in":
         inspect.signature(solve.func).bind(
@@ -133,9 +133,10 @@ def check_solver(solver: Solver) -> None:
 def resolve_solver(
     reference: Any, base: Path, name: str | None = None, options: Mapping[str, Any] | None = None
 ) -> Solver:
-    """`reference` is a variant, a built-in solver, `module:function` or `file.py:function`.
+    """Return the solver that `reference` stands for.
 
-    From Python it may also be a callable, or a `Settings`.
+    `reference` names a variant, a built-in solver, `module:function` or `file.py:function`. From
+    Python it may also be a callable, or a `Settings`.
     """
     try:
         options = dict(json.loads(json.dumps(options or {}, allow_nan=False)))
@@ -181,7 +182,10 @@ def _name_of(solver: Any) -> str:
 
 
 def solver_from_flag(text: str, base: Path) -> Solver:
-    """It may start with NAME=, unless that is a part of its file's path."""
+    """Return the solver for a value of --solver.
+
+    A leading NAME= names the solver, unless it is a part of the path of an existing file.
+    """
     name, is_named, reference = (part.strip() for part in text.partition("="))
     if not is_named or os.path.isfile(base / os.path.expanduser(text.strip().rpartition(":")[0])):  # noqa: PTH113
         return resolve_solver(text, base)

@@ -34,7 +34,10 @@ def restarting(
     *,
     first: Array | None,
 ) -> Array | None:
-    """Call `search` with a start and a seed. Returns the best that the searches recommend."""
+    """Call `search` with a new start and seed until the budget is spent.
+
+    Return the best point that the searches recommend, or None if they recommend none.
+    """
     rng = np.random.default_rng(seed)
     start = rng.uniform(*plausible(bounds)) if first is None else first
     idle_starts, found = 0, []
@@ -62,7 +65,7 @@ def best_of(found: list[Found | None]) -> Found | None:
 
 
 def common_start(objective: Objective, bounds: Array) -> Array:
-    """Where `plus` starts too."""
+    """Return the start that the rivals share with `plus`: x0, or else the centre of the box."""
     return np.array(bounds.mean(axis=1) if objective.x0 is None else objective.x0)
 
 
@@ -71,7 +74,7 @@ def step_size(bounds: Array) -> float:
 
 
 def stretches(bounds: Array) -> Array:
-    """Each range, in units of the narrowest."""
+    """Return the width of each variable's range, divided by the narrowest width."""
     widths: Array = np.ptp(bounds, axis=1)
     return widths / float(widths.min())
 

@@ -8,7 +8,7 @@ from .._suites.suite import Feature
 @dataclass(frozen=True)
 class Rival:
     function: str
-    packages: dict[str, str] = field(default_factory=dict)  # the optional ones, by their modules
+    packages: dict[str, str] = field(default_factory=dict)  # optional packages, by import name
     _: KW_ONLY
     supports: tuple[Feature, ...] = ()
     revision: int = 1  # raise it whenever the solver's points change

@@ -9,9 +9,10 @@ from .._trego import Array
 from .objective import Objective
 from .restarts import common_start, restarting, step_size, stretches
 
-_COBYLA_LAST_RADIUS = 1e-8  # of its first; scipy's default would stop far short of COCO's targets
-_SLSQP_TOLERANCE = 1e-11  # likewise
-# Within bounds, SLSQP mistakes a much steeper start than this, in box widths, for convergence.
+_COBYLA_LAST_RADIUS = 1e-8  # of the first radius; scipy's default stops short of COCO's targets
+_SLSQP_TOLERANCE = 1e-11  # scipy's default would stop short too
+# With bounds, SLSQP reports convergence at once if the first slope is far above this many times
+# the width of the box.
 _SLSQP_STEEPEST = 1e3
 
 
@@ -36,7 +37,7 @@ class Scaled:
     def __init__(self, objective: Objective, bounds: Array) -> None:
         self.objective, self.scales = objective, stretches(bounds)
         self.bounds = bounds / self.scales[:, None]
-        self.unit = 1.0  # of f
+        self.unit = 1.0  # scipy sees f divided by this
         # scipy asks for the value and the constraints apart, and one evaluation gives both.
         self.remembers = objective.outcome_constraints > 0
         self._answers: dict[bytes, Any] = {}
@@ -65,7 +66,7 @@ class Scaled:
 
 
 def slsqp_once(view: Scaled, start: Array) -> None:
-    """With forward differences, of which the first also set the unit of f."""
+    """Run SLSQP once with forward differences. The gradient at the start sets the scale of f."""
     from scipy.optimize import approx_fprime
 
     view.remembers = True

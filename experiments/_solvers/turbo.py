@@ -22,7 +22,7 @@ from .objective import Objective
 
 _FIRST_SIDE, _LEAST_SIDE, _MOST_SIDE = 0.8, 0.5**7, 1.6
 _SUCCESSES_TO_GROW = 3
-_LEAST_GAIN = 1e-3  # of |f|
+_LEAST_GAIN = 1e-3  # a success must improve the best value by this share of its magnitude
 _PERTURBED_VARIABLES = 20
 _FEATURES = 256
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(14, -1, -1))
@@ -75,7 +75,7 @@ def thompson_sample(
     candidates: Array,
     rng: np.random.Generator,
 ) -> Array:
-    """A draw from the prior, corrected to pass through the data."""
+    """Return a posterior sample at the candidates: a prior draw, corrected to fit the data."""
     kernel = posterior.kernel
     # The spectrum of Matern 5/2 is Student's t with five degrees of freedom.
     frequencies = rng.standard_normal((points.shape[1], _FEATURES))
@@ -92,7 +92,7 @@ def thompson_sample(
 
 @compiled
 def _sum_of_waves(angles: Array, amplitudes: Array) -> Array:
-    """cos(angles) @ amplitudes, by a series that vectorizes, unlike numpy's cosine."""
+    """Return cos(angles) @ amplitudes, by a series that vectorizes, unlike numpy's cosine."""
     sums = np.empty(len(angles))
     for i in range(len(angles)):
         total = 0.0

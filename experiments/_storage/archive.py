@@ -41,7 +41,7 @@ class Archive:
             raise UsageError(f"cannot read the published runs in {path}: {reason}") from None
 
     def holds(self, job: Job) -> bool:
-        """Whether it has this very run: the same solver, problem, box, budget and seed."""
+        """Return whether the archive has the job's run: same solver, problem, box, budget, seed."""
         return (
             job.solver.name == self.name
             and job.problem in self.problems
@@ -51,7 +51,7 @@ class Archive:
         )
 
     def logs_of(self, problems: Collection[tuple[int, int, int]]) -> dict[str, str]:
-        """The files as they would be had only these problems been run."""
+        """Return the log files as they would be if only these problems had been run."""
         kept: dict[str, str] = {}
         for info in (name for name in self.files if name.endswith(".info")):
             entries = []

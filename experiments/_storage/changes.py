@@ -36,7 +36,10 @@ def _edited(code: UsersCode, role: str, records: Iterable[dict[str, Any]]) -> It
 
 
 def _changed_starts(manifest: dict[str, Any]) -> Iterator[str]:
-    """This also shows a change in a file that Python does not open itself."""
+    """Yield a warning for each noise-free problem whose value at the start differs between runs.
+
+    This also reveals a change in a file that Python does not open itself.
+    """
     for key, problem in manifest.get("problems", {}).items():
         values = [
             value

@@ -28,9 +28,9 @@ def clear_staging(folder: RunFolder) -> None:
 def write_logs(
     folder: RunFolder, record: dict[str, Any], suite: Suite
 ) -> tuple[dict[str, Any], list[str]]:
-    """Replace the logs of the solver with this record in the manifest.
+    """Replace the logs of the solver that has this record in the manifest.
 
-    Returns a summary of its runs, and the files that were left out.
+    Return a summary of its runs, and a message for each file that was left out.
     """
     solver_folder, revision = record["folder"], revision_of(record)
     published = problems_in(record.get("published", []))
@@ -94,7 +94,7 @@ def _runs(
 
 
 def _recommended(run: Run) -> Array | None:
-    """A solver that returns no point is taken to mean that of its least value."""
+    """Return the point that the solver returned, or else the point with the least value."""
     if run.returned is not None or np.isnan(run.fs).all():
         return run.returned
     return np.array(run.xs[np.nanargmin(run.fs)])
@@ -109,7 +109,7 @@ def _reached(failure: Path, problem: ProblemId, suite: Suite) -> Run | None:
 
 
 def _nothing(problem: ProblemId) -> Evaluations:
-    """A log cannot hold a run without an evaluation, so it gets one that failed."""
+    """Return one failed evaluation, since a log cannot hold a run without any."""
     return Evaluations(
         np.full((1, problem.dimension), np.nan), np.full(1, np.nan), np.empty((1, 0))
     )

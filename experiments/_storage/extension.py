@@ -19,7 +19,10 @@ _MOVED = ("runs", "coco", "failures", "journals", "published")
 
 
 def shorter_budget(folder: RunFolder, study: Study) -> int | None:
-    """The folder's, if it is less than the study's and nothing else keeps them apart."""
+    """Return the folder's budget if it is less than the study's, or else None.
+
+    Raise UsageError if such a folder also conflicts with the study in another way.
+    """
     budget = folder.manifest().get("protocol", {}).get("budget", study.protocol.budget)
     if budget >= study.protocol.budget:
         return None
@@ -28,7 +31,10 @@ def shorter_budget(folder: RunFolder, study: Study) -> int | None:
 
 
 def extend(folder: RunFolder, budget: int) -> RunFolder:
-    """Returns where its runs are now. The manifest goes last, so a killed command can go on."""
+    """Move the folder's runs into its subfolder budget-N, and return that subfolder.
+
+    The manifest moves last, so that a killed command can be resumed.
+    """
     kept = RunFolder(folder.root / f"budget-{budget}")
     if kept.manifest_path.exists():
         raise UsageError(f"{kept.root} exists already; move it away, or choose another --out")
@@ -47,7 +53,7 @@ def extend(folder: RunFolder, budget: int) -> RunFolder:
 
 
 def shorter_folders(folder: RunFolder) -> list[RunFolder]:
-    """The longest first."""
+    """Return the subfolders that hold the runs of earlier budgets, the largest budget first."""
     found = (path.parent for path in folder.root.glob("budget-[0-9]*/manifest.json"))
     return [RunFolder(root) for root in sorted(found, key=lambda p: (len(p.name), p), reverse=True)]
 
@@ -69,7 +75,10 @@ def _journals(job: Job, folders: list[RunFolder]) -> Iterator[bytes]:
 
 
 def _made_up(run: Run, job: Job, folder: RunFolder) -> bytes:
-    """A run of format 2 does not say which of its evaluations were slow, so all count."""
+    """Build a journal for a run that was stored without one.
+
+    A run of format 2 does not say which of its evaluations were slow, so all are included.
+    """
     code, files = job.protocol.suite.code, {}
     if code and (digests := folder.manifest().get("source_sha256")):
         files[code.target] = digests[0]

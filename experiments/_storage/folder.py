@@ -33,7 +33,7 @@ class RunFolder:
         return self.root / "coco" / solver_folder
 
     def archive_of(self, solver_folder: str) -> Path:
-        """Where the published runs are kept that stand in for the solver's own."""
+        """Return the path of the published runs that stand in for the solver's own."""
         return self.root / "published" / f"{solver_folder}.tgz"
 
     def path_of(self, job: Job) -> Path:
@@ -47,14 +47,20 @@ class RunFolder:
         return self.root / "journals" / f"{job.solver.folder}_{self.path_of(job).stem}.jsonl"
 
     def failures_of(self, solver_folder: str) -> Iterator[tuple[ProblemId, Path]]:
-        """Each with the file of its reason. What it had reached is in the .npz beside that."""
+        """Yield each problem on which the solver failed, with the file that gives the reason.
+
+        The evaluations made before the failure are in the .npz file of the same name.
+        """
         pattern = rf"{re.escape(solver_folder)}_d(\d+)_f(\d+)_i(\d+)"
         for path in self.root.glob("failures/*.txt"):
             if match := re.fullmatch(pattern, path.stem):
                 yield ProblemId(*map(int, match.groups())), path
 
     def read(self, job: Job) -> Run | None:
-        """The job's run, or None if this revision has not made it. Raises DamagedFileError."""
+        """Return the job's run, or None if the solver's current revision has not made it.
+
+        Raise DamagedFileError if the file is damaged.
+        """
         path = self.path_of(job)
         try:
             run = read_run(path)
@@ -70,7 +76,7 @@ class RunFolder:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, packed(run))
         forget_failure(self.failure_of(job))
-        if run.journal is not None:  # the run holds it now
+        if run.journal is not None:  # the run's file now holds the journal
             self.journal_of(job).unlink(missing_ok=True)
 
     def write_failure(self, job: Job, text: str, reached: Run | None, journal: bytes) -> None:
@@ -85,7 +91,7 @@ class RunFolder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Exclusive use of the manifest and the logs. The system frees it when a process dies."""
+        """Lock the manifest and the logs. The system frees the lock if the process dies."""
         with locked(self.root / ".lock"):
             yield
 
@@ -112,7 +118,7 @@ class RunFolder:
         return None
 
     def record_summary(self, solver_name: str, summary: dict[str, Any]) -> None:
-        """Call with the lock held."""
+        """Write the summary of a solver's runs into the manifest. Call with the lock held."""
         manifest = self.manifest()
         add_new(manifest["environments"], summary["environments"])
         manifest["solvers"][solver_name].update(summary)
@@ -130,7 +136,7 @@ def forget_failure(reason: Path) -> None:
 
 
 def requested_problems(record: dict[str, Any]) -> set[tuple[int, int, int]]:
-    """Of a solver's record in a manifest."""
+    """Return the problems that a solver's record in a manifest lists as requested."""
     return problems_in(record["requested"])
 
 
@@ -147,7 +153,7 @@ def add_new(known: list[Any], items: Iterable[Any]) -> None:
 
 
 def require_unchanged(place: object, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-    # The suite first, as another one changes the box too.
+    # Compare the suite first, as a different suite changes the box too.
     for key in sorted(stored | wanted, key=lambda key: key != "suite"):
         old, new = (each.get(key, IMPLIED.get(key)) for each in (stored, wanted))
         if isinstance(old, dict) and isinstance(new, dict):

@@ -48,12 +48,16 @@ def check_compatible(folder: RunFolder, study: Study) -> None:
             if record["folder"].lower() != solver.folder.lower() or not runs.exists():
                 continue
             require_unchanged(runs, {"name": name}, {"name": solver.name})
-            if revision_of(record) == solver.revision:  # another one may have other settings
+            if revision_of(record) == solver.revision:  # another revision may have other settings
                 require_unchanged(runs, record["definition"], solver.describe())
 
 
 def named_for(folder: RunFolder, study: Study) -> Study:
-    """A user's solver goes by its function's name, or where another has that by its file's too."""
+    """Return the study with its solvers renamed where their names would clash in the folder.
+
+    A user's solver is named after its function. If another solver has that name, the file or module
+    is added, as in `file.py:function`.
+    """
     records = {
         name.lower(): record for name, record in folder.manifest().get("solvers", {}).items()
     }
@@ -74,7 +78,7 @@ def named_for(folder: RunFolder, study: Study) -> Study:
 
 
 def register(folder: RunFolder, study: Study) -> list[str]:
-    """Record what is asked for, so that a report knows what is missing. Returns warnings."""
+    """Record what is asked for, so that a report knows what is missing, and return any warnings."""
     folder.root.mkdir(parents=True, exist_ok=True)
     with folder.locked():
         check_compatible(folder, study)
@@ -98,7 +102,7 @@ def register(folder: RunFolder, study: Study) -> list[str]:
 
 
 def register_published(folder: RunFolder, archive: Archive, problems: Iterable[ProblemId]) -> None:
-    """The archive's logs stand in for its solver's runs on these problems, until those exist."""
+    """Let the archive's logs stand in for its solver's runs on these problems until they exist."""
     with folder.locked():
         manifest = folder.manifest()
         record = manifest["solvers"][archive.name]
@@ -121,13 +125,13 @@ def _as_selections(problems: Iterable[tuple[int, int, int]]) -> list[Selection]:
 
 
 def _functions_with_runs(folder: RunFolder, manifest: dict[str, Any]) -> list[int]:
-    """Of the problems that the manifest describes."""
+    """Return the numbers of the problems that the manifest describes and that have runs."""
     listed = map(int, manifest.get("problems", {}))
     return [f for f in listed if any(folder.root.glob(f"runs/*/d*_f{f:02}_*.npz"))]
 
 
 def _check_any_run(folder: RunFolder, study: Study) -> None:
-    """With the manifest lost, the runs themselves say what the folder holds."""
+    """Check the study against one stored run of each solver, for a folder without a manifest."""
     solvers = {entry.solver.folder: entry.solver for entry in study.entries}
     for runs in folder.root.glob("runs/*"):
         if run := folder.any_run(runs.name):
@@ -155,7 +159,7 @@ def _register_suite(manifest: dict[str, Any], suite: Suite, folder: RunFolder) -
 def _register_solver(folder: RunFolder, manifest: dict[str, Any], solver: Solver) -> list[str]:
     record = manifest["solvers"].setdefault(solver.name, {"folder": solver.folder, "requested": []})
     identity = {"definition": solver.describe(), "revision": solver.revision}
-    if any(record.get(key) != identity[key] for key in identity):  # they were another solver's
+    if any(record.get(key) != identity[key] for key in identity):  # drop an earlier solver's data
         record.pop("published", None)
         record.pop("published_runs", None)
         for _, failure in folder.failures_of(solver.folder) if "definition" in record else ():
@@ -186,7 +190,11 @@ def _register_source(
 def _set_aside_other_revision(
     folder: RunFolder, manifest: dict[str, Any], solver: Solver
 ) -> list[str]:
-    """Its runs move first, in one step. If we die after that, the next command goes on."""
+    """Move the solver's runs of another revision to a name of their own, and return any warnings.
+
+    The runs move first, in one rename. If this process dies after that, the next command finishes
+    the work.
+    """
     run, record = folder.any_run(solver.folder), manifest["solvers"].get(solver.name)
     revision = run.revision if run else revision_of(record) if record else solver.revision
     if revision == solver.revision:
@@ -209,7 +217,10 @@ def _set_aside_other_revision(
 
 
 def _recover_set_aside(folder: RunFolder, manifest: dict[str, Any]) -> None:
-    """No command asks for an old revision, so none would bring back its record once lost."""
+    """Restore the manifest's record of any set-aside runs that it does not list.
+
+    No command asks for an old revision, so nothing else would bring back a lost record.
+    """
     listed = {record["folder"] for record in manifest["solvers"].values()}
     for runs in sorted(folder.root.glob("runs/*.r[0-9]*")):
         if runs.name not in listed and (run := folder.any_run(runs.name)):
@@ -227,5 +238,8 @@ def is_set_aside(record: dict[str, Any]) -> bool:
 
 
 def _set_aside_names(name: str, folder: str, revision: int) -> tuple[str, str]:
-    """No solver's own folder has a dot in its name."""
+    """Return the name and the folder for the runs of an old revision.
+
+    The folder's name has a dot, which no solver's own folder has.
+    """
     return f"{name} (revision {revision})", f"{folder}.r{revision}"

@@ -22,12 +22,12 @@ class Run:
     xs: Array
     fs: Array
     gs: Array  # a column for each constraint
-    rounds: list[int] | None = None  # the points in each, of a solver that was given batches
+    rounds: list[int] | None = None  # the size of each round, if the solver was given batches
     returned: Array | None = None  # the point that the solver recommends
     start_value: float | None = None
     solver_seed: int
     cpu_seconds: float
-    cpu_times: Array | None = None  # spent by each evaluation; no file holds them
+    cpu_times: Array | None = None  # the CPU time used so far, at each evaluation; never stored
     notes: list[str]
     environment: dict[str, Any]
     sources: dict[str, dict[str, str]] = field(default_factory=dict)  # files' digests, by role

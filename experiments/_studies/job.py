@@ -10,7 +10,7 @@ from .._suites import DEFAULT_SUITE
 from .._suites.suite import Box, ProblemId, Suite
 from .._users_code.reference import UsersCode
 
-# What a stored description means by leaving these keys out, as all of format 1 do.
+# The values of these keys in a stored description that leaves them out, as all of format 1 do.
 IMPLIED = {"suite": "bbob", "stop_at_target": False, "revision": 1}
 
 
@@ -51,13 +51,16 @@ class Job:
 
     @property
     def seed(self) -> int:
-        """The same for every solver, so that they share designs. Never 0, which cma ignores."""
+        """The solver's seed, which is the same for every solver, so that they share designs.
+
+        It is never 0, which cma ignores.
+        """
         identity = [self.protocol.seed, self.function, self.instance, self.dimension]
         return 1 + int(np.random.SeedSequence(identity).generate_state(1)[0]) % (2**31 - 2)
 
     @property
     def users_code(self) -> dict[str, UsersCode]:
-        """By its role, which is "suite" or "solver"."""
+        """The user's code that the job runs, keyed by its role: "suite" or "solver"."""
         both = {"suite": self.protocol.suite.code, "solver": self.solver.code}
         return {role: code for role, code in both.items() if code}
 

@@ -26,7 +26,10 @@ class Selection:
         return len(self.dimensions) * len(self.functions) * len(self.instances)
 
     def parts(self, suite: Suite) -> list["Selection"]:
-        """Those of its problems that exist: in some suites, a function has one dimension."""
+        """Return the selected problems that exist in the suite, as a list of selections.
+
+        In some suites, each function exists in one dimension only.
+        """
         chosen, dimensions_of = set(self.functions), defaultdict(list)
         for n in self.dimensions:
             dimensions_of[tuple(f for f in suite.functions_in(n) if f in chosen)].append(n)
@@ -45,13 +48,13 @@ class Selection:
 
 
 def parse_selection(values: Mapping[str, object], suite: Suite) -> dict[str, tuple[int, ...]]:
-    """Those of the selection's keys that are among the values."""
+    """Parse whichever of dimensions, functions and instances are among the values."""
     choices = zip(SELECTION_KEYS, (suite.dimensions, suite.functions, _INSTANCES), strict=True)
     return {key: _numbers(key, values[key], valid) for key, valid in choices if key in values}
 
 
 def parse_batches(values: Mapping[str, object]) -> tuple[int, ...]:
-    """Their sizes, if the values have any."""
+    """Return the batch sizes among the values, or an empty tuple if there are none."""
     return _numbers("batch", values["batch"], _BATCHES) if "batch" in values else ()
 
 

@@ -22,9 +22,9 @@ MAX_BUDGET = 100_000
 @dataclass(frozen=True)
 class Entry:
     solver: Solver
-    limits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # for a slow solver
-    batches: tuple[int, ...] = ()  # in place of the study's
-    is_optional: bool = False  # then the study goes on without it, if its package is missing
+    limits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # a slow solver's problems
+    batches: tuple[int, ...] = ()  # batch sizes that replace the study's
+    is_optional: bool = False  # if so, the study goes on without a solver that is not installed
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ class Study:
 
     @classmethod
     def of(cls, suite: Suite, name: str = "run") -> "Study":
-        """The suite's usual problems, and no solvers yet."""
+        """Return a study of the suite's usual problems, with no solvers yet."""
         return cls(name, (), Selection.usual(suite), Protocol(box=suite.usual_box, suite=suite))
 
     def updated(self, values: Mapping[str, object]) -> "Study":
-        """Apply the keys that a study file and the command line have in common, but the suite."""
+        """Return a copy with the given values of a study file or command line, except the suite."""
         protocol, suite = self.protocol, self.protocol.suite
         if "budget" in values:
             budget = whole_number("budget", values["budget"], 1, MAX_BUDGET)
@@ -64,7 +64,7 @@ class Study:
         )
 
     def in_batches(self) -> "Study":
-        """With a solver of its own for each size of batch."""
+        """Return a copy in which each solver has a separate entry for each batch size."""
         entries = (
             replace(entry, solver=entry.solver.in_batches_of(size), batches=(1,))
             for entry in self.entries
@@ -76,7 +76,10 @@ class Study:
         return self.selection.limited_to(entry.limits).parts(self.protocol.suite)
 
     def jobs(self, shard: tuple[int, int] = (1, 1)) -> Iterator[Job]:
-        """Longest first. Solvers take turns, so the time left and the shards are even."""
+        """Yield the shard's jobs, the longest first.
+
+        Solvers take turns, so that the estimate of the time left is steady and the shards are even.
+        """
         allowed = [{key: set(ids) for key, ids in entry.limits.items()} for entry in self.entries]
         problems = (
             problem

@@ -28,9 +28,9 @@ _MOST_SOLVERS = 1000
 
 
 def load_study(reference: str, suite: Suite | None = None) -> Study:
-    """`reference` is a built-in study's name, or the path of a TOML file.
+    """Load a study, given a built-in study's name or the path of a TOML file.
 
-    With another suite than its own, the study's choice of problems gives way to that suite's.
+    If `suite` is not the study's own, that suite's usual problems replace the study's choice.
     """
     shipped = Path(str(resources.files("trego.configs")))
     built_in = {path.stem: path for path in sorted(shipped.glob("*.toml"))}
@@ -78,7 +78,7 @@ def require_few_enough(count: int) -> None:
 
 
 def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry]:
-    """One for a solver's table, or with a sweep one for each combination of its values."""
+    """Return the entry for a solver's table, or one for each combination of a sweep's values."""
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise UsageError(f"a solver's name must be printable text; got {name!r}")
     values = _known_keys(_table(table, f"solver.{name}"), _SOLVER_KEYS, f"key of solver {name}")

@@ -30,7 +30,7 @@ _BUILT_IN: tuple[type[Suite], ...] = (
 
 
 def suite_of(given: Any, base: Path) -> Suite:
-    """From a name, from `Problem`s, or from a function that returns them."""
+    """Return the suite for a name, for `Problem`s, or for a function that returns `Problem`s."""
     if isinstance(given, str):
         return suite_named(given, base)
     if not callable(given):
@@ -42,7 +42,7 @@ def suite_of(given: Any, base: Path) -> Suite:
 
 
 def suite_named(reference: str, base: Path) -> Suite:
-    """`base` is the folder in which the user's own file is looked for."""
+    """Return the built-in or user's suite of this name. A user's file is looked for in `base`."""
     reference, suites = reference.strip(), {suite.name: suite for suite in _BUILT_IN}
     if ":" in reference:
         return OwnSuite(UsersCode.find(reference, base, "suite"))

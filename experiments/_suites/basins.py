@@ -15,7 +15,7 @@ from .listed import ListedSuite
 from .problem import Problem
 from .suite import ProblemId
 
-EXTREMES = Path(__file__).with_name("basins.csv")  # it spares the usual instances their search
+EXTREMES = Path(__file__).with_name("basins.csv")  # stored so that no run need search for them
 PROCESSES = (
     Process(2, "matern", 0.18),
     Process(2, "gaussian", 0.12),

@@ -20,7 +20,7 @@ class Bbob(CocoSuite):
     def open(
         self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
     ) -> Iterator[OpenProblem]:
-        """A bare problem opens much sooner than a suite."""
+        """Open the problem as a cocoex `BareProblem`, which opens much faster than a suite."""
         import cocoex
 
         bare = cocoex.BareProblem(self.name, problem.function, problem.dimension, problem.instance)

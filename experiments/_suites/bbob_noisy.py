@@ -37,7 +37,10 @@ class BbobNoisy(CocoSuite):
             yield opened
 
     def true_gaps(self, points: Sequence[tuple[ProblemId, Array]], scratch: Path) -> list[float]:
-        """Only COCO's logger sees a value without its noise, so each point is logged as a run."""
+        """Return the noise-free gap to the optimum at each point.
+
+        Only COCO's logger sees a value without its noise, so each point is logged as a run.
+        """
         gaps = []
         for count, (problem, x) in enumerate(points):
             with self.logging(scratch / f"gap{count}", "gap") as log:

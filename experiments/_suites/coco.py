@@ -1,6 +1,6 @@
 """What COCO's suites share: opening a problem, and logging a run by replaying it.
 
-Log in a sandbox: it changes the working folder, and cocoex exits when it cannot write.
+Log only in a sandbox: logging changes the working folder, and cocoex exits when it cannot write.
 """
 
 from collections import Counter
@@ -83,7 +83,10 @@ class CocoSuite(Suite):
             info.write_text(info.read_text().replace(f"'{_STAND_IN}'", f"'{solver}'"))
 
     def _without_nan(self, problem: ProblemId, xs: Array) -> Array:
-        """cocoex would not count a point with NaN, so one that meets no target stands in."""
+        """Replace each point that has a NaN with a distant point that meets no target.
+
+        cocoex would not count a point with NaN as an evaluation.
+        """
         if not np.isnan(xs).any():
             return xs
         with self.coco_problem(problem) as coco:  # a linear slope is solved on one side
@@ -99,7 +102,10 @@ def _evaluate(coco: Any, x: Array) -> Any:
 
 
 def _check_complete(logs: Path, lengths: Counter[str]) -> None:
-    """cocoex ignores failed writes, so see that each kind of file holds every run to its end."""
+    """Raise OSError unless each kind of log file holds every run to its end.
+
+    The check is needed because cocoex ignores failed writes.
+    """
     whole = sum(info.read_text().count("|") for info in logs.glob("*.info")) == lengths.total()
     for pattern in ("*/*.dat", "*/*.tdat"):
         found: Counter[str] = Counter()

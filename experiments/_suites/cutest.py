@@ -19,7 +19,7 @@ from .listed import ListedSuite
 from .problem import Problem
 
 _MOST_VARIABLES = 60
-# One call of each takes over 10 ms, where the median is about 1 ms.
+# These problems are left out: one call takes over 10 ms, where the median is about 1 ms.
 SLOW = ("CHARDIS0", "CHARDIS02", "FBRAIN2LS", "HS105", "HS85", "MAXLIKA", "SPECAN")
 
 
@@ -37,13 +37,13 @@ class Cutest(ListedSuite):
 
 @cache
 def _problems() -> list[Problem]:
-    """Those with bounds alone come first. Both kinds are ordered by size, and then by name."""
+    """Return the problems, first those with bounds alone, and each kind by size and then name."""
     problems = map(_problem, (name for name in _with_a_box() if name not in SLOW))
     return sorted(problems, key=lambda p: (p.outcome_constraints > 0, len(p.bounds), p.name))
 
 
 def _with_a_box() -> list[str]:
-    """The names of those that bound every variable on both sides, and have no equality."""
+    """Return the names of the small problems that have a full box and no equality constraint."""
     table = resources.files("optiprofiler.problem_libs.s2mpj") / "probinfo_python.csv"
     rows = csv.DictReader(table.read_text("utf-8").splitlines())
     return [
@@ -56,7 +56,7 @@ def _with_a_box() -> list[str]:
 
 
 def _problem(name: str) -> Problem:
-    """Without its fixed variables, and with its start moved into the box."""
+    """Load a problem, without its fixed variables and with its start moved into the box."""
     from optiprofiler.problem_libs.s2mpj import s2mpj_load
 
     with warnings.catch_warnings(action="ignore"):

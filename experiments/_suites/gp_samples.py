@@ -12,7 +12,7 @@ import numpy as np
 from .._trego import Array
 
 _FEATURES = 512
-_WEAK_HEIGHT = 0.08  # with this, all the weak variables together have a deviation of about 0.02
+_WEAK_HEIGHT = 0.08  # the weak variables together then have a standard deviation of about 0.02
 _SEARCHED_POINTS, _DESCENTS = 2**15, 64
 
 
@@ -25,8 +25,8 @@ class Process:
         length: The geometric mean of the length scales, as a share of the box's width.
         ratio: The longest length scale over the shortest.
         is_rotated: Whether the length scales belong to random directions, and not to the axes.
-        others: How many more variables there are, at random places among those that matter.
-        others_are_weak: Whether those have a slight effect, or none.
+        others: How many extra variables there are, at random places among those that matter.
+        others_are_weak: Whether the extra variables have a slight effect, rather than none.
     """
 
     variables: int
@@ -74,7 +74,7 @@ class Sample:
         return float(np.cos(angles) @ self._weights + self._weak_part(x[self._others]))
 
     def extremes(self) -> tuple[float, float]:
-        """The least value that a long search finds, and the median over the box.
+        """Return the least value that a long search finds, and the median over the box.
 
         The search descends from the best of many Sobol points, each far from the better ones.
         """
@@ -96,7 +96,7 @@ class Sample:
         return float(least), float(np.median(values[: len(points)] + self._weak_part(others)))
 
     def _roughly(self, xs: Array) -> Array:
-        """In single precision, where cosines are several times as fast."""
+        """Evaluate the active variables' part in single precision, for much faster cosines."""
         angles = (xs @ self._frequencies.T + self._phases).astype(np.float32)
         return np.asarray(np.cos(angles) @ self._weights.astype(np.float32), float)
 
@@ -111,7 +111,7 @@ class Sample:
 
 
 def _spread_out(points: Array) -> list[Array]:
-    """The first of them that keep their distance, so that one basin does not take every start."""
+    """Return the first points that lie well apart, so that one basin does not take every start."""
     kept, reach = list[Array](), 0.08 * np.sqrt(points.shape[1])
     while len(points) and len(kept) < _DESCENTS:
         kept.append(points[0])

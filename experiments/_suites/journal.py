@@ -25,13 +25,13 @@ Answer = tuple[float, Array]  # the value and the constraints
 Function = Callable[[Array], Answer]
 
 _SLOW_SECONDS = 1e-3  # a quicker call costs about as little as its line
-_DURABLE_SECONDS = 0.5  # from here on, it is worth waiting for the disk
+_DURABLE_SECONDS = 0.5  # after a call this slow, it is worth waiting for the disk
 _START = "start"
 
 
 class Journal:
     def __init__(self, path: Path | None = None, code: UsersCode | None = None) -> None:
-        """Without a path it keeps nothing."""
+        """Read the journal at `path`. A journal without a path records nothing."""
         self._path, self._code = path, code
         self._entries: dict[tuple[str, int], dict[str, Any]] = {}
         self._files: dict[str, str] = {}
@@ -43,7 +43,11 @@ class Journal:
                 self._take(json.loads(line))
 
     def verify(self, function: Function, *, is_noisy: bool) -> None:
-        """After an edit to the problem's files, the journal holds only if two of its values do."""
+        """Discard the journal if an edit to the problem's files may have changed its values.
+
+        After an edit, the journal is kept only if the problem is noise-free and the first and last
+        recorded points still give their recorded values.
+        """
         if not (self._entries and self._code and self._is_edited(self._code)):
             return
         entries = [entry for entry in self._entries.values() if entry["x"] != _START]
@@ -54,7 +58,7 @@ class Journal:
             self._append({"files": _files_of(self._code)})
 
     def start(self, function: Function, x: Array) -> Answer:
-        """The evaluation from which the run is scored."""
+        """Evaluate the starting point, from which the run is scored, or recall its value."""
         return self._answer(function, x, _START, 0)
 
     def answer(self, function: Function, x: Array) -> Answer:
@@ -74,7 +78,7 @@ class Journal:
         self._expects_slow = seconds >= _SLOW_SECONDS
         if self._expects_slow and self._path:
             entry = _entry(point, count, value, gs)
-            if before and (after := _generators()) != before:  # it draws noise from them
+            if before and (after := _generators()) != before:  # the function drew from them
                 entry["generators"] = _digest(before), after
             if self._code and (files := _files_of(self._code)) != self._files:
                 self._append({"files": files})
@@ -121,7 +125,7 @@ def append_to_journal(path: Path, content: bytes, durable: bool = False) -> None
 def journal_of(
     evaluations: Iterable[tuple[Array, float, Array]], start: Answer, files: dict[str, str]
 ) -> bytes:
-    """For a run that was stored without one."""
+    """Return the content of a journal with these evaluations, for a run stored without one."""
     lines, asked = [{"files": files}, _entry(_START, 0, *start)], Counter[str]()
     for x, value, gs in evaluations:
         asked[point := x.tobytes().hex()] += 1
@@ -134,7 +138,7 @@ def _entry(point: str, count: int, value: float, gs: Array) -> dict[str, Any]:
 
 
 def _as_line(line: dict[str, Any]) -> bytes:
-    """It starts with the line break, so that it cannot run into one that was cut short."""
+    """Encode a line with its line break first, so that it cannot join one that was cut short."""
     return f"\n{json.dumps(line)}".encode()
 
 
@@ -148,7 +152,7 @@ def _holds(entry: dict[str, Any], function: Function) -> bool:
 
 
 def _generators() -> list[Any]:
-    """The states of numpy's and Python's global ones, as JSON can hold them."""
+    """Return the states of numpy's and Python's global random generators, in a form for JSON."""
     name, key, *rest = np.random.get_state()
     version, words, spare = random.getstate()
     return [[name, np.asarray(key).tolist(), *rest], [version, list(words), spare]]

@@ -20,7 +20,7 @@ from .suite import Box, Evaluations, Feature, Log, OpenProblem, ProblemId, Suite
 class ListedSuite(Suite):
     usual_instances = tuple(range(1, 6))
     may_be_slow = True
-    final_share = 1e-7  # of the first gap: the last target, at which a run may stop
+    final_share = 1e-7  # the final target, as a share of the initial gap; a run may stop there
 
     def __init__(self) -> None:
         problems = self.problems()
@@ -34,13 +34,13 @@ class ListedSuite(Suite):
 
     @abstractmethod
     def problems(self) -> Sequence[Problem]:
-        """Called again in each worker."""
+        """Return the suite's problems. Each worker calls this again."""
 
     def instance_of(self, problem: ProblemId) -> Problem:
         return self.problems()[problem.function - 1]
 
     def typical_value(self, function: int) -> float | None:
-        """From which the gap is measured, if not from the value at the start."""
+        """Return the value from which the gap is measured, or None for the value at the start."""
         return None
 
     def load(self) -> None:
@@ -128,7 +128,10 @@ class ListedSuite(Suite):
 
     @contextmanager
     def logging(self, folder: Path, solver: str) -> Iterator[Log]:
-        """COCO's layout, with values as they are: the best may be unknown until the report."""
+        """Yield a function that logs a run in COCO's layout, but with values in place of gaps.
+
+        A gap needs the best value, which may be unknown until the report.
+        """
 
         def log(problem: ProblemId, evaluations: Evaluations) -> None:
             dimension, function, instance = problem

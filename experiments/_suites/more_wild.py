@@ -12,7 +12,7 @@ from .listed import ListedSuite
 from .problem import Problem
 
 _COUNT = 53  # optimagic adds one of its own
-_REACH = 4.0  # the box is x0 ± so many times max(1, |x0|), in each variable
+_REACH = 4.0  # the box is x0 ± _REACH * max(1, |x0|), in each variable
 
 
 class MoreWild(ListedSuite):

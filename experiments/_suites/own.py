@@ -20,7 +20,7 @@ class OwnSuite(ListedSuite):
             super().__init__()
 
     def problems(self) -> Sequence[Problem]:
-        """Anew for each job, as they may hold a state, such as a generator of noise."""
+        """Build the problems anew for each job, as they may hold state, such as a noise source."""
         return _problems(self.code)
 
 

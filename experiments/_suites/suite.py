@@ -33,9 +33,10 @@ class OpenProblem:
 
     Attributes:
         function: Returns the value; with constraints, the value and an array of them.
-        is_solved: Whether the last evaluation, of this feasible value, met the final target.
-        start_value: At the start, for a suite that is scored from there.
-        tolerance: Up to which a constraint counts as met.
+        is_solved: Takes the value of the last evaluation, which must be feasible, and returns
+            whether it met the final target.
+        start_value: The value from which the gap is measured, for a suite that is scored that way.
+        tolerance: A constraint counts as met where g <= tolerance.
     """
 
     function: Callable[[Array], Any]
@@ -54,14 +55,14 @@ Log = Callable[[ProblemId, Evaluations], None]
 
 
 class Suite(ABC):
-    """It travels with each job, so it holds nothing that cannot be pickled."""
+    """A family of problems. It is sent with each job, so all that it holds can be pickled."""
 
     name: str
     dimensions: tuple[int, ...]
     functions: tuple[int, ...]
     usual_dimensions: tuple[int, ...]
     usual_instances: tuple[int, ...]
-    usual_box: Box | None = None  # None if each problem has its own, which cannot be changed
+    usual_box: Box | None = None  # None if each problem has its own box, which cannot be changed
     code: UsersCode | None = None
     may_be_slow = False  # whether its jobs get a journal
 
@@ -69,42 +70,54 @@ class Suite(ABC):
     def open(
         self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
     ) -> AbstractContextManager[OpenProblem]:
-        """One at a time in a process. Problems that are never slow need not use the journal."""
+        """Open a problem for evaluation. A process may have only one open at a time.
+
+        Problems that are never slow need not use the journal.
+        """
 
     @abstractmethod
     def logging(self, folder: Path, solver: str) -> AbstractContextManager[Log]:
-        """Gives a function that logs a finished run into the new folder. Raises OSError."""
+        """Return a context with a function that logs a finished run into the new folder.
+
+        Raise OSError if the logs cannot be written.
+        """
 
     def load(self) -> None:  # noqa: B027 (COCO's suites load at once)
         """Do the slow imports, which a job's timeout does not count."""
 
     def features(self, function: int) -> set[Feature]:
-        """What a solver must support."""
+        """Return the features that a solver must support to run on this function."""
         return set()
 
     def has_final_target(self, function: int) -> bool:
-        """Whether a run can tell when it is solved."""
+        """Return whether a run on this function can tell when it has solved the problem."""
         return True
 
     def functions_in(self, dimension: int) -> Sequence[int]:
         return self.functions
 
     def describe(self, function: int) -> dict[str, Any] | None:
-        """What must not change within a run folder, where its number does not settle that."""
+        """Return the function's definition, which must not change within a run folder.
+
+        Return None if the function's number alone defines it.
+        """
         return None
 
     def known_best(self, function: int) -> float | None:
-        """For reports, where the logs do not hold it."""
+        """Return the function's best value for reports, if it is known and the logs lack it."""
         return None
 
     def tolerances(self) -> dict[str, float]:
-        """By function, for those whose logs depend on one."""
+        """Return the constraint tolerance of each function whose logs depend on one."""
         return {}
 
     def to_user(self, function: int, xs: Array) -> Array:
-        """From the points that solvers see to those that are stored."""
+        """Convert points from the solvers' scales to the user's, on which they are stored."""
         return xs
 
     def true_gaps(self, points: Sequence[tuple[ProblemId, Array]], scratch: Path) -> list[float]:
-        """Without noise, for a suite whose evaluations do not show them; otherwise none."""
+        """Return the noise-free gap to the optimum at each point.
+
+        Only a suite whose noise hides these gaps gives them. Any other returns an empty list.
+        """
         return []

@@ -13,7 +13,7 @@ from .validation import validation_loss
 if TYPE_CHECKING:
     from .tuning_tasks import Task
 
-MEDIANS = Path(__file__).with_name("tuning.csv")  # of each problem's loss over its box
+MEDIANS = Path(__file__).with_name("tuning.csv")  # each problem's median loss over its box
 
 
 class Tuning(ListedSuite):

@@ -41,7 +41,7 @@ _REDUCERS: dict[str, Callable[[int], Any]] = {
 
 class Task(NamedTuple):
     title: str
-    model: Callable[..., Any]  # from the values of the space, by name
+    model: Callable[..., Any]  # builds the model from the space's variables, given as keywords
     data: str
     loss: Loss
     folds: int
@@ -62,7 +62,10 @@ def _nystroem(gamma: float, components: int, C: float) -> Any:
 
 
 def _weighted_kernel_ridge(alpha: float, **weights: float) -> Any:
-    """With a weight for each of the first four features, and one for the six blood tests."""
+    """Return a kernel ridge model on weighted features.
+
+    Each of the first four features has its own weight, and the six blood tests share one.
+    """
     scales = np.repeat(list(weights.values()), [1, 1, 1, 1, 6])
     weighted = FunctionTransformer(lambda xs: xs * scales)
     return make_pipeline(weighted, KernelRidge(alpha, kernel="rbf", gamma=1.0))

@@ -13,7 +13,7 @@ _MOST_ROWS, _FOLDS = 600, 3
 
 
 def validation_loss(model: Any, data: str, loss: Loss, folds: int) -> float:
-    """The mean over so many of three folds. Slow models are given only the first."""
+    """Return the mean loss on the first `folds` of three folds. Slow models use only one."""
     from sklearn import config_context
 
     losses = []
@@ -37,7 +37,10 @@ def _losses(model: Any, xs: Array, ys: Any, loss: Loss) -> Any:
 
 @cache
 def _folds(data: str) -> list[list[tuple[Array, Any]]]:
-    """Each as its training part and its held part. Features and real targets are standardized."""
+    """Return the training part and the held-out part of each fold.
+
+    Features and real targets are standardized, except that the digits' pixels are scaled to [0, 1].
+    """
     from sklearn import datasets
 
     xs, ys = getattr(datasets, f"load_{data}")(return_X_y=True)

@@ -66,7 +66,7 @@ def _parts(value: Any) -> Iterator[object]:
 def _reduced(value: Any) -> Iterator[object]:
     try:
         parts = value.__reduce_ex__(4)
-    except Exception:  # it travels by some special means, and its type must do
+    except Exception:  # it is pickled by some special means, so only its type is hashed
         return
     yield from (list(part) if isinstance(part, Iterator) else part for part in parts)
 

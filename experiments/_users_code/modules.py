@@ -26,7 +26,10 @@ def module_from_source(path: Path, source: bytes) -> ModuleType:
 
 
 def _package_around(path: Path, depth: int) -> str:
-    """The name of one that holds the file, and reaches as far up as its relative imports do."""
+    """Create a package that holds the file, and return the name of the file's own package in it.
+
+    The package reaches at least as far up as the file's relative imports do.
+    """
     root = path.parents[min(depth, len(path.parents)) - 1]
     while root != root.parent and (root.parent / "__init__.py").is_file():
         root = root.parent
@@ -39,7 +42,7 @@ def _package_around(path: Path, depth: int) -> str:
 
 
 def _written(identity: bytes, lines: list[str]) -> str:
-    """The name of a new module with these lines."""
+    """Write these lines as a new importable module, and return its name."""
     name = f"_trego_code_{hashlib.sha256(identity).hexdigest()[:12]}"
     (_importable_folder() / f"{name}.py").write_text("\n".join([*lines, ""]), "ascii")
     importlib.invalidate_caches()

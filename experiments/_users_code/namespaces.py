@@ -7,14 +7,14 @@ from collections import defaultdict
 from pathlib import Path
 from types import ModuleType
 
-_names: dict[str, set[str]] = {}  # that can be imported from each folder
-_contested: dict[str, set[str]] = defaultdict(set)  # those of them that another folder has too
+_names: dict[str, set[str]] = {}  # the names that can be imported from each folder
+_contested: dict[str, set[str]] = defaultdict(set)  # its names that another folder has too
 _holders: dict[str, str] = {}  # the folder whose module of each name is in sys.modules
 _put_aside: dict[tuple[str, str], dict[str, ModuleType]] = {}
 
 
 def enter(folder: str) -> None:
-    """From now on, an import finds the modules of this folder before those of the others."""
+    """Make imports find the modules of this folder before those of the other folders."""
     if folder not in _names:
         _register(folder)
     if sys.path[:1] != [folder] and (_contested[folder] or folder not in sys.path):

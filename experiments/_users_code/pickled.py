@@ -42,11 +42,11 @@ class PickledCode(UsersCode):
         return self.digest
 
     def load(self, name: str | None = None) -> Any:
-        """A new copy each time, so that no job sees what another has left in a closure."""
+        """Unpickle a new copy, so that no job sees what another has left in a closure."""
         known = {str(Path(entry).absolute()) for entry in sys.path}
         sys.path[:0] = [entry for entry in self.search_path if entry not in known]
         with self.running():
             return pickle.loads(self.payload)
 
     def enter_folder(self) -> None:
-        """It has none: its helpers are those of the caller."""
+        """Do nothing: a pickled callable has no folder, and uses the caller's search path."""

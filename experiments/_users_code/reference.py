@@ -19,7 +19,7 @@ class UsersCode:
     target: str
     import_from: str
     package: str = ""  # of a module or a callable, whose files are watched wherever they are
-    source: bytes | None = field(default=None, repr=False)  # it travels, as no disk may be shared
+    source: bytes | None = field(default=None, repr=False)  # sent, as workers may lack the file
 
     @classmethod
     def find(cls, reference: str, base: Path, what: str) -> "UsersCode":
@@ -54,7 +54,7 @@ class UsersCode:
         return None if self.source is None else hashlib.sha256(self.source).hexdigest()
 
     def load(self, name: str | None = None) -> Any:
-        """What the target names, or else what has this name beside it."""
+        """Import and return the target, or else the attribute `name` of the target's module."""
         with self.running():
             found: Any = self._module()
         for part in (name or self.function_name).split("."):
@@ -64,14 +64,17 @@ class UsersCode:
         return found
 
     def running(self) -> "Running":
-        """A context in which imports find this code's helpers, and files count as read by it."""
+        """Return a context in which imports find this code's helpers, and its reads are noted."""
         return Running(self)
 
     def enter_folder(self) -> None:
         namespaces.enter(self.import_from)
 
     def sources(self) -> dict[str, str]:
-        """The digests of the other files that it has read in this process, by relative path."""
+        """Return the digests of the other files that this code has read in this process.
+
+        The keys are paths relative to the code's folder.
+        """
         return read_by(self._reader)
 
     @property

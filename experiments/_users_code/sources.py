@@ -22,7 +22,7 @@ import trego
 from .modules import SCRATCH_VARIABLE
 
 _MOST_FILES = 1000
-_BLOCK, _MOST_BLOCKS = 2**20, 64  # of a larger file, so many evenly spaced blocks are hashed
+_BLOCK, _MOST_BLOCKS = 2**20, 64  # a file over 64 MiB is hashed by 64 evenly spaced blocks
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages", ".cache", ".config"}
 _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/System")
 
@@ -30,7 +30,7 @@ _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/
 class Reader(NamedTuple):
     folder: str
     place: str
-    package: str  # its own, which counts even where it is installed
+    package: str  # the code's own package, whose files are watched even if it is installed
 
 
 class _Watch:
@@ -43,7 +43,7 @@ class _Watch:
 
     def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and (reader := self.reader):
-            self.reader = None  # so that it does not hear itself
+            self.reader = None  # so that the hook ignores the files that it opens itself
             try:
                 with suppress(OSError, TypeError, ValueError):
                     self._note(reader, _source_of(arguments[0]), arguments[2])
@@ -65,7 +65,10 @@ _watch = _Watch()
 
 
 def start_job() -> None:
-    """Call this in a sandbox, since a process can never stop listening."""
+    """Start watching the files that a new job opens.
+
+    Call this only in a sandbox, since a process can never remove an audit hook.
+    """
     _listen()
     _watch.since = time.time_ns()
 
@@ -85,7 +88,10 @@ def read_by(reader: Reader) -> dict[str, str]:
 
 
 def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
-    """Those that now hold something else. A file that is gone may only have moved."""
+    """Return the names of the files whose content no longer matches their digest.
+
+    A missing file does not count, since it may only have moved.
+    """
     changed = []
     for name, digest in digests.items():
         with suppress(OSError):
@@ -104,7 +110,10 @@ def digest_of(path: Path) -> str:
 
 
 def _source_of(opened: Any) -> Path:
-    """An import may read a module's bytecode alone."""
+    """Return the absolute path of an opened file, or of its source if it is a .pyc file.
+
+    An import may read a module's bytecode without opening the source.
+    """
     name = os.path.abspath(os.fsdecode(opened))  # noqa: PTH100 (links stay, as the user sees them)
     return Path(importlib.util.source_from_cache(name) if name.endswith(".pyc") else name)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 @contextmanager
 def surroundings_kept() -> Iterator[None]:
-    """The working folder, the environment variables and numpy's handling of errors."""
+    """Restore the working folder, environment variables and numpy's error handling on exit."""
     folder, variables, errors = Path.cwd(), dict(os.environ), np.geterr()
     try:
         yield

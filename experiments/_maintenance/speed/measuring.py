@@ -16,7 +16,7 @@ from ..._studies.job import Job
 
 
 def timed(*command: str | Path) -> tuple[float, str]:
-    """The wall time and the output of one of this environment's commands."""
+    """Run a command of this Python environment, and return its wall time and its output."""
     program = Path(sys.executable).with_name(str(command[0]))
     start = time.perf_counter()
     done = subprocess.run(
@@ -35,7 +35,10 @@ def installed(names: Iterable[str]) -> list[Solver]:
 
 
 def warm_worker(solver: Solver) -> Sandbox:
-    """It has loaded the solver. Another one compiles, which would count as memory."""
+    """Return a sandbox that has loaded the solver.
+
+    Another sandbox compiles first, since compilation would count towards this one's peak memory.
+    """
     with closing(Sandbox()) as compiler:
         compiler.call(check_solver, solver)
     worker = Sandbox()
@@ -44,12 +47,12 @@ def warm_worker(solver: Solver) -> Sandbox:
 
 
 def cpu_seconds(worker: Sandbox, jobs: Sequence[Job]) -> float:
-    """The mean."""
+    """Run the jobs in the worker, and return their mean CPU time."""
     return float(sum(worker.call(execute, job).cpu_seconds for job in jobs) / len(jobs))
 
 
 def peak_megabytes() -> float:
-    """Of this process."""
+    """Return the peak resident memory of this process."""
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, getrusage would count the parent's memory at the fork
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024

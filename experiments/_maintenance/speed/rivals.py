@@ -25,7 +25,7 @@ def measure() -> Iterator[Row]:
         by_function = read_rows(Path(scratch, "report/functions.csv"))
         seconds = {name: _seconds(Path(scratch, "runs", name)) for name in solvers}
     base = "egobox" if "egobox" in solvers else "gl1-4"
-    # With two instances, it is the functions that are drawn again.
+    # There are only two instances, so the bootstrap resamples the functions.
     picks = np.random.default_rng(0).integers(24, size=(_DRAWS, 24))
     for name in solvers:
         ratios = seconds[base][picks].sum(axis=1) / seconds[name][picks].sum(axis=1)
@@ -48,6 +48,6 @@ def measure() -> Iterator[Row]:
 
 
 def _seconds(folder: Path) -> Array:
-    """The mean for each function."""
+    """Return the mean CPU time of the folder's runs on each function."""
     runs = sorted(map(read_run, folder.glob("*.npz")), key=lambda run: run.problem)
     return np.asarray(np.reshape([run.cpu_seconds for run in runs], (24, -1)).mean(axis=1))

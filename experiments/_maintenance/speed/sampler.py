@@ -21,7 +21,10 @@ Function = Callable[[dict[str, Any]], float]
 
 
 def measure() -> Iterator[Row]:
-    """Each solver is called as a user would, so unlike in a study it chooses its own start."""
+    """Yield a row for each solver, which is called as a user would call it.
+
+    Unlike in a study, each solver therefore chooses its own start.
+    """
     import optuna
     from threadpoolctl import threadpool_limits
 
