@@ -1,4 +1,4 @@
-"""`load` reads the results of benchmarks. The two plots are of one run of the optimizer."""
+"""Load the results of benchmarks with `load`, or plot a single run of the optimizer."""
 
 from typing import TYPE_CHECKING
 

@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """Reported in one line, with exit code 2."""
+    """A mistake in the user's input. `plot-suite` reports it in one line and exits with code 2."""

@@ -42,24 +42,35 @@ def load(
     paper: bool = False,
     rounds: bool = False,
 ) -> "Results":
-    """Read the results of benchmarks. Nothing is drawn, and no folder of yours is written to.
-
-    Example:
-        results = load("results/mine", against="modern")
-        results.scores()
-        results.plot_convergence(function=8)
+    """Read the results of benchmarks, without drawing anything or writing to your folders.
 
     Args:
-        sources: Folders that `run_suite` wrote, or anyone's COCO or IOHexperimenter logs, as
-            folders, .tgz or .zip files.
-        against: The name of a published study, such as "modern", to put beside these runs.
-        budget: The last budget of scores and plots, as a multiple of the dimension. By default it
-            is the study's own.
-        paper: Keep each study apart, and judge the paper's claims.
-        rounds: Count rounds in place of evaluations, for solvers that were given batches.
+        *sources: The folders that `run_suite` wrote, or anyone's COCO or IOHexperimenter logs as
+            folders, .tgz or .zip files. Each source is a path or a list of paths.
+        against: The name of a published study, such as "modern", to compare these runs with. Its
+            results ship with the package. It cannot be combined with `paper`.
+        budget: The largest budget that scores and plots cover, as a multiple of the dimension. By
+            default it is the study's own budget.
+        paper: Whether to keep each study apart and judge the paper's claims.
+        rounds: Whether to count rounds in place of evaluations, for solvers that evaluated points
+            in batches. It cannot be combined with `paper`.
+
+    Returns:
+        The results, whose methods compute tables, draw plots and write a report.
 
     Raises:
-        ValueError: If a source cannot be read, or cannot be compared with the published study.
+        ValueError: If an argument is wrong, or if a source cannot be read or cannot be compared
+            with the published study.
+
+    Example:
+        >>> from trego.analysis import load
+        >>> from trego.experiments import run_suite
+        >>> folder = run_suite(solvers=["random"], dimensions=2, functions=[1, 8], instances=1)
+        >>> results = load(folder)
+        >>> results.runs()[["solver", "function", "dim", "evaluations"]]
+           solver  function  dim  evaluations
+        0  random         1    2          100
+        1  random         8    2          100
     """
     listed = ([each] if isinstance(each, str | os.PathLike) else each for each in sources)
     paths = [Path(os.path.expanduser(path)) for each in listed for path in each]
@@ -79,20 +90,23 @@ def load(
 
 
 class Results:
-    """What `load` returns. Its tables are pandas DataFrames, and its plots take and return Axes.
+    """The results of benchmarks, as `load` returns them.
 
-    If it holds several suites or studies, each table has a last column `study`, and the plots
-    are of one of them: `results["bbob"]`. Each option of a sweep is a column as well.
+    The tables are pandas DataFrames, and the plots take and return matplotlib Axes. If the results
+    hold several suites or studies, each table has a last column `study`, and a plot needs one of
+    them to be selected first, as in `results["bbob"]`. In a table of solvers, each option of a
+    sweep is a column as well.
 
-    On COCO's suites a value is the gap to the optimum, and so is a target. On the others a value
-    is the function's own, with its own sign, and a target is a tolerance tau: the share of the gap
-    between the start and the best value that may be left.
+    On COCO's suites, values and targets are gaps to the optimum. On the other suites, a value is
+    the function's own, with its own sign, and a target is a tolerance tau: the share of the gap
+    between the starting value and the best value that may be left.
     """
 
     def __init__(self, collection: Collection, only: Comparison | None = None) -> None:
         self._collection, self._comparisons = collection, [only] if only else collection.comparisons
 
     def __getitem__(self, study: str) -> "Results":
+        """Return the results of the one study or suite whose name is `study`."""
         named = {each.name or each.suite.name: each for each in self._comparisons}
         if study not in named:
             raise KeyError(f"these results hold {', '.join(named)}; got {study!r}")
@@ -100,26 +114,39 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        """What to know before comparing, such as runs that are missing or have failed."""
+        """The warnings to read before comparing solvers, such as of missing or failed runs."""
         own = (text for each in self._comparisons for text in each.warnings)
         return [*self._collection.warnings, *own]
 
     def runs(self) -> pd.DataFrame:
-        """A row for each run: solver, function, dim, instance, evaluations, best and failed."""
+        """Return a table with a row for each run.
+
+        The columns are solver, function, dim, instance, evaluations, best and failed.
+        """
         return self._table(lambda each: run_table(each.solvers))
 
     def trajectories(self) -> pd.DataFrame:
-        """A row for each improvement that was logged, with the evaluations by then and the best."""
+        """Return a table with a row for each logged improvement of a run.
+
+        A row gives the number of evaluations so far and the new best value.
+        """
         return self._table(lambda each: trajectory_table(each.solvers))
 
     def scores(self, by: str | None = None) -> pd.DataFrame:
-        """Each solver's scores with their 95% intervals: overall, by "group" or by "function"."""
+        """Return each solver's scores, with their 95% intervals.
+
+        The scores cover all functions together, unless `by` is "group" or "function", which gives
+        rows for each group of functions or for each function.
+        """
         if by not in (None, "group", "function"):
             raise InputError(f'by must be "group", "function" or None; got {by!r}')
         return self._table(lambda each: getattr(each, f"{by or 'score'}_table"))
 
     def leads(self, solver: str | None = None) -> pd.DataFrame:
-        """Who is first on each score and by how much; or one solver's lead over each other."""
+        """Return a table of which solver is first on each score, and by how much.
+
+        If `solver` names a solver, the table gives its lead over each of the others instead.
+        """
         names = dict.fromkeys(data.name for each in self._comparisons for data in each.solvers)
         if solver is None:
             return self._table(lambda each: each.lead_table)
@@ -132,28 +159,48 @@ class Results:
         )
 
     def ranks(self) -> pd.DataFrame:
-        """Mean ranks over the functions, by area, with Friedman's test and Nemenyi's."""
+        """Return the solvers' mean ranks over the functions, with Friedman's and Nemenyi's tests.
+
+        On each function, the solvers are ranked by the area under their runtime distribution.
+        """
         return self._table(lambda each: each.rank_table)
 
     def best_values(self) -> pd.DataFrame:
-        """The best, median and worst end of the runs on each function, and any best point."""
+        """Return the best, median and worst final value of each solver's runs on each function.
+
+        On suites other than COCO's, the table also gives the best point, where that is known.
+        """
         return self._table(lambda each: best_value_table(each.solvers))
 
     def ert(self, targets: float | Sequence[float] | None = None) -> pd.DataFrame:
-        """The expected running time to each target, in evaluations; infinity if no run met it."""
+        """Return the expected running time (ERT) to each target, in evaluations.
+
+        `targets` is one target or several, and defaults to the suite's usual ones. The time is
+        infinite if no run reached the target.
+        """
         chosen = None if targets is None else _targets(targets)
         return self._table(lambda each: ert_table(each.solvers, chosen or each.suite.usual_targets))
 
     def effects(self) -> pd.DataFrame:
-        """What each value of a swept option adds to the area, and each pair's interaction."""
+        """Return the main effects of a sweep's options, and the interaction of each pair.
+
+        An effect is what one value of an option adds to the area under the runtime distribution.
+        """
         return self._table(lambda each: each.effect_table)
 
     def speedups(self) -> pd.DataFrame:
-        """How many times fewer rounds each solver needs with batches than one point at a time."""
+        """Return each solver's speed-up from evaluating points in batches.
+
+        The speed-up is the number of rounds that the solver needs with one point at a time, divided
+        by the number that it needs with batches.
+        """
         return self._table(lambda each: each.speedup_table)
 
     def claims(self) -> pd.DataFrame:
-        """The verdict on each of the paper's statements, for results loaded with `paper`."""
+        """Return the verdict on each of the paper's statements.
+
+        The results must have been loaded with `paper=True`.
+        """
         if self._collection.claims is None:
             raise InputError("the claims are judged only by load(..., paper=True)")
         return self._collection.claims.copy()
@@ -161,9 +208,15 @@ class Results:
     def plot_ertd(
         self, dim: int | None = None, ax: "Axes | None" = None, *, targets: str | None = None
     ) -> "Axes":
-        """The share of targets reached against the evaluations, with 95% bands.
+        """Plot the empirical runtime distribution (ERTD) of each solver, and return the Axes.
 
-        On BBOB, `targets` is "paper" or "standard". On listed problems it is "D1" to "D7".
+        A curve shows the share of targets reached against the evaluations, with a 95% band. `dim`
+        selects the dimension, and is needed only if the runs on a COCO suite cover several. The
+        plot goes on `ax`, or on a new figure if that is None.
+
+        `targets` selects the set of targets. On BBOB it is "paper" (the default) or "standard". For
+        a data profile it is "D1", "D3" (the default), "D5" or "D7", where Dk means a tolerance of
+        10^-k. The other suites have only one set.
         """
         each, dimension = self._in_dimension(dim)
         if (kind := targets or each.suite.group_kind) not in each.suite.shown_kinds:
@@ -184,7 +237,12 @@ class Results:
     def plot_convergence(
         self, function: int | str, dim: int | None = None, ax: "Axes | None" = None
     ) -> "Axes":
-        """The median and the quartiles of the best value on a function, given by number or name."""
+        """Plot the median and quartiles of each solver's best value so far, and return the Axes.
+
+        `function` is the number or the name of the function to show. `dim` selects the dimension,
+        and is needed only if the runs on a COCO suite cover several. The plot goes on `ax`, or on a
+        new figure if that is None.
+        """
         each, dimension = self._in_dimension(dim)
         ran = sorted({f for data in each.solvers for n, f in data.cells if n == dimension})
         found = [f for f in ran if function in (f, each.suite.function_names[f])]
@@ -197,7 +255,12 @@ class Results:
         return ax
 
     def plot_ranks(self, dim: int | None = None, ax: "Axes | None" = None) -> "Axes":
-        """The mean ranks, with bars that overlap where the test cannot tell solvers apart."""
+        """Plot the solvers' mean ranks, and return the Axes.
+
+        Two bars overlap if Nemenyi's test cannot tell their solvers apart. `dim` selects the
+        dimension, and is needed only if the runs on a COCO suite cover several. The plot goes on
+        `ax`, or on a new figure if that is None.
+        """
         each, dimension = self._in_dimension(dim)
         rows = each.rank_table[each.rank_table["dim"] == each.suite.shown_dimension(dimension)]
         if not len(rows):
@@ -208,13 +271,21 @@ class Results:
     def plot_performance_profile(
         self, target: float = 1e-3, dim: int | None = None, ax: "Axes | None" = None
     ) -> "Axes":
-        """The share of runs that reach a target within a multiple of the fastest solver's cost."""
+        """Plot each solver's performance profile, and return the Axes.
+
+        A curve shows the share of runs that reach `target` within a multiple of the fastest
+        solver's cost. `dim` selects the dimension, and is needed only if the runs on a COCO suite
+        cover several. The plot goes on `ax`, or on a new figure if that is None.
+        """
         (each, dimension), (target,) = self._in_dimension(dim), _targets(target)
         draw_profile(ax := axes_or_new(ax), each.drawn, dimension, target, _looks(each))
         return ax
 
     def report(self, out: Source = "report", *, cocopp: bool = False) -> Path:
-        """Write the report of `plot-suite` into a folder, and return the path of its first page."""
+        """Write the report of `plot-suite` into the folder `out`, and return its index page's path.
+
+        If `cocopp` is true, cocopp's own full report is added, which takes minutes.
+        """
         written = write_report(self._collection, Path(os.path.expanduser(out)), with_cocopp=cocopp)
         for text in (text for text in written.warnings if text not in self.warnings):
             warnings.warn(text, stacklevel=2)

@@ -1,6 +1,7 @@
-"""cocopp's own ERTD of all functions. It changes global settings, so run this module as a script.
+"""Draw cocopp's own ERTD of all functions. Run this as a script, as it changes global settings.
 
-Its argument is a JSON file of orders. For each, it prints a line: empty, or the reason it failed.
+The arguments are a JSON file of orders, the folder for the figures, and their stamp. The script
+prints a line for each order, which is empty on success and otherwise gives the reason for failure.
 """
 
 import json
@@ -21,16 +22,18 @@ _HEIGHT, _PLOT_WIDTH, _CHARACTER_WIDTH = 4.8, 5.0, 0.12  # in inches
 
 
 class Order(TypedDict):
+    """The specification of one figure for cocopp to draw."""
+
     stem: str
     suite: str
     dimension: int
     functions: list[int]
     budget: float
-    folders: dict[str, str]  # of logs, by the solver's label
+    folders: dict[str, str]  # each solver's folder of logs, keyed by its label
 
 
 def draw(order: Order) -> Any:
-    """Returns the figure, which is pyplot's current one."""
+    """Draw one order and return the figure, which is pyplot's current one."""
     from matplotlib import pyplot
 
     module, datasets = cocopp(), {}
@@ -51,7 +54,7 @@ def draw(order: Order) -> Any:
         testbed.pprldmany_target_values = targets
     plots.x_limit = 10.0 ** (math.ceil(math.log10(order["budget"])) + 1)
     plots.save_figure = plots.close_figure = False
-    np.random.seed(0)  # it simulates restarts with the global generator
+    np.random.seed(0)  # cocopp simulates restarts with the global generator
     pyplot.close("all")
     width = _PLOT_WIDTH + 1.3 + _CHARACTER_WIDTH * longest
     figure = pyplot.figure(figsize=(width, _HEIGHT))
@@ -73,7 +76,7 @@ def draw(order: Order) -> Any:
 
 @lru_cache(maxsize=1)
 def _switch_to(suite: str) -> None:
-    """cocopp would keep the reference algorithm of the suite before."""
+    """Reset the reference algorithm when the suite changes, or cocopp would keep the old one."""
     cocopp().bestalg.reset_reference_algorithm()
 
 

@@ -35,7 +35,7 @@ def save_convergence(whole: Panel, looks: Mapping[str, Style], gallery: Gallery,
         for ax, function in zip(axes, whole.functions, strict=True):
             _draw(ax, solvers, (whole.dimension, function), whole.budget, looks)
             ax.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-            if ax.get_yscale() == "log":  # as plain text, since formulas are slow to set
+            if ax.get_yscale() == "log":  # use plain tick labels, since mathtext is slow
                 ax.yaxis.set(major_locator=LogLocator(numticks=5), minor_locator=NullLocator())
                 ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"1e{np.log10(y):.0f}"))
             else:
@@ -50,7 +50,7 @@ def draw_convergence(
     budget: float,
     looks: Mapping[str, Style],
 ) -> None:
-    """On a caller's own Axes, with a legend."""
+    """Draw the convergence curves of one function on the caller's Axes, with a legend."""
     suite = solvers[0].suite
     add_legend(ax, _draw(ax, solvers, key, budget, looks))
     ax.set(xlabel=solvers[0].unit, ylabel=_y_label(suite))
@@ -107,7 +107,10 @@ def _draw(
 
 
 def _suit_logs(values: Array) -> bool:
-    """A value of exactly 0 then lies below the panel."""
+    """Return whether the values are positive and spread widely enough for a log scale.
+
+    Values of exactly 0 are ignored, and lie below the panel on such a scale.
+    """
     values = values[np.isfinite(values) & (values != 0)]
     return bool(
         len(values) and values.min() > 0 and values.max() > 10**_DECADES_FOR_LOGS * values.min()

@@ -16,7 +16,7 @@ _MOST_COLUMNS, _LONGEST_VALUE = 4, 20
 
 
 def save_effects(rows: Table, gallery: Gallery, stem: str) -> None:
-    """Of one sweep, dimension and score. All panels have the same scale."""
+    """Save the effects for one sweep, dimension and score, in panels that share a scale."""
     is_pair = rows["other option"].notna()
     mains = [own for _, own in rows[~is_pair].groupby("option", sort=False)]
     pairs = [own for _, own in rows[is_pair].groupby(["option", "other option"], sort=False)]

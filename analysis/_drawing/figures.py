@@ -1,4 +1,4 @@
-"""Which figures a set of solvers gets: its study's own, from TOML, and those that any set gets."""
+"""Draw a comparison's figures: those in its study's TOML file, and those that every study gets."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from .style import styles
 
 @dataclass(frozen=True)
 class Picture:
-    stem: str  # of its files
+    stem: str  # the name of its files, without a suffix
     caption: str
     has_pdf: bool = True
     is_headline: bool = False
@@ -131,7 +131,7 @@ class Painter:
         group, kind = cell.get("group", "all"), cell.get("targets", "paper")
         panel = self.panel(cell["dimension"], group, kind, cell.get("solvers"))
         wanted = cell.get("published", [])
-        if kind == "authors":  # their best09 is not cocopp's of today, which lies above it
+        if kind == "authors":  # the authors' best09 curve lies below the one that cocopp has now
             solvers = [data for data in panel.solvers if data.name != BEST09]
             panel = replace(panel, solvers=solvers, budget=min(panel.budget, AUTHORS_BUDGET))
             wanted = [BEST09, *wanted]

@@ -1,4 +1,4 @@
-"""Save a figure, in files that are small and the same each time."""
+"""Save figures as small, reproducible files."""
 
 import io
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Gallery:
 
 
 def _save_png(figure: Figure, path: Path, dpi: int) -> None:
-    """In 256 colours, which are plenty for lines and take a third of the room."""
+    """Save a PNG in 256 colours, which are plenty for lines and take a third of the space."""
     drawn = io.BytesIO()
     figure.savefig(drawn, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
     with Image.open(drawn) as image:

@@ -40,7 +40,7 @@ def shortened(text: str, longest: int = _LONGEST) -> str:
 
 
 def readable(text: str) -> str:
-    """With its code point in place of any character that would be drawn as a box."""
+    """Replace each character that no installed font can draw with its code point."""
     return "".join(char if _font_with(char) else f"<{ord(char):04X}>" for char in text)
 
 
@@ -50,7 +50,7 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
 
 
 def width_of(text: str) -> int:
-    """In Latin letters; those of other fonts are about twice as wide."""
+    """Return the text's width in Latin letters. A character from another font counts as two."""
     return sum(1 if _font_with(char) == _USUAL_FONT else 2 for char in text)
 
 
@@ -60,7 +60,7 @@ def _font_with(char: str) -> str | None:
         return None
     if char.isascii():
         return _USUAL_FONT
-    # Last Resort has every character, as a box.
+    # The font Last Resort is skipped, since it draws every character as a box.
     installed = sorted(font_manager.get_font_names())
     families = [_USUAL_FONT, *(name for name in installed if not name.startswith("Last Resort"))]
     return next((family for family in families if ord(char) in _characters(family)), None)

@@ -13,7 +13,8 @@ from .labels import fonts_for, readable, shortened, width_of
 from .style import RC, Style, add_legend
 
 _CHARACTER_WIDTH = 0.064  # in inches
-_TITLE_ROOM, _LONGEST_TITLE = 26, 30  # characters at full size, and at all
+# A title with more characters than the first number shrinks; beyond the second it is shortened.
+_TITLE_ROOM, _LONGEST_TITLE = 26, 30
 
 
 def function_title(suite: Suite, function: int) -> str:
@@ -30,7 +31,10 @@ def small_multiples(
     shares_x: bool = True,
     has_markers: bool = True,
 ) -> Iterator[tuple[Figure, list[Axes]]]:
-    """`labels` are the legend's, by solver."""
+    """Yield a figure and its grid of Axes, with one panel for each title.
+
+    `labels` maps each solver's name to its text in the legend.
+    """
     columns = min(len(titles), 6)
     rows, width = -(-len(titles) // columns), 1.9 * max(columns, 3)
     legend_columns = int(width / (0.8 + _CHARACTER_WIDTH * max(map(width_of, labels.values()))))
@@ -55,7 +59,8 @@ def small_multiples(
         for i, (ax, title) in enumerate(zip(axes, titles, strict=True)):
             ax.set_title(title, y=1.0, size=title_size)
             ax.tick_params(labelbottom=not shares_x or i + columns >= len(titles))
-            for axis in (ax.xaxis, ax.yaxis):  # or matplotlib measures every tick to place them
+            # Fix the positions of the axis labels, or matplotlib measures every tick to place them.
+            for axis in (ax.xaxis, ax.yaxis):
                 axis.set_label_coords(0, 0)
         lines = [
             Line2D([], [], label=text, markersize=3.5, **looks[name].line())

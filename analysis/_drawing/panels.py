@@ -43,12 +43,12 @@ class Panel:
         return f"log\N{SUBSCRIPT ONE}\N{SUBSCRIPT ZERO}({self.solvers[0].unit} / n)"
 
     def drawn(self) -> list[SolverData]:
-        """The solvers with runs here; none if only best09 has."""
+        """Return the solvers that have runs in this panel, or none if only best09 has."""
         found = [data for data in self.solvers if data.cells_of(self.dimension, self.functions)]
         return found if any(data.name != BEST09 for data in found) else []
 
     def is_partial(self, data: SolverData) -> bool:
-        """Whether the solver lacks runs, or has fewer than the others of its study."""
+        """Return whether the solver lacks runs, or has fewer than the others of its study."""
 
         def runs(each: SolverData) -> int:
             return each.runs(self.dimension, self.functions)
@@ -58,7 +58,7 @@ class Panel:
         return lacking or (bool(data.study) and runs(data) < most)
 
     def labels(self) -> dict[str, str]:
-        """By name, in the order of drawing."""
+        """Return the label of each curve, keyed by solver name, in the order of drawing."""
         short = short_labels(data.label for data in self.solvers)
         own = {data.name: short[data.label] + " *" * self.is_partial(data) for data in self.drawn()}
         return own | {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
@@ -132,7 +132,7 @@ def save_ertd_multiples(
 
 
 def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
-    """On a caller's own Axes, with a legend."""
+    """Draw one ERTD panel on the caller's Axes, with a legend."""
     _draw_curves(ax, panel, looks, bands=True)
     for line, text in zip(
         ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False
@@ -144,7 +144,7 @@ def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
 
 
 def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
-    """Returns where each curve ends."""
+    """Draw the panel's curves, and return the point at which each one ends."""
     ends, tops = [], [0.05]
     solvers = panel.drawn()
     for turn, data in enumerate(solvers):
@@ -199,7 +199,7 @@ def _name_curves(
 
 
 def spread(wanted: Array, spacing: float) -> Array:
-    """The heights in [0, 1] nearest to those wanted that stay `spacing` apart."""
+    """Return the heights in [0, 1] that are nearest to `wanted` and at least `spacing` apart."""
     from scipy.optimize import isotonic_regression
 
     if not len(wanted):

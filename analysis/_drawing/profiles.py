@@ -38,7 +38,7 @@ def draw_profile(
     target: float,
     looks: Mapping[str, Style],
 ) -> None:
-    """On a caller's own Axes, with a legend."""
+    """Draw the performance profiles for one target on the caller's Axes, with a legend."""
     add_legend(ax, _draw(ax, contenders(solvers, dimension), dimension, target, looks))
     ax.set(xlabel=_X_LABEL.format(solvers[0].unit), ylabel=f"{_Y_LABEL} to {target:g}")
 

@@ -1,4 +1,4 @@
-"""Mean ranks, with a bar through the solvers that the test cannot tell apart."""
+"""Plot mean ranks, with bars that overlap where the test cannot tell solvers apart."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ _ROW, _HEADING, _CHARACTER_WIDTH, _PLOT_WIDTH = 0.2, 0.75, 0.07, 4.5  # in inche
 
 
 def save_ranks(table: Table, gallery: Gallery, stem: str) -> None:
-    """A panel for each dimension."""
+    """Save a figure of mean ranks, with a panel for each dimension."""
     labels, panels = short_labels(table["solver"].unique()), table.groupby("dim", sort=False)
     left = 0.3 + _CHARACTER_WIDTH * max(map(width_of, labels.values()))
     width, height = left + _PLOT_WIDTH + 0.2, _ROW * len(table) + _HEADING * len(panels)
@@ -30,7 +30,11 @@ def save_ranks(table: Table, gallery: Gallery, stem: str) -> None:
 
 
 def draw_ranks(ax: Axes, rows: Table, labels: Mapping[str, str] | None = None) -> None:
-    """Of one dimension. Each bar is a critical difference long, so those that overlap are level."""
+    """Draw the mean ranks in one dimension.
+
+    Each bar is one critical difference long, so solvers whose bars overlap do not differ
+    significantly.
+    """
     labels, first = labels or short_labels(rows["solver"]), rows.iloc[0]
     places, ranks, half = (
         np.arange(len(rows)),

@@ -14,7 +14,12 @@ _PHASES = {
 
 
 def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | None = None) -> "Axes":
-    """Each value by phase, and the best so far. Given the `optimum`, the gap to it, in logs."""
+    """Plot the value of each evaluation in a run and the best so far, and return the Axes.
+
+    `result` is what `trego.minimize` returns, and each value is marked by the phase that proposed
+    its point. The plot goes on `ax`, or on a new figure if that is None. If `optimum` gives the
+    optimal value, the plot shows the gap to that value on a log scale.
+    """
     import numpy as np
 
     ax = axes_or_new(ax)
@@ -35,7 +40,7 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
     if (failed := counts[np.isnan(values)]).size:
         top = ax.get_xaxis_transform()
         ax.plot(failed, np.full(failed.size, 0.98), "|", c="#D55E00", transform=top, label="failed")
-    # A value that beats the result broke an explicit constraint, or is too uncertain.
+    # A value that beats the result is left out: it broke an explicit constraint or is too noisy.
     counted = np.where(
         is_feasible & (sign * believed >= sign * result.fun), sign * believed, np.nan
     )
@@ -50,7 +55,11 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
 
 
 def plot_trust_region(result: Any, ax: "Axes | None" = None) -> "Axes":
-    """The region's radius at each local step, and the steps at which its centre had moved."""
+    """Plot the trust region's radius at each local step of a run, and return the Axes.
+
+    `result` is what `trego.minimize` returns, and dots mark the steps at which the region had a new
+    centre. The plot goes on `ax`, or on a new figure if that is None.
+    """
     import numpy as np
 
     ax = axes_or_new(ax)

@@ -15,7 +15,7 @@ from .style import RC, Style, add_legend
 
 
 def save_speedups(table: Table, looks: Mapping[str, Style], gallery: Gallery, stem: str) -> None:
-    """A row of two panels for each dimension."""
+    """Save a figure of the rounds saved and the targets reached, with a row for each dimension."""
     parts = list(table[table["target"] == ALL_TARGETS].groupby("dim"))
     labels = short_labels(table["solver"].unique())
     with matplotlib.rc_context(RC | {"font.family": fonts_for(labels.values())}):

@@ -76,7 +76,11 @@ _SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BL
 
 
 def styles(names: Iterable[str]) -> dict[str, Style]:
-    """Other solvers get a look from their name, with the next colour if theirs is taken."""
+    """Return a style for each solver.
+
+    A solver with no fixed style gets one from a hash of its name, and takes the next colour if that
+    one is in use.
+    """
     wanted = list(names)
     chosen = {name: _FIXED[name] for name in wanted if name in _FIXED}
     batched = {n: m for n in wanted if (m := re.fullmatch(r"(.+) q=(\d+)", n)) and m[1] in wanted}
@@ -88,7 +92,7 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
         dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
         chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
     sizes = sorted({int(match[2]) for match in batched.values()})
-    for name, match in sorted(batched.items()):  # they keep their solver's colour
+    for name, match in sorted(batched.items()):  # batched runs keep their solver's colour
         turn = sizes.index(int(match[2])) % 3
         dashes, marker = (_DASHED, _DASH_DOT, _DOTTED)[turn], "1+x"[turn]
         chosen[name] = Style(chosen[match[1]].colour, dashes, marker, 1.0)
@@ -96,7 +100,10 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
 
 
 def add_legend(holder: Any, lines: Sequence[Line2D], **options: Any) -> None:
-    """To an Axes or a Figure. Names stay text, and are set late, as a legend drops any with "_"."""
+    """Add a legend to an Axes or a Figure, with the labels as plain text.
+
+    The labels are set afterwards, since matplotlib drops any that start with an underscore.
+    """
     legend = holder.legend(lines, ["-"] * len(lines), frameon=False, handlelength=3, **options)
     for text, line in zip(legend.get_texts(), lines, strict=True):
         text.set(text=line.get_label(), parse_math=False)

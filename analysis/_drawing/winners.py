@@ -23,7 +23,7 @@ _NOTE = "Darker is nearer to the winner, which is framed."
 
 
 def save_winners(solvers: Sequence[SolverData], name: str, score: Score, gallery: Gallery) -> None:
-    """A panel for each dimension, with a row for each solver and a column for each function."""
+    """Save a heat map for each dimension, with solvers as rows and functions as columns."""
     labels = short_labels(data.label for data in solvers)
     functions = sorted({function for data in solvers for _, function in data.cells})
     panels = {

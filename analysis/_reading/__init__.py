@@ -1,1 +1,1 @@
-"""From folders and archives of logs to the hitting times of each solver."""
+"""Read folders and archives of logs, and find the hitting times of each solver."""

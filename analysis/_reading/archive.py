@@ -15,7 +15,7 @@ from .._suites.cocopp import ARCHIVE_URL
 class Entry(NamedTuple):
     path: str
     sha256: str
-    former_path: str | None = None  # which older copies of the archive have
+    former_path: str | None = None  # the path in older copies of the archive
 
 
 ARCHIVE = {
@@ -45,13 +45,13 @@ def cached(name: str) -> Path | None:
 
 
 def official_name(path: Path) -> str | None:
-    """The archive's name for this file, if it is that very file."""
+    """Return the solver's name in COCO's archive if the file's checksum matches, or else None."""
     digest = _sha256(path) if path.is_file() else None
     return next((name for name, entry in ARCHIVE.items() if entry.sha256 == digest), None)
 
 
 def fetch(name: str, mirror: str | None = None) -> Path:
-    """The cached file, downloaded first if need be. Raises OSError with the cause."""
+    """Return the cached file's path, downloading it if need be. Raise OSError if that fails."""
     if path := cached(name):
         return path
     path, entry = _cache_path(name), ARCHIVE[name]
@@ -87,7 +87,11 @@ def _find(mirror: str, entry: Entry) -> IO[bytes]:
 
 
 def _open(mirror: str, path: str) -> IO[bytes]:
-    """A mirror may be the archive's root or its bbob/; a folder may also hold the bare files."""
+    """Open one of the archive's files at a mirror.
+
+    A mirror may be the archive's root or its bbob/ folder. A local folder may also hold the files
+    with no subfolders.
+    """
     within_bbob = path.removeprefix("bbob/")
     if is_url(mirror):
         base = mirror.rstrip("/")
@@ -102,7 +106,7 @@ def _open(mirror: str, path: str) -> IO[bytes]:
 
 def _transfer(source: IO[bytes], out: IO[bytes]) -> None:
     deadline, size = time.monotonic() + _MOST_SECONDS, 0
-    read = getattr(source, "read1", source.read)  # read1 returns on a trickle too
+    read = getattr(source, "read1", source.read)  # read1 does not wait for a full chunk
     while chunk := read(2**16):
         size += out.write(chunk)
         if size > _MOST_BYTES or time.monotonic() > deadline:

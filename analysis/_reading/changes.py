@@ -1,4 +1,4 @@
-"""Say so when runs that are scored together were not made with the same problems or solver."""
+"""Warn when runs that are scored together were not made with the same problems or solver."""
 
 import math
 from collections import defaultdict

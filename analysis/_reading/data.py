@@ -37,7 +37,7 @@ class Trajectory(NamedTuple):
         return np.asarray(np.append(np.inf, self.bests)[places])
 
     def hits(self, targets: Sequence[float]) -> Array:
-        """The first evaluation to meet each target; infinity if none does."""
+        """Return the first evaluation that meets each target, or infinity if none does."""
         places = np.searchsorted(-self.bests, np.negative(targets))
         return np.asarray(np.append(self.evaluations, np.inf)[places])
 
@@ -59,7 +59,7 @@ class Cell:
         return hash(b"".join(hits.tobytes() for hits in self.hits.values()))
 
     def by_instance(self, rows: Array) -> tuple[tuple[int, ...], Array]:
-        """Each instance once, with the mean of the rows of its runs."""
+        """Return the distinct instances, and for each one the mean of its runs' rows."""
         if len(set(self.instances)) == len(self.instances):
             return self.instances, rows
         distinct, places = np.unique(self.instances, return_inverse=True)
@@ -83,9 +83,9 @@ class SolverData:
     name: str
     suite: Suite
     cells: dict[tuple[int, int], Cell]  # by dimension and function
-    budgets: dict[int, float]  # by dimension, as a multiple of it
+    budgets: dict[int, float]  # keyed by dimension, in multiples of the dimension
     requested: frozenset[Problem] = frozenset()
-    longest: dict[int, float] = field(default_factory=dict)  # of its runs, in the same units
+    longest: dict[int, float] = field(default_factory=dict)  # the longest run, in the same units
     folders: tuple[Path, ...] = ()  # private copies of the logs
     infos: frozenset[Path] = frozenset()  # the .info files there that are its own
     # These are known for data that come with our manifest.
@@ -93,24 +93,24 @@ class SolverData:
     settings: dict[str, Any] | None = None
     cpu_seconds: dict[int, float] = field(default_factory=dict)
     platforms: frozenset[str] = frozenset()
-    failed: frozenset[Problem] = frozenset()  # their cells hold what they had reached
+    failed: frozenset[Problem] = frozenset()  # the cells hold what these runs had reached
     sources: dict[str, list[str]] = field(default_factory=dict)  # digests of the solver's helpers
     sweep: str = ""  # the name of the sweep that it is a part of
-    swept: dict[str, Any] = field(default_factory=dict)  # its value of each of that one's options
-    points: dict[Problem, tuple[float, ...]] = field(default_factory=dict)  # best of each function
-    published_runs: int = 0  # those that were taken from our archive, and not made again
-    # With batches, each run's rounds as pairs of a size and how many in a row had it.
+    swept: dict[str, Any] = field(default_factory=dict)  # its value of each swept option
+    points: dict[Problem, tuple[float, ...]] = field(default_factory=dict)  # best points, if known
+    published_runs: int = 0  # the number of runs taken from our archive instead of being made again
+    # Each batched run's rounds, as pairs of a batch size and a number of consecutive rounds.
     rounds: dict[Problem, tuple[int, ...]] = field(default_factory=dict)
     unit: str = "evaluations"  # of its hitting times and budgets; or "rounds"
 
     @property
     def batch(self) -> int:
-        """The most points that it could evaluate as one round."""
+        """The largest number of points that the solver could evaluate in one round."""
         return int(self.settings["solver"].get("batch", 1)) if self.settings else 1
 
     @property
     def label(self) -> str:
-        """Its name for a reader."""
+        """The solver's name as reports show it."""
         return f"{self.name} (published)" if self.published_runs else self.name
 
     @property
@@ -144,7 +144,7 @@ class SolverData:
         return {f: self.cells[dimension, f] for f in functions if (dimension, f) in self.cells}
 
     def trajectories(self, dimension: int, function: int) -> list[tuple[int, Trajectory]]:
-        """Each with its instance, as far as the budget goes."""
+        """Return each run's instance and trajectory, with the trajectory cut to the budget."""
         if (cell := self.cells.get((dimension, function))) is None:
             return []
         limit = self.budgets[dimension] * self.suite.variables(dimension, function)
@@ -152,7 +152,10 @@ class SolverData:
         return [(i, run.cut_to(int(limit)) if run.length > limit else run) for i, run in runs]
 
     def cut_to(self, budget: float) -> "SolverData":
-        """As if its runs had been no longer. The point that a longer run returned is not known."""
+        """Return the data as if no run had gone beyond `budget`.
+
+        If that shortens the runs, their returned and best points are unknown, and are dropped.
+        """
         cells, budgets = self.cells, {n: min(own, budget) for n, own in self.budgets.items()}
         if RETURNED in self.suite.kinds and budgets != self.budgets:
             cells = {
@@ -163,7 +166,10 @@ class SolverData:
         return replace(self, cells=cells, budgets=budgets, points=points)
 
     def within(self, problems: Collection[Problem]) -> "SolverData":
-        """As if no others had been asked for. The time of a run stays the mean of all."""
+        """Return the data as if only `problems` had been requested.
+
+        The CPU time per run stays the mean over all the original runs.
+        """
         kept = self.restricted(problems)
         seconds = {
             n: spent * len(kept.problems(n)) / max(len(self.problems(n)), 1)
@@ -186,7 +192,7 @@ def add_cell(cells: dict[tuple[int, int], Cell], key: tuple[int, int], cell: Cel
 
 
 def best09(suite: Suite, keys: Iterable[tuple[int, int]]) -> SolverData:
-    """It has no cells if the suite has no such reference."""
+    """Return the best of BBOB 2009 as a solver, with no cells if the suite lacks that reference."""
     cells = {}
     for key in keys:
         found = ((kind, suite.reference_hits(kind, *key)) for kind in suite.kinds)

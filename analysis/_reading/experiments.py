@@ -8,14 +8,15 @@ from pathlib import Path
 from .logs import Trace
 
 _SOLVED = 1e-6  # a run that got this far may have stopped early
-_OTHER_BUDGET = 3.0  # so many times as long
+_OTHER_BUDGET = 3.0  # two budgets differ if one is more than this many times the other
 
 
 def experiments_in(traces: Sequence[Trace], folder: Path) -> dict[str, list[Trace]]:
-    """By a name within the folder, which is empty if they are all one.
+    """Split the traces into experiments, keyed by their names within the folder.
 
-    Subfolders are batches of one experiment unless two of them ran the same problem, or are
-    reruns under one name, such as X and X-0001, with different budgets.
+    The name is empty if there is only one experiment. Subfolders are batches of one experiment
+    unless two of them ran the same problem, or are reruns under one name, such as X and X-0001,
+    with different budgets.
     """
     children: dict[str, list[Trace]] = defaultdict(list)
     by_algorithm: dict[str, list[Trace]] = defaultdict(list)
@@ -43,7 +44,7 @@ def _conflict(parts: dict[str, list[Trace]]) -> bool:
 
 
 def has_uneven_batches(traces: Sequence[Trace]) -> bool:
-    """Whether its folders seem to have had different budgets, in one dimension."""
+    """Return whether the traces' folders seem to have had different budgets in any dimension."""
     batches: dict[int, dict[Path, list[Trace]]] = defaultdict(lambda: defaultdict(list))
     for trace in traces:
         batches[trace.problem[0]][trace.info.parent].append(trace)
@@ -54,7 +55,10 @@ def has_uneven_batches(traces: Sequence[Trace]) -> bool:
 
 
 def _budget(traces: Sequence[Trace]) -> list[float]:
-    """As a multiple of the dimension; none if every run may have stopped early."""
+    """Infer the budget, as a multiple of the dimension, from the longest unsolved run.
+
+    The list holds that one number, or is empty if every run may have stopped early.
+    """
     return sorted(t.length / t.problem[0] for t in traces if t.bests[-1] > _SOLVED)[-1:]
 
 

@@ -1,4 +1,4 @@
-"""From logged runs to the evaluation at which each met each of its suite's targets."""
+"""Find the evaluation at which each logged run met each of its suite's targets."""
 
 import math
 from collections import defaultdict
@@ -25,7 +25,11 @@ _LEAST_GAP = -1e-4  # old logs have gaps a little under 0
 def solver_data(
     sources: Sequence[Source], warnings: list[str], like: Suite | None = None
 ) -> list[SolverData]:
-    """Runs on the same listed problems as `like` are scored against its best values."""
+    """Compute the hitting times of each source.
+
+    Runs on the same listed problems as the suite `like` are scored against that suite's best
+    values.
+    """
     listed = with_listed_suites(sources, warnings, like)
     for source in sources:
         warnings += changes_of_solver(source)
@@ -67,7 +71,7 @@ def _data(source: Source, suite: Suite, warnings: list[str]) -> SolverData:
         study=record.manifest["study"],
         settings=record.settings,
         requested=frozenset(_filed(suite, p) for p in record.requested if p[1] in suite.functions),
-        cpu_seconds={} if published_runs else dict(seconds),  # theirs is from another machine
+        cpu_seconds={} if published_runs else dict(seconds),  # published runs ran elsewhere
         published_runs=published_runs,
         failed=frozenset(_filed(suite, problem) for problem in source.failed),
         sources=record.sources("solver"),
@@ -89,7 +93,7 @@ def _filed(suite: Suite, problem: Problem) -> Problem:
 
 
 def _checked(source: Source, suite: Suite, warnings: list[str]) -> list[Trace]:
-    """Those of the suite's functions and dimensions."""
+    """Return the traces on the suite's functions and dimensions, after checking their values."""
     functions = set(suite.functions)
     traces = [
         trace
@@ -133,7 +137,7 @@ def _cell(
             hits[kind] = np.where(gaps[:, None] <= np.array(targets), 0.0, np.inf)
         elif kind == RETURNED or not targets:
             hits[kind] = np.empty((len(traces), 0))
-        else:  # in a pool of dimensions, evaluations count in multiples of the problem's own
+        else:  # where dimensions are pooled, evaluations count in multiples of the problem's n
             hits[kind] = np.array([run.hits(targets) for run in runs]) / (
                 traces[0].problem[0] / key[0]
             )
@@ -151,7 +155,10 @@ def _longest(traces: Iterable[Trace]) -> dict[int, float]:
 def _usual_problems(
     data: SolverData, lost: Iterable[Problem], warnings: list[str]
 ) -> frozenset[Problem]:
-    """Other people's logs should have every function, on each instance that any of them has."""
+    """Return the problems that other people's logs should cover, and warn if they have few runs.
+
+    In each dimension, every function should have each instance that any function has.
+    """
     suite, usual = data.suite, set[Problem]()
     listed = data.problems() | set(lost)
     for n in sorted({problem[0] for problem in listed} & set(suite.dimensions)):

@@ -31,9 +31,10 @@ _COCO_HEADER = "% f evaluations | g evaluations | best noise-free fitness - Fopt
 
 
 def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, str]]:
-    """The runs on other problems than BBOB's, to be minimized, and the titles of those problems.
+    """Return the runs on problems other than BBOB's, and the titles of those problems.
 
-    Each instance is a problem of its own there, and its distinct runs are numbered from 1.
+    Maximized values are negated. Each instance counts as a problem of its own, and its distinct
+    runs are numbered from 1. Runs on BBOB are rewritten as COCO logs within `folder`.
     """
     traces, numbers = [], dict[str, int]()
     seen: dict[tuple[Path, str], list[bytes]] = defaultdict(list)
@@ -64,7 +65,7 @@ def read_ioh(folder: Path, warnings: list[str]) -> tuple[list[Trace], dict[int, 
 
 
 def _parsed(path: Path) -> dict[str, Any]:
-    """The logger escapes no quotes in names, and writes infinities as C does."""
+    """Parse an index file, in which the logger leaves quotes unescaped and writes inf as C does."""
     text = re.sub(
         r"""("algorithm": \{"name": )"(.*)", "info": ".*"\},(?=\s*\n)""",
         lambda match: f"{match[1]}{json.dumps(match[2])}}},",
@@ -107,7 +108,7 @@ def _runs(path: Path, index: dict[str, Any], scenario: Any, warnings: list[str])
 
 
 def _blocks(path: Path) -> Iterator[Array]:
-    """Of each run, rows of an evaluation and its value before the instance shifts it."""
+    """Yield an array for each run, with rows of an evaluation and its raw, unshifted value."""
     _, *runs = re.split(r"(?m)^(?=evaluations)", path.read_text("utf-8", "replace"))
     for run in runs:
         names, *rows = (line.split() for line in run.splitlines() if line.strip())

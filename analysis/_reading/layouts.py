@@ -12,19 +12,20 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Layout:
-    """A study's title, its figures and its company.
+    """A study's title, its figures and the other solvers that it is compared with.
 
     Attributes:
-        suite: The study's own. On any other, only `leaders` holds.
+        suite: The study's own suite. On any other suite, only `leaders` applies.
         leaders: Solvers that are compared with each of the others.
-        position: Among the sections of a report.
-        rule: In words, for the headings of figures.
-        repeats: A study that this one runs again under another rule. It lends its figures, and
-            its solvers named in `borrows`, which have no rule.
-        suffix: Of this study's solvers and figures.
-        archive: Whether the solvers of COCO's archive join it.
+        position: The study's place among the sections of a report.
+        rule: The name of the study's rule, for the headings of figures.
+        repeats: A study that this one runs again under another rule. That study lends its
+            figures, and its solvers named in `borrows`, which do not depend on the rule.
+        suffix: The ending of the names of this study's solvers and figures.
+        archive: Whether the solvers of COCO's archive join the study.
         also_against: A study whose solvers compete for the lead.
-        details: Whether it gets figures by group and by function among other studies too.
+        details: Whether the study gets figures by group and by function even in a report of
+            several studies.
     """
 
     title: str = ""
@@ -44,7 +45,7 @@ class Layout:
 
 @cache
 def study_layout(study: str | None) -> Layout:
-    """The defaults, for any study that is not built in."""
+    """Return a built-in study's layout, or the default layout for any other study."""
     folder = Path(str(resources.files("trego.configs")), "figures")
     files = {path.stem: path for path in folder.glob("*.toml")}
     values = tomllib.loads(files[study].read_text("utf-8")) if study in files else {}

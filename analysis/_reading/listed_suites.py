@@ -16,13 +16,13 @@ from .changes import changes_of_suite
 from .ioh import MAXIMIZED
 from .source import Source
 
-_ROUNDING = 1e-7  # of the gap between the start and the best
+_ROUNDING = 1e-7  # as a share of the gap between the start and the best
 
 
 def with_listed_suites(
     sources: Sequence[Source], warnings: list[str], like: Suite | None
 ) -> list[tuple[Source, ListedSuite | None]]:
-    """Each source with its suite, unless that is one of COCO's."""
+    """Pair each source with its listed suite, or with None if its suite is one of COCO's."""
     sources, peers = _numbered_alike(sources), defaultdict[str, list[Source]](list)
     for source in (source for source in sources if source.suite not in COCO_SUITES):
         peers[_identity(source)].append(source)
@@ -36,7 +36,7 @@ def with_listed_suites(
 
 
 def _numbered_alike(sources: Sequence[Source]) -> list[Source]:
-    """Functions that are known by their titles alone get the same numbers in all sources."""
+    """Renumber the functions that are known only by title, so that all sources agree."""
     titles = dict.fromkeys(title for source in sources for title in source.titles.values())
     numbers = {title: number for number, title in enumerate(titles, start=1)}
 
@@ -52,7 +52,7 @@ def _numbered_alike(sources: Sequence[Source]) -> list[Source]:
 
 
 def _identity(source: Source) -> str:
-    """Two files of one name may hold different problems."""
+    """Hash the suite's name and its problems, since two files of one name may differ."""
     problems = source.record.manifest["problems"].values() if source.record else ()
     text = json.dumps([source.suite, [problem["definition"] for problem in problems]])
     return hashlib.sha256(text.encode()).hexdigest()
@@ -67,7 +67,10 @@ def _feasible_bests(sources: Sequence[Source]) -> dict[int, list[Array]]:
 
 
 def _undescribed(sources: Sequence[Source]) -> ListedSuite:
-    """Each problem is scored from the worst first value of any run to the best of all."""
+    """Build a suite for logs that have no manifest.
+
+    Each problem is scored from the worst first value of any run to the best value of any run.
+    """
     found = _feasible_bests(sources)
     dimensions = {t.problem[1]: t.problem[0] for source in sources for t in source.traces}
     problems = {

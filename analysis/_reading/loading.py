@@ -1,4 +1,4 @@
-"""From paths to solvers' data: run folders, published archives and anyone's COCO logs."""
+"""Load solvers' data from run folders, published archives and anyone's COCO logs."""
 
 import re
 import shutil
@@ -32,7 +32,7 @@ class Loader:
         self.warnings: list[str] = []
 
     def load(self, *paths: Path, like: Suite | None = None) -> list[SolverData]:
-        """Together, since a problem's best value may be the best that any of them found."""
+        """Load all paths together, since a problem's best value may be the best found in any."""
         sources = [source for path in paths for source in self._sources(path.resolve())]
         return solver_data(sources, self.warnings, like)
 
@@ -162,5 +162,5 @@ def _refusal(suites: set[str]) -> str:
 
 
 def _unreserved(name: str) -> str:
-    """Only COCO's own data may go by the names of its archive."""
+    """Mark a name that is reserved for COCO's archive, which only COCO's own data may use."""
     return f"{name} (not from COCO's archive)" if name.lower() in _RESERVED else name

@@ -22,7 +22,7 @@ _NEW_HEADER = re.compile(r"\bg\s+evaluations")  # its second column counts calls
 
 
 class DamagedLogError(Exception):
-    """It names the file and the cause."""
+    """A log cannot be parsed. The message names the file and the cause."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Trace:
 
     @classmethod
     def of_nothing(cls, suite: str, folder: Path, problem: tuple[int, int, int]) -> "Trace":
-        """A failed run that left no log."""
+        """Return the trace of a failed run that left no log."""
         return cls(
             suite=suite, algorithm="", info=folder, problem=problem, evaluations=np.ones(1),
             bests=np.full(1, np.inf), length=1, final=math.inf,
@@ -50,9 +50,10 @@ class Trace:
 @dataclass
 class Logs:
     traces: list[Trace] = field(default_factory=list)
-    lost: list[tuple[str, tuple[int, int, int]]] = field(default_factory=list)  # listed, not there
+    lost: list[tuple[str, tuple[int, int, int]]] = field(default_factory=list)  # listed but absent
     other_suites: set[str] = field(default_factory=set)
-    faults: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # their files
+    # The names of the affected files, keyed by the description of the fault.
+    faults: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
 
 def read_logs(folder: Path, suites: set[str]) -> Logs:
@@ -94,7 +95,7 @@ class _Reader:
             self.logs.faults[".info files give no run; were they cut short?"].append(name)
 
     def _read_entry(self, info: str, settings: dict[str, str], line: str) -> int:
-        """Returns how many runs it lists."""
+        """Read the runs on one line of an .info file, and return how many the line lists."""
         if not (settings.get("dim", "").isdecimal() and settings.get("funcid", "").isdecimal()):
             raise DamagedLogError(f"{info} has runs with no funcId and DIM before them")
         suite, count, data = _suite_of(settings), 0, None
@@ -147,7 +148,7 @@ class _Reader:
         return name
 
     def _runs_in(self, name: str) -> Iterator[Array]:
-        """Rows of an evaluation and the best value by then."""
+        """Yield an array for each run, with rows of an evaluation and the best value so far."""
         *lines, unended = self._lines(name)
         if len(unended.split()) > 3:  # otherwise the value itself may be cut
             lines.append(unended)

@@ -30,7 +30,7 @@ class Record:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Equal for the shards of one solver."""
+        """The settings of the study and the solver, which are equal for all shards of a solver."""
         return {
             **self.manifest["protocol"],
             "solver": self.solver["definition"],
@@ -39,21 +39,24 @@ class Record:
         }
 
     def sources(self, role: str) -> dict[str, list[str]]:
-        """The digests that each file has had which the "suite" or the "solver" read."""
+        """Return the digests, over all runs, of each file that the "suite" or the "solver" read."""
         return dict(self.solver.get("sources", {}).get(role, {}))
 
     def starts(self, function: str) -> list[float]:
-        """The least and the greatest value at a listed problem's start, if they are known."""
+        """Return the least and greatest value at a listed problem's start, if they are known."""
         if function not in (first := self.solver.get("start_values", {})):
             return []
         return list(self.solver.get("start_ranges", {}).get(function, [first[function]]))
 
     def tolerance(self, function: str) -> float:
-        """Up to which its logs count a constraint as met."""
+        """Return the violation up to which the solver's logs count a constraint as met."""
         return float(self.solver.get("tolerances", {}).get(function, 0.0))
 
     def failed(self, run_folder: Path | None) -> set[tuple[int, int, int]]:
-        """A manifest of format 2 does not list them, but its folder has a file for each."""
+        """Return the problems on which the solver failed.
+
+        A manifest of format 2 does not list failures, but its run folder has a file for each one.
+        """
         if "failed" in self.solver or "runs" not in self.solver or not run_folder:
             return {(n, f, i) for n, f, i in self.solver.get("failed", [])}
         pattern = rf"{re.escape(self.solver['folder'])}_d(\d+)_f(\d+)_i(\d+)"
@@ -62,7 +65,7 @@ class Record:
 
 
 def read_manifest(path: Path, shown: Path | None = None) -> dict[str, Any] | None:
-    """None if there is none, or it is some other program's."""
+    """Return the manifest at `path`, or None if it is absent or belongs to another program."""
     if not path.is_file():
         return None
     try:

@@ -70,7 +70,7 @@ def _ground(data: SolverData) -> str:
 
 
 def _extent(problems: Collection[Problem]) -> str:
-    """Such as: instances 1-5, 71-80 for n = 2, 5."""
+    """Describe a set of problems, as in "instances 1-5, 71-80 for n = 2, 5"."""
     dimensions: dict[str, list[int]] = {}
     for n in sorted({problem[0] for problem in problems}):
         dimensions.setdefault(_as_ranges(p[2] for p in problems if p[0] == n), []).append(n)

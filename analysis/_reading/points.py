@@ -1,4 +1,4 @@
-"""The best point on each listed problem, from a run folder's own files: its logs hold none."""
+"""Read the best point on each listed problem from a run folder, since the logs hold no points."""
 
 import zipfile
 from contextlib import suppress

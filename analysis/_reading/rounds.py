@@ -9,7 +9,10 @@ from .data import Cell, SolverData, Trajectory
 
 
 def in_rounds(data: SolverData) -> SolverData:
-    """Its budget becomes the rounds that it takes if every one is full."""
+    """Convert a solver's hitting times and budgets from evaluations to rounds.
+
+    The budget becomes the number of rounds that the solver takes if every batch is full.
+    """
     if data.unit == "rounds":
         return data
     cells = {key: _cell(data, key) if data.batch > 1 else c for key, c in data.cells.items()}
@@ -19,7 +22,8 @@ def in_rounds(data: SolverData) -> SolverData:
 
 def _cell(data: SolverData, key: tuple[int, int]) -> Cell:
     cell = data.cells[key]
-    scale = data.suite.variables(*key) / key[0]  # a pool of dimensions counts in multiples of each
+    # Where dimensions are pooled, hitting times are in multiples of the problem's own dimension.
+    scale = data.suite.variables(*key) / key[0]
     ends = [
         _last_evaluations(data.rounds.get((*key, instance), (1, int(run.length))))
         for instance, run in zip(cell.instances, cell.trajectories, strict=True)
@@ -36,7 +40,11 @@ def _cell(data: SolverData, key: tuple[int, int]) -> Cell:
 
 
 def _last_evaluations(pairs: tuple[int, ...]) -> Array:
-    """Of each round, from pairs of a size and how many rounds in a row had it."""
+    """Return the number of the last evaluation in each round.
+
+    `pairs` is run-length encoded: each batch size is followed by the number of consecutive rounds
+    of that size.
+    """
     return np.cumsum(np.repeat(pairs[::2], pairs[1::2]), dtype=float)
 
 

@@ -22,7 +22,7 @@ def combined(solvers: Iterable[SolverData]) -> list[SolverData]:
 
 
 def _named_by_file(solvers: list[SolverData]) -> Iterable[SolverData]:
-    """Where functions of one name in different files meet, each goes by file.py:function."""
+    """Rename solvers to file.py:function where functions in different files share a name."""
     targets = [data.settings["solver"]["target"] if data.settings else "" for data in solvers]
     for data, target in zip(solvers, targets, strict=True):
         has_namesake = any(other != target and other.endswith(f":{data.name}") for other in targets)
@@ -34,7 +34,7 @@ def _named_by_file(solvers: list[SolverData]) -> Iterable[SolverData]:
 
 
 def _named_by_revision(solvers: list[SolverData]) -> Iterable[SolverData]:
-    """Where several revisions of a solver meet, the newest keeps the plain name."""
+    """Add the revision to the names of a solver's older revisions. The newest keeps its name."""
     revisions = [data.settings["revision"] if data.settings else None for data in solvers]
     for data, revision in zip(solvers, revisions, strict=True):
         others = (r for d, r in zip(solvers, revisions, strict=True) if r and d.name == data.name)
@@ -43,7 +43,7 @@ def _named_by_revision(solvers: list[SolverData]) -> Iterable[SolverData]:
 
 
 def _are_shards(first: SolverData, second: SolverData) -> bool:
-    """The same settings, and the same results on any problem that both ran."""
+    """Return whether two solvers have equal settings, and equal results on shared problems."""
     if not first.settings or first.settings != second.settings:
         return False
     if any(second.sources.get(name, digests) != digests for name, digests in first.sources.items()):

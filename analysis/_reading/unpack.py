@@ -16,7 +16,7 @@ MANIFEST = "manifest.json"
 _SUFFIXES = (".info", ".dat", ".tdat")
 _MOST_BYTES = 8 * 10**9
 _MOST_FILES = 500_000
-# An archive may unpack to so many times its size, or to the second if that is more.
+# An archive may unpack to _MOST_RATIO times its size, or to _ALWAYS_ALLOWED bytes if that is more.
 _MOST_RATIO, _ALWAYS_ALLOWED = 100, 200 * 10**6
 _MOST_FILE_BYTES = 10**9
 _UNREADABLE = (
@@ -41,10 +41,10 @@ class _Allowance:
 
 
 def copy_logs(source: Path, target: Path) -> list[str]:
-    """Returns warnings."""
+    """Copy the log files of `source` into `target`, and return warnings about broken links."""
     try:
         _check_declared_sizes(source)
-        allowance = _Allowance(source)  # again, as links count each time
+        allowance = _Allowance(source)  # count again, since each link to a file makes a copy
         for name, size, stream in _members(source):
             allowance.take(size)
             path = PurePosixPath(name.replace("\\", "/"))
@@ -64,12 +64,15 @@ def copy_logs(source: Path, target: Path) -> list[str]:
 
 
 def _check_declared_sizes(source: Path) -> None:
-    """Before anything is written. A tar's other members count too, as they must be inflated."""
+    """Refuse an archive that declares too much content, before anything is written.
+
+    A tar's members count even if they are not logs, since they must be decompressed too.
+    """
     allowance = _Allowance(source)
 
     class Counted(tarfile.TarInfo):
         def _proc_member(self, tar: tarfile.TarFile) -> Any:
-            """tarfile's hook for subclasses, which sees the headers of long names as well."""
+            """Count a member. This hook of tarfile also sees the headers of long names."""
             allowance.take(self.size)
             return super()._proc_member(tar)  # type: ignore[misc]
 
@@ -90,7 +93,7 @@ def _as_utf8(content: bytes) -> bytes:
         encoding = "utf-16"
     elif content[:2].count(0) == 1:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:  # files that were joined may have a mark at the start of each part
+    else:  # files that were joined may have a byte order mark at the start of each part
         return content.replace(codecs.BOM_UTF8, b"")
     return content.decode(encoding, "replace").replace("\ufeff", "").encode()
 
@@ -101,7 +104,7 @@ def is_ioh_index(file_name: str) -> bool:
 
 def _is_log(name: str) -> bool:
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    # Left by cocopp, which would double the runs, by macOS, and by a run-suite that was killed.
+    # Skip what cocopp extracted (it would double the runs), and what macOS or a killed run left.
     if not parts or any(p.startswith((".extracted_", "._", "__MACOSX", ".staging")) for p in parts):
         return False
     return parts[-1].lower().endswith(_SUFFIXES) or parts[-1] == MANIFEST or is_ioh_index(parts[-1])
@@ -128,7 +131,10 @@ def _members(source: Path) -> Iterator[tuple[str, int, IO[bytes]]]:
 
 
 def _files_under(source: Path) -> Iterator[Path]:
-    """Through links, but each folder once, and by its own name where it has one here."""
+    """Yield the files under a folder, following links but visiting each folder only once.
+
+    A folder that lies within `source` is visited by its own path, and not through a link.
+    """
 
     def fail(error: OSError) -> None:
         raise error

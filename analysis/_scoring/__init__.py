@@ -1,1 +1,1 @@
-"""From hitting times to scores, tables and the verdicts on the paper."""
+"""Turn hitting times into scores, tables and verdicts on the paper."""

@@ -1,4 +1,4 @@
-"""What a reader must know about some solvers' runs before comparing their scores."""
+"""Notes and warnings that a reader needs before comparing the solvers' scores."""
 
 from collections.abc import Iterator, Sequence
 

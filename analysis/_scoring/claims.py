@@ -7,14 +7,14 @@ from .._suites.bbob import BBOB, GROUPS
 from .._suites.published import published_budgets
 from .scores import Score
 
-# "Hardly matters" and "comparable" mean an interval within this. It is the least multiple of
-# 0.005 with which solvers that are truly alike pass nine times in ten, in any one dimension.
+# "Hardly matters" and "comparable" mean an interval within this margin. It is the least multiple
+# of 0.005 with which solvers that are truly alike pass nine times in ten, in any one dimension.
 MARGIN = 0.035
 
 
 @dataclass(frozen=True)
 class Gap:
-    """The mean score of some solvers less that of others."""
+    """The mean score of the solvers `ahead`, minus that of the solvers `behind`."""
 
     ahead: tuple[str, ...]
     behind: tuple[str, ...]
@@ -36,16 +36,16 @@ class Gap:
 
 @dataclass(frozen=True)
 class Statement:
-    """Its contrast is the gap, pooled over dimensions, and should be positive.
+    """A statement of the paper. Its contrast is `gap`, pooled over dimensions, and should be > 0.
 
     Attributes:
-        dimensions: Those of the paper's figure. A run with none of them is judged on its own,
-            unless the statement names its dimension and so is `pinned`.
-        less: A gap that is taken off the first.
-        shape: A "trend" is the contrast in the highest dimension less that in the lowest.
+        dimensions: The dimensions of the paper's figure. A study with none of them is judged on
+            its own dimensions, unless the statement names its dimension and so is `pinned`.
+        less: A second gap, which is subtracted from `gap`.
+        shape: A "trend" is the contrast in the highest dimension minus that in the lowest.
             A "level" contrast should lie within the margin.
-        also: The other half of a statement that has two. The worse half counts, since in a
-            mean the better one could hide it.
+        also: The second half of a statement that has two. The worse half decides the verdict,
+            since in a mean the better half could hide it.
     """
 
     key: str
@@ -85,12 +85,12 @@ def _at(budget: float) -> Score:
 
 
 def _as_published(kind: str, since: float, budget: float) -> Score:
-    """Our runs are read at the same budgets as the published curves."""
+    """Return a score that reads our runs at the same budgets as the published curves."""
     nodes = tuple(b for b in published_budgets() if since <= b <= budget)
     return Score(kind, budget, since if since < budget else None, nodes)
 
 
-_SHORT, _LONG = _mean(4, 30), _mean(4, 50)  # every design has ended by 4n
+_SHORT, _LONG = _mean(4, 30), _mean(4, 50)  # every initial design has ended by 4n
 _DEFAULT, _LOCAL, _GLOBAL = ("gl1-1",), ("gl1-4", "gl1-10"), ("gl4-1", "gl10-1")
 _FAST, _SLOW, _LOCGP = ("fstC", "fstCsmV0"), ("gl1-1", "smV0"), ("locGP",)
 _TREGO, _TRIKE, _EGO, _NOMAD = ("gl1-4",), ("trike",), ("ego",), ("nomad",)

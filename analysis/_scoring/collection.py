@@ -33,7 +33,7 @@ class Options:
     budget: float | None = None
     against: str | None = None
     in_rounds: bool = False
-    preliminary: str = ""  # while more runs are to come, the problems that these cover
+    preliminary: str = ""  # the problems run so far, in words; empty once all have run
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,8 @@ class Collection:
                 f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip"
             )
         self.options, scratch = options, tempfile.mkdtemp(prefix="trego-")
-        weakref.finalize(
-            self, shutil.rmtree, scratch, ignore_errors=True
-        )  # cocopp reads the copies
+        # The copied logs last as long as the collection, since cocopp reads them for a report.
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
         loader = Loader(Path(scratch))
         published = None if options.against is None else read_shipped(options.against)
         loaded = loader.load(*paths, like=published.suite if published else None)
@@ -100,7 +99,7 @@ class Collection:
         return claim_table(self._on_bbob, is_preliminary) if self.options.by_study else None
 
     def verdict(self) -> list[str]:
-        """On the paper's claims, in sentences."""
+        """Return the verdict on the paper's claims as sentences, or none if they are not judged."""
         if self.claims is None:
             return []
         extent = self.options.preliminary
@@ -126,7 +125,11 @@ class Collection:
 
 
 def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
-    """By suite, and by study if asked. Data with no study of their own join the comparison."""
+    """Group the solvers by suite, and also by study if `by_study` is true.
+
+    A solver with no study joins the study "comparison" on BBOB, and the first study on any other
+    suite.
+    """
     members: dict[tuple[Suite, str | None], list[SolverData]] = {}
     for data in solvers:
         host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
@@ -144,7 +147,10 @@ def _only_study(solvers: Sequence[SolverData]) -> str | None:
 
 
 def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:
-    """Distinct, even as parts of file names. A report's only section needs none."""
+    """Yield a distinct name for each group, which is also safe as part of a file name.
+
+    The name is empty if the report has a single section and is not split by study.
+    """
     taken: set[str] = set()
     for group in groups:
         parts = [group.study] if by_study else []

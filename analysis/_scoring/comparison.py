@@ -27,7 +27,7 @@ _DRAWN_OF_A_SWEEP = 6
 
 
 class Comparison:
-    """Each table is computed when it is first asked for."""
+    """The solvers of one study on one suite. Each table is computed on first use."""
 
     def __init__(
         self,
@@ -39,7 +39,11 @@ class Comparison:
         budget: float | None,
         other_rivals: Sequence[SolverData] = (),
     ) -> None:
-        """`name` is empty if it stands alone. `other_rivals` only compete for the lead."""
+        """Set up the comparison, and collect its notes and warnings.
+
+        `name` is empty if this is the report's only section. `other_rivals` appear only in the
+        tables of leads.
+        """
         self.name, self.title, self.layout, self.suite = name, title, layout, solvers[0].suite
         # The archive's data cover more dimensions and functions than a study may.
         own = [data for data in solvers if data.name not in ARCHIVE] or list(solvers)
@@ -76,7 +80,7 @@ class Comparison:
 
     @cached_property
     def drawn(self) -> list[SolverData]:
-        """A figure has room for only the best few of a sweep, and its worst."""
+        """The solvers that figures show. A sweep is reduced to its best few and its worst."""
         left_out = set()
         for members in sweeps_in(self.solvers).values():
             ranked = sorted(members, key=self._mean_area, reverse=True)
@@ -113,13 +117,13 @@ class Comparison:
 
     @cached_property
     def standings(self) -> dict[str, Table]:
-        """The leads of the study's own solver over each rival, if it has one, by a file's name."""
+        """The leads of the study's own solver, if it has one, as a table keyed by file name."""
         leaders = [data for data in self.solvers if data.name in self.layout.leaders]
         table = standing_by_group(leaders, self.rivals, self.scores) if leaders else ()
         return {"rivals": table} if len(table) else {}
 
     def with_options(self, table: Table) -> Table:
-        """A copy, with a column for each swept option if its rows are of solvers."""
+        """Return a copy of the table, with a column for each swept option if it lists solvers."""
         table = table.copy()
         for option in dict.fromkeys(o for d in self.solvers for o in d.swept if "solver" in table):
             values = {
@@ -129,7 +133,7 @@ class Comparison:
         return table
 
     def tables(self) -> dict[str, Table]:
-        """All of a report's, by the names of their files."""
+        """Return all the tables of a report, keyed by the names of their files."""
         tables = {
             "scores": self.score_table,
             "leads": self.lead_table,
@@ -155,7 +159,7 @@ class Comparison:
         return list(filter(None, [overview(table, score)]))
 
     def opening(self) -> Iterator[str]:
-        """The few sentences with which its page starts."""
+        """Yield the few sentences with which the comparison's page starts."""
         if len(self.speedup_table):
             yield from speedup_sentences(self.speedup_table)
         elif self.areas and len(self.effect_table):
@@ -178,7 +182,10 @@ class Comparison:
 
 
 class Against(Comparison):
-    """The user's runs beside a published study. If they are shorter, all end where they do."""
+    """The user's runs beside a published study.
+
+    If the user's runs are shorter, the published runs are cut to the same budget.
+    """
 
     def __init__(self, match: Match, budget: float | None) -> None:
         own_end, published_end = last_budget(match.own), last_budget(match.rivals)
@@ -214,7 +221,11 @@ def _on_functions(data: SolverData, ran: set[tuple[int, int]]) -> SolverData:
 
 
 def last_budget(solvers: Sequence[SolverData]) -> float:
-    """That of the longest study; with only other people's logs, of their longest run."""
+    """Return the largest budget of the solvers' studies, as a multiple of the dimension.
+
+    If there are only other people's logs, return the length of their longest run, or the usual
+    budget if that is larger.
+    """
     if ours := [max(data.budgets.values()) for data in solvers if data.study]:
         return max(ours)
     longest = max(length for data in solvers for length in data.longest.values())

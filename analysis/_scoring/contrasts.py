@@ -1,4 +1,4 @@
-"""Measure a statement's contrast on the runs at hand, and on published curves for want of runs."""
+"""Measure a statement's contrast on the runs, or on published curves where runs are lacking."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -17,7 +17,7 @@ from .scores import estimate
 
 
 class NoData(Exception):
-    """Its text is what the contrast needs."""
+    """A contrast cannot be measured. The message names the data that it needs."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,10 @@ class Contrast:
 def measure(
     statement: Statement, solvers: Mapping[str, SolverData], *, needs_interval: bool = True
 ) -> Contrast:
-    """`solvers` must hold all of the statement's but those of COCO's archive. Raises NoData."""
+    """Return the contrast of a statement, or raise NoData if the runs do not suffice.
+
+    `solvers` must hold every solver that the statement names, except those of COCO's archive.
+    """
     gap_in = partial(_gap, solvers=solvers, least_runs=2 if needs_interval else 1)
     halves = [_pooled(statement, statement.gap, statement.less, solvers, gap_in)]
     if statement.also:
@@ -90,7 +93,10 @@ def _gap(gap: Gap, dimension: int, solvers: Mapping[str, SolverData], least_runs
 
 
 def _on_shared_problems(solvers: list[SolverData], dimension: int) -> dict[str, SolverData]:
-    """So that a failed job costs one problem, and the differences stay paired."""
+    """Restrict the solvers to the problems that all of them ran.
+
+    A failed job then costs only one problem, and the differences stay paired.
+    """
     ran = [data.problems(dimension) for data in solvers]
     shared = set.intersection(*ran)
     return {
@@ -110,7 +116,11 @@ def _score(data: SolverData, gap: Gap, dimension: int) -> Estimate:
 def _from_published_curve(
     name: str, gap: Gap, dimension: int, peers: Iterable[SolverData]
 ) -> Estimate:
-    """A curve has no runs to resample, so it gets the noise that ours have on as many runs."""
+    """Estimate a solver's score from its published curve.
+
+    A curve has no runs to resample, so its variance is the one that the scores of `peers` would
+    have with the same number of runs.
+    """
     curve = published_curve(name, gap.score.kind, dimension)
     if curve is None:
         raise NoData(f"{name} from COCO's archive")

@@ -1,7 +1,8 @@
-"""What each option of a sweep is worth, and whether two of them interact.
+"""The main effects of a sweep's options, and the interactions between pairs of options.
 
-A value's effect is the mean score of the solvers that have it, less the mean of all. A pair of
-values' interaction is the mean of those that have both, less what their two effects would give.
+The effect of a value is the mean score of the solvers that have that value, minus the mean of all
+solvers. The interaction of two values is the mean score of the solvers that have both, minus the
+score that their two effects predict.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -33,7 +34,11 @@ def sweeps_in(solvers: Iterable[SolverData]) -> dict[str, list[SolverData]]:
 
 
 def values_of(members: Sequence[SolverData]) -> dict[str, list[Any]]:
-    """Of each option. Nothing unless every combination is there, once, since effects would mix."""
+    """Return the values of each option that varies in a sweep.
+
+    The result is empty unless every combination occurs exactly once, since the effects would
+    otherwise be confounded.
+    """
     values = {o: list(dict.fromkeys(d.swept.get(o) for d in members)) for o in members[0].swept}
     found = {tuple(data.swept.get(option) for option in values) for data in members}
     is_whole = len(members) == len(found) == np.prod([len(own) for own in values.values()])
@@ -43,7 +48,11 @@ def values_of(members: Sequence[SolverData]) -> dict[str, list[Any]]:
 def effect_table(
     solvers: Sequence[SolverData], dimensions: Iterable[int], scores: Mapping[str, Score]
 ) -> Table:
-    """The column "clear" marks what stands out even among all the effects, or interactions."""
+    """Return a table of the effects and interactions in each sweep, with their intervals.
+
+    The column "clear" marks an effect that stays significant after allowing for the number of
+    effects, and likewise an interaction.
+    """
     rows = []
     for (sweep, members), n in product(sweeps_in(solvers).items(), dimensions):
         shared, values = set.intersection(*(d.problems(n) for d in members)), values_of(members)
@@ -87,7 +96,7 @@ def _terms(values: Mapping[str, Sequence[Any]], order: int) -> Iterator[_Term]:
 
 
 def _contrast(members: Sequence[SolverData], term: _Term) -> Array:
-    """The weight of each solver's score."""
+    """Return the weight of each solver's score in an effect or an interaction."""
     weights = np.full(len(members), 1 / len(members))
     for option, value in term:
         has_it = np.array([data.swept[option] == value for data in members])
@@ -96,7 +105,11 @@ def _contrast(members: Sequence[SolverData], term: _Term) -> Array:
 
 
 def _stand_out(effects: Sequence[Estimate]) -> list[bool]:
-    """By the bootstrap of the largest of them, in units of its own deviation."""
+    """Return whether each effect is significant, allowing for multiple comparisons.
+
+    The threshold comes from the bootstrap of the largest effect, with each effect measured in its
+    own standard deviations.
+    """
     if not effects:
         return []
     values = np.array([effect.value for effect in effects])

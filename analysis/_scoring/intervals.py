@@ -1,13 +1,14 @@
-"""Estimates and their 95% intervals, by a bootstrap that is widened where it rests on too little.
+"""Estimates and their 95% intervals, by a bootstrap that is widened where data are scarce.
 
-A bootstrap knows only the outcomes that it has seen. Three things make up for that:
+A bootstrap knows only the outcomes that it has seen. Three corrections make up for that:
 
-- With few degrees of freedom, the interval grows by Student's t over the normal quantile.
-- With few runs, or few that differ from the rest, it also allows for an outcome that none of N
-  runs has shown. Its chance may be up to 1 - 0.025^(1/N) (Clopper and Pearson, 1934), and it may
-  be the best or the worst that a score can be.
-- Over instances, it reaches at least as far as one or two runs could move the estimate. A rare run
-  solves a function that the others cannot, and leaves no trace in a sample that lacks it.
+- With few degrees of freedom, the interval grows by the ratio of Student's t quantile to the
+  normal quantile.
+- With few runs, or few that differ from the rest, the interval also allows for an outcome that none
+  of N runs has shown. That outcome may have a probability of up to 1 - 0.025^(1/N) (Clopper and
+  Pearson, 1934), and may be the best or the worst possible score.
+- An interval over instances reaches at least as far as one or two runs could move the estimate. A
+  rare run solves a function that the others cannot, and leaves no trace in a sample that lacks it.
 """
 
 import math
@@ -26,7 +27,7 @@ _DRAWS = 2000
 _TAIL = 0.025
 NORMAL_QUANTILE = 1.96
 _ENOUGH_FREEDOM, _ENOUGH_RUNS, _ENOUGH_THAT_DIFFER = 20, 20, 8
-_RARE_JUMP = 1.5  # runs
+_RARE_JUMP = 1.5  # the number of rare runs that an interval over instances allows for
 _ROUNDING = 1e-12
 
 
@@ -36,7 +37,7 @@ class Sample(NamedTuple):
     dimension: int
     function: int
     instances: tuple[int, ...]
-    scores: Array  # from 0 to 1, with a row for each instance, and for a curve a column a point
+    scores: Array  # in [0, 1], with a row for each instance; a curve has a column for each point
     weight: float
     origin: object  # equal for samples that are scored alike from the very same runs
 
@@ -61,7 +62,10 @@ class Estimate:
 
     @classmethod
     def normal(cls, value: float, deviation: float, seed: Sequence[int]) -> "Estimate":
-        """For a figure with no runs behind it, whose noise is independent of any other's."""
+        """Return a normally distributed estimate, for a published value with no runs behind it.
+
+        Its noise is independent of that of any other estimate.
+        """
         return cls(value, np.random.default_rng(seed).normal(value, deviation, _DRAWS))
 
     def __sub__(self, other: "Estimate") -> "Estimate":
@@ -70,7 +74,7 @@ class Estimate:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """For other instances of these functions."""
+        """The 95% interval over instances. It generalizes to new instances of these functions."""
         low, high = _percentiles(self.draws)
         if self.samples and not math.isnan(low) and not self._cancels():
             low, high = widened(self.value, low, high, self.samples)
@@ -78,7 +82,10 @@ class Estimate:
 
     @property
     def interval_over_functions(self) -> tuple[float, float]:
-        """For other functions like these. A single one gives none."""
+        """The 95% interval over functions. It generalizes to other functions like these.
+
+        Both ends are NaN if there is only one function.
+        """
         parts: dict[int, float] = defaultdict(float)
         for sample in self.samples:
             parts[sample.function] += sample.weight * float(sample.scores.mean())
@@ -91,7 +98,7 @@ class Estimate:
         return float(low), float(high)
 
     def _cancels(self) -> bool:
-        """Whether it sets runs against copies of themselves, so that it is exactly 0."""
+        """Return whether the estimate compares runs with their own copies, and so is exactly 0."""
         weights: dict[tuple[tuple[int, ...], int, object], float] = defaultdict(float)
         for sample in self.samples:
             weights[sample.instances, sample.function, sample.origin] += sample.weight
@@ -117,8 +124,11 @@ def mean_of(estimates: Sequence[Estimate]) -> Estimate:
 
 
 def widened(value: Any, low: Any, high: Any, samples: Sequence[Sample]) -> tuple[Any, Any]:
-    """An interval over instances, or a band of them, once it allows for what they cannot show."""
-    strata: dict[object, Any] = defaultdict(float)  # paired samples are one
+    """Widen an interval over instances, or a curve's band, for outcomes that the runs may lack.
+
+    The module's docstring describes the three corrections.
+    """
+    strata: dict[object, Any] = defaultdict(float)  # paired samples form one stratum
     sizes: dict[object, float] = defaultdict(float)
     for sample in samples:
         strata[sample[:3]] += sample.weight * sample.scores
@@ -158,7 +168,7 @@ def _widened(
 
 
 def _room(samples: Sequence[Sample]) -> tuple[Any, Any]:
-    """By how much the estimate would fall, and rise, if every score went to its end."""
+    """Return how far the estimate could fall and rise, with every score at 0 or 1."""
     below: Any = 0.0
     for sample in samples:
         mean = sample.scores.sum(axis=0) / len(sample.scores)
@@ -173,9 +183,10 @@ def _percentiles(draws: Array) -> tuple[float, float]:
 
 @cache
 def _resampling(dimension: int, function: int, instances: tuple[int, ...]) -> Array:
-    """Weights that depend on the problems alone, which pairs solvers that ran the same ones.
+    """Return the bootstrap's weights, with a row for each draw and a column for each instance.
 
-    Drawing one fewer than there are makes the bootstrap's variance unbiased.
+    The weights depend only on the problems, so solvers that ran the same problems are paired. Each
+    draw takes one instance fewer than there are, which makes the bootstrap's variance unbiased.
     """
     count = len(instances)
     if count == 1:

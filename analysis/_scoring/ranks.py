@@ -25,7 +25,10 @@ _COLUMNS = [
 
 
 def rank_table(solvers: Sequence[SolverData], dimensions: Iterable[int], score: Score) -> Table:
-    """The best first. Two solvers differ if their ranks do by more than the critical difference."""
+    """Return the solvers' mean ranks in each dimension, with the best solver first.
+
+    Two solvers differ significantly if their ranks differ by more than the critical difference.
+    """
     rows = (row for n in dimensions for row in _rows(contenders(solvers, n), n, score))
     return pd.DataFrame(list(rows), columns=_COLUMNS)
 

@@ -41,7 +41,7 @@ def trajectory_table(solvers: Sequence[SolverData]) -> Table:
 
 
 def best_value_table(solvers: Sequence[SolverData]) -> Table:
-    """Of each solver's runs on a function: the best end, the median and the worst."""
+    """Return the best, median and worst final value of each solver's runs on each function."""
     rows = []
     for data, key, runs in _by_function(solvers):
         ends = np.array([run.best for _, run in runs])
@@ -57,7 +57,11 @@ def best_value_table(solvers: Sequence[SolverData]) -> Table:
 
 
 def ert_table(solvers: Sequence[SolverData], targets: Sequence[float]) -> Table:
-    """Expected running times: all evaluations until a target is met, over the runs that do."""
+    """Return the expected running time (ERT) of each solver to each target on each function.
+
+    The ERT is the evaluations that all runs spend until they reach the target or end, divided by
+    the number of runs that reach it.
+    """
     rows = []
     for data, key, runs in _by_function(solvers):
         levels = [data.suite.level(key[1], target) for target in targets]
@@ -77,16 +81,21 @@ def ert_table(solvers: Sequence[SolverData], targets: Sequence[float]) -> Table:
 
 
 def convergence(data: SolverData, key: tuple[int, int], evaluations: Array) -> Array:
-    """The three quartiles of the best value by then. They are NaN where runs have none yet."""
+    """Return the three quartiles of the best value after each number of evaluations.
+
+    A quartile is NaN while too few runs have a finite value.
+    """
     bests = np.array([run.at(evaluations) for _, run in data.trajectories(*key)])
     found = quantiles(data.cells[key].by_instance(bests)[1], [0.25, 0.5, 0.75])
     return np.where(np.isfinite(found), data.suite.sign(key[1]) * found, np.nan)
 
 
 def performance_ratios(solvers: Sequence[SolverData], dimension: int, target: float) -> Array:
-    """For each solver and each problem that all ran: its evaluations over the fewest of any.
+    """Return Dolan and Moré's performance ratios (Math. Program. 91, 2002).
 
-    These are Dolan and Moré's ratios (Math. Program. 91, 2002). One that fails has infinity.
+    There is a row for each solver and a column for each problem that all of them ran. A ratio is
+    the solver's evaluations to reach the target, divided by the fewest that any solver needed. It
+    is infinite if the solver missed the target.
     """
     costs = []
     for data in solvers:

@@ -16,7 +16,7 @@ _MOST_CURVE_POINTS = 600
 
 @dataclass(frozen=True)
 class Score:
-    """The ERTD at `budget` times n; or its mean over log budgets, from `since` to there."""
+    """The ERTD at `budget` times n, or its mean over log budgets from `since` to `budget`."""
 
     kind: str
     budget: float
@@ -24,7 +24,7 @@ class Score:
     nodes: tuple[float, ...] = ()  # if given, the ERTD is read at these budgets alone
 
     def weights(self) -> dict[float, float]:
-        """Of the nodes, by the trapezoid rule."""
+        """Return the weight of each node, by the trapezoid rule on log budgets."""
         logs = np.pad(np.log(self.nodes), 1, mode="edge")
         widths = logs[2:] - logs[:-2] if len(self.nodes) > 1 else np.ones(1)
         return dict(zip(self.nodes, widths / widths.sum(), strict=True))
@@ -41,7 +41,7 @@ class Score:
 
 
 def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score]:
-    """The suite's usual scores, then those at the last budget if they are not among them."""
+    """Return the suite's usual scores, followed by any further ones at the last budget."""
     scores = {name: Score(*definition) for name, definition in suite.scores.items()}
     for letters, kind in suite.last_scores.items():
         if last_budget and (score := Score(kind, last_budget)) not in scores.values():
@@ -50,19 +50,22 @@ def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score
 
 
 def areas_of(suite: Suite, last_budget: float) -> dict[str, Score]:
-    """The area under the ERTD over log budgets, from n to the last, as a share of the most."""
+    """Return the scores that measure the area under the ERTD, scaled to be at most 1.
+
+    The area is taken over log budgets, from n to the last budget.
+    """
     return {name: Score(k, last_budget, 1) for name, k in suite.areas.items() if last_budget > 1}
 
 
 def ranking_score(scores: Mapping[str, Score], suite: Suite, budget: float) -> str | None:
-    """The name of the one by which a sentence ranks solvers."""
+    """Return the name of the score by which the summary ranks solvers, or None if it is absent."""
     return next((n for n, s in scores.items() if s == Score(suite.ranking_kind, budget)), None)
 
 
 def estimate(
     data: SolverData, dimension: int, score: Score, functions: Iterable[int] | None = None
 ) -> Estimate | None:
-    """None if the solver has no such runs, or they are too short."""
+    """Estimate a solver's score, or return None if its runs are absent or too short."""
     cells = data.cells_of(dimension, data.suite.functions if functions is None else functions)
     weights = _function_weights(cells, score.kind)
     if not weights or data.budgets[dimension] < score.budget:
@@ -79,7 +82,11 @@ def estimate(
 def ertd(
     data: SolverData, dimension: int, kind: str, functions: Iterable[int], budget: float
 ) -> tuple[Array, Array, Array]:
-    """Evaluations, the share of targets hit within them, and the two sides of its 95% band."""
+    """Return the empirical runtime distribution (ERTD) as three arrays.
+
+    They hold the numbers of evaluations, the share of targets hit within each number, and the lower
+    and upper edges of that share's 95% band.
+    """
     last = max(int(min(budget, data.budgets[dimension]) * dimension), 1)
     evaluations = np.arange(1.0, last + 1)
     if dimension == POOLED:
@@ -103,7 +110,7 @@ def ertd(
 
 
 def _function_weights(cells: dict[int, Cell], kind: str) -> dict[int, float]:
-    """Equal, but for the authors' targets, of which some functions have more than others."""
+    """Weight each function by its number of targets, which varies only for the authors' targets."""
     counts = {function: cell.hits[kind].shape[1] for function, cell in cells.items()}
     total = sum(counts.values())
     return {function: count / total for function, count in counts.items() if count}

@@ -22,10 +22,12 @@ ALL_TARGETS = "all"
 
 
 def speedup_table(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> Table:
-    """How many times fewer rounds a solver needs with batches than with one point at a time.
+    """Return how many times fewer rounds each solver needs with batches than without.
 
-    It is the geometric mean over the functions, and within each over the runs and targets that
-    both reached after their first round. The columns "reached" show what that leaves out.
+    The speed-up is a geometric mean over the functions. Within a function, it is a geometric mean
+    over the runs and targets that the solver reached both ways, after its first round. The columns
+    "reached" and "reached alone" give the shares of targets reached, and so show what the mean
+    leaves out.
     """
     alone = {data.name: data for data in solvers if data.batch == 1}
     rows = []
@@ -51,7 +53,7 @@ def _rows(alone: SolverData, batched: SolverData, n: int) -> Iterator[dict[str, 
     shared, suite = alone.problems(n) & batched.problems(n), alone.suite
     if not shared:
         return
-    pairs = []  # for each function, the hitting times as (alone or not, instance, target)
+    pairs = []  # each function's hitting times, indexed by (alone or batched, instance, target)
     both = [data.restricted(shared).cells for data in (alone, batched)]
     for key in both[0]:
         levels = [suite.level(key[1], target) for target in suite.usual_targets]
@@ -63,7 +65,7 @@ def _rows(alone: SolverData, batched: SolverData, n: int) -> Iterator[dict[str, 
 
 
 def _summary(pairs: Sequence[Array]) -> dict[str, Any]:
-    """The interval is Student's, over the functions."""
+    """Return the columns of one speed-up, with Student's t interval over the functions."""
     from scipy.stats import t
 
     kept = [hits[:, (np.isfinite(hits) & (hits > 1)).all(axis=0)] for hits in pairs]

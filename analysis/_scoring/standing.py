@@ -23,9 +23,10 @@ def standing_table(
     scores: Mapping[str, Score],
     functions: Sequence[int] | None = None,
 ) -> Table:
-    """Each solver's lead over each rival where both ran, with its paired 95% intervals.
+    """Return each solver's lead over each rival on shared problems, with paired 95% intervals.
 
-    "missing" counts the runs of either that are still to be made, and "failed" the solver's own.
+    The column "missing" counts the runs that either of the two has yet to make, and "failed" counts
+    the solver's own failed runs.
     """
     rows = []
     for data in own:
@@ -66,7 +67,7 @@ def _counts(
 def standing_by_group(
     own: Sequence[SolverData], rivals: Sequence[SolverData], scores: Mapping[str, Score]
 ) -> Table:
-    """The group of all functions comes first."""
+    """Return the standing tables of all groups, stacked, with the group of all functions first."""
     groups = own[0].suite.groups.values()
     tables = {g.title: standing_table(own, rivals, scores, g.functions) for g in groups}
     if not any(map(len, tables.values())):
@@ -75,7 +76,10 @@ def standing_by_group(
 
 
 def overview(table: Table, score: str) -> str:
-    """Where one solver stands, from its table by group; empty if that lacks the score."""
+    """Describe where one solver stands, from its table by group.
+
+    The text is empty if the table lacks the score.
+    """
     rows = table[table["score"] == score].sort_values("lead", kind="stable")
     if not len(rows):
         return ""
@@ -107,7 +111,7 @@ def overview(table: Table, score: str) -> str:
 
 
 def _unsure_over_functions(rows: Table) -> Table:
-    """The leads that hold on these functions, and might not on others like them."""
+    """Return the leads that are significant over instances, but not over functions."""
     low, high = (rows.reindex(columns=OVER_FUNCTIONS)[side] for side in OVER_FUNCTIONS)
     return rows[(rows["low"] * rows["high"] > 0) & (low <= 0) & (high >= 0)]
 
@@ -122,7 +126,7 @@ def _for_dimensions(dimensions: Sequence[int | str]) -> str:
 
 
 def leader_sentences(leads: Table, score: str, is_provisional: bool) -> Iterator[str]:
-    """Who is first in each dimension, from the table of leads."""
+    """Yield a sentence on which solver is first in each dimension, from the table of leads."""
     rows = leads[leads["score"] == score]
     unsure = set(_unsure_over_functions(rows).index)
     for place, row in rows.iterrows():
@@ -138,7 +142,7 @@ def leader_sentences(leads: Table, score: str, is_provisional: bool) -> Iterator
 
 
 def standing_sentences(table: Table, score: str) -> Iterator[str]:
-    """One for each solver and dimension."""
+    """Yield a description of each solver's place among its rivals, in each dimension."""
     for (solver, n), rows in table[table["score"] == score].groupby(["solver", "dim"], sort=False):
         rows = rows.sort_values("lead", kind="stable")
         has_intervals = rows["low"].notna().all()

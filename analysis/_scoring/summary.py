@@ -25,7 +25,7 @@ _MARKS = {
     PUBLISHED_CURVES: (PUBLISHED_MARK, "The rival is read from published figures."),
     PUBLISHED_RUNS: ("\N{DOUBLE DAGGER}", "The rival's runs are our published ones."),
 }
-_HEADLINES = ("7a", "1", "4", "8a", "9b", "10b")  # the paper's main findings, the first foremost
+_HEADLINES = ("7a", "1", "4", "8a", "9b", "10b")  # the paper's main findings, by importance
 _MOST_QUOTED = 3
 _RULES = {
     AUTHORS_RULE: "the rule of the authors' code, which most likely drew the paper's figures",
@@ -34,7 +34,7 @@ _RULES = {
 
 
 def sentences(table: Table) -> list[str]:
-    """What reproduced, what did not, and what the rule changes."""
+    """Return sentences on what was reproduced, what was not, and what the rule changes."""
     judged = table[table["verdict"] != NOT_RUN]
     by_rule = {rule: rows for rule in RULE_TITLES if len(rows := judged[judged["rule"] == rule])}
     if not by_rule:
@@ -60,7 +60,7 @@ def sentences(table: Table) -> list[str]:
 
 
 def preliminary_sentences(table: Table, extent: str) -> list[str]:
-    """`extent` says which problems have been run."""
+    """Return sentences on the verdicts so far. `extent` says which problems have been run."""
     lines = [f"This report is preliminary: it rests on {extent}."]
     judged = table[table["low"].notna()]
     if not len(judged):
@@ -80,7 +80,7 @@ def preliminary_sentences(table: Table, extent: str) -> list[str]:
 
 
 def footnotes(table: Table) -> list[str]:
-    """They explain the marks of `side_by_side`."""
+    """Return the footnotes that explain the marks in the table of `side_by_side`."""
     return [" ".join(note) for source, note in _MARKS.items() if source in set(table["source"])]
 
 
@@ -95,7 +95,7 @@ def tally(judged: Table) -> str:
 
 
 def side_by_side(table: Table) -> Table:
-    """A row for each statement, with its verdict under each rule."""
+    """Return a table with a row for each statement, and its verdict under each rule."""
     rows = []
     for key, both in table.groupby("statement", sort=False):
         mark = "".join(

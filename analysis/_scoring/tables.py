@@ -21,7 +21,7 @@ def score_table(
     scores: Mapping[str, Score],
     functions: Sequence[int] = (),
 ) -> Table:
-    """A row for each dimension and solver; each score comes with its 95% interval."""
+    """Return the scores and their 95% intervals, with a row for each dimension and solver."""
     suite = solvers[0].suite
     rows, functions = [], functions or suite.functions
     for dimension in dimensions:
@@ -39,7 +39,7 @@ def score_table(
             for name, each in found.items():
                 row[f"{name} low"], row[f"{name} high"] = each.interval if each else (math.nan,) * 2
             for name in (name for name in scores if name not in suite.scores):
-                # After the usual columns, whose places programs may count on.
+                # Move extra scores after the usual columns, whose positions programs may rely on.
                 row |= {column: row.pop(column) for column in (name, f"{name} low", f"{name} high")}
             rows.append(row | {"failed": len(data.failures(dimension, functions))})
     return pd.DataFrame(rows)
@@ -48,7 +48,7 @@ def score_table(
 def split_table(
     solvers: Sequence[SolverData], dimensions: Sequence[int], scores: Mapping[str, Score], by: str
 ) -> Table:
-    """The score tables of each "group" or each "function", one under another."""
+    """Return the score tables of each "group" or each "function", stacked into one table."""
     suite = solvers[0].suite
     parts: dict[Any, tuple[int, ...]] = {function: (function,) for function in suite.functions}
     if by == "group":
@@ -62,13 +62,13 @@ def split_table(
 
 
 def stacked(tables: Mapping[Any, Table], column: str) -> Table:
-    """One under another, with their keys in a first column. Not all may be empty."""
+    """Concatenate tables, with their keys in a new first column. At least one must have rows."""
     table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[column])
     return table.reset_index(level=0).reset_index(drop=True)
 
 
 def contenders(solvers: Sequence[SolverData], dimension: int) -> list[SolverData]:
-    """Those that ran most of the study's problems, on the ones that they all ran."""
+    """Return the solvers that ran most of the study's problems, restricted to those they share."""
     ran = {data.name: data.problems(dimension) for data in solvers if data.name != BEST09}
     own = [ran[data.name] for data in solvers if data.study and ran[data.name]]
     usual = max(own or ran.values(), key=len)
@@ -80,7 +80,7 @@ def contenders(solvers: Sequence[SolverData], dimension: int) -> list[SolverData
 def lead_table(
     solvers: Sequence[SolverData], dimensions: Iterable[int], scores: Mapping[str, Score]
 ) -> Table:
-    """Who is first on each score and by how much, on the problems that the contenders share."""
+    """Return which solver is first on each score and by how much, on the shared problems."""
     rows = []
     for dimension in dimensions:
         peers = contenders(solvers, dimension)
@@ -101,7 +101,11 @@ def lead_table(
 
 
 def lead_columns(lead: Estimate, suite: Suite) -> dict[str, float]:
-    """Where instances are only seeds, "low" and "high" resample the problems too, if they can."""
+    """Return the columns for a lead: its value and its two 95% intervals.
+
+    Where instances are only seeds, "low" and "high" are the interval over functions, if there is
+    one.
+    """
     wider = lead.interval_over_functions
     low, high = wider if suite.instances_are_seeds and not math.isnan(wider[0]) else lead.interval
     return {

@@ -18,7 +18,8 @@ CONTRADICTED, NOT_RUN, UNDECIDED = "contradicted", "not run", "undecided"
 AUTHORS_RULE, ALGORITHM_1 = "diceoptim", "Algorithm 1"
 RULE_TITLES = {AUTHORS_RULE: "authors' rule", ALGORITHM_1: "Algorithm 1"}
 PUBLISHED_CURVES, PUBLISHED_RUNS = "published curves", "published runs"
-LEAST_EARLY_INSTANCES = 5  # for a preliminary verdict; fewer say too little of the spread
+# A preliminary verdict needs this many instances, since fewer say too little about the spread.
+LEAST_EARLY_INSTANCES = 5
 _RULE_FREE = ("ego", "trike", "nomad", *ARCHIVE)
 _COLUMNS = [
     "claim", "rule", "check", "difference", "low", "high", "verdict", "needs",
@@ -27,7 +28,7 @@ _COLUMNS = [
 
 
 def claim_table(studies: Mapping[str, Sequence[SolverData]], is_preliminary: bool = False) -> Table:
-    """A row for each statement and rule."""
+    """Return a table of verdicts, with a row for each statement under each rule."""
     rows = [
         {"claim": s.claim, "rule": rule, "check": s.contrast, "statement": s.key, "text": s.text}
         | {"needs": "", "dimensions": "", "source": ""}
@@ -44,7 +45,10 @@ def judge(
     rule: str = ALGORITHM_1,
     is_preliminary: bool = False,
 ) -> dict[str, Any]:
-    """While more instances are to come, a statement is undecided unless its interval settles it."""
+    """Return the verdict on a statement, with its contrast and that contrast's interval.
+
+    In a preliminary report, a statement is undecided unless its interval settles it.
+    """
     absent = [name for name in statement.solvers if name not in solvers]
     if unrun := [_name_under(rule, name) for name in absent if name not in ARCHIVE]:
         return {"verdict": NOT_RUN, "needs": ", ".join(unrun)}
@@ -86,7 +90,7 @@ def _name_under(rule: str, name: str) -> str:
 def _solvers_under(
     rule: str, study: str, studies: Mapping[str, Sequence[SolverData]]
 ) -> dict[str, SolverData]:
-    """By the names that the statements use."""
+    """Return a study's solvers under one rule, keyed by the names that the statements use."""
     solvers = {data.name: data for data in studies.get(study, [])}
     if rule == ALGORITHM_1:
         return solvers

@@ -1,4 +1,4 @@
-"""What a report must know of each suite, one file each. suite.py says what that is."""
+"""The targets, groups and scores of each suite, in one file each. suite.py has the interface."""
 
 from collections.abc import Mapping
 
@@ -22,5 +22,5 @@ _LISTED = {"more-wild": MoreWild, "basins": Basins, "tuning": Tuning, "cutest": 
 
 
 def listed_suite(name: str, problems: Mapping[int, ListedProblem], identity: str) -> ListedSuite:
-    """A listed suite is made from its runs, since its targets may depend on them."""
+    """Build a suite of listed problems. It is not a constant, as its targets may depend on runs."""
     return _LISTED.get(name, ListedSuite)(name, problems, identity)

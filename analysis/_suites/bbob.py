@@ -48,7 +48,7 @@ class Bbob(Suite):
     scores = _SCORES
     last_scores = {"P": "paper", "T51": "standard"}
     areas = {"P area": "paper", "area": "standard"}
-    scores_short_studies = False  # the paper's studies keep their columns
+    scores_short_studies = False  # so that the paper's studies have only their usual columns
     usual_box = (-5, 5)
 
     def targets(self, kind: str, dimension: int, function: int) -> tuple[float, ...]:

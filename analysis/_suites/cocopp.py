@@ -30,7 +30,7 @@ def quiet() -> Iterator[None]:
 
 @contextmanager
 def _fonts_kept() -> Iterator[None]:
-    """Importing cocopp would change them in the caller's own figures."""
+    """Restore matplotlib's font types, which importing cocopp changes for the caller's figures."""
     from matplotlib import rcParams
 
     kept = rcParams["pdf.fonttype"], rcParams["ps.fonttype"]
@@ -40,7 +40,11 @@ def _fonts_kept() -> Iterator[None]:
 
 @cache
 def cocopp() -> Any:
-    """The module. On import it contacts COCO's servers, unless its cache lists each archive."""
+    """Import cocopp without network access, and return the module.
+
+    On import, cocopp contacts COCO's servers unless its cache has a listing of each archive, so it
+    is given a temporary cache that has them.
+    """
     home = Path(tempfile.mkdtemp(prefix="trego-cocopp-"))
     atexit.register(shutil.rmtree, home, ignore_errors=True)
     for suite in _SUITES:
@@ -51,7 +55,7 @@ def cocopp() -> Any:
     with quiet(), mock.patch("platformdirs.user_cache_dir", return_value=str(home)), _fonts_kept():
         import cocopp as module
 
-        # It unpacks best2009 beside the tarball, so it gets a copy.
+        # cocopp unpacks best2009 beside its tarball, so point it at a copy.
         for name in ("GECCOBBOBTestbed", "GECCOBBOBNoisyTestbed"):
             settings = getattr(module.testbedsettings, name).settings
             shipped = Path(module.__file__).parent / settings["reference_algorithm_filename"]
@@ -72,7 +76,10 @@ def run_length_targets() -> Any:
 
 
 def best09_hits(suite: str, key: tuple[int, int], targets: Sequence[float]) -> NDArray[np.float64]:
-    """It holds one expected running time for each target. The key is (dimension, function)."""
+    """Return best09's expected running time to each target, as a single row.
+
+    `key` is (dimension, function).
+    """
     entries = run_length_targets().reference_data if suite == "bbob" else _noisy_best09()
     times = np.array([[row[0] for row in entries[key].detEvals(targets)[0]]])
     return np.where(np.isnan(times), np.inf, times)

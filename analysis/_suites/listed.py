@@ -1,7 +1,7 @@
 """Moré and Wild's data profiles, for their problems and for the user's own.
 
-A run solves a problem to tau once f <= best + tau (start - best). All dimensions are pooled,
-with evaluations counted in multiples of each problem's own.
+A run solves a problem to the tolerance tau once f <= best + tau (start - best). All dimensions are
+pooled, and evaluations are counted in multiples of each problem's own dimension.
 """
 
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from .suite import Group, Kind, Suite
 
-LISTED = "listed"  # what the logs of any such suite call it
-POOLED = 1  # the dimension under which all its problems are filed
+LISTED = "listed"  # the suite name in the logs of any listed suite
+POOLED = 1  # the dimension under which all listed problems are filed
 _DIGITS = (1, 3, 5, 7)
 _FINE = "fine"
 
@@ -21,7 +21,7 @@ class ListedProblem(NamedTuple):
     start: float
     best: float
     tolerance: float | None = None  # of its constraints, if it has any
-    is_maximized: bool = False  # then its logs, its start and its best are of the values negated
+    is_maximized: bool = False  # if so, its logs, `start` and `best` hold negated values
 
 
 class ListedSuite(Suite):
@@ -41,7 +41,7 @@ class ListedSuite(Suite):
     last_scores = {kind: kind for kind in shown_kinds}
 
     def __init__(self, name: str, problems: Mapping[int, ListedProblem], identity: str) -> None:
-        """`identity` is a digest of the problems' definitions."""
+        """Group the problems. `identity` is a digest of their definitions."""
         self.name = self.title = name
         self.problems, self.identity = problems, identity
         self.function_names = {function: each.name for function, each in problems.items()}
@@ -61,7 +61,7 @@ class ListedSuite(Suite):
         return self.problems[function].dimension
 
     def level(self, function: int, target: float) -> float:
-        """The target is a tolerance tau."""
+        """Return the logged value that solves the problem to the tolerance `target`."""
         problem = self.problems[function]
         return problem.best + target * max(problem.start - problem.best, 0.0)
 

@@ -11,7 +11,7 @@ CREDITS = {
     "authors": "Le Riche and Picheny, arXiv:2103.16649",
     "standard": "COCO's post-processed archive",
 }
-_NAMES = {"random": "random (authors)"}  # we have our own
+_NAMES = {"random": "random (authors)"}  # to tell it from our own random search
 
 
 @dataclass(frozen=True)
@@ -21,19 +21,19 @@ class Curve:
 
 
 def published_curve(name: str, kind: str, dimension: int, group: str = "all") -> Curve | None:
-    """None unless it was measured on that very kind of targets."""
+    """Return a solver's published curve, or None if it has none for this kind of targets."""
     return _curves().get((name, kind, dimension, group))
 
 
 @cache
 def published_budgets() -> tuple[float, ...]:
-    """The budgets at which the figures were read."""
+    """Return the budgets at which the published figures were read."""
     return tuple(sorted({budget for curve in _curves().values() for budget in curve.shares}))
 
 
 @cache
 def authors_targets() -> dict[tuple[int, int], tuple[float, ...]]:
-    """By dimension and function."""
+    """Return the authors' targets, keyed by dimension and function."""
     targets: dict[tuple[int, int], tuple[float, ...]] = {}
     for row in _rows("authors-targets.csv"):
         key = int(row["dim"]), int(row["function"])

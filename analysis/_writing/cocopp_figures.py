@@ -36,7 +36,7 @@ class CocoppFigures:
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
-        """When this ends, `pictures` and `warnings` are complete."""
+        """Let cocopp draw while the block runs; `pictures` and `warnings` are complete after it."""
         if not self._orders:
             yield
             return

@@ -1,4 +1,4 @@
-"""cocopp's own report. It changes global settings, so it gets a process of its own."""
+"""Write cocopp's own report, in a separate process because cocopp changes global settings."""
 
 import shutil
 import subprocess
@@ -13,7 +13,7 @@ from .cocopp_logs import copy_for_cocopp, plain_name
 
 
 def write_full_report(solvers: Sequence[SolverData], out: Path) -> None:
-    """Raises RuntimeError, with cocopp's last words, if it fails."""
+    """Write cocopp's report into `out`, or raise RuntimeError with its last line of errors."""
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         names: list[str] = []
         for data in (data for data in solvers if data.cells):
@@ -37,7 +37,7 @@ def _main(suite: str, *folders: str) -> None:
     for settings in (module.genericsettings, module.genericsettings.default_settings):
         settings.target_runlengths_pprldmany = list(RUN_LENGTHS)
     module.config.config(suite)
-    # Targets by run length need best09, which the other suites lack.
+    # Run-length-based targets need best09, which the other suites lack.
     targets = ["--expensive"] if suite in ("bbob", "bbob-noisy") else []
     module.main(["--no-interactive", *targets, "-o", "ppdata", *folders])
 

@@ -1,4 +1,4 @@
-"""The pieces of a page. Whatever text they are given stays text."""
+"""The HTML elements of a page. All the text that they are given is escaped."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,11 @@ def folded(title: str, content: str) -> str:
 
 
 def grid(table: Table, scores: Sequence[str] = ()) -> str:
-    """`table` holds text. Rows with one first column form a block, whose best scores are bold."""
+    """Return a table of strings as HTML.
+
+    Rows with the same dimension, group or function in the first column form a block. Within each
+    block, the best value of each column in `scores` is bold.
+    """
     columns = list(table.columns)
     rows = table.values.tolist()
     blocks: dict[str, list[list[str]]] = {}

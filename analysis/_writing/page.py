@@ -32,14 +32,14 @@ _CRITERIA = (
     f"budgets from a times n to b times n. {PUBLISHED_MARK} marks a rival that is read from "
     "published figures; it is given the noise that our solvers have on as many runs."
 )
-_MOST_NAMED = 2  # suites in the title
+_MOST_NAMED = 2  # a title names at most this many suites
 _FOREST = Picture("claims", "The paper's statements, under both rules.")
 _FULL_REPORT = '<p><a href="cocopp/index.html">cocopp\'s full report</a></p>'
 _RANKS = (
     "Friedman's test asks whether any solvers differ. Two of them differ if their mean ranks do by "
     "more than Nemenyi's critical difference, which allows for the number of pairs."
 )
-# These two are for COCO's suites, and then for listed problems.
+# Each of the next two pairs has a text for COCO's suites, and then one for listed problems.
 _BEST_VALUES = (
     "The gaps to the optimum at which the best, the median and the worst run ended.",
     "The values at which the best, the median and the worst run ended, in the problem's own units.",
@@ -53,19 +53,22 @@ _RUNNING_TIMES = tuple(
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """What has been written, for the page and the terminal to show."""
+    """A report that has been written, with all that its pages and the terminal show."""
 
     page: Path
     sections: Sequence[Section]
     claims: Table | None
-    verdict: Sequence[str]  # on the claims, in sentences
+    verdict: Sequence[str]  # sentences on the paper's claims
     warnings: Sequence[str]
-    preliminary: str  # while more runs are to come, the problems that these cover
-    has_full_report: bool  # cocopp's
+    preliminary: str  # the problems run so far, in words; empty once all have run
+    has_full_report: bool  # whether cocopp's own report was written
 
 
 def pages(report: Report) -> Iterator[tuple[str, str]]:
-    """Each with its file's name. The index comes last, as a reader may be waiting for it."""
+    """Yield the file name and the HTML of each page.
+
+    The index comes last, since a reader may open it as soon as it exists.
+    """
     sections = report.sections
     names = dict.fromkeys(section.comparison.suite.title for section in sections)
     suites = in_words(names) if len(names) <= _MOST_NAMED else f"{len(names)} suites"
@@ -96,7 +99,7 @@ def _file_of(section: Section) -> str:
 
 
 def _index(report: Report) -> Iterator[str]:
-    """The answer first, and then a list of the studies with what each one found."""
+    """Yield the HTML of the index: the verdict, and then each study with its findings."""
     yield from map(paragraph, report.verdict)
     yield from map(note, report.warnings)
     yield "<h2>The studies</h2><nav><ul>"
@@ -128,7 +131,7 @@ def _claims(table: Table, report: Report) -> Iterator[str]:
 
 
 def _study(section: Section, report: Report) -> Iterator[str]:
-    """A few sentences, one figure and one table come first."""
+    """Yield the HTML of a study's page, which opens with a summary, one figure and one table."""
     comparison, tables = section.comparison, section.tables
     first, *others = sorted(section.pictures, key=lambda picture: picture.is_headline)
     if report.preliminary:
@@ -136,7 +139,7 @@ def _study(section: Section, report: Report) -> Iterator[str]:
     yield from map(paragraph, filter(None, [comparison.layout.summary]))
     if not report.preliminary and (opening := " ".join(comparison.opening())):
         yield paragraph(opening)
-    if len(report.sections) > 1 and report.warnings:  # they may be about another study
+    if len(report.sections) > 1 and report.warnings:  # these may concern another study
         title = f"{counted(len(report.warnings), 'note')} on the whole report"
         yield folded(title, "".join(map(note, report.warnings)))
     else:
@@ -169,7 +172,7 @@ def _leads(tables: Mapping[str, Table]) -> Iterator[str]:
     if len(tables["leads"]):
         yield folded("Who leads, with paired 95% intervals", grid(for_reading(tables["leads"])))
     if (against := tables.get("against", tables.get("rivals"))) is not None:
-        if "group" in against:  # the file has the rest
+        if "group" in against:  # show only the first group; the CSV file has all of them
             against = against[against["group"] == against["group"].iloc[0]].drop(columns="group")
         title = "The lead over each rival, with paired 95% intervals"
         yield folded(title, grid(for_reading(against)))

@@ -47,7 +47,7 @@ def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False
 
 
 def _try_cocopp(collection: Collection, out: Path) -> list[str]:
-    """Write cocopp's full report. Returns the reason, if it cannot."""
+    """Write cocopp's full report. Return a list with the reason if that fails, or an empty one."""
     suites = {data.suite.name for data in collection.solvers}
     if len(suites) > 1 or not suites <= COCO_SUITES.keys():
         names = ", ".join(sorted(suites))

@@ -27,7 +27,7 @@ _SPEEDUPS = (
 class Section:
     comparison: Comparison
     warnings: list[str]
-    tables: dict[str, Table]  # for a reader, by the names of their files
+    tables: dict[str, Table]  # with the solvers' labels, keyed by file name
     pictures: list[Picture]  # the first of them opens the page
     by_cocopp: Sequence[Picture] = ()
     views: dict[str, list[Picture]] = field(default_factory=dict)  # by heading
@@ -39,7 +39,7 @@ class Section:
 
 
 def prefix_of(comparison: Comparison) -> str:
-    """Of its files."""
+    """Return the prefix of the comparison's file names, which is empty if it has no name."""
     return comparison.name and f"{comparison.name}-"
 
 
@@ -108,7 +108,10 @@ def _effects(comparison: Comparison, gallery: Gallery) -> Iterator[Picture]:
 
 
 def _labelled(table: Table, solvers: Sequence[SolverData]) -> Table:
-    """The table for a reader. Its CSV file keeps the plain names, which programs go by."""
+    """Return the table with the solvers' labels in place of their names.
+
+    The CSV file keeps the plain names, since programs look solvers up by them.
+    """
     labels = {data.name: data.label for data in solvers if data.label != data.name}
     columns = ["solver", "rival", "first", "second"]
     return table.replace(dict.fromkeys(columns, labels)) if labels else table

@@ -32,7 +32,7 @@ def score_columns(table: Table) -> list[str]:
 
 
 def for_reading(table: Table, intervals: bool = True) -> Table:
-    """Text in place of numbers, each score with its interval."""
+    """Format a table as strings, with each score's interval beside it if `intervals` is true."""
     shown = table.drop(columns=[c for c in table if c.endswith((" low", " high"))])
     shown = shown.drop(
         columns=[c for c in shown if c in score_columns(table) and table[c].isna().all()]
@@ -58,7 +58,7 @@ def for_reading(table: Table, intervals: bool = True) -> Table:
 
 
 def by_target(running_times: Table) -> Table:
-    """A column of expected running times for each target."""
+    """Pivot a table of expected running times, so that each target has a column."""
     keys = [c for c in ("solver", "function", "dim", "problem") if c in running_times]
     times = running_times.assign(ert=running_times["ert"].replace(math.inf, math.nan).round())
     wide = times.set_index([*keys, "target"])["ert"].unstack(sort=False)
@@ -66,7 +66,7 @@ def by_target(running_times: Table) -> Table:
 
 
 def by_function(table: Table) -> Table:
-    """As text, with the solvers on each function together."""
+    """Format a table as strings, sorted so that the rows of each function are together."""
     table = table.sort_values(
         ["dim", "function"] if "problem" not in table else "function", kind="stable"
     )
@@ -93,12 +93,12 @@ def as_text(table: Table) -> str:
 
 def write_csv(table: Table, path: Path) -> None:
     def inert(value: Any) -> Any:
-        """A spreadsheet would run text that starts like a formula."""
+        """Put a quote before text that a spreadsheet would otherwise run as a formula."""
         is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
         return f"'{value}" if is_formula else value
 
     def in_full(value: Any) -> Any:
-        """Scores have four decimals, and values of any size all their digits."""
+        """Write a value or a point with all its digits, since four decimals suit only scores."""
         if isinstance(value, tuple):
             return f"[{', '.join(map(repr, value))}]"
         return repr(value) if isinstance(value, float) and not math.isnan(value) else value
@@ -116,7 +116,10 @@ def write_csv(table: Table, path: Path) -> None:
 
 
 def write_latex(table: Table, path: Path) -> list[str]:
-    """Returns the cells with characters that plain LaTeX lacks, which become their code points."""
+    """Write the table as LaTeX, and return the cells with characters that plain LaTeX lacks.
+
+    The file shows such characters as their code points.
+    """
     shown = for_reading(table)
     rows = [" & ".join(map(_latex, row)) + r" \\" for row in (shown.columns, *shown.values)]
     columns = "".join(
@@ -140,7 +143,7 @@ def _latex(text: str) -> str:
 
 
 def _reach(value: float, low: float, high: float) -> str:
-    """Half the width, or both ends where that would hide how far one of them lies."""
+    """Format an interval as ± half its width, or as both ends if it is lopsided."""
     if math.isnan(low):
         return ""
     is_lopsided = abs((high - value) - (value - low)) > max(0.3 * (high - low), 0.01)

@@ -1,4 +1,4 @@
-"""A report as the terminal shows it. The answer comes last, so that it stays on the screen."""
+"""Print a report in the terminal. The verdict comes last, so that it stays on the screen."""
 
 import sys
 import textwrap
@@ -28,7 +28,7 @@ def print_report(report: Report) -> None:
 
 
 def verdict_text(report: Report) -> str:
-    """The verdict on the paper, if the report has one, and the report's path."""
+    """Return the verdict on the paper, if the report has one, followed by the report's path."""
     paragraphs = [] if report.claims is None else ["Does the paper reproduce?", *report.verdict]
     return "\n\n".join([*map(_paragraph, paragraphs), f"Report: {report.page}"])
 

@@ -62,10 +62,11 @@ def read_shipped(name: str) -> ShippedStudy:
 
 
 def packed(archives: Sequence[Path]) -> bytes:
-    """The file for the archives of one study.
+    """Return the content of the .npz file that ships the archives of one study.
 
-    A solver's hitting times are places in a list of its distinct ones. Each is stored as the step
-    from the one before, since those are mostly small, and compress well.
+    A solver's hitting times are stored as indices into a list of its distinct times. Each index is
+    stored as its difference from the one before, since the differences are mostly small and
+    compress well.
     """
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         solvers = Loader(Path(scratch)).load(*archives)
@@ -117,7 +118,10 @@ def _cells(
 
 
 def _trajectory(hits: Array, targets: Array, best: float, length: float) -> Trajectory:
-    """Between its start and its end, a run is known by the last target that it has met."""
+    """Rebuild a run's trajectory from its hitting times and its final value.
+
+    Until the run ends, the last target that it has met stands in for its best value.
+    """
     is_last = hits < np.append(hits[1:], np.inf)
     is_last &= hits < length
     bests = np.minimum.accumulate(np.append(targets[is_last], best))
