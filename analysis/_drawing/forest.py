@@ -69,7 +69,7 @@ def _write_verdicts(ax: Axes, verdicts: Table) -> None:
 
     for title, x in _COLUMNS.items():
         write(x, -1.0, title, color="#444444", size=7.5)
-    for y, row in verdicts.iterrows():
+    for y, (_, row) in enumerate(verdicts.iterrows()):
         write(-1.02, y, row[""])
         write(-0.94, y, row["statement"])
         for title, x in _COLUMNS.items():

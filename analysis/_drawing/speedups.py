@@ -24,7 +24,8 @@ def save_speedups(table: Table, looks: Mapping[str, Style], gallery: Gallery, st
         for (saved, reached), (n, rows) in zip(grid, parts, strict=True):
             sizes, where = [1, *sorted(set(rows["batch"]))], "" if n == "all" else f"n = {n}, "
             saved.plot(sizes, sizes, color="#B8B8B8", linewidth=2.5)
-            for name, own in rows.sort_values("batch").groupby("solver"):
+            for solver, own in rows.sort_values("batch").groupby("solver"):
+                name = str(solver)
                 look, x = looks[name], np.append(1, own["batch"])
                 style = look.line() | {"marker": look.marker, "markersize": 4}
                 saved.vlines(own["batch"], own["low"], own["high"], color=look.colour, alpha=0.4)

@@ -119,7 +119,9 @@ class Comparison:
     def standings(self) -> dict[str, Table]:
         """The leads of the study's own solver, if it has one, as a table keyed by file name."""
         leaders = [data for data in self.solvers if data.name in self.layout.leaders]
-        table = standing_by_group(leaders, self.rivals, self.scores) if leaders else ()
+        if not leaders:
+            return {}
+        table = standing_by_group(leaders, self.rivals, self.scores)
         return {"rivals": table} if len(table) else {}
 
     def with_options(self, table: Table) -> Table:

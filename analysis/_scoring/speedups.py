@@ -42,7 +42,7 @@ def speedup_sentences(table: Table) -> Iterator[str]:
     for n, rows in table[table["target"] == ALL_TARGETS].dropna(subset="speed-up").groupby("dim"):
         rows = rows[rows["batch"] == rows["batch"].max()].sort_values("speed-up", ascending=False)
         gains = (f"{gain:.1f} for {name}" for name, gain in rows[["solver", "speed-up"]].values)
-        where = "" if isinstance(n, str) else f" in {n}-D"
+        where = "" if isinstance(n, str) else f" in {n!s}-D"
         yield (
             f"With {rows['batch'].max()} points at a time{where}, the rounds to a target fall by a "
             f"factor of {in_words(gains)}."

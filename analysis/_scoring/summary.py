@@ -72,8 +72,8 @@ def preliminary_sentences(table: Table, extent: str) -> list[str]:
     for rule, rows in judged.groupby("rule", sort=False):
         counts = rows["verdict"].value_counts()
         lines.append(
-            f"So far, under {_RULES[rule]}, {counts.get(REPRODUCED, 0)} of {len(rows)} statements "
-            f"are reproduced, {counts.get(CONTRADICTED, 0)} are contradicted and "
+            f"So far, under {_RULES[str(rule)]}, {counts.get(REPRODUCED, 0)} of {len(rows)} "
+            f"statements are reproduced, {counts.get(CONTRADICTED, 0)} are contradicted and "
             f"{counts.get(UNDECIDED, 0)} are undecided."
         )
     return [*lines, _scope(table, judged, AUTHORS_RULE)]
@@ -103,7 +103,7 @@ def side_by_side(table: Table) -> Table:
         )
         dimensions = max(both["dimensions"], key=len).replace(" ", ", ")
         row = {"": key, "statement": both["text"].iloc[0] + mark, "judged for n": dimensions}
-        rows.append(row | {RULE_TITLES[r.rule]: r.verdict for r in both.itertuples()})
+        rows.append(row | {RULE_TITLES[str(r.rule)]: r.verdict for r in both.itertuples()})
     return pd.DataFrame(rows)
 
 

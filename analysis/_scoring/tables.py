@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from .._suites.suite import Suite
 from .intervals import Estimate
 from .scores import Score, estimate
 
-Table = Any  # a pandas DataFrame
+Table: TypeAlias = pd.DataFrame
 OVER_FUNCTIONS = ("low over functions", "high over functions")
 
 
@@ -63,7 +63,7 @@ def split_table(
 
 def stacked(tables: Mapping[Any, Table], column: str) -> Table:
     """Concatenate tables, with their keys in a new first column. At least one must have rows."""
-    table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[column])
+    table: Table = pd.concat({key: t for key, t in tables.items() if len(t)}, names=[column])
     return table.reset_index(level=0).reset_index(drop=True)
 
 

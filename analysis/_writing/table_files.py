@@ -28,12 +28,12 @@ _IN_FULL = ("best", "median", "worst", "best point", "target", "friedman p", "va
 
 
 def score_columns(table: Table) -> list[str]:
-    return [column for column in table if f"{column} low" in table]
+    return [column for column in table.columns if f"{column} low" in table]
 
 
 def for_reading(table: Table, intervals: bool = True) -> Table:
     """Format a table as strings, with each score's interval beside it if `intervals` is true."""
-    shown = table.drop(columns=[c for c in table if c.endswith((" low", " high"))])
+    shown = table.drop(columns=[c for c in table.columns if c.endswith((" low", " high"))])
     shown = shown.drop(
         columns=[c for c in shown if c in score_columns(table) and table[c].isna().all()]
     )
@@ -103,7 +103,7 @@ def write_csv(table: Table, path: Path) -> None:
             return f"[{', '.join(map(repr, value))}]"
         return repr(value) if isinstance(value, float) and not math.isnan(value) else value
 
-    texts = {c: table[c].map(inert) for c in table if table[c].dtype.kind == "O"}
+    texts = {c: table[c].map(inert) for c in table.columns if table[c].dtype.kind == "O"}
     table = table.assign(**texts)
     table = table.assign(
         **{

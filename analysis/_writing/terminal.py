@@ -20,7 +20,7 @@ def print_report(report: Report) -> None:
             print(_paragraph(text), end="\n\n")
     if report.claims is not None:
         verdicts = side_by_side(report.claims)
-        widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts]
+        widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts.columns]
         for row in (verdicts.columns, *verdicts.values):
             print("  ".join(map(str.ljust, row, widths)).rstrip())
         print(*footnotes(report.claims), sep="\n", end="\n\n")
