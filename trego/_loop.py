@@ -203,7 +203,8 @@ class Loop:
         """Propose to repeat a point whose noisy value looks too good to trust."""
         for place in self.merit_function.doubted(state.history):
             x = state.history.xs[place]
-            if not any(np.array_equal(x, waiting.x) for waiting in state.pending):
+            is_pending = any(np.array_equal(x, waiting.x) for waiting in state.pending)
+            if not is_pending and self._definition.space.is_on_grid(x):
                 return Proposal(x=x, phase="global")
         return None
 

@@ -22,7 +22,7 @@ from ._base.checks import truth, whole_number
 from ._base.limits import MAX_DIMENSION, MAX_POINTS, SpaceExhaustedError
 from ._base.locks import ThreadLock
 from ._base.warn import warn
-from ._sampling.distributions import Distribution, are_alike, nearest, quantile
+from ._sampling.distributions import Distribution, are_alike, external, nearest, quantile
 from ._sampling.follower import Follower, StudyProblem
 from ._sampling.notes import note_of, write_note
 from ._sampling.study_space import StudySpace
@@ -102,7 +102,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
                 write_note(study, trial, note)
             except SpaceExhaustedError:  # Optuna must get a point, so one is repeated
                 return {name: self._at_random(trial, name, d) for name, d in search_space.items()}
-        return {name: d.to_external_repr(note.values[name]) for name, d in search_space.items()}
+        return {name: external(d, note.values[name]) for name, d in search_space.items()}
 
     def sample_independent(
         self, study: Any, trial: Any, param_name: str, param_distribution: Distribution
@@ -116,7 +116,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
             value = quantile(param_distribution, 0.5)
         else:
             return self._at_random(trial, param_name, param_distribution)
-        return param_distribution.to_external_repr(value)
+        return external(param_distribution, value)
 
     def after_trial(self, study: Any, trial: Any, state: Any, values: Any) -> None:
         if self._constraints_func and state in (TrialState.COMPLETE, TrialState.PRUNED):
@@ -127,9 +127,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
 
     def _at_random(self, trial: Any, name: str, distribution: Distribution) -> Any:
         seed = None if self._seed is None else (self._seed, trial.number, zlib.crc32(name.encode()))
-        return distribution.to_external_repr(
-            quantile(distribution, np.random.default_rng(seed).random())
-        )
+        return external(distribution, quantile(distribution, np.random.default_rng(seed).random()))
 
     def _trials_of(self, study: Any) -> list[Any]:
         """Return them all, although a pruner may show the sampler only a part of the study."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +53,6 @@ class Problem:
     noisy: bool = False
     outcome_constraints: int = 0
     tolerance: float = 1e-8
-    _coded: Coded = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
@@ -87,7 +86,8 @@ class Problem:
 
 
 def coded_of(problem: Problem) -> Coded:
-    return problem._coded
+    coded: Coded = vars(problem)["_coded"]  # it is no field, which `asdict` would pass on
+    return coded
 
 
 def _coded(space: Space, start: Any) -> Coded:

@@ -1,5 +1,6 @@
 """Tell a run the points that `minimize` is given as `known`, of which a resumed one has some."""
 
+import reprlib
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -12,7 +13,7 @@ from .._base.types import Array
 from .._base.warn import warn
 from .matching import as_recorded
 from .run import Run
-from .tables import is_table, points_in, split_table
+from .tables import is_list_of_rows, is_table, points_in, split_table
 
 _Row = tuple[Array, Answer]
 
@@ -57,11 +58,11 @@ def _key(x: Array, answer: Answer) -> bytes:
 
 def _checked(run: Run, known: Any, budget: int) -> list[_Row]:
     count = run.definition.outcome_constraints
-    if run.space.kinds and is_table(known):
-        known = split_table(known, run.space, count)
+    if run.space.kinds and not count and (is_table(known) or is_list_of_rows(known)):
+        known = split_table(known, run.space)
     if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
         form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
-        raise ValueError(f"known must be {form}; got {known!r}")
+        raise ValueError(f"known must be {form}; got {reprlib.repr(known)}")
     xs, fs = points_in(known[0], run.space), numbers("known fs", known[1]).ravel()
     gs = numbers("known gs", known[2] if count else ())
     if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):

@@ -23,6 +23,8 @@ _MESSAGES = {
 def result_of(history: History, assessment: Assessment, definition: Definition) -> "OptimizeResult":
     from scipy.optimize import OptimizeResult
 
+    from .named_result import NamedResult
+
     best, estimates, gs, feasible, error = assessment
     space, phases, found = definition.space, history.phases, best is not None
     status = NO_VALUE if not found else FOUND if feasible[best] else INFEASIBLE
@@ -52,4 +54,4 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
         has_value = np.isfinite(history.values)
         fields["estimates"] = np.where(has_value, definition.sign * estimates, np.nan)
         fields["standard_error"] = error
-    return OptimizeResult(**fields)
+    return (NamedResult if space.kinds else OptimizeResult)(**fields)

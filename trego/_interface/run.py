@@ -93,6 +93,11 @@ class Run:
         """The space is needed only for the choices that a file cannot hold, such as functions."""
         saved = read_checkpoint(path)
         kinds = restored_kinds(saved.variables, space.kinds if space else {})
+        is_reordered = space and space.kinds.keys() == kinds.keys() and [*space.kinds] != [*kinds]
+        if is_reordered and saved.constraints:  # a matrix goes by the order
+            raise ValueError(
+                f"with constraints, bounds must be in the order {[*kinds]}, as in {path}"
+            )
         definition = Definition(kinds or saved.bounds, constraints=constraints, **saved.options)
         run = cls(definition, saved.settings, saved.seed, surrogate)
         for name, stored, given in (

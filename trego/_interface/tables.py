@@ -1,5 +1,6 @@
 """Read earlier experiments from a table, such as a DataFrame or a dict of columns."""
 
+import math
 import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -29,17 +30,21 @@ def points_in(given: Any, space: Space) -> list[Any]:
     return [dict(zip(space.kinds, row, strict=True)) for row in zip(*own, strict=True)]
 
 
-def split_table(table: Any, space: Space, constraints: int) -> tuple[Any, ...]:
-    """Return (xs, fs) or (xs, fs, gs). The columns that are no variables hold fs, and then gs."""
+def is_list_of_rows(given: Any) -> bool:
+    return isinstance(given, list) and bool(given) and all(isinstance(r, Mapping) for r in given)
+
+
+def split_table(table: Any, space: Space) -> tuple[Any, Any]:
+    """Return (xs, fs). The one column that is no variable holds the values."""
+    if is_list_of_rows(table):
+        table = {key: [row.get(key, math.nan) for row in table] for key in table[0]}
     others = [key for name, key in _columns(table, space).items() if name not in space.kinds]
-    if len(others) != 1 + constraints:
-        wanted = "one for the value" + f" and {constraints} for the outcomes" * bool(constraints)
+    if len(others) != 1:
         raise ValueError(
-            f"known has the columns {others} beside the variables, but needs {wanted}; "
-            f"or pass (table, values{', outcomes' * bool(constraints)})"
+            f"known has the columns {others} beside the variables, but needs one for the value; "
+            "or pass (table, values)"
         )
-    fs, *gs = (numbers(f"known[{key!r}]", table[key]) for key in others)
-    return (table, fs, np.column_stack(gs)) if constraints else (table, fs)
+    return table, numbers(f"known[{others[0]!r}]", table[others[0]])
 
 
 def _columns(table: Any, space: Space) -> dict[Any, Any]:

@@ -7,12 +7,14 @@ place in the list. So the rest of the optimizer meets only real and whole number
 import math
 import reprlib
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from .._base.checks import one_number
 from .kinds import Categorical, Integer, Kind, Real, are_equal
 
+_WORDS = {"true": True, "false": False} | dict.fromkeys(("", "na", "n/a", "nan", "none", "null"))
 _SIMPLE_DENOMINATOR = 1000  # a step of 1/3 is taken as exactly that
 _ROUNDING = 1e-7  # of a value, which allows for a stay in single precision
 
@@ -68,13 +70,15 @@ class ChoiceCoding(Coding):
         return self._choices[int(code)]
 
     def code(self, label: str, value: Any) -> float:
-        """A table may have changed the type: 3 into 3.0 or "3", and None into NaN."""
+        """A table may have changed the type: 3 into 3.0, "3" into 3, and None into NaN."""
         is_missing = value is None or not are_equal(value == value, True)
+        read = None if is_missing else value
         tests: tuple[Callable[[Any], bool], ...] = (
             lambda choice: type(choice) is type(value) and are_equal(choice, value),
             lambda choice: are_equal(choice, value),
+            lambda choice: is_missing and choice is None,
             lambda choice: str(choice) == str(value),
-            lambda choice: is_missing and str(choice) in ("None", "", "nan"),
+            lambda choice: isinstance(choice, str) and are_equal(_as_read(choice), read),
         )
         for matches in tests:
             for place, choice in enumerate(self._choices):
@@ -91,6 +95,16 @@ def coding_of(kind: Kind) -> Coding:
     if kind.step == (1 if is_whole else None):
         return Coding(kind.low, kind.high, is_whole=is_whole, is_log=kind.log)
     return GridCoding(kind)
+
+
+def _as_read(text: str) -> Any:
+    """Return what a reader of CSV files would make of the text, with None for a missing value."""
+    word = text.strip().lower()
+    if word in _WORDS:
+        return _WORDS[word]
+    with suppress(ValueError):
+        return float(word)
+    return text
 
 
 def _as_written(number: float) -> Fraction:

@@ -56,7 +56,7 @@ class Definition:
 
     def feasible_near(self, x: Array) -> Array:
         """x itself if it may be asked, or else a point near it that may."""
-        variables, is_whole = self.variables, (x == np.rint(x))[self.space.is_whole].all()
+        variables, is_whole = self.variables, self.space.is_on_grid(x)
         inside: Array = np.clip(x, *self.bounds.T)
         if is_whole and self.constraints.admit(inside):
             return inside

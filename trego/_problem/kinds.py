@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.checks import one_number, truth, whole_number
 
-_LARGEST_WHOLE = 2**53  # beyond it, floats skip whole numbers
+LARGEST_WHOLE = 2**53  # beyond it, floats skip whole numbers
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ class Integer:
     step: int = 1
 
     def __post_init__(self) -> None:
-        for name, least in (("low", -_LARGEST_WHOLE), ("high", -_LARGEST_WHOLE), ("step", 1)):
-            number = whole_number(name, getattr(self, name), least, _LARGEST_WHOLE)
+        for name, least in (("low", -LARGEST_WHOLE), ("high", -LARGEST_WHOLE), ("step", 1)):
+            number = whole_number(name, getattr(self, name), least, LARGEST_WHOLE)
             object.__setattr__(self, name, number)
         _check_range(self)
 
@@ -109,7 +109,7 @@ def _check_range(kind: Real | Integer) -> None:
         raise ValueError(f"log needs low above 0; got {kind}")
     if kind.step is None:
         return
-    if not 0 < kind.step < math.inf or (kind.high - kind.low) / kind.step > 2 * _LARGEST_WHOLE:
+    if not 0 < kind.step < math.inf or (kind.high - kind.low) / kind.step > 2 * LARGEST_WHOLE:
         raise ValueError(
             f"step must be finite and positive, and not vanish in the range; got {kind}"
         )

@@ -12,6 +12,7 @@ from .._base.types import Array
 from .equalities import Equalities
 from .space import Space
 
+_GRID_ROUNDING = 1e-14  # points of a grid lie right on an edge, and 0.1 + 0.2 must pass for 0.3
 _PROBES = 4  # of an equality that is given as a function, to see that it is linear
 
 
@@ -53,7 +54,8 @@ def read_constraints(given: Any, space: Space) -> tuple[list[Inequalities], Equa
             right.append((lower - offsets + np.zeros(len(matrix)))[is_equal])
             lower, upper = np.where(is_equal, -np.inf, lower), np.where(is_equal, np.inf, upper)
         if not is_equal.all():
-            inequalities.append(Inequalities(function, lower, upper))
+            room = _GRID_ROUNDING * space.largest_on_grid
+            inequalities.append(Inequalities(function, lower - room, upper + room))
     matrix = np.vstack(rows)
     slack = 1e-14 * np.abs(matrix) @ np.abs(bounds).max(axis=1)
     return inequalities, Equalities(matrix, np.concatenate(right), slack)

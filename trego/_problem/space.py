@@ -40,6 +40,15 @@ class Space:
         self.has_step = np.array([isinstance(each, GridCoding) for each in self._codings])
         self.is_category = np.array([isinstance(each, ChoiceCoding) for each in self._codings])
 
+    @property
+    def largest_on_grid(self) -> float:
+        """The largest size of a real variable with a step, or 0 if there is none."""
+        grids = (kind for kind in self.kinds.values() if isinstance(kind, Real) and kind.step)
+        return max((max(-kind.low, kind.high) for kind in grids), default=0.0)
+
+    def is_on_grid(self, x: Array) -> bool:
+        return bool((x == np.rint(x))[self.is_whole].all())
+
     def point(self, x: Array) -> Any:
         """Return the point in the user's form, as a new object."""
         if not self.kinds:
@@ -103,13 +112,19 @@ def _kinds(bounds: Mapping[Any, Any]) -> dict[str, Kind]:
         if not isinstance(name, str):
             raise ValueError(f"the names in bounds must be text; got {name!r}")
         try:
-            kinds[name] = given if isinstance(given, Kind) else Real(*given)
+            kinds[name] = given if isinstance(given, Kind) else _pair(*given)
         except (TypeError, ValueError):
             raise ValueError(
                 f"bounds[{name!r}] must be a trego.Real, Integer or Categorical, or a finite "
                 f"(low, high) with low <= high; got {reprlib.repr(given)}"
             ) from None
     return kinds
+
+
+def _pair(low: Any, high: Any) -> Real:
+    if isinstance(low, bool) or isinstance(high, bool):
+        raise TypeError("truth values are choices")
+    return Real(low, high)
 
 
 def _unnamed(bounds: Any, integrality: Any, log_scale: Any) -> list[Coding]:

@@ -9,7 +9,7 @@ from typing import Any
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from .._problem.codings import coding_of
-from .._problem.kinds import Categorical, Integer, Kind, Real
+from .._problem.kinds import LARGEST_WHOLE, Categorical, Integer, Kind, Real
 
 Distribution = Any
 
@@ -17,6 +17,11 @@ Distribution = Any
 def kind_of(distribution: Distribution) -> Kind:
     if isinstance(distribution, CategoricalDistribution):
         return Categorical(range(len(distribution.choices)))
+    if (
+        isinstance(distribution, IntDistribution)
+        and max(-distribution.low, distribution.high) > LARGEST_WHOLE
+    ):
+        return Real(distribution.low, distribution.high, log=distribution.log)
     kind: Any = Integer if isinstance(distribution, IntDistribution) else Real
     found: Kind = kind(
         distribution.low, distribution.high, log=distribution.log, step=distribution.step
@@ -63,3 +68,11 @@ def quantile(distribution: Distribution, share: float) -> float:
     low, high = distribution.low - margin, distribution.high + margin
     value = low * (high / low) ** share if distribution.log else low + share * (high - low)
     return nearest(distribution, value)
+
+
+def external(distribution: Distribution, value: float) -> Any:
+    """Return the value in the form that a trial gets. Rounding must not take it past a bound."""
+    found = distribution.to_external_repr(value)
+    if isinstance(distribution, CategoricalDistribution):
+        return found
+    return min(max(found, distribution.low), distribution.high)

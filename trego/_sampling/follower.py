@@ -4,6 +4,7 @@ The trials of other processes, and those before a resume, pass through the same 
 So every process keeps about the same trust region, and none needs more than the study to start.
 """
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from optuna.trial import TrialState
 
-from .._base.limits import MAX_POINTS
+from .._base.answers import Answer
+from .._base.limits import MAX_POINTS, SpaceExhaustedError
 from .._base.types import Array
 from .._interface.run import Run
 from .._problem.definition import Definition
@@ -19,6 +21,8 @@ from .._problem.history import Proposal
 from .._settings import Settings
 from .distributions import Distribution, are_alike, kind_of, nearest, quantile
 from .notes import Note, note_of
+
+_MOST_FREE_ANSWERS = 10  # for one trial
 
 
 class StudyProblem(NamedTuple):
@@ -44,6 +48,7 @@ class Follower:
         self._pending: dict[int, Proposal] = {}  # by the trials' numbers, as are the next two
         self._finished: set[int] = set()
         self._places: dict[int, int] = {}  # in the run's history
+        self._answers: dict[tuple[bool, ...], dict[bytes, Answer]] = {}  # by the parameters used
         self._first, start = self._start(trials)
         self._run = Run.start(self._definition, settings, seed, x0=start, surrogate=None)
 
@@ -60,8 +65,9 @@ class Follower:
 
     def ask(self, trial: Any) -> Note:
         if trial.number not in self._pending:
-            self._run.ask()
-            self._pending[trial.number] = self._run.asks[-1]
+            if len(self._places) + len(self._pending) >= MAX_POINTS:
+                raise SpaceExhaustedError("the run holds as many points as it can")
+            self._pending[trial.number] = self._next_proposal()
         asked = self._pending[trial.number]
         return Note(
             values=self._run.space.point(asked.x),
@@ -73,11 +79,22 @@ class Follower:
             dimension=asked.dimension,
         )
 
+    def _next_proposal(self) -> Proposal:
+        """Answer at no cost a point that differs from a trial only in parameters it did not use."""
+        for answered in itertools.count():
+            x, proposal = self._run.ask()[0], self._run.asks[-1]
+            found = (own.get(x[list(used)].tobytes()) for used, own in self._answers.items())
+            answer = next(filter(None, found), None)
+            if not answer or answered == _MOST_FREE_ANSWERS or 2 * len(self._places) > MAX_POINTS:
+                break
+            self._observe(-1 - len(self._places), x, answer, proposal)
+        return proposal
+
     def _start(self, trials: Sequence[Any]) -> tuple[int, dict[str, Any] | None]:
         """The trial that showed the parameters is the run's x0, unless there are more like it."""
         unasked = [t for t in trials if not note_of(t) and self._x_of(t, None) is not None]
         x = self._x_of(unasked[0], None) if len(unasked) == 1 else None
-        if x is None or (x != np.rint(x))[self._definition.space.is_whole].any():
+        if x is None or not self._definition.space.is_on_grid(x):
             return -1, None
         return unasked[0].number, self._definition.space.point(x)
 
@@ -104,8 +121,14 @@ class Follower:
         is_complete, measured = trial.state == TrialState.COMPLETE, trial.constraints
         lacking = 0.0 if is_complete else math.nan  # Optuna takes such a trial for feasible
         gs = np.array([measured.get(name, lacking) for name in self.problem.constraints])
-        self._run.observe(x, (trial.value if is_complete else math.nan, gs), proposal)
-        self._places[trial.number] = len(self._places)
+        self._observe(trial.number, x, (trial.value if is_complete else math.nan, gs), proposal)
+        is_used = tuple(name in trial.params for name in self.problem.distributions)
+        if is_complete and not self.problem.noisy and not all(is_used):
+            self._answers.setdefault(is_used, {})[x[list(is_used)].tobytes()] = trial.value, gs
+
+    def _observe(self, number: int, x: Array, answer: Answer, proposal: Proposal) -> None:
+        self._run.observe(x, answer, proposal)
+        self._places[number] = len(self._places)
 
     def _x_of(self, trial: Any, note: Note | None) -> Array | None:
         """Return None if the trial lies outside the space, or has not shown where it lies."""
@@ -116,7 +139,9 @@ class Follower:
                 values[name] = own.to_internal_repr(trial.params[name])
                 # If its own range moved the value, the result still belongs to the one asked for.
                 if name in asked and values[name] == nearest(own, asked[name]):
-                    values[name] = asked[name]
+                    values[name] = (
+                        asked[name] if _holds(distribution, asked[name]) else values[name]
+                    )
             elif note or trial.state == TrialState.COMPLETE:
                 values[name] = asked[name] if name in asked else quantile(distribution, 0.5)
             else:
@@ -127,3 +152,7 @@ class Follower:
             )
         except ValueError:
             return None
+
+
+def _holds(distribution: Distribution, value: float) -> bool:
+    return nearest(distribution, value) == value

@@ -153,6 +153,38 @@ def test_a_range_may_depend_on_another_parameter():
     assert sum(study_of(objective, 50, seed).best_value < 1e-3 for seed in range(6)) >= 4
 
 
+def test_a_narrowed_range_takes_over():
+    def objective(trial, high):
+        return (trial.suggest_float("x", 0, high) - 5) ** 2 + (
+            trial.suggest_float("y", 0, 9) - 3
+        ) ** 2
+
+    study = study_of(lambda trial: objective(trial, 10), 20)
+    study.optimize(lambda trial: objective(trial, 2), n_trials=25)
+    assert len({tuple(trial.params.values()) for trial in study.trials[20:]}) > 20
+    assert study.sampler.infer_relative_search_space(study, None)["x"].high == 2
+
+
+def test_a_point_that_differs_only_in_unused_parameters_costs_no_trial():
+    def objective(trial):
+        if trial.suggest_categorical("model", ["knn", "svm"]) == "knn":
+            return (trial.suggest_int("k", 1, 60) - 7) ** 2 / 100
+        return 1 + trial.suggest_float("c", 0, 1)
+
+    studies = [study_of(objective, 30, seed) for seed in range(5)]
+    assert np.median([len({str(t.params) for t in study.trials}) for study in studies]) >= 27
+
+
+@pytest.mark.filterwarnings("ignore:The distribution is specified")
+def test_values_stay_within_ranges_that_floats_cannot_spell():
+    def objective(trial):
+        n, y = trial.suggest_int("n", 0, 2**63 - 1), trial.suggest_float("y", 0, 1, step=1 / 3)
+        assert n < 2**63 and y <= trial.distributions["y"].high
+        return -n / 2**63 - y
+
+    assert study_of(objective, 20).best_value < -1.5
+
+
 def test_a_study_resumes_from_sqlite_and_takes_in_each_trial_once(tmp_path, monkeypatch):
     options = {"study_name": "s", "storage": f"sqlite:///{tmp_path / 'study.db'}"}
     study_of(bowl, 12, 0, **options)

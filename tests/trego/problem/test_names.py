@@ -2,6 +2,7 @@
 
 import io
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -103,6 +104,7 @@ def test_a_wrong_point_is_refused_by_name(point, message):
         (lambda: trego.Optimizer({}), "at least one"),
         (lambda: trego.Optimizer({1: (0, 1)}), "must be text"),
         (lambda: trego.Optimizer({"k": ["a", "b"]}), r"bounds\['k'\] .*Categorical"),
+        (lambda: trego.Optimizer({"k": [False, True]}), "Categorical"),
         (lambda: trego.Optimizer([Real(0, 1)]), "in a dict"),
         (lambda: trego.Optimizer({"a": (0, 5)}, integrality=True), "use trego.Integer"),
         (lambda: trego.Optimizer(SPACE, x0=POINT | {"dose": 0.25}), r"x0\['dose'\]"),
@@ -121,6 +123,7 @@ def test_a_table_of_experiments_is_matched_by_its_columns_however_it_was_saved()
     for known in (
         saved,
         table.to_dict("list"),
+        table.to_dict("records"),
         (table.assign(notes="fine"), table["loss"]),
         (earlier.xs, earlier.fs),
     ):
@@ -133,12 +136,43 @@ def test_a_table_of_experiments_is_matched_by_its_columns_however_it_was_saved()
         trego.minimize(loss, SPACE, 1, known=table.assign(notes="fine"))
 
 
-def test_a_table_may_hold_the_outcomes():
-    table = pd.DataFrame({"a": [0.1, 0.9], "f": [1.0, 2.0], "g": [1.0, -1.0]})
-    result = trego.minimize(
-        lambda p: (9, [1]), {"a": (0, 1)}, 1, known=table, outcome_constraints=1
-    )
-    assert result.x == {"a": 0.9}
+def test_the_outcomes_of_a_table_are_never_guessed_from_its_order():
+    table = pd.DataFrame({"a": [0.1, 0.9], "g": [1.0, -1.0], "f": [1.0, 2.0]})
+    run = partial(trego.minimize, lambda p: (9, [1]), {"a": (0, 1)}, 1, outcome_constraints=1)
+    assert run(known=(table, table["f"], table["g"])).x == {"a": 0.9}
+    with pytest.raises(ValueError, match="must be a triple"):
+        run(known=table)
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        ["1", "2", None],
+        ["true", "false"],
+        ["001", "002"],
+        ["NA", "EU"],
+        [(1, 2), 3, "a"],
+        [{0: 1}, {}],
+    ],
+)
+def test_choices_survive_a_csv_file_and_printing(choices):
+    space = {"k": Categorical(choices)}
+    first = trego.minimize(lambda p: 1.0, space)
+    saved = pd.read_csv(io.StringIO(pd.DataFrame(first.xs).assign(f=first.fs).to_csv()))
+    assert trego.minimize(lambda p: 1.0, space, known=saved).xs == first.xs
+    assert repr(first.x) in repr(first)
+
+
+def test_the_points_of_a_grid_on_a_constraints_edge_are_feasible():
+    space, edge = dict.fromkeys("ab", Real(0, 1, step=0.1)), LinearConstraint([1, 1], ub=0.3)
+    assert trego.minimize(lambda p: p["a"], space, 30, constraints=edge).nfev == 10
+
+
+def test_noise_brings_no_repeat_of_a_point_between_two_steps():
+    space, known = {"a": Real(0, 1, step=0.1)}, ([{"a": 0.23}], [-9.0], [-1.0])
+    options = {"known": known, "noisy": True, "outcome_constraints": 1}
+    result = trego.minimize(lambda p: (p["a"], [-1]), space, 10, **options)
+    assert all(point["a"] == round(point["a"], 1) for point in result.xs[1:])
 
 
 @pytest.mark.parametrize(
