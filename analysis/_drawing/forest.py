@@ -21,6 +21,8 @@ from .._scoring.verdicts import (
 from .files import Gallery
 from .style import RC
 
+# In inches. A preliminary report's stamp gets a line of its own, above the column heads.
+_WIDTH, _HEIGHT, _STAMP_HEIGHT = 10.6, 7.4, 0.2
 _LOOKS = {AUTHORS_RULE: ("#0072B2", "o", -0.17), ALGORITHM_1: ("#E69F00", "s", 0.17)}
 _VERDICT_LOOKS: dict[str, Any] = {
     REPRODUCED: {"weight": "bold"},
@@ -37,8 +39,9 @@ _NOTE = (
 
 @matplotlib.rc_context(RC)
 def save_forest_plot(table: Table, gallery: Gallery) -> None:
-    figure = Figure(figsize=(10.6, 7.4))
-    ax = figure.add_axes((0.365, 0.095, 0.35, 0.865))
+    height = _HEIGHT + (_STAMP_HEIGHT if gallery.stamp else 0.0)
+    figure, scale = Figure(figsize=(_WIDTH, height)), _HEIGHT / height
+    ax = figure.add_axes((0.365, 0.095 * scale, 0.35, 0.865 * scale))
     _draw_contrasts(ax, table)
     _write_verdicts(ax, side_by_side(table))
     figure.text(0.01, 0.008, "   ".join([_NOTE, *footnotes(table)]), size=6.5, color="#444444")

@@ -8,14 +8,21 @@ from .._scoring.tables import Table
 from .._scoring.verdicts import CONTRADICTED, REPRODUCED
 
 _VERDICT_CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
+# Only our own commands match, so that backticks in a solver's name stay as they are.
+_COMMAND = re.compile(r"`((?:make|plot-suite|run-suite) [\w =-]+)`")
+
+
+def prose(text: str) -> str:
+    """Escape text for HTML, and turn each command in backticks into a <code> element."""
+    return _COMMAND.sub(r"<code>\1</code>", escape(text))
 
 
 def paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
+    return f"<p>{prose(text)}</p>"
 
 
 def note(text: str) -> str:
-    return f'<p class="warning">Note: {escape(text)}</p>'
+    return f'<p class="warning">Note: {prose(text)}</p>'
 
 
 def folded(title: str, content: str) -> str:

@@ -14,7 +14,7 @@ from .._scoring.speedups import ALL_TARGETS
 from .._scoring.summary import PUBLISHED_MARK, counted, footnotes, in_words, side_by_side
 from .._scoring.tables import Table
 from .._scoring.verdicts import RULE_TITLES
-from .html import folded, grid, note, paragraph
+from .html import folded, grid, note, paragraph, prose
 from .sections import Section
 from .table_files import by_function, by_target, for_reading, score_columns
 
@@ -112,7 +112,7 @@ def _index(report: Report) -> Iterator[str]:
             *["Its page has warnings."] * bool(section.warnings),
         ]
         link = f'<a href="{quote(_file_of(section))}">{escape(each.title)}</a>'
-        yield f'<li id="{quote(each.name)}">{link} {escape(" ".join(texts))}'
+        yield f'<li id="{quote(each.name)}">{link} {prose(" ".join(texts))}'
     yield "</ul></nav>"
     if report.claims is not None:
         yield from _claims(report.claims, report)
@@ -153,7 +153,7 @@ def _study(section: Section, report: Report) -> Iterator[str]:
     is_long = tables.keys() & {"effects", "speed-ups"}
     yield folded("The scores of all solvers", scores) if is_long else scores
     method = " ".join([comparison.suite.method, _METHOD, *comparison.notes])
-    yield f'<p class="method">{escape(method)}</p>'
+    yield f'<p class="method">{prose(method)}</p>'
     if others or section.by_cocopp:
         yield '<h2>More figures</h2><div class="figures">'
         yield from (_picture(picture, report) for picture in (*section.by_cocopp, *others))
