@@ -65,14 +65,14 @@ class Loop:
         return self._designer.draw(start, self._rng)
 
     def completed(self, state: State) -> State:
-        """With what follows from the problem and the variant, and so is in no checkpoint."""
+        """Fill in what follows from the problem and the variant, which no checkpoint holds."""
         precision = Precision(self._variables.zero if self._rule.follows_precision else None)
         categories = tuple(self._variables.categories.tolist())
         history = replace(state.history, precision=precision, categories=categories)
         return state._replace(history=history)
 
     def propose(self, state: State) -> State:
-        """The state with one more pending proposal, its last."""
+        """Return the state with one more pending proposal, which comes last."""
         search, usable = partition(
             self._definition, state.history, state.pending, first=state.first, rng=self._rng
         )
@@ -135,7 +135,10 @@ class Loop:
         return state._replace(history=history, region=self._rule.advance(region, result))
 
     def without(self, state: State, places: Collection[int]) -> State:
-        """As if these evaluations had never been told. A region that one of them led ends."""
+        """Return the state as if the evaluations at `places` had never been told.
+
+        The region ends if one of them is its centre, or was the centre of a local step.
+        """
         old, region = state.history, state.region
         moved = {place: new for new, place in enumerate(sorted({*range(len(old))} - {*places}))}
         history = History.empty(old.xs.shape[1], old.points.shape[1], old.gs.shape[1])
@@ -160,7 +163,7 @@ class Loop:
         )
 
     def memory(self) -> dict[str, Any]:
-        """All that proposing changes, apart from the State."""
+        """Return all that proposing changes outside the State: the generator and the models."""
         return {"rng": self._rng.bit_generator.state, "models": self._planner.state()}
 
     def recall(self, memory: dict[str, Any]) -> None:
@@ -168,7 +171,10 @@ class Loop:
         self._planner.restore(memory["models"])
 
     def _from_design(self, state: State, search: StepSearch) -> tuple[State, Proposal | None]:
-        """The proposal is None once the design is spent and there is a value to model."""
+        """Propose the next point of the initial design, and return the new state with it.
+
+        The proposal is None once the design is spent and there is a value to model.
+        """
         history, start, variables = state.history, state.start, self._variables
         if not state.begun:
             known = history.points[np.isfinite(history.merits)]
@@ -209,7 +215,7 @@ class Loop:
         return None
 
     def _step(self, state: State, search: StepSearch, usable: Indices) -> Proposal | None:
-        """None when the rule wants to start afresh."""
+        """Propose a local or a global step. Return None if the rule wants to start afresh."""
         history, rule, region = state.history, self._rule, self._region_if_pending_fail(state)
         search = search.from_centre(history, region.centre)
         data = self._step_data(state, usable, region, search)
@@ -234,7 +240,7 @@ class Loop:
                 length=step.length,
                 dimension=plan.dimension,
             )
-        # It also stands in for a local step, where the region holds no new point or is flat.
+        # A global step also replaces a local one, if the region holds no new point or is flat.
         plan = wide or planner.plan_global(data, self._rng)
         step = search.take(plan, least_gain) or search.explore()
         centre = region.centre if is_local and rule.counts_stand_ins else -1
@@ -283,7 +289,10 @@ class Loop:
         )
 
     def _poll(self, data: StepData, search: StepSearch) -> Proposal | None:
-        """Every other step tries an integer next to the centre's, if the region is too small to."""
+        """Propose an integer neighbour of the centre that the region is too small to reach.
+
+        Only every other step polls. Return None on the others, or if no neighbour is left.
+        """
         taken = np.vstack([search.told, search.pending])
         if len(taken) % 2:
             return None

@@ -24,7 +24,8 @@ from ._variants.assembly import Variant
 from ._variants.design import InitialDesign
 from ._variants.rule import Region
 
-_RIVAL_SHARE = 0.7  # of the global steps that go out of turn
+# This share of the global steps that go out of turn must try other choices than the best point's.
+_RIVAL_SHARE = 0.7
 
 
 class MixedLoop(Loop):
@@ -64,7 +65,7 @@ class MixedLoop(Loop):
         return state._replace(pending=(*state.pending, proposal))
 
     def _design(self, start: Array | None) -> InitialDesign:
-        """Return an empty one, since each point of the design is drawn when it is asked."""
+        """Return an empty design, since each of its points is drawn when it is asked."""
         none = np.empty((0, self._variables.dimension))
         return InitialDesign(points=none, moves=none, base=np.full(none.shape[1], 0.5))
 

@@ -17,12 +17,12 @@ class Settings:
         global_steps: G, the global steps that open an iteration.
         local_steps: L, the local steps taken when the global ones fail.
         beta: The factor by which a failure shrinks the radius sigma.
-        gamma: The factor by which a success grows it; None means 1 / beta.
+        gamma: The factor by which a success grows sigma; None means 1 / beta.
         initial_volume: The first region's share of the box.
         d_min: No local point is nearer to the centre than d_min * sigma.
-        d_max: Nor further than d_max * sigma.
+        d_max: No local point is further from the centre than d_max * sigma.
         rho_factor: c in the sufficient decrease rho = c * sigma**q.
-        rho_power: q in the same.
+        rho_power: q in the sufficient decrease rho = c * sigma**q.
         rule: How the region moves, grows and shrinks.
         design: A maximin Latin hypercube, or the centre and steps along each axis.
         model: The paper's GP on all points; with a second GP for the points in the region;
@@ -53,7 +53,12 @@ class Settings:
 
     @classmethod
     def of(cls, variant: str, **changes: Any) -> "Settings":
-        """A named variant with some changes, as in `Settings.of("plus", beta=0.7)`."""
+        """Return the settings of a named variant, with some of them changed.
+
+        Args:
+            variant: The variant's name in any letter case, such as `plus` or `gl1-4`.
+            **changes: New values for any of the attributes, as in `Settings.of("plus", beta=0.7)`.
+        """
         if unknown := sorted(changes.keys() - _STORED):
             raise ValueError(f"the settings are {', '.join(_STORED)}; got {', '.join(unknown)}")
         return cls(**_differences(usual_name(variant)) | changes)
@@ -123,7 +128,7 @@ _RATIO = re.compile(r"gl(\d{1,6})-(\d{1,6})")
 
 
 def usual_name(variant: str) -> str:
-    """Of a variant whose name is given in any letter case."""
+    """Return the usual spelling of a variant's name, which may be given in any letter case."""
     lowered = str(variant).strip().lower()
     if match := _RATIO.fullmatch(lowered):
         return f"gl{int(match[1])}-{int(match[2])}"

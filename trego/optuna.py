@@ -67,12 +67,12 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         self._seed = None if seed is None else whole_number("seed", seed, 0)
         self._settings, self._noisy = as_settings(variant), truth("noisy", noisy)
         self._constraints_func, self._lock = constraints_func, ThreadLock()
-        self._study: tuple[Any, int] | None = None  # the storage and the id of the one followed
+        self._study: tuple[Any, int] | None = None  # the followed study's storage and id
         self._space = StudySpace()
         self._follower: Follower | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy starts again from the trials."""
+        """Leave out what was read from the study, so that a copy starts again from the trials."""
         return vars(self) | {"_study": None, "_space": StudySpace(), "_follower": None}
 
     def before_trial(self, study: Any, trial: Any) -> None:
@@ -130,7 +130,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         return external(distribution, quantile(distribution, np.random.default_rng(seed).random()))
 
     def _trials_of(self, study: Any) -> list[Any]:
-        """Return them all, although a pruner may show the sampler only a part of the study."""
+        """Return all the study's trials, although a pruner may show the sampler only some."""
         if self._study != (study._storage, study._study_id):
             self._study, self._follower = (study._storage, study._study_id), None
             self._space = StudySpace()

@@ -13,7 +13,7 @@ Answer = tuple[float, Array]
 
 
 def checked_answer(name: str, value: Any, outcomes: Any, count: int) -> Answer:
-    """A value and its `count` constraints, which a failure need not have."""
+    """Check and return a value and its `count` constraints, which a failure need not have."""
     number = one_number(name, value)
     if outcomes is None and not (count and math.isfinite(number)):
         return number, np.array([math.nan] * count)
@@ -27,7 +27,7 @@ def checked_answer(name: str, value: Any, outcomes: Any, count: int) -> Answer:
 
 
 def returned_by(name: str, answer: Any, count: int) -> Answer:
-    """What a function with `count` constraints returned: a value, or else (value, g)."""
+    """Check what a function returned: a value, or (value, g) if it has `count` > 0 constraints."""
     if not count or not isinstance(answer, tuple | list):
         return checked_answer(name, answer, None, count)
     if len(answer) != 2:

@@ -52,7 +52,7 @@ def truth(name: str, value: Any) -> bool:
 
 
 def flags(name: str, value: Any, size: int) -> Mask:
-    """One for each variable, or one for all."""
+    """Return a truth value for each of `size` variables, given one for each or one for all."""
     given = numbers(name, False if value is None else _listed(value))
     if given.shape not in ((), (1,), (size,)) or not np.isin(given, (0, 1)).all():
         raise ValueError(
@@ -62,7 +62,7 @@ def flags(name: str, value: Any, size: int) -> Mask:
 
 
 def box(bounds: Any) -> Array:
-    """A finite (low, high) row for each variable, from pairs or from scipy's `Bounds`."""
+    """Return a finite (low, high) row for each variable, from pairs or from scipy's `Bounds`."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     pairs = numbers("bounds", _listed(bounds))
@@ -79,5 +79,5 @@ def box(bounds: Any) -> Array:
 
 
 def _listed(value: Any) -> Any:
-    """numpy takes a zip, a generator or a dict's values for a single object."""
+    """Turn a zip, a generator or a dict's values into a list, as numpy would see one object."""
     return list(value) if isinstance(value, Iterator | ValuesView) else value

@@ -14,7 +14,8 @@ from typing import IO
 
 _RETRY_SECONDS = 0.02
 
-_held: set[tuple[int, Path]] = set()  # over NFS, a process cannot lock itself out
+# The markers that this process holds. Over NFS, a file lock does not keep out its own process.
+_held: set[tuple[int, Path]] = set()
 _held_lock = threading.Lock()
 _open_markers: set[IO[bytes]] = set()
 
@@ -24,7 +25,7 @@ class FileInUseError(RuntimeError):
 
 
 class ThreadLock:
-    """Re-entrant. An object that holds one can be pickled or copied, and the copy has its own."""
+    """A re-entrant lock whose holder can be pickled or copied. The copy gets its own lock."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
@@ -41,7 +42,10 @@ class ThreadLock:
 
 @contextmanager
 def sole_use(path: Path, *, patience: float) -> Iterator[None]:
-    """The system frees the lock when its process dies. `patience` is in seconds."""
+    """Keep other runs from using `path`, after waiting up to `patience` seconds for them.
+
+    The system frees the lock when its process dies.
+    """
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]
     with locked(path.parent.resolve() / f".{digest}.lock", patience, path):
         yield
@@ -49,7 +53,10 @@ def sole_use(path: Path, *, patience: float) -> Iterator[None]:
 
 @contextmanager
 def locked(marker: Path, patience: float = math.inf, path: Path | None = None) -> Iterator[None]:
-    """`path` is what the marker stands for. A file system without locks keeps nobody out."""
+    """Hold a lock on the file `marker`, which stands for `path` in error messages.
+
+    On a file system without locks, this keeps no other process out.
+    """
     path, deadline = path or marker, time.monotonic() + patience
     while True:
         with ExitStack() as stack:
@@ -93,14 +100,17 @@ def _among_processes(marker: Path) -> AbstractContextManager[object]:
 
 @contextmanager
 def _file_lock(marker: Path) -> Iterator[None]:
-    """It leaves no file behind, and a forked child lets go of it, so no orphan can keep it."""
+    """Lock the marker with `flock`, and remove the file afterwards.
+
+    A forked child lets go of the lock, so that no orphan can keep it.
+    """
     import fcntl
 
     while True:
         with marker.open("ab") as stream:
             try:
                 fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:  # any other comes from a file system that has no locks
+            except OSError as error:  # other errors come from a file system that has no locks
                 if error.errno in (errno.EACCES, errno.EAGAIN):
                     raise BlockingIOError from None
             if not os.fstat(stream.fileno()).st_nlink:  # its last holder has just removed it

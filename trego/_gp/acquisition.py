@@ -16,7 +16,7 @@ _TAIL = -25.0
 _WALL = 3.0
 _MOST_STEPS = 60
 _MOST_BACKTRACKS = 6
-_TOLERANCE = 1e-3  # of the improvement, expected or bounded
+_TOLERANCE = 1e-3  # relative to the improvement that EI or the confidence bound promises
 _FIRST_STEP = 0.3  # of the distance to the nearest point, the scale on which a loss varies
 
 
@@ -27,13 +27,13 @@ class Acquisition(NamedTuple):
     is_ei: bool = True
     deviations: float = 1.0  # the factor on the standard deviation
     reach: float = math.inf  # this far from the centre, in z, polishing meets a soft wall
-    wall: float = 1.0  # its stiffness, in units of the loss
+    wall: float = 1.0  # the wall's stiffness, in units of the loss
     centre: int = 0  # as a place in the posterior's sample
 
 
 @inner
 def _loss(acquisition: Acquisition, mean: float, deviation: float) -> tuple[float, float, float]:
-    """The loss, and its derivatives in the mean and in the deviation."""
+    """Return the loss, and its derivatives in the mean and in the deviation."""
     spread = acquisition.deviations * deviation
     if not acquisition.is_ei:
         return mean - spread - acquisition.incumbent, 1.0, -acquisition.deviations
@@ -44,7 +44,7 @@ def _loss(acquisition: Acquisition, mean: float, deviation: float) -> tuple[floa
         mass = 0.5 * math.erfc(-u / math.sqrt(2.0))
         h = u * mass + density
         log_h, mass_by_h, density_by_h = math.log(h), mass / h, density / h
-    else:  # h would underflow: its asymptotic series
+    else:  # h would underflow, so use its asymptotic series
         w = 1.0 / (u * u)
         h_by_density = w * (1.0 - w * (3.0 - w * (15.0 - w * (105.0 - w * 945.0))))
         log_h = math.log(h_by_density) - 0.5 * u * u - _LOG_SQRT_2PI
@@ -65,7 +65,10 @@ def losses(acquisition: Acquisition, means: Array, deviations: Array) -> Array:
 def loss_with_gradient(
     posterior: PosteriorArrays, acquisition: Acquisition, x: Array, gradient: Array, work: Array
 ) -> float:
-    """`work` is (7, max(N, n))."""
+    """Return the loss at x, soft wall included, and fill in its gradient.
+
+    `work` is scratch space of shape (7, max(N, n)).
+    """
     of_deviation = work[6]
     mean, deviation = predict_with_gradients(posterior, x, gradient, of_deviation, work)
     loss, by_mean, by_deviation = _loss(acquisition, mean, deviation)
@@ -134,7 +137,10 @@ def _descend(
 def _first_hessian(
     posterior: PosteriorArrays, x: Array, gradient: Array, low: Array, high: Array, hessian: Array
 ) -> None:
-    """Round in z, and such that the first step stays short of the nearest point."""
+    """Fill in a first Hessian that is isotropic in z.
+
+    Its size keeps the first step short of the nearest point.
+    """
     axes, z, n = posterior.kernel.axes, posterior.z, len(x)
     point, squared = np.empty(n), np.zeros(len(posterior.weights))
     transform(posterior.kernel, x, point)

@@ -1,4 +1,4 @@
-"""The small computations that each fit of the metric GP makes, where numpy's calls would cost."""
+"""The small computations in each fit of the metric GP, for which numpy's calls are too slow."""
 
 import math
 
@@ -15,7 +15,7 @@ _LEVELLING_WIDTH = 0.3
 
 @compiled
 def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: float) -> Array:
-    """M'M for the metric M, once stretched along the columns of `directions` by these steps.
+    """Stretch the metric M along the columns of `directions` by these steps, and return M'M.
 
     The scales of the variables are n numbers and not n(n+1)/2, so they take a further step,
     `scaling_rate` times as long. It fades as the metric turns away from their axes, as in
@@ -50,7 +50,7 @@ def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: f
 def restrained_metric(
     squares: Array, axes: Array, before: Array, shares: Array, kept: float, levelling: float
 ) -> Array:
-    """M, from the rising eigenvalues of M'M and its eigenvectors.
+    """Return the regularized metric M, from the rising eigenvalues of M'M and its eigenvectors.
 
     Each weight keeps the share `kept` of its logarithm's distance from the mean, and moves towards
     the median by up to `levelling`. The mean stays that of the rows of `before`. An axis takes part
@@ -80,7 +80,10 @@ def _half_exp(step: float) -> float:
 
 @compiled
 def deviances_of_bends(inverse_factor: Array, values: Array, bends: Array) -> Array:
-    """Of y + a y^2 for each a, up to a constant. They include the map's Jacobian."""
+    """Return the deviance of y + a y^2 for each a in `bends`, up to a constant.
+
+    Each deviance includes the Jacobian of the map.
+    """
     count = len(values)
     ones, plain, squared = np.empty(count), np.empty(count), np.empty(count)
     for i in range(count):

@@ -1,4 +1,4 @@
-"""Small computations on points in a box that each step makes, where numpy's calls would cost."""
+"""Small computations on points in a box, for which numpy's calls would slow each step down."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .jit import exact
 
 @exact
 def scattered(draws: Array, reach: Array, best: Array, low: Array, high: Array) -> Array:
-    """Points across the box, then one near `best` for each `reach`, which is a share of the box.
+    """Return points across the box, then one near `best` for each `reach`, a share of the box.
 
     `draws` are uniform in the unit cube, and those for the near points come first.
     """
@@ -26,7 +26,7 @@ def scattered(draws: Array, reach: Array, best: Array, low: Array, high: Array) 
 
 @exact
 def distance(a: Array, b: Array) -> float:
-    """In the max norm."""
+    """Return the distance in the max norm."""
     gap = 0.0
     for d in range(len(a)):
         gap = max(gap, abs(a[d] - b[d]))
@@ -35,7 +35,7 @@ def distance(a: Array, b: Array) -> float:
 
 @exact
 def from_cube(point: Array, low: Array, high: Array) -> Array:
-    """The point's place in the box: exact on both bounds, and never past one."""
+    """Map a point of the unit cube into the box, exactly on both bounds and never past one."""
     x = np.empty(len(point))
     for d in range(len(point)):
         x[d] = high[d] if point[d] >= 1 else min(low[d] + point[d] * (high[d] - low[d]), high[d])

@@ -30,7 +30,10 @@ is_the_compiler = False
 
 @cache
 def ensure_compiled() -> None:
-    """Where there is no cache, or no child can run, numba still compiles on first use."""
+    """Fill the cache from a child process, unless it is already complete.
+
+    Where there is no cache, or no child can run, numba still compiles on first use.
+    """
     if is_the_compiler or jit.CACHE_FOLDER is None:
         return
     folder = Path(jit.CACHE_FOLDER)
@@ -57,7 +60,7 @@ def _is_whole(folder: Path) -> bool:
     try:
         for name, stored in json.loads((folder / INVENTORY).read_bytes()).items():
             found = _summary(folder / name)
-            has_grown = found[0] > stored[0] and _is_readable(folder / name)  # an index can
+            has_grown = found[0] > stored[0] and _is_readable(folder / name)  # as an index may
             if found != stored and not has_grown:
                 return False
     except (OSError, ValueError):
@@ -75,7 +78,7 @@ def _summary(path: Path) -> list[int]:
 
 
 def _is_readable(path: Path) -> bool:
-    """Whether it ends where a pickle does. An index is two pickles, and code is one."""
+    """Return whether a cache file holds whole pickles: two for an index, and one for code."""
     import pickletools
 
     with path.open("rb") as stream:

@@ -19,7 +19,8 @@ _MOST_STEPS = 40
 _MOST_BACKTRACKS = 3
 _LONGEST_STEP = 1.5
 _FIRST_CURVATURE = 2.0
-# Random restarts: at each of the first fits, so many for each dimension, then as the data grow.
+# The search restarts from a random point at each of the first _EAGER_FITS * n fits, and then
+# whenever the data have grown by the factor _RESTART_GROWTH.
 _EAGER_FITS = 3
 _RESTART_GROWTH = 1.25
 
@@ -30,7 +31,7 @@ def _descend(
 ) -> tuple[float, float]:
     """Improve the log length scales x, for which the matrices are given.
 
-    Returns -log L, and the nugget if the matrices were rebuilt, or else 0.
+    Return -log L, and the nugget if the matrices were rebuilt, or else 0.
     """
     n = len(x)
     low, high = box[0], box[1]
@@ -49,7 +50,7 @@ def _descend(
             if trial_value < value:
                 break
             length = shorter(length, promise, trial_value - value)
-        if not trial_value < value:  # rounding has the upper hand: expect less next time
+        if not trial_value < value:  # rounding dominates, so take shorter steps next time
             for i in range(n):
                 for j in range(n):
                     hessian[i, j] *= 4.0
@@ -62,10 +63,10 @@ def _descend(
 
 
 class Fitter:
-    """Refits one GP again and again, each time from the last optimum and its curvature."""
+    """A fitter that refits one GP again and again, from the last optimum and its curvature."""
 
     def __init__(self, dimension: int, restart_every_fit: bool = False, reach: float = 1) -> None:
-        """Length scales go up to `reach` times the cube's diagonal."""
+        """Allow length scales of up to `reach` times the cube's diagonal."""
         self._restart_every_fit = restart_every_fit
         longest_length = math.log(math.sqrt(dimension))
         self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
@@ -82,10 +83,13 @@ class Fitter:
         self._points: Array = np.empty((dimension, 0))
         self._matrices = allocate(dimension, 0)
         self._nugget = 0.0
-        self._factorized = 0  # so many points were factorized at once, the rest added one by one
+        self._factorized = 0  # how many points were factorized at once; the rest came one by one
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> PosteriorArrays:
-        """`points` is (N, n). The posterior shares memory, and holds until the next fit."""
+        """Fit the length scales to `points`, of shape (N, n), and return the posterior.
+
+        The posterior shares memory with the fitter, so it is valid only until the next fit.
+        """
         self._take(points.T.copy())
         value = self._descend(values)
         self._fits += 1

@@ -21,7 +21,10 @@ INVENTORY = "inventory.json"  # the size and checksum of each file in the cache,
 
 
 def _cache_folder() -> str | None:
-    """Named after all that the machine code depends on, so that no two builds share a file."""
+    """Return a writable folder for the cache, or None if there is none.
+
+    Its name is a digest of all that the machine code depends on, so no two builds share a file.
+    """
     # numba misses a change to a callee in another file, so the name covers all of them.
     sources = [
         (str(path), path.stat().st_mtime, path.read_bytes())
@@ -45,7 +48,11 @@ def _cache_folder() -> str | None:
 
 
 def _writable_copy(folder: Path) -> str | None:
-    """Of a complete cache, as in a container's image. numba reads none that it cannot write to."""
+    """Copy a complete but read-only cache, as in a container's image, to a temporary folder.
+
+    That is needed because numba reads no cache that it cannot write to. Return the copy's path, or
+    None if there is no complete cache to copy.
+    """
     try:
         (folder / INVENTORY).read_bytes()
         copy = tempfile.mkdtemp(prefix="trego-")
@@ -67,12 +74,12 @@ def compiled(function: F) -> F:
 
 
 def exact(function: F) -> F:
-    """Without fast math: it may meet NaN and infinity, and rounds as numpy would."""
+    """Compile without fast math, for code that meets NaN and infinity or must round like numpy."""
     return _compile(function, fastmath=False)
 
 
 def inner(function: F) -> F:
-    """For a function that only compiled code calls: no Python wrapper, so less to compile."""
+    """Compile a function that only compiled code calls, which saves building a Python wrapper."""
     return _compile(function, no_cpython_wrapper=True)
 
 

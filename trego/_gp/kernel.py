@@ -26,7 +26,7 @@ def _float_from_bits(_: Any, bits: Any) -> Any:
 
 @inner
 def _decay(r: float) -> float:
-    """exp(-r) to machine precision, without the library call that would stop vectorization."""
+    """Return exp(-r) to machine precision, without a library call, which stops vectorization."""
     halvings = np.int32(r * (1.0 / _LN2) + 0.5)
     rest = halvings * _LN2 - r
     series = 0.0
@@ -67,7 +67,7 @@ def dot(a: Array, b: Array, count: int) -> float:
 
 @inner
 def solve(inverse_factor: Array, count: int, vector: Array, half: Array, full: Array) -> None:
-    """half = L^-1 vector and full = K^-1 vector, in one pass over the matrix, four rows a time."""
+    """Fill in half = L^-1 vector and full = K^-1 vector, in one pass of four rows at a time."""
     m = inverse_factor
     for j in range(count):
         full[j] = 0.0

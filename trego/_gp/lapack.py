@@ -30,7 +30,7 @@ _dtrmm = _routine("blas", "dtrmm", 11)
 
 @inner
 def _by_reference(a: int, b: int, c: int) -> Any:
-    """Fortran takes addresses. The slots: three letters, three integers, the status.
+    """Return slots for Fortran to read by address: three letters, three integers, the status.
 
     numba's platforms are little-endian, so a slot serves as a letter, and as an integer of 32 or
     of 64 bits, whichever scipy was built with.
@@ -48,7 +48,7 @@ def _at(slots: Any, index: int) -> Any:
 
 @inner
 def invert_cholesky(matrix: Array, count: int) -> bool:
-    """Replace K by L^-1. False if K is not positive definite."""
+    """Replace K by L^-1. Return False if K is not positive definite."""
     slots = _by_reference(count, matrix.shape[1], 0)
     upper, size, stride, status = _at(slots, 0), _at(slots, 3), _at(slots, 4), _at(slots, 6)
     _dpotrf(upper, size, matrix.ctypes.data, stride, status)

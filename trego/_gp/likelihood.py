@@ -26,7 +26,10 @@ class Matrices(NamedTuple):
 
 
 def room_for(count: int) -> int:
-    """An odd multiple of 8: rows that are a power of two apart would share cache lines."""
+    """Return the size to allocate for `count` points.
+
+    It is an odd multiple of 8, as rows that are a power of two apart would share cache lines.
+    """
     return (count + 31) // 32 * 32 + 8
 
 
@@ -37,7 +40,7 @@ def allocate(dimension: int, count: int) -> Matrices:
 
 @compiled
 def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
-    """Fill in the matrices, with the least nugget that works, and return it."""
+    """Fill in the matrices with the least nugget that works, and return that nugget."""
     z, inverse_factor, inverse, slopes = matrices
     dimension, count = points.shape
     for d in range(dimension):
@@ -49,7 +52,7 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
     while True:
         for i in range(count):
             copy_column(z, i, point)
-            # Whole vectors, into the spare room: a scalar remainder would cost as much again.
+            # Pad the row to whole SIMD vectors, as a scalar remainder would cost as much again.
             padded = (i + 32) // 32 * 32
             correlate(z, padded, point, inverse_factor[i], slopes[i])
             for j in range(i, padded):
@@ -64,7 +67,7 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
 
 @inner
 def border(inverse_factor: Array, count: int, row: Array, prior: float, nugget: float) -> bool:
-    """Add to L^-1 the point with these covariances. False if that needs more nugget."""
+    """Add to L^-1 the point with these covariances. Return False if that needs more nugget."""
     half, new = np.empty(count), inverse_factor[count]
     solve(inverse_factor, count, row, half, new)
     pivot = prior + nugget - dot(half, half, count)
@@ -78,7 +81,7 @@ def border(inverse_factor: Array, count: int, row: Array, prior: float, nugget: 
 def extend(
     matrices: Matrices, points: Array, log_lengths: Array, nugget: float, first_new: int
 ) -> bool:
-    """Add the points from `first_new` on. False if the matrices must be rebuilt instead."""
+    """Add the points from `first_new` on. Return False if the matrices must be rebuilt instead."""
     z, inverse_factor, inverse, slopes = matrices
     point, correlations = np.empty(len(points)), np.empty(points.shape[1])
     for new in range(first_new, points.shape[1]):
@@ -99,7 +102,7 @@ def extend(
 
 @compiled
 def profile(inverse_factor: Array, values: Array, weights: Array) -> tuple[float, float]:
-    """The trend and the variance of greatest likelihood; fills in the weights."""
+    """Return the trend and the variance of greatest likelihood, and fill in the weights."""
     count = len(values)
     half, residuals = np.empty(count), np.ones(count)
     solve(inverse_factor, count, residuals, half, weights)
@@ -114,7 +117,7 @@ def profile(inverse_factor: Array, values: Array, weights: Array) -> tuple[float
 
 @compiled
 def negative_log_likelihood(matrices: Matrices, values: Array, gradient: Array) -> float:
-    """The negative log likelihood; fills in its gradient in the log length scales."""
+    """Return -log L, and fill in its gradient in the log length scales."""
     z, inverse_factor, inverse, slopes = matrices
     count = len(values)
     weights, row = np.empty(count), np.empty(count)

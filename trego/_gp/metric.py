@@ -38,11 +38,11 @@ def factorize_with_quadratic(
 def sensitivities(
     kernel: Kernel, matrices: Matrices, roots: Array, values: Array
 ) -> tuple[Array, Array, float, float]:
-    """Gradients of -log L in E, where z.z' becomes z (I + E) z', and the quadratic's fit.
+    """Return the gradients of -log L in E, where z.z' becomes z (I + E) z', and two statistics.
 
-    Returns the gradient through the Matern term, the gradient through the quadratic term, the
-    degrees of freedom that the quadratic term takes, and the squared size of its coefficients
-    in prior deviations. The last two are equal when its variance is the likeliest.
+    The four results are the gradient through the Matern term, the gradient through the quadratic
+    term, the degrees of freedom that the quadratic term takes, and the squared size of its
+    coefficients in prior deviations. The last two are equal when its variance is the likeliest.
     """
     z, inverse_factor, inverse, slopes = matrices
     n, count = z.shape

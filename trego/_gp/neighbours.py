@@ -11,7 +11,7 @@ from .kernel import dot
 
 @compiled
 def gaps_to_earlier(points: Array) -> Array:
-    """For each column of `points`, the distance to the nearest column before it."""
+    """Return the distance from each column of `points` to the nearest column before it."""
     dimension, count = points.shape
     gaps, squared = np.empty(count), np.empty(count)
     for i in range(count):
@@ -30,7 +30,7 @@ def gaps_to_earlier(points: Array) -> Array:
 
 @compiled
 def least_gap(points: Array, point: Array) -> float:
-    """The max-norm distance from `point` to the nearest row of `points`."""
+    """Return the max-norm distance from `point` to the nearest row of `points`."""
     nearest = 1e300
     for j in range(len(points)):
         gap = 0.0
@@ -42,7 +42,7 @@ def least_gap(points: Array, point: Array) -> float:
 
 @compiled
 def first_isolated(points: Array, ages: Indices, gap: float, count: int) -> Indices:
-    """The first `count` rows that have no row of a lower age within `gap`.
+    """Return the places of the first `count` rows with no row of a lower age within `gap`.
 
     The rows go outwards from the origin, so only those at a similar distance need comparing.
     """

@@ -14,7 +14,10 @@ from .kernel import dot
 
 @compiled
 def outliers(inverse: Array, values: Array, most: int, penalty: float) -> Indices:
-    """Their places. Each must lower the deviance by `penalty`, on average."""
+    """Return the places of up to `most` outliers among the values.
+
+    Leaving them out must lower the deviance by `penalty` for each, on average.
+    """
     count = len(values)
     precision, residuals, column = np.empty((count, count)), values.copy(), np.empty(count)
     for i in range(count):

@@ -9,7 +9,10 @@ from .posterior import Kernel, covary, transform
 
 @compiled
 def basis_with_gradients(kernel: Kernel, z: Array, x: Array) -> Array:
-    """The covariances of x with the points, 1, and x in z; under them, their gradients in z."""
+    """Return the basis functions at x in row 0, and their gradients in z in the n rows below.
+
+    The N + 1 + n functions are the covariances with the points, the constant 1, and x's own z.
+    """
     n, count = z.shape
     basis = np.zeros((n + 1, count + 1 + n))
     point, slopes, roots = np.empty(n), np.empty(count), np.empty(count)

@@ -16,7 +16,7 @@ _BELIEF_NUGGET = 1e-10
 
 
 class Kernel(NamedTuple):
-    """Matern(|z - z'|) + (offset + curvature * z.z')^2, where z = axes @ (x - origin).
+    """The kernel Matern(|z - z'|) + (offset + curvature * z.z')^2, with z = axes @ (x - origin).
 
     The second term, a random quadratic, is absent from the paper's GP.
     """
@@ -48,7 +48,10 @@ def condition(kernel: Kernel, z: Array, inverse_factor: Array, values: Array) ->
 
 
 def believing(posterior: PosteriorArrays, points: Array) -> PosteriorArrays:
-    """As if `points`, (m, n), had returned their predictions: the same mean, less variance."""
+    """Return the posterior as if `points`, of shape (m, n), had returned their predictions.
+
+    The mean stays the same, and the variance falls.
+    """
     kernel, count, extra = posterior.kernel, len(posterior.weights), len(points)
     z = np.hstack([posterior.z[:, :count], kernel.axes @ (points - kernel.origin).T])
     z = np.ascontiguousarray(z)
@@ -91,7 +94,7 @@ def transform(kernel: Kernel, x: Array, into: Array) -> None:
 def covary(
     kernel: Kernel, z: Array, count: int, point: Array, row: Array, slopes: Array, roots: Array
 ) -> float:
-    """Like `correlate` for the whole kernel; returns the prior variance at the point.
+    """Do what `correlate` does for the whole kernel, and return the point's prior variance.
 
     If there is a quadratic term, `roots` gets its square roots.
     """
@@ -111,7 +114,7 @@ def covary(
 
 @compiled
 def predict(posterior: PosteriorArrays, points: Array) -> tuple[Array, Array]:
-    """Means and standard deviations at `points`, (m, n)."""
+    """Return the means and standard deviations at `points`, of shape (m, n)."""
     size, dimension = points.shape
     kernel, count, half_ones = posterior.kernel, len(posterior.weights), posterior.half_ones
     targets, point, priors = np.empty((dimension, size)), np.empty(dimension), np.empty(size)
@@ -150,7 +153,10 @@ def predict_with_gradients(
     deviation_gradient: Array,
     work: Array,
 ) -> tuple[float, float]:
-    """The mean and the standard deviation at x. `work` is (6, max(N, n))."""
+    """Return the mean and the standard deviation at x, and fill in their gradients.
+
+    `work` is scratch space of shape (6, max(N, n)).
+    """
     kernel, z, weights = posterior.kernel, posterior.z, posterior.weights
     half_ones, full_ones, count, n = posterior.half_ones, posterior.full_ones, len(weights), len(x)
     row, slopes, roots, half, full, point = work[0], work[1], work[2], work[3], work[4], work[5][:n]

@@ -63,14 +63,17 @@ def move(x: Array, step: Array, length: float, low: Array, high: Array, into: Ar
 
 @inner
 def shorter(length: float, promise: float, rise: float) -> float:
-    """The next trial length after a failed one, from the parabola through what is known."""
+    """Return the next trial length after a failed one, by quadratic interpolation."""
     slope = 2.0 * promise * length
     return length * min(max(0.5 * slope / (rise + slope), 0.1), 0.5)
 
 
 @inner
 def accept(hessian: Array, x: Array, gradient: Array, new_x: Array, new_gradient: Array) -> None:
-    """Move to the new point, with Powell's damped update, which stays positive definite."""
+    """Move to the new point, and update the Hessian by Powell's damped BFGS formula.
+
+    The damping keeps the Hessian positive definite.
+    """
     n = len(x)
     s, y, pushed = np.empty(n), np.empty(n), np.empty(n)
     for d in range(n):

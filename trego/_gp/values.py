@@ -1,4 +1,4 @@
-"""Small computations on the values that each step makes, where numpy's calls would cost."""
+"""Small computations on the values, for which numpy's calls would slow each step down."""
 
 import math
 import sys
@@ -14,10 +14,10 @@ _LARGEST = sys.float_info.max
 
 
 def ordinary(merits: Array) -> Mask:
-    """Which values are neither failures nor penalties.
+    """Return which values are ordinary, that is, neither failures nor penalties.
 
-    Penalties stand beyond a cliff: a thousand times the range of the values below it if they are
-    one repeated value, or a million times if they are alike or absurdly large.
+    Penalties stand beyond a gap. It is a thousand times the range of the values below it if they
+    are one repeated value, or a million times if they are alike or absurdly large.
     """
     rising = merits.copy()
     rising.sort()
@@ -48,7 +48,7 @@ def _below_cliff(merits: Array, rising: Array) -> Mask:
 
 @exact
 def normalized(values: Array) -> tuple[Array, float]:
-    """The values mapped onto [0, 1], and their range, which is 0 if they are all equal."""
+    """Return the values mapped onto [0, 1], and their range, which is 0 if they are all equal."""
     least, most, scaled = math.inf, -math.inf, np.empty(len(values))
     for value in values:
         least, most = min(least, value / 2), max(most, value / 2)  # halves cannot overflow
@@ -60,7 +60,7 @@ def normalized(values: Array) -> tuple[Array, float]:
 
 @exact
 def places_of_least(values: Array, count: int) -> Indices:
-    """The start of a stable argsort."""
+    """Return the places of the `count` least values, as the start of a stable argsort would."""
     places, kept = np.empty(count + 1, np.intp), 0
     for j in range(len(values)):
         k = kept

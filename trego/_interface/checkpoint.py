@@ -47,15 +47,15 @@ _PROPOSAL = {
 
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
-    bounds: Array  # of the codes
-    variables: Sequence[Mapping[str, Any]]  # empty unless they have names
+    bounds: Array  # in codes; see codings.py
+    variables: Sequence[Mapping[str, Any]]  # empty unless the variables have names
     options: dict[str, Any]  # the keywords that describe the problem
     settings: Settings
     seed: int | None
     constraints: str | None  # these two are code, so the file holds only a description
     surrogate: str | None
     state: State
-    memory: dict[str, Any]  # of the loop
+    memory: dict[str, Any]  # from `Loop.memory`
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:

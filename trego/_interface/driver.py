@@ -36,9 +36,9 @@ class Driver:
 
     def __post_init__(self) -> None:
         self.calls = _calls(self.run)
-        self._left_over = self.run.pending  # from an interrupted run
+        self._left_over = self.run.pending  # asks of an interrupted run
         self._running: dict[Future[Answer], Array] = {}
-        self._answers: dict[Future[Answer], Answer] = {}  # of this batch, as they came
+        self._answers: dict[Future[Answer], Answer] = {}  # of this batch, in order of arrival
         self._errors: list[BaseException] = []
 
     def drive_here(self, call: Callable[[Array], Answer]) -> None:
@@ -81,7 +81,8 @@ class Driver:
             self._await_some()
         in_order = [future for future in asked if future in self._answers]
         if in_order != list(self._answers) and not self._errors:
-            # Each was saved as it came. Told again in order, the run does not depend on timing.
+            # Each value was saved as it came. Telling them again in the order of the asks makes
+            # the run independent of timing.
             self.run.retell(before, [(asked[future], self._answers[future]) for future in in_order])
             self.save()
 
@@ -89,7 +90,7 @@ class Driver:
         try:
             for x in points():
                 self._running[submit(x)] = x
-        except Exception as error:  # the others are still worth waiting for
+        except Exception as error:  # the running calls are still worth waiting for
             self._errors.append(error)
 
     def _await_some(self) -> None:
@@ -132,7 +133,7 @@ class Driver:
         try:
             self.run.tell(x, *answer)
             self.save()
-        except KeyboardInterrupt:  # the value is paid for
+        except KeyboardInterrupt:  # the value was costly, so it is recorded all the same
             if len(self.run.history) == told:
                 self.run.tell(x, *answer)
             self.save()
@@ -162,7 +163,7 @@ class Driver:
         if self.target is None or not len(self.run.history):
             return False
         goal = self.run.definition.sign * self.target
-        if self.run.history.estimates.min() > goal:  # which spares the fits of an assessment
+        if self.run.history.estimates.min() > goal:  # this spares the fits of an assessment
             return False
         found = self.run.assessment()
         if found.best is None or not found.is_feasible[found.best]:

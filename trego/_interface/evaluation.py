@@ -49,7 +49,10 @@ def checked_executor(executor: Any, workers: int) -> Any:
 
 @contextmanager
 def submitting(call: Call, workers: int, executor: Any) -> Iterator[Submit | None]:
-    """None if the function is to be called right here. The user's executor is left running."""
+    """Yield a function that submits a point, or None if `call` is to run in this process.
+
+    The user's executor is left running.
+    """
     if executor is not None:
         # Dask would answer a repeat from its memory, unless the arguments differ.
         yield lambda x: executor.submit(call, x, uuid.uuid4().hex)
@@ -66,7 +69,7 @@ def _own_processes(call: Call, workers: int) -> Iterator[Submit]:
     # threads, and throw away finished values when one call raises.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    # An executor ends all its processes when one crashes, so each has only one.
+    # An executor ends all its processes when one crashes, so each executor gets one process.
     tasks: dict[Any, Future[Answer] | None] = {
         ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),)): None
         for _ in range(workers)
@@ -86,7 +89,10 @@ def _own_processes(call: Call, workers: int) -> Iterator[Submit]:
 
 
 def _end_with(parent: int) -> None:
-    """In a worker. A parent that is killed cannot end it, nor the programs that it has started."""
+    """Make this worker, and the programs that it starts, end when its parent does.
+
+    A parent that is killed cannot end them itself.
+    """
     from joblib.externals.loky.backend.utils import kill_process_tree
 
     def watch() -> None:

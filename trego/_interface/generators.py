@@ -24,7 +24,7 @@ def warn_of_copied_generator(fun: Any, args: Any, executor: Any) -> None:
 
 
 def _holds_generator(thing: Any) -> bool:
-    """Whether one is among all that is pickled with it, or is a global that its code names."""
+    """Return whether a random generator is pickled with `thing`, or is a global that it names."""
     from joblib.externals.loky.backend.reduction import get_loky_pickler
 
     found: list[object] = []
@@ -38,6 +38,6 @@ def _holds_generator(thing: Any) -> bool:
             is_plain_array = isinstance(value, np.ndarray) and not value.dtype.hasobject
             return 0 if is_plain_array else None  # data need not be copied to be searched
 
-    with suppress(Exception):  # the executor will say so if it cannot be pickled
+    with suppress(Exception):  # the executor will say so if the function cannot be pickled
         Finder(io.BytesIO()).dump(thing)
     return bool(found)

@@ -1,4 +1,4 @@
-"""Tell a run the points that `minimize` is given as `known`, of which a resumed one has some."""
+"""Tell a run the `known` points of `minimize`, some of which a resumed run already has."""
 
 import reprlib
 from collections import Counter, defaultdict
@@ -41,7 +41,10 @@ def tell_known(run: Run, known: Any, budget: int) -> None:
 
 
 def _corrected(run: Run, left_out: list[int], new: list[_Row], is_same_table: bool) -> list[int]:
-    """Earlier known values whose points now have others. With noise they might be mere repeats."""
+    """Return the places of the earlier known values that new rows replace at the same points.
+
+    With noise, the new rows count as mere repeats unless they come from the same table.
+    """
     if run.definition.noisy and not is_same_table:
         return []
     wanted, corrected = Counter(x.tobytes() for x, _ in new), []

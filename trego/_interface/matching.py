@@ -1,4 +1,4 @@
-"""From a point as the user gives it to the ask that it answers, and the point to record."""
+"""Match a point that the user tells to the ask that it answers, and choose the point to record."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,10 @@ def ask_near(x: Array, pending: Sequence[Proposal], variables: Variables) -> Pro
 
 
 def as_recorded(name: str, x: Array, asked: Array | None, definition: Definition) -> Array:
-    """Rounding may have taken x off an equality, or over a bound or an edge. That is undone."""
+    """Return the point to record, undoing rounding that took x off an equality or out of bounds.
+
+    A point that ran just over the edge of a constraint is moved back in the same way.
+    """
     variables, constraints = definition.variables, definition.constraints
     if asked is not None and asked.tolist() == x.tolist():
         return x
@@ -44,7 +47,7 @@ def as_recorded(name: str, x: Array, asked: Array | None, definition: Definition
 
 
 def places_of(x: Array, history: History, definition: Definition) -> list[int]:
-    """Of the values that were told at x, which may be typed with fewer digits."""
+    """Return the places in the history of the values told at x, which may have fewer digits."""
     variables = definition.variables
     gaps = np.array([variables.gap(x, told) for told in history.xs])
     nearest = history.xs[gaps.argmin()] if len(gaps) else x

@@ -26,7 +26,7 @@ from .known import tell_known
 from .overwrite_guard import checkpoint_path, note_written
 from .run import Run
 
-_LOCK_PATIENCE = 0.5  # seconds, for an Optimizer that is only saving
+_LOCK_PATIENCE = 0.5  # seconds to wait, in case an Optimizer is only saving to the file
 
 
 def minimize(
@@ -57,30 +57,81 @@ def minimize(
 ) -> OptimizeResult:
     """Minimize an expensive function over a box.
 
-    The arguments that are not listed here are as for `Optimizer`.
-
     Args:
-        fun: Takes a one-dimensional array and returns a number; NaN or infinity if it fails.
-            With `outcome_constraints` it returns (value, g).
-        budget: The most calls of `fun`, those before a resume included. By default, 30 for
+        fun: The function to minimize. It takes a point and returns a number, which is NaN or
+            infinity if the evaluation fails. With `outcome_constraints` it returns `(value, g)`,
+            where `g` holds the measured constraints.
+        bounds: A (low, high) pair for each variable, or scipy's `Bounds`. A point is then a
+            one-dimensional array. `bounds` may also be a dict from names to `trego.Real`,
+            `trego.Integer`, `trego.Categorical` or pairs. Every point is then a dict with those
+            names, for `fun`, `x0`, `known` and the result alike.
+        budget: The most calls of `fun`, those before a resume included. The default is 30 for
             each free variable.
-        known: Points and their values, `(xs, fs)`, or with `outcome_constraints` `(xs, fs, gs)`.
-            They do not count towards the budget.
-        target: Stop at a value this good. With `noisy`, stop once that is beyond doubt.
-        time_limit: Start no evaluation after so many seconds.
-        callback: Gets the result after each evaluation. Return True, or raise StopIteration,
-            to stop.
+        variant: A variant's name in any letter case, or a `Settings`. The default is `plus`, and
+            `gl1-4` is the paper's TREGO.
+        seed: A whole number that makes the run repeatable.
+        x0: The first point to evaluate. It must lie within `bounds` and satisfy `constraints`.
+        known: Earlier points and their values, as `(xs, fs)`, or as `(xs, fs, gs)` with
+            `outcome_constraints`. They are not evaluated again, and do not count towards the
+            budget. With named variables, `xs` may be a table, such as a DataFrame or a dict of
+            columns, whose columns are matched by name. Without `outcome_constraints`, `known` may
+            be that table alone, if it has just one further column, which holds the values.
+        constraints: scipy's `LinearConstraint` or `NonlinearConstraint`, one or a list. `fun` is
+            never called outside them. They must be cheap, and an equality must be linear.
+        surrogate: A scikit-learn regressor whose `predict` takes `return_std`, to use in place
+            of the GP.
+        target: A value that is good enough to stop at. With `noisy`, the estimate must pass it by
+            two standard errors.
+        time_limit: The number of seconds after which no further evaluation starts.
+        callback: A function that gets the result so far after each evaluation. It stops the run
+            by returning True or by raising StopIteration.
         checkpoint: A file that is saved after each evaluation, and resumed from if it exists.
-        workers: Evaluate batches of this many points, each in a process of its own.
-        progress: Show a progress bar.
-        args: Further arguments of `fun`, after the point.
-        executor: Any `concurrent.futures.Executor`, in place of those processes. It gets
-            `workers` calls at a time, and is not shut down.
-        asynchronous: Start the next call as soon as one ends. The run then depends on timing.
+        workers: How many points to evaluate at a time. If there are several, each call runs in a
+            process of its own.
+        progress: Whether to show a progress bar.
+        args: Further arguments of `fun`, which follow the point.
+        maximize: Whether to seek the greatest value. `target`, `known` and the result keep the
+            sign of `fun`.
+        integrality: Whether a variable takes whole numbers only, as a truth value for each
+            variable or one for all. With named variables, use `trego.Integer` instead.
+        log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
+            one for all. With named variables, use `log=True` instead.
+        noisy: Whether two evaluations of one point may differ.
+        outcome_constraints: How many constraints each evaluation measures beside its value.
+            A point is feasible where all are at most 0, and infeasible points may be evaluated.
+        executor: Any `concurrent.futures.Executor`, or a Dask client, to run the calls in place of
+            the worker processes. It gets `workers` calls at a time, and is not shut down.
+        asynchronous: Whether to start the next call as soon as one ends, rather than wait for the
+            whole batch. The run then depends on timing.
 
     Returns:
-        What `Optimizer.result` does, with `nfev` the calls of `fun` and `message` the reason
-        for stopping. Any exception, Ctrl-C too, carries the same as its `trego_result`.
+        scipy's `OptimizeResult`, with the fields below. Any exception during the run, Ctrl-C
+        included, carries the result so far as its attribute `trego_result`.
+
+        - `x`, `fun`: The best point and its value, or NaN if no evaluation succeeded. If no point
+          meets the measured constraints, `x` is the one with the least violation.
+        - `nfev`, `nit`: The calls of `fun`, and how many of them came after the initial design.
+        - `success`: Whether `x` is a feasible point with a finite value, and nothing was raised.
+        - `status`: 0 on success, 1 if no value was finite, 2 if no point was feasible, and
+          otherwise 3 after an exception.
+        - `message`: Why the run ended.
+        - `xs`, `fs`: Every point and its value, in order, known points included.
+        - `phases`: For each point, "design", "global", "local" or "known".
+        - `radii`, `centres`: For a local step, the region's largest half-width as a share of the
+          range, and its centre as an index into `xs`. They are NaN and -1 for other points.
+        - `gs`, `feasible`, `maxcv`: With `outcome_constraints` only. They are each point's measured
+          constraints, whether each point is feasible, and the largest violation at `x`.
+        - `estimates`, `standard_error`: With `noisy` only. They are the estimated value of each
+          point, and the standard error of `fun`, which is then the estimate at `x`.
+        - `maximize`: True, and present only if the run maximized.
+
+    Example:
+        >>> import trego
+        >>> def cost(x):
+        ...     return (x[0] - 1) ** 2 + (x[1] + 2) ** 2
+        >>> result = trego.minimize(cost, [(-5, 5), (-5, 5)], budget=40)
+        >>> result.x.round(1).tolist(), round(result.fun, 2)
+        ([1.0, -2.0], 0.0)
     """
     for name, function in (("fun", fun), ("callback", callback or fun)):
         if not callable(function):
@@ -132,7 +183,7 @@ def minimize(
             callback=callback,
             checkpoint=path,
         )
-        driver.save()  # a bad path shows before anything is paid for
+        driver.save()  # so that a bad path fails before the first evaluation
         if path:
             stack.callback(note_written, path)
         try:

@@ -20,25 +20,42 @@ if TYPE_CHECKING:
 
 
 class Optimizer:
-    """TREGO, one evaluation at a time: `x = opt.ask()`, then `opt.tell(x, f(x))`.
+    """An optimizer whose caller runs the evaluations: `x = opt.ask()`, then `opt.tell(x, f(x))`.
 
-    Threads may share one.
+    Several points may be asked before any is told, and points that were never asked may be told
+    too. Threads may share an optimizer.
 
     Args:
-        bounds: A (low, high) pair for each variable, or scipy's `Bounds`.
-        variant: A variant's name in any letter case, or a `Settings`.
-        seed: A whole number makes the run repeatable.
-        x0: The first point to ask.
+        bounds: A (low, high) pair for each variable, or scipy's `Bounds`. A point is then a
+            one-dimensional array. `bounds` may also be a dict from names to `trego.Real`,
+            `trego.Integer`, `trego.Categorical` or pairs. Every point is then a dict with those
+            names, for `x0`, `ask`, `tell`, `forget`, `pending` and the result alike.
+        variant: A variant's name in any letter case, or a `Settings`. The default is `plus`, and
+            `gl1-4` is the paper's TREGO.
+        seed: A whole number that makes the run repeatable.
+        x0: The first point to ask. It must lie within `bounds` and satisfy `constraints`.
         constraints: scipy's `LinearConstraint` or `NonlinearConstraint`, one or a list. No point
-            outside them is asked. An equality must be linear.
+            outside them is asked. They must be cheap, and an equality must be linear.
         surrogate: A scikit-learn regressor whose `predict` takes `return_std`, to use in place
             of the GP.
-        maximize: Seek the greatest value.
-        integrality: For each variable, or for all, whether it takes whole numbers only.
-        log_scale: For each variable, or for all, whether to search its logarithm.
+        maximize: Whether to seek the greatest value. The result keeps the sign of the values told.
+        integrality: Whether a variable takes whole numbers only, as a truth value for each
+            variable or one for all. With named variables, use `trego.Integer` instead.
+        log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
+            one for all. With named variables, use `log=True` instead.
         noisy: Whether two evaluations of one point may differ.
         outcome_constraints: How many constraints each evaluation measures beside its value.
-            A point is feasible where all are at most 0, and infeasible ones may be asked.
+            A point is feasible where all are at most 0, and infeasible points may be asked.
+
+    Example:
+        >>> import trego
+        >>> optimizer = trego.Optimizer({"dose": (0, 5), "days": trego.Integer(1, 8)})
+        >>> for _ in range(40):
+        ...     x = optimizer.ask()
+        ...     optimizer.tell(x, (x["dose"] - 2) ** 2 + (x["days"] - 3) ** 2)
+        >>> best = optimizer.result().x
+        >>> round(best["dose"], 1), best["days"]
+        (2.0, 3)
     """
 
     def __init__(
@@ -77,9 +94,14 @@ class Optimizer:
         return [self._run.space.point(x) for x in self._run.pending]
 
     def ask(self, n: int | None = None) -> Any:
-        """The next point to evaluate; given `n`, so many, as rows or as a list of dicts.
+        """Return the next point to evaluate, or the next `n` points.
 
-        They are fewer if a finite space has no more, and with none left it raises RuntimeError.
+        Args:
+            n: How many points to ask at once. They come as the rows of an array, or as a list of
+                dicts if the variables have names. There are fewer if a finite space runs out.
+
+        Raises:
+            RuntimeError: A finite space has no point left to ask.
         """
         with self._lock:
             if n is None:
@@ -97,9 +119,9 @@ class Optimizer:
         """Report the value at a point, whether it was asked or not.
 
         Args:
-            x: The settings that really ran. They answer the nearest pending ask, if they are
-                within 1% of each range from it.
-            value: NaN or infinity marks a failure.
+            x: The point that was really evaluated. It answers the nearest pending ask, if the two
+                differ by at most 1% of each range and have the same integers.
+            value: The function's value at `x`. NaN or infinity marks a failure.
             outcomes: The measured constraints, which a failure need not have.
             asked: The pending point that this answers, however far from it `x` is.
         """
@@ -109,26 +131,32 @@ class Optimizer:
             self._run.tell(coded("x", x), value, outcomes, answered)
 
     def forget(self, x: Point) -> None:
-        """Withdraw the pending ask for x, or else all the values that were told at x."""
+        """Withdraw the pending ask for the point `x`, or else all the values told at `x`."""
         with self._lock:
             self._guard.note_withdrawn(self._run.forget(self._run.space.coded("x", x)))
 
     def result(self) -> "OptimizeResult":
-        """The best point so far as `x` and `fun`, and every evaluation in the order told.
+        """Return the best point so far, and every evaluation, as scipy's `OptimizeResult`.
 
-        Beside `xs` and `fs` are `phases`, and for local steps the region's `radii` (as shares
-        of each range) and `centres` (as rows of `xs`); these are NaN and -1 for other points.
-        Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate
-        with a `standard_error`, and `estimates` has one for each point.
+        `x` and `fun` are the best point and its value. `xs`, `fs` and `phases` list the evaluations
+        in the order told, and `nfev` counts them. For local steps, `radii` gives the region's
+        half-width as a share of the range, and `centres` its centre as an index into `xs`; they are
+        NaN and -1 for other points.
+
+        Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate with
+        a `standard_error`, and `estimates` has one for each point.
         """
         with self._lock:
             return self._run.result()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a checkpoint, atomically. `load` continues from it bit for bit.
+        """Write a checkpoint to `path`, atomically.
 
-        It raises RuntimeError rather than lose what another process has added to the file. Any
-        other file with evaluations that this optimizer lacks is kept beside it, with a warning.
+        `load` continues from it bit for bit.
+
+        If another process has added evaluations to the file, this raises RuntimeError rather than
+        lose them. If the file holds evaluations that this optimizer lacks for any other reason, a
+        copy is kept beside it, with a warning.
         """
         with self._lock:
             self._guard.save(checkpoint_path(path), self._run.history, self._run.save)
@@ -142,9 +170,16 @@ class Optimizer:
         surrogate: Any = None,
         bounds: Any = None,
     ) -> "Optimizer":
-        """Read a checkpoint. It holds no code, so pass its constraints and surrogate again.
+        """Return an optimizer that continues from a checkpoint.
 
-        Pass its `bounds` too if a choice is an object with no literal, such as a function.
+        A checkpoint holds no code, so whatever is code must be given again.
+
+        Args:
+            path: The file that `save` or `minimize` wrote.
+            constraints: The same constraints as in the saved run, if it had any.
+            surrogate: The same surrogate as in the saved run, if it had one.
+            bounds: The same bounds as in the saved run. They are needed only if a choice is an
+                object with no literal, such as a function.
         """
         space = None if bounds is None else Space(bounds)
         optimizer, found = cls.__new__(cls), checkpoint_path(path)

@@ -19,23 +19,23 @@ from .._base.warn import warn
 from .._problem.history import History
 from .checkpoint import read_checkpoint
 
-_PATIENCE = 2.0  # seconds, for another process that is only saving
+_PATIENCE = 2.0  # seconds to wait, in case another process is only saving to the file
 
 _last_written: dict[tuple[int, Path], bytes] = {}  # the digest of what each process left in a file
 
 
 def checkpoint_path(given: str | os.PathLike[str]) -> Path:
-    """Absolute, as the user's function may change the folder."""
+    """Return the absolute path, since the user's function may change the working folder."""
     return Path(expanduser(given)).absolute()
 
 
 class OverwriteGuard:
-    """Of the files of one `Optimizer`, which holds no lock between two saves."""
+    """The guard on the files of one `Optimizer`, which holds no lock between two saves."""
 
     def __init__(self) -> None:
         self._since, self._known = time.time(), set[Path]()
         self._withdrawn: Counter[bytes] = Counter()
-        self._own: dict[Path, bytes] = {}  # the digest of what this one last left in each file
+        self._own: dict[Path, bytes] = {}  # the digest of what this guard last wrote to each file
 
     def note(self, path: Path) -> None:
         self._known.add(path)
@@ -63,7 +63,7 @@ class OverwriteGuard:
             )
 
     def _lacking(self, path: Path, history: History) -> int:
-        """How many of the file's evaluations are neither in the history nor withdrawn from it."""
+        """Count the file's evaluations that are neither in the history nor withdrawn from it."""
         with suppress(OSError, DamagedFileError):
             if _digest(path) != self._own.get(path):
                 stored = _evaluations(read_checkpoint(path).state.history)
@@ -71,7 +71,7 @@ class OverwriteGuard:
         return 0
 
     def _is_anothers(self, path: Path) -> bool:
-        """Whether another process has written it since this optimizer began."""
+        """Return whether another process has written the file since this optimizer began."""
         is_shared = path in self._known or path.stat().st_mtime > self._since
         return is_shared and _digest(path) != _last_written.get((os.getpid(), path))
 

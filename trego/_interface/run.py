@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """Make one with `start` or `load`."""
+    """The state of one optimization. Make one with `start` or `load`."""
 
     _state: State
     _assessed: tuple[History, Assessment] | None = None
@@ -62,7 +62,7 @@ class Run:
             surrogate=model,
         )
         if len(self.variables.categories):
-            from .._mixed_loop import MixedLoop  # it loads much of scipy
+            from .._mixed_loop import MixedLoop  # imported late, as it loads much of scipy
 
             self._loop: Loop = MixedLoop(variant, definition, default_rng(self._seed), model)
         else:
@@ -90,11 +90,14 @@ class Run:
 
     @classmethod
     def load(cls, path: Path, *, constraints: Any, surrogate: Any, space: Space | None) -> "Run":
-        """The space is needed only for the choices that a file cannot hold, such as functions."""
+        """Resume a run from a checkpoint.
+
+        `space` is needed only for the choices that a file cannot hold, such as functions.
+        """
         saved = read_checkpoint(path)
         kinds = restored_kinds(saved.variables, space.kinds if space else {})
         is_reordered = space and space.kinds.keys() == kinds.keys() and [*space.kinds] != [*kinds]
-        if is_reordered and saved.constraints:  # a matrix goes by the order
+        if is_reordered and saved.constraints:  # a matrix's columns follow the order of the names
             raise ValueError(
                 f"with constraints, bounds must be in the order {[*kinds]}, as in {path}"
             )
@@ -131,7 +134,10 @@ class Run:
     def differences(
         self, definition: Definition, settings: Settings, seed: int | None, x0: Any
     ) -> list[str]:
-        """From a run that is started with these arguments. With no seed, any will do."""
+        """Describe how this run differs from one that is started with these arguments.
+
+        A `seed` of None matches any seed.
+        """
         if found := differences_between(self.space, definition.space):
             return found
         options = definition.options()
@@ -163,7 +169,7 @@ class Run:
         return [proposal.x.copy() for proposal in self._state.pending]
 
     def ask(self, count: int = 1) -> list[Array]:
-        """Fewer if the space holds no more, and at least one."""
+        """Return `count` new points, or fewer if a finite space runs out, but at least one."""
         state = self._state
         if len(state.history) + len(state.pending) + count > MAX_POINTS:
             raise ValueError(f"an Optimizer asks for at most {MAX_POINTS} points")
@@ -228,7 +234,10 @@ class Run:
             self._state = self._loop.observe(state, proposal, told)
 
     def forget(self, point: Array) -> list[tuple[Array, float]]:
-        """Returns the points and values that were withdrawn. An ask for this one goes first."""
+        """Withdraw the pending ask for a point, or else the values told there.
+
+        Return the points and values that were withdrawn.
+        """
         state = self._state
         ask, places = self._ask_near(point), places_of(point, state.history, self.definition)
         if ask and (not places or np.array_equal(ask.x, point)):
@@ -262,7 +271,7 @@ class Run:
             raise
 
     def assessment(self) -> Assessment:
-        """With noise it takes many fits, so the last one is kept."""
+        """Return the assessment of the history. It is cached, as noise makes it take many fits."""
         if not self._assessed or self._assessed[0] is not self.history:
             with one_blas_thread() if self.definition.noisy else nullcontext():
                 self._assessed = self.history, self._loop.merit_function.assessment(self.history)

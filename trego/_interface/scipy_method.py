@@ -24,9 +24,21 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     **options: Any,
 ) -> OptimizeResult:
-    """Pass this as `method=`. `options` are arguments of `trego.minimize`; `maxfev` is `budget`.
+    """Run TREGO as a method of `scipy.optimize.minimize`, given as `method=trego.scipy_method`.
 
-    An `x0` outside the bounds or the constraints is moved inside.
+    Args:
+        fun: The function to minimize. It takes a one-dimensional array and returns a number.
+        x0: The first point. If it is outside the bounds or the constraints, it is moved inside.
+        args: Further arguments of `fun`, which follow the point.
+        bounds: A finite (low, high) pair for each variable, or scipy's `Bounds`. It is required.
+        callback: A function that is called after each evaluation. It gets the result so far if its
+            only parameter is named `intermediate_result`, and otherwise the best point.
+        **options: Other arguments of `trego.minimize`. `maxfev` stands for `budget`, and `disp`
+            for `progress`. `jac`, `hess`, `hessp`, `tol` and `maxiter` are refused, and unknown
+            options bring a warning.
+
+    Returns:
+        The result of `trego.minimize`.
     """
     if bounds is None:
         raise ValueError("bounds must be given, with a finite (low, high) for each variable")
@@ -60,7 +72,7 @@ def scipy_method(
 
 
 def _adapted(callback: Callable[..., Any] | None) -> Callable[[OptimizeResult], Any] | None:
-    """scipy gives a callback the result or the best point, by the name of its parameter."""
+    """Wrap a scipy callback, which takes the result or the best point by its parameter's name."""
     if callback is None:
         return None
     try:

@@ -48,7 +48,7 @@ def split_table(table: Any, space: Space) -> tuple[Any, Any]:
 
 
 def _columns(table: Any, space: Space) -> dict[Any, Any]:
-    """Return the keys by their names. A file may have left spaces in those, or an index column."""
+    """Map each column's name to its key, ignoring a file's stray spaces and index column."""
     columns = {
         key if key in space.kinds else str(key).strip("\ufeff "): key
         for key in (table if isinstance(table, Mapping) else table.columns)

@@ -22,6 +22,6 @@ def _drive(variant: str, batches: int, **options: Any) -> None:
     optimizer = Optimizer([(0, 1)] * 2, variant, seed=0, **options)
     for count in range(batches):
         for x in optimizer.ask(2):
-            # It rises, so that steps fail and every phase has its turn.
+            # The value rises with each batch, so that steps fail and every phase has its turn.
             optimizer.tell(x, np.sin(20 * x).sum() + count, [x[0] - 0.9] if options else None)
     optimizer.result()  # imports scipy.optimize, so that no run is charged for it

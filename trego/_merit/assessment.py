@@ -19,13 +19,13 @@ from .samples import sample_around
 
 _SHARPER = 4.0
 _RIVAL_CHOICES = 3
-_CAUTION = 1.0  # the point reported has the least estimate plus so many standard errors
+_CAUTION = 1.0  # the point reported has the least estimate plus this many standard errors
 
 
 class Assessment(NamedTuple):
-    best: int | None  # the best feasible point, or else the one that is nearest to it
+    best: int | None  # the best feasible point, or else the one with the least violation
     estimates: Array
-    gs: Array  # by which feasibility is judged
+    gs: Array  # the constraints that decide feasibility
     is_feasible: Mask
     error: float = math.nan  # the standard error of the best point's estimate
 
@@ -35,7 +35,7 @@ def as_measured(history: History) -> Assessment:
 
 
 def under_noise(history: History) -> Assessment:
-    """It starts from the values themselves, near the points that the search thinks best."""
+    """Choose the best point by new fits to the values, near the points that the search favours."""
     first, beliefs = as_measured(history), history.beliefs
     if first.best is None or beliefs is None:
         return first
@@ -65,7 +65,10 @@ def _rank(found: Assessment) -> tuple[bool, float]:
 
 
 def _sharpest(nested: Iterator[Assessment]) -> Assessment | None:
-    """The widest sample pools most values. Where noise falls with f, a narrow one is sharper."""
+    """Return the widest sample's assessment, unless a narrower one has a far smaller error.
+
+    The widest sample pools the most values, but a narrow one is sharper where noise falls with f.
+    """
     chosen = next(nested, None)
     for found in nested:
         assert chosen
@@ -75,7 +78,7 @@ def _sharpest(nested: Iterator[Assessment]) -> Assessment | None:
 
 
 def _around(history: History, anchor: int) -> Iterator[Assessment]:
-    """From ever fewer of the nearest values."""
+    """Yield assessments from ever fewer of the values nearest to the anchor."""
     beliefs = history.beliefs
     assert beliefs
     metric = NoisyProcess(history.points.shape[1], beliefs.model).metric
@@ -101,7 +104,7 @@ def _around(history: History, anchor: int) -> Iterator[Assessment]:
 
 
 def _choice(history: History, estimates: Array, merits: Array, gs: Array) -> Assessment:
-    """Among the points with a finite merit."""
+    """Choose the best feasible point with a finite merit, or else the least violating one."""
     is_feasible = np.isfinite(history.values) & (gs <= 0).all(axis=1)
     valued, best = np.flatnonzero(np.isfinite(history.values) & np.isfinite(merits)), None
     if len(feasible := valued[is_feasible[valued]]):

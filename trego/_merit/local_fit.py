@@ -10,8 +10,8 @@ from .._problem.history import History
 from .samples import bounded_values, resolution_of
 from .scale import Scale
 
-# All values count as equally noisy. Noise that grows with the estimates would let the luckiest
-# value pass for the most exact one.
+# All values count as equally noisy. Noise that grows with the estimates would let the value
+# that noise has lowered most pass for the most exact one.
 _KERNELS = Kernels(lengths=(0.5, 1.5, 4.0), quadratic_variances=(0.01, 1.0, 1e3))
 _FALSE_ALARM = 0.002  # the chance that a sample of Gaussian noise loses a value as an outlier
 _SAFETY = 1.2  # on the errors, for what no GP allows for, such as skewed noise; see `make coverage`
@@ -23,7 +23,10 @@ class LocalFit(NamedTuple):
 
 
 def local_fit(history: History, near: Indices, metric: Array, is_suspect: Mask) -> LocalFit:
-    """A suspect is left out only if the other values make it implausible."""
+    """Estimate f at the points `near`.
+
+    A suspected outlier is left out only if the other values make it implausible.
+    """
     found, is_outlier = _without(history, near, metric, is_suspect)
     if is_outlier.sum() < is_suspect.sum():
         found = _without(history, near, metric, is_outlier)[0]

@@ -1,4 +1,4 @@
-"""What the loop asks about merits. With exact values and no measured constraints, they stand."""
+"""The merits by which points are compared: the values, revised for noise and for constraints."""
 
 from dataclasses import dataclass, replace
 
@@ -24,7 +24,7 @@ class MeritFunction:
     def revised(
         self, history: History, before: History, centre: int | None, sigma: float
     ) -> History:
-        """`history` is `before` with one more point."""
+        """Return `history`, which is `before` with one more point, with its merits revised."""
         if self.noisy:
             around = max(before.best()[0], 0) if centre is None else centre
             history = noise.with_beliefs(history, around, sigma)
@@ -39,10 +39,10 @@ class MeritFunction:
         return noise.denoised(history, centre, sigma) if self.noisy else None
 
     def doubted(self, history: History) -> list[int]:
-        """The points to evaluate again."""
+        """Return the places of the points that should be evaluated again."""
         if not history.beliefs:
             return []
-        if self.constrained and not history.repeats:  # one repeat shows which of them are exact
+        if self.constrained and not history.repeats:  # a repeat shows which constraints are exact
             return [history.best()[0]]
         return list(np.flatnonzero(history.beliefs.is_doubted).tolist())
 

@@ -1,4 +1,4 @@
-"""Judge noisy values by a model of the points near the centre, and not one by one."""
+"""Estimate noisy values by a model of the points near the centre, and not one by one."""
 
 import math
 from dataclasses import replace
@@ -13,13 +13,13 @@ from .noisy_constraints import repeats_differ, upper_bounds
 from .samples import bounded_values, resolution_of, sample_around, stand_alone
 from .scale import Scale
 
-_CAUTION = 1.0  # a merit is the estimate and so many standard errors
+_CAUTION = 1.0  # a merit is the estimate plus this many standard errors
 _LONELY = 0.9  # an error this near to the noise shows that no other point backs a value
-_DISTINCT = 2.0  # deviations of the noise
+_DISTINCT = 2.0  # values this many deviations of the noise apart can be told from each other
 
 
 def with_beliefs(history: History, centre: int, sigma: float) -> History:
-    """Take in the last point, and revise those near the centre."""
+    """Take in the last point, and revise the beliefs about the points near the centre."""
     beliefs, new = _extended(history), len(history) - 1
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     near = sample_around(history, process.metric, centre, sigma)
@@ -44,7 +44,7 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
 
 
 def suspects(history: History, beliefs: Beliefs, near: Indices) -> Mask:
-    """The values of a sample that the search's model takes for outliers, or has taken."""
+    """Return which values of a sample the search's model takes for outliers, or has taken."""
     if not history.points.shape[1]:  # all are repeats of one point
         return beliefs.is_outlier[near]
     process = NoisyProcess(history.points.shape[1], beliefs.model)
@@ -63,7 +63,7 @@ def _smoothed(
 
 
 def is_within_noise(history: History, centre: int) -> bool:
-    """Whether the last point cannot be told from the centre."""
+    """Return whether noise hides the difference between the last point and the centre."""
     beliefs = history.beliefs
     assert beliefs
     gap = abs(float(beliefs.estimates[-1]) - float(beliefs.estimates[centre]))
@@ -71,7 +71,7 @@ def is_within_noise(history: History, centre: int) -> bool:
 
 
 def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
-    """None if the points near the centre are all alike."""
+    """Return a model of f near the centre, or None if the values there are all equal."""
     beliefs = history.beliefs
     assert beliefs
     process = NoisyProcess(history.points.shape[1], beliefs.model)
@@ -85,7 +85,7 @@ def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
 
 
 def _extended(history: History) -> Beliefs:
-    """A copy with a place for the last point, which is judged by its repeats alone."""
+    """Return a copy of the beliefs that covers the last point, estimated from its repeats alone."""
     old, unknown = history.beliefs, np.full(len(history), np.nan)
     new = Beliefs(
         estimates=bounded_values(history),

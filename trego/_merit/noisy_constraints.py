@@ -1,4 +1,4 @@
-"""Judge measured constraints that are noisy by a model, so that no lucky draw is feasible."""
+"""Bound noisy measured constraints by a model, so that noise alone makes no point feasible."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _KERNELS = Kernels(lengths=(1.5,), quadratic_variances=(1.0, 1e3))
 
 
 def repeats_differ(history: History) -> Mask | None:
-    """For each constraint, whether one point has given two values; None until one is repeated."""
+    """Return whether each constraint has differed between repeats, or None with no repeats yet."""
     measured = np.flatnonzero(np.isfinite(history.gs).all(axis=1))
     order = measured[np.lexsort(history.xs[measured].T)]
     is_repeat = (history.xs[order[1:]] == history.xs[order[:-1]]).all(axis=1)
@@ -21,7 +21,10 @@ def repeats_differ(history: History) -> Mask | None:
 
 
 def upper_bounds(history: History, near: Indices, metric: Array, is_noisy: Mask) -> Array:
-    """Of the constraints at these points. The exact ones stay as they were measured."""
+    """Return upper confidence bounds on the constraints at the points `near`.
+
+    The exact constraints stay as they were measured.
+    """
     gs = history.gs[near]
     if is_noisy.any():
         sizes = np.abs(gs[:, is_noisy]).max(axis=0)

@@ -1,4 +1,4 @@
-"""Judge points that break measured constraints: a merit function, behind a progressive barrier.
+"""Penalize points that break measured constraints, by a merit function and a progressive barrier.
 
 The merit is f + mu h, where h is the violation (Gratton and Vicente, 2014). The barrier, after
 Audet and Dennis (2009), keeps the centre from going back to a greater violation.
@@ -20,7 +20,10 @@ _RESTORED = 0.9  # a step that leaves this share of the centre's violation, or l
 
 
 def penalized(history: History, centre: int | None) -> Array:
-    """The merits, from the centre; with none yet, from the point that is nearest to feasible."""
+    """Return the penalized merits, with the units and the barrier taken from the centre.
+
+    If there is no centre yet, the point that is nearest to feasible takes its place.
+    """
     merits, usable, gs = history.merits, np.flatnonzero(ordinary(history.values)), history.damped_gs
     if not len(usable):  # until there is a value, the constraints alone lead the way
         merits, usable = (
@@ -50,12 +53,15 @@ def penalized(history: History, centre: int | None) -> Array:
 
 
 def violations(gs: Array) -> Array:
-    """Each constraint counts in units of its spread over these points."""
+    """Return each point's total violation, in units of each constraint's spread over the points."""
     return np.asarray((np.maximum(gs, 0) / _spreads(gs, gs)).sum(axis=1))
 
 
 def _spreads(near: Array, everywhere: Array) -> Array:
-    """Of each column: near the centre; where that is flat, everywhere; or else its size."""
+    """Return each column's spread near the centre.
+
+    Where that is 0, take the column's spread everywhere, or else its size.
+    """
     spreads = np.ptp(near / 2, axis=0)
     if not spreads.all():
         spreads = np.where(spreads > 0, spreads, np.ptp(everywhere / 2, axis=0))

@@ -12,7 +12,7 @@ from .._problem.history import History
 
 _SAMPLE_RADIUS = 2.0  # times sigma
 _SAMPLE_GROWTH, _SAMPLE_EXTRA = 1.3, 50  # how far a region that noise holds open fills its sample
-_APART = 2.5  # resolutions
+_APART = 2.5  # a value stands alone if it is this many resolutions from any other
 _HUGE = 1e295  # values are cut off here, so that their sums and errors stay finite
 
 
@@ -21,7 +21,10 @@ def bounded_values(history: History) -> Array:
 
 
 def sample_around(history: History, metric: Array, centre: int, sigma: float = math.inf) -> Indices:
-    """The nearest of the points with the centre's choices come first. Repeats count."""
+    """Return the places of a sample of the points with the centre's choices, the nearest first.
+
+    Repeats count as points.
+    """
     usable = np.flatnonzero(ordinary(history.values) & history.chosen_like(history.xs[centre]))
     distances = (((history.points[usable] - history.points[centre]) @ metric.T) ** 2).sum(axis=1)
     least = sample_size(SAMPLE, len(metric))
@@ -31,13 +34,16 @@ def sample_around(history: History, metric: Array, centre: int, sigma: float = m
 
 
 def resolution_of(values: Array) -> float:
-    """The least step between two values: 1 for counts, and next to nothing for real numbers."""
+    """Return the least step between two values: 1 for counts, and next to 0 for real numbers."""
     steps = np.diff(np.unique(values[np.isfinite(values)] / 2))
     return 2 * float(steps.min()) if len(steps) else 0.0
 
 
 def stand_alone(values: Array, resolution: float) -> Mask:
-    """Only these can be outliers. A value that recurs, or is the next count, is mere noise."""
+    """Return which values lie apart from all the others, since only those can be outliers.
+
+    A value that recurs, or is the next count, is mere noise.
+    """
     order, alone = np.argsort(values), np.empty(len(values), bool)
     is_apart = np.diff(values[order], prepend=-np.inf, append=np.inf) > _APART * resolution
     alone[order] = is_apart[:-1] & is_apart[1:]

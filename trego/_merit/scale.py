@@ -7,7 +7,7 @@ from .._models.warping import knee_of
 
 
 class Scale:
-    """0 at the first estimate, in units of the range. A heavy tail is logarithmic on it."""
+    """A scale that is 0 at the first estimate, in units of the range, and damps a heavy tail."""
 
     def __init__(self, values: Array, estimates: Array, is_outlier: Mask) -> None:
         usual = np.sort(values if is_outlier.all() else values[~is_outlier])
@@ -22,7 +22,7 @@ class Scale:
         self._limits = values.min() - 1, values.max() + 1
 
     def back(self, scaled: Array) -> tuple[Array, Array]:
-        """In f, and what a unit of this scale is worth at each."""
+        """Map scaled values back to f, and also return what one unit is worth in f at each."""
         damped = self._offset + self._unit * scaled
         if not self._knee:
             return damped, np.full(len(scaled), self._unit)

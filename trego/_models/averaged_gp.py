@@ -39,11 +39,11 @@ class Averaged(NamedTuple):
     means: Array
     errors: Array
     noise: Array  # the standard deviation of one value
-    freedom: Array  # the degrees of freedom on which that rests
+    freedom: Array  # the degrees of freedom of the estimate of the noise
 
 
 class _Fits(NamedTuple):
-    """With an entry for each ratio, then each point, then each column of values."""
+    """The fits of one kernel, indexed by the ratio, then the point, then the column of values."""
 
     log_weights: Array
     means: Array
@@ -55,12 +55,15 @@ class _Fits(NamedTuple):
 def averaged(
     z: Array, values: Array, kernels: Kernels, resolutions: Array, is_ignored: Mask
 ) -> Averaged:
-    """Of each column of `values`, (N, k), at the N >= 3 points that are the rows of `z`.
+    """Smooth each column of `values` by an average of GPs.
 
     Args:
-        z: In the metric of the kernel, from the middle of the sample.
-        resolutions: Of each column. A count that has not varied yet may still do so, and so one
-            residual of this size is taken as seen.
+        z: The N >= 3 points as rows, in the kernel's metric and from the middle of the sample.
+        values: The values at those points, of shape (N, k).
+        kernels: The kernels to average over.
+        resolutions: The least step between two values, for each column. A count that has not
+            varied yet may still do so, and so one residual of this size is taken as seen.
+        is_ignored: Which points' values are ignored.
     """
     fits = [_fits(each, values, resolutions, is_ignored) for each in _covariances(z, kernels)]
     log_weights, means, variances, noises, freedoms = map(np.concatenate, zip(*fits, strict=True))
@@ -90,7 +93,7 @@ def _fits(covariance: Array, values: Array, resolutions: Array, is_ignored: Mask
     contrasts = np.linalg.qr(1 / roots, mode="complete")[0][:, 1:]
     whitened = contrasts / roots
     signals, axes = np.linalg.eigh(whitened.T @ covariance @ whitened)
-    has_signal = np.ptp(covariance) > 0  # repeats of one point have none
+    has_signal = np.ptp(covariance) > 0  # false if all are repeats of one point
     signals = np.maximum(signals / signals.mean(), 0) if has_signal else np.zeros(len(signals))
     basis, totals = contrasts @ axes, signals + _RATIOS
     u = basis.T @ ((values - values[0]) / roots)

@@ -16,15 +16,18 @@ _NOISES = (0.0, 1e-5, 1e-3, 0.1, 10.0)
 
 
 class ConstraintPosterior:
-    """Each constraint is in units of its largest size in the sample.
+    """The posterior of the measured constraints, each in units of its largest size in the sample.
 
-    A step's objective may be modelled as the Lagrangian. It is then that less `multipliers` @ g.
+    If a step's model is of the Lagrangian, the objective is that model less `multipliers` @ g.
     """
 
     def __init__(
         self, shared: PosteriorArrays, gs: Array, multipliers: Array | None = None
     ) -> None:
-        """`shared` is any posterior at the same points, of which the first is the origin."""
+        """Reuse the factorization of `shared`, a posterior at the same points.
+
+        The first of those points is the origin.
+        """
         (gs, sizes), factor = _scaled(gs), shared.inverse_factor
         self.multipliers = 0 * sizes if multipliers is None else multipliers * sizes
         slopes, residuals = _planes(shared.z, gs)
@@ -37,7 +40,7 @@ class ConstraintPosterior:
     def fitted(
         cls, points: Array, gs: Array, *, metric: Array, noisy: bool
     ) -> "ConstraintPosterior":
-        """With a kernel of its own."""
+        """Fit the constraints with a kernel of their own, rather than the objective's."""
         shape = {"length": _LENGTH, "quadratic_variance": _QUADRATIC_VARIANCE}
         samples = [
             factorized(points, np.full(len(points), noise), metric=metric, **shape)
@@ -50,7 +53,7 @@ class ConstraintPosterior:
         return cls(sample.conditioned_on(np.zeros(len(points))), gs)
 
     def means_with_gradients(self, point: Array) -> tuple[Array, Array]:
-        """Shapes (m,) and (m, n)."""
+        """Return the m constraints' means at a point, (m,), and their gradients, (m, n)."""
         kernel = self._unit.kernel
         rows = basis_with_gradients(kernel, self._unit.z, point) @ self._weights
         return rows[0], rows[1:].T @ kernel.axes
@@ -70,13 +73,13 @@ def _scaled(gs: Array) -> tuple[Array, Array]:
 
 
 def _planes(z: Array, gs: Array) -> tuple[Array, Array]:
-    """Their slopes, and what they leave."""
+    """Fit a plane through the first point to each constraint. Return the slopes and residuals."""
     slopes = np.linalg.lstsq(z.T, gs - gs[0], rcond=1e-10)[0]
     return slopes, gs - gs[0] - z.T @ slopes
 
 
 def _deviance(sample: Factorization, residuals: Array) -> float:
-    """Summed over the constraints that are not planes."""
+    """Return -2 log L up to a constant, summed over the constraints that are not planes."""
     factor = sample.matrices.inverse_factor
     misfits = ((factor @ residuals[:, np.abs(residuals).max(axis=0) > 1e-10]) ** 2).sum(axis=0)
     return float((len(factor) * np.log(misfits) - 2 * np.log(factor.diagonal()).sum()).sum())

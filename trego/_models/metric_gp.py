@@ -23,11 +23,11 @@ from .warping import bent, without_tail
 
 _VARIANCE_FACTORS = (0.25, 10.0)
 _LENGTH_RANGE = (0.05, 8.0)  # relative to the sample's radius
-# A sample's size counts a quadratic's coefficients, but no more than this many and so many for
-# each variable: in high dimension, older points cost more than they tell.
+# These cap the size of a sample, as `sample_size` shows. In high dimension, older points cost
+# more than they tell.
 _MOST_COEFFICIENTS, _MORE_PER_VARIABLE = 45, 3.5
 # From about this many variables on, the steps' noise would bend the metric by itself. It is then
-# drawn towards one with few distinct axes: each by a fixed amount, and not by a share.
+# drawn towards one with few distinct weights. Each weight moves by a fixed amount, not by a share.
 _MANY = 20
 _LEVELLING = 0.012
 _POINTS_PER_STRIDE = 90
@@ -36,7 +36,10 @@ _FEW = 5  # beyond this many variables, a step is small and the pull to a sphere
 
 @dataclass(frozen=True, kw_only=True)
 class Learning:
-    """The variances are the quadratic term's, relative to the Matern term's."""
+    """How the metric GP learns.
+
+    The variances are the quadratic term's, relative to the Matern's.
+    """
 
     metric_rate: float = 0.6
     scaling_rate: float = 1.0  # times n, relative to the metric's
@@ -58,7 +61,10 @@ class Factorization(NamedTuple):
 def factorized(
     points: Array, noise: Array, *, metric: Array, length: float, quadratic_variance: float
 ) -> Factorization:
-    """Equation (3). The first point is the origin, and `length` is in units of the radius s."""
+    """Factorize the kernel of equation (3) at these points.
+
+    The first point is the origin, and `length` is in units of the sample's radius s.
+    """
     count = len(points)
     z = metric @ (points - points[0]).T
     scale = SQRT5 / (length * (math.sqrt((z**2).sum() / count) or 1.0))
@@ -71,7 +77,12 @@ def factorized(
 
 
 def sample_size(multiple: float, dimension: int) -> int:
-    """About so many times the coefficients of a quadratic."""
+    """Return how many points a model in n = `dimension` variables is fitted to.
+
+        N = min(multiple p + 2n + 8, multiple (45 + 3.5 n))
+
+    Here p = (n + 1)(n + 2) / 2 is the number of coefficients of a quadratic.
+    """
     coefficients = (dimension + 1) * (dimension + 2) // 2
     most = int(multiple * (_MOST_COEFFICIENTS + _MORE_PER_VARIABLE * dimension))
     return min(int(multiple * coefficients) + 2 * dimension + 8, most)
@@ -84,7 +95,9 @@ class Parameters(NamedTuple):
 
 
 class MetricProcess:
-    """A fit only prepares the next parameters, so fitting the same values twice changes nothing.
+    """A GP that learns its metric, its length and its quadratic's variance from fit to fit.
+
+    A fit only prepares the next parameters, so fitting the same values twice changes nothing.
 
     Attributes:
         shares: For each row of the metric, how far it counts as a direction that is searched.
@@ -100,7 +113,10 @@ class MetricProcess:
         pull: float,
         is_lazy: bool = False,
     ) -> None:
-        """`multiple` is that of `sample_size`; `pull` draws the metric back towards a sphere."""
+        """Start from the identity metric.
+
+        `multiple` is passed to `sample_size`, and `pull` draws the metric back towards a sphere.
+        """
         self._learning, self._multiple, self._pull = learning, multiple, pull
         self._first = Parameters(np.eye(dimension), length, learning.first_variance)
         self._now = self._next = self._first
@@ -113,7 +129,7 @@ class MetricProcess:
         return self._now.metric
 
     def stride(self, count: int) -> int:
-        """For how many values a fit to so many points stands, by equation (6)."""
+        """Return for how many new values a fit to `count` points is kept, by equation (6)."""
         return math.ceil(min(count, self.sample_size) / _POINTS_PER_STRIDE) if self._is_lazy else 1
 
     @property
@@ -145,7 +161,7 @@ class MetricProcess:
         return other
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
-        """The first point is the origin, and the posterior is of warped values, 0 there."""
+        """Fit the warped values, shifted to be 0 at the first point, which is the origin."""
         sample = self.factorize(points, np.zeros(len(points)))
         values = self._warped(values, sample.matrices.inverse_factor)
         posterior = self.learn(sample, values - values[0])
@@ -167,7 +183,7 @@ class MetricProcess:
         return bent(without_tail(values - values.min()), inverse_factor)
 
     def factorize(self, points: Array, noise: Array) -> Factorization:
-        """With the parameters as they stand."""
+        """Factorize the kernel at these points, with the parameters as they stand."""
         metric, length, bowl = self._now
         return factorized(points, noise, metric=metric, length=length, quadratic_variance=bowl)
 
@@ -190,7 +206,7 @@ class MetricProcess:
         slopes, directions = np.linalg.eigh(of_matern + of_quadratic)
         steps = -stride * learning.metric_rate / self.sample_size * slopes
         moved = moved_metric(metric, steps, directions, learning.scaling_rate * n)  # (4)
-        # (5)
+        # Regularize the metric, by equation (5).
         kept = 1 - stride * self._pull * min(_FEW / n, 1) ** 2
         levelling = stride * learning.levelling * min(n / _MANY, 1) ** 2
         metric = restrained_metric(*np.linalg.eigh(moved), metric, self.shares, kept, levelling)

@@ -62,7 +62,7 @@ class MixedGp:
         medians, self._deviations = np.array([*priors, _SHIFT_PRIOR, _NUGGET_PRIOR]).T
         medians[:count] /= count
         self._logs = self._prior_logs = np.log(medians)
-        self._fitted_to = 0  # points
+        self._fitted_to = 0  # how many points the parameters were last fitted to
 
     def state(self) -> dict[str, Any]:
         return {"logs": self._logs, "fitted_to": self._fitted_to}
@@ -109,7 +109,7 @@ class MixedGp:
 
 
 def _covariances(rows: Array, others: Array, n: int, parameters: Array) -> Array:
-    """Leave out the nugget."""
+    """Return the covariances between two sets of rows, without the nugget."""
     roots, categories = np.sqrt(parameters[:n]), rows.shape[1] - n
     squares = cdist(rows[:, :n] * roots, others[:, :n] * roots, "sqeuclidean")
     overlap = np.zeros(squares.shape)

@@ -13,30 +13,30 @@ _DIFFERENCE_STEP = 1e-6
 
 class Posterior(Protocol):
     def predict(self, points: Array) -> tuple[Array, Array]:
-        """Means and standard deviations."""
+        """Return the means and the standard deviations at the points."""
 
     def polish(
         self, acquisition: Acquisition, starts: Array, low: Array, high: Array
     ) -> Array | None:
-        """Improve `starts` in place and return their losses; None if there is no quick way."""
+        """Improve `starts` in place and return their losses, or None if there is no quick way."""
 
     def loss_with_gradient(self, acquisition: Acquisition, point: Array) -> tuple[float, Array]: ...
 
     def believing(self, points: Array) -> "Posterior":
-        """The kriging believer: as if `points` had returned what is predicted for them."""
+        """Return the posterior as if `points` had returned their predictions (kriging believer)."""
 
 
 class Model(Protocol):
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> Posterior: ...
 
     def state(self) -> dict[str, Any]:
-        """What it has learnt. Checkpoints store this, so its keys are part of their format."""
+        """Return what the model has learnt. Checkpoints store it, so its keys are their format."""
 
     def restore(self, state: dict[str, Any]) -> None: ...
 
 
 class Stateless:
-    """For a model that carries nothing from one fit to the next."""
+    """A base for a model that carries nothing from one fit to the next."""
 
     def state(self) -> dict[str, Any]:
         return {}
@@ -46,7 +46,7 @@ class Stateless:
 
 
 class WithoutGradients(ABC):
-    """For a posterior that leaves its polishing to finite differences."""
+    """A base for a posterior that leaves its polishing to finite differences."""
 
     @abstractmethod
     def predict(self, points: Array) -> tuple[Array, Array]: ...

@@ -1,7 +1,7 @@
 """The metric GP for noisy values, which steers the search.
 
 It learns how large the noise is, and how it grows with f, by one step up the likelihood for each
-value. It takes what it has learnt for true, so a result is judged by `averaged_gp` instead.
+value. It takes what it has learnt for true, so the result comes from `averaged_gp` instead.
 """
 
 import math
@@ -16,7 +16,7 @@ from .metric_gp import Factorization, Learning, MetricProcess
 from .noise_levels import likelier, precisions_of, shapes_of
 from .paper_gp import GaussianPosterior
 
-SAMPLE = 1.5  # at least, times the coefficients of a quadratic
+SAMPLE = 1.5  # the least size of a sample, as the `multiple` of `sample_size`
 
 _FIRST_NOISE = (1e-7, 1e-7)  # with more, the misfit of a steep function would pass for noise
 _NOISE_RANGE = (1e-12, 1e4)
@@ -32,7 +32,7 @@ _OUTLIER_PENALTY = 18.0  # in -2 log L, beside 2 log N for the choice of the poi
 
 
 class Smoothed(NamedTuple):
-    """Of each point in a sample."""
+    """What the model makes of each point in a sample."""
 
     estimates: Array
     errors: Array  # their standard errors, if the noise is as learnt
@@ -41,9 +41,11 @@ class Smoothed(NamedTuple):
 
 
 class NoisyProcess:
-    """The first point of a sample is its origin.
+    """A metric GP that also learns the noise.
 
-    `heights` say how far from the origin's each value is believed to be, in the same unit.
+    The first point of a sample is its origin.
+
+    `heights` say how far each value is believed to be from the origin's, in the values' unit.
     """
 
     def __init__(self, dimension: int, state: dict[str, Any] | None) -> None:
@@ -63,12 +65,15 @@ class NoisyProcess:
         return self._process.state() | {"noise": self._noise, "fits": self._fits}
 
     def posterior(self, points: Array, values: Array, heights: Array) -> GaussianPosterior:
-        """Of f itself, from a sample with no outliers. It learns nothing."""
+        """Return the posterior of f itself from a sample with no outliers, and learn nothing."""
         sample = self._process.factorize(points, self._noise @ shapes_of(values, heights))
         return GaussianPosterior(sample.conditioned_on(values))
 
     def smooth(self, points: Array, values: Array, heights: Array, is_alone: Mask) -> Smoothed:
-        """Leave out the outliers, which must stand alone, learn from the rest, and estimate f."""
+        """Leave out the outliers, learn from the other values, and estimate f at every point.
+
+        Only a value that `is_alone` marks can be an outlier.
+        """
         shapes = shapes_of(values, heights)
         sample = self._process.factorize(points, self._noise @ shapes)
         is_outlier = _outliers(sample, values) & is_alone
@@ -91,7 +96,10 @@ class NoisyProcess:
     def _after_leap(
         self, sample: Factorization, points: Array, values: Array, shapes: Array
     ) -> Factorization:
-        """The sample under the next leap's parameters, which are kept, if they are likelier."""
+        """Try the next leap in the noise and the length, and keep it if it is likelier.
+
+        Return the sample's factorization under the parameters that are kept.
+        """
         self._fits += 1
         more_noise, stretch = _LEAPS[self._fits % len(_LEAPS)]
         leaper = self._process.stretched(stretch, _LEAST_LENGTH)
@@ -116,6 +124,6 @@ def _outliers(sample: Factorization, values: Array) -> Mask:
 
 
 def _deviance(sample: Factorization, values: Array) -> float:
-    """-2 log L, up to a constant."""
+    """Return -2 log L, up to a constant."""
     determinant = -2 * np.log(sample.matrices.inverse_factor.diagonal()).sum()
     return float(len(values) * math.log(sample.conditioned_on(values).variance) + determinant)

@@ -42,5 +42,5 @@ class GaussianProcess:
         return GaussianPosterior(self._fitter.fit(points, values, rng))
 
     def conditioned(self, points: Array, values: Array) -> GaussianPosterior:
-        """Unlike `fit`, it learns nothing."""
+        """Return the posterior for these data, without fitting the length scales again."""
         return GaussianPosterior(self._fitter.posterior(points, values))

@@ -9,7 +9,7 @@ from .model import Stateless, WithoutGradients
 
 
 class Quadratic(Stateless):
-    """Least squares on the points nearest the best one; of least norm while they are too few."""
+    """A least-squares fit to the points nearest the best one, of least norm if they are too few."""
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> "_QuadraticPosterior":
         dimension = points.shape[1]

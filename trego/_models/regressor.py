@@ -14,7 +14,7 @@ _LEAST_DEVIATION = 1e-12
 
 
 class Regressor(Stateless):
-    """Fits a fresh clone at each step, so the user's own object is never changed."""
+    """A model that fits a fresh clone at each step, so the user's own object is never changed."""
 
     def __init__(self, estimator: Any, dimension: int) -> None:
         self._estimator = estimator
@@ -49,7 +49,7 @@ class _RegressorPosterior(WithoutGradients):
 
     @classmethod
     def fitted(cls, estimator: Any, points: Array, values: Array) -> "_RegressorPosterior":
-        with warnings.catch_warnings(action="ignore"):  # of convergence, at nearly every step
+        with warnings.catch_warnings(action="ignore"):  # nearly every fit warns of convergence
             return cls(estimator.fit(points, values), points, values)
 
     def predict(self, points: Array) -> tuple[Array, Array]:

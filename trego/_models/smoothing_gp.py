@@ -15,7 +15,7 @@ _LEAST_NOISE, _MOST_NOISE = 1e-8, 1.0
 
 
 class SmoothingProcess:
-    """As with `MetricProcess`, what a fit learns takes effect at the next `advance`."""
+    """A metric GP with noise. What a fit learns takes effect at the next `advance`."""
 
     def __init__(self, dimension: int, learning: Learning, multiple: float, is_lazy: bool) -> None:
         self._process = MetricProcess(
@@ -42,7 +42,7 @@ class SmoothingProcess:
         self._next_noise = state.get("next_noise", self._noise)
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> GaussianPosterior:
-        """The first point is the origin, and the values lie on [0, 1]."""
+        """Fit values that lie on [0, 1], at points of which the first is the origin."""
         if self._warps:
             values = without_tail(values)
         shapes = shapes_of(values, values)

@@ -1,4 +1,4 @@
-"""Rising maps of the values, under which a GP fits them better. Values come in on [0, 1]."""
+"""Rising maps under which a GP fits better. Values of f come in on [0, 1]."""
 
 import numpy as np
 
@@ -9,16 +9,19 @@ _HEAVY_TAIL = 0.02  # a median below this means that a few huge values hide all 
 _KNEE = 5.0  # times the median
 _POLE_KNEE = 0.3  # times the most room that a constraint has left
 _BENDS = np.array([0.0, 1.0, 10.0, 1e3])
-_BEND_PENALTY = 3.0  # in deviance
+_BEND_PENALTY = 3.0  # in -2 log L, by which a bend must beat the plain values
 
 
 def knee_of(median: float, top: float) -> float:
-    """From where values should be damped, or 0 if they need not be. All count from the least."""
+    """Return the height above which values should be damped, or 0 if they need not be.
+
+    The median, the top and the result are all measured from the least value.
+    """
     return max(_KNEE * median, 1e-300) if 0 < median < _HEAVY_TAIL * top else 0.0
 
 
 def without_tail(values: Array) -> Array:
-    """The same up to a few times the median, and logarithmic beyond."""
+    """Damp a heavy tail by a map that is linear up to a few medians, and logarithmic beyond."""
     if not (knee := knee_of(float(np.partition(values, len(values) // 2)[len(values) // 2]), 1.0)):
         return values
     damped = np.arcsinh(values / knee)
@@ -43,7 +46,7 @@ def without_poles(gs: Array) -> Array:
 
 
 def bent(values: Array, inverse_factor: Array) -> Array:
-    """y + a y^2 for the likeliest a, which turns the tip of a cone into a bowl."""
+    """Return y + a y^2, rescaled, for the likeliest a. That turns the tip of a cone into a bowl."""
     deviances = deviances_of_bends(inverse_factor, values, _BENDS)
     deviances[0] -= _BEND_PENALTY
     bend = _BENDS[deviances.argmin()]

@@ -16,11 +16,11 @@ from .kinds import Categorical, Integer, Kind, Real, are_equal
 
 _WORDS = {"true": True, "false": False} | dict.fromkeys(("", "na", "n/a", "nan", "none", "null"))
 _SIMPLE_DENOMINATOR = 1000  # a step of 1/3 is taken as exactly that
-_ROUNDING = 1e-7  # of a value, which allows for a stay in single precision
+_ROUNDING = 1e-7  # relative to a value, which may have been stored in single precision
 
 
 class Coding:
-    """The value is `offset + scale * code`."""
+    """The coding of a number, whose value is `offset + scale * code`."""
 
     offset, scale = 0.0, 1.0
 
@@ -39,7 +39,8 @@ class GridCoding(Coding):
         assert kind.step
         self._type = int if isinstance(kind, Integer) else float
         low, high, self._step = (_as_written(each) for each in (kind.low, kind.high, kind.step))
-        first = round(low / self._step) if kind.log else 0  # then the code has the same logarithm
+        # On a log scale, the code must be proportional to the value.
+        first = round(low / self._step) if kind.log else 0
         self._origin = low - first * self._step
         self.offset, self.scale = float(self._origin), float(self._step)
         last = _snapped(float((high - self._origin) / self._step), 1e-9)
@@ -48,7 +49,7 @@ class GridCoding(Coding):
     def value(self, code: float) -> Any:
         if code.is_integer():
             return self._type(self._origin + int(code) * self._step)
-        value = float(f"{self.offset + self.scale * code:.15g}")  # one that was told off the grid
+        value = float(f"{self.offset + self.scale * code:.15g}")  # it was told off the grid
         return round(value) if self._type is int else value
 
     def code(self, label: str, value: Any) -> float:
@@ -70,7 +71,10 @@ class ChoiceCoding(Coding):
         return self._choices[int(code)]
 
     def code(self, label: str, value: Any) -> float:
-        """A table may have changed the type: 3 into 3.0, "3" into 3, and None into NaN."""
+        """Return the place of a choice, even if a table has changed its type.
+
+        A table may turn 3 into 3.0, "3" into 3, and None into NaN.
+        """
         is_missing = value is None or not are_equal(value == value, True)
         read = None if is_missing else value
         tests: tuple[Callable[[Any], bool], ...] = (

@@ -15,7 +15,7 @@ _POOL_SIZE = 200
 _REJECTION_DRAWS = 2000
 _SEARCH_STARTS = 20
 _MOST_SHRINKS = 30
-_STRIDES = 6  # of an integer, by powers of 4
+_STRIDES = 6  # how many lengths of step an integer tries: 1, 4, 16 and so on
 
 
 class Constraints:
@@ -31,14 +31,17 @@ class Constraints:
         return Constraints(self._inequalities, variables)
 
     def describe(self) -> str | None:
-        """Functions cannot be saved, but their margins at one odd point tell them apart."""
+        """Return a text that identifies the constraints, or None if there are none.
+
+        Functions cannot be saved, but their margins at one arbitrary point tell them apart.
+        """
         if not self:
             return None
         probe = np.sqrt(np.arange(2, self.variables.dimension + 2) * 1.1) % 1
         return f"margins {', '.join(f'{m:.8g}' for m in self.margins(probe[None])[0])} at a probe"
 
     def margins_at(self, xs: Array) -> Array:
-        """A row for each of the user's points, negative where an inequality is broken."""
+        """Return a row of margins for each x, negative where an inequality is broken."""
         columns = [np.empty((len(xs), 0)), *(each.margins(xs) for each in self._inequalities)]
         return np.asarray(np.nan_to_num(np.hstack(columns), nan=-1e30, posinf=1e30, neginf=-1e30))
 
@@ -52,18 +55,18 @@ class Constraints:
         return np.asarray((self.margins(points) >= 0).all(axis=1))
 
     def admit(self, x: Array) -> bool:
-        """Like `allow`, for one point of the user's."""
+        """Return whether one x, in the user's coordinates, satisfies all the constraints."""
         return bool((self.margins_at(x[None]) >= 0).all() and self.variables.equalities.hold(x))
 
     def tolerate(self, xs: Array) -> Mask:
-        """Like `allow`, for the user's own points, which rounding may have pushed over an edge."""
+        """Return which of the user's points are feasible, allowing for rounding at an edge."""
         if not self or not len(xs):
             return np.ones(len(xs), bool)
         inside = (self.margins_at(xs) >= -_TOLERANCE).all(axis=1)
         return np.asarray(inside & self.variables.equalities.hold(xs))
 
     def repair(self, design: Array, rng: np.random.Generator, known: Array | None = None) -> Array:
-        """The design's feasible points, then well-spread ones in place of the others."""
+        """Return the design's feasible points, then well-spread ones in place of the others."""
         kept = design[self.allow(design)]
         if len(kept) < len(design):
             pool = self._pool(rng, known)
@@ -72,7 +75,7 @@ class Constraints:
         return kept
 
     def nearest_feasible(self, point: Array, rng: np.random.Generator) -> Array:
-        """The point itself, or else a feasible one near it."""
+        """Return the point itself if it is feasible, or else a feasible one near it."""
         if self.allow(point[None])[0]:
             return point
         pool = self._pool(rng)
@@ -81,7 +84,7 @@ class Constraints:
     def walk(
         self, start: Array, guides: Array, low: Array, high: Array, rng: np.random.Generator
     ) -> Array:
-        """Feasible points of a box, by hit-and-run from a feasible start within it.
+        """Return feasible points of a box, found by hit-and-run from a feasible start in it.
 
         Half the moves head for one of the feasible `guides`, which leads out of sharp corners.
         """

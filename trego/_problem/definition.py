@@ -14,7 +14,7 @@ from .variables import Variables
 
 
 class Definition:
-    """The arguments are those of `Optimizer`."""
+    """The checked problem. Its arguments are those of `Optimizer`."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Definition:
         return other
 
     def options(self) -> dict[str, Any]:
-        """The keywords that are not code. Checkpoints hold them."""
+        """Return the keywords that are plain data, which checkpoints hold."""
         space = self.space
         return {
             "maximize": self.maximize,
@@ -55,7 +55,7 @@ class Definition:
         }
 
     def feasible_near(self, x: Array) -> Array:
-        """x itself if it may be asked, or else a point near it that may."""
+        """Return x itself if it may be asked, or else a point near it that may."""
         variables, is_whole = self.variables, self.space.is_on_grid(x)
         inside: Array = np.clip(x, *self.bounds.T)
         if is_whole and self.constraints.admit(inside):

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._base.types import Array, Indices, Mask
 
-_NEGLIGIBLE = 1e-10  # beside the largest term of its row
-_TOLERANCE = 1e-7  # of the terms, which allows for points that were stored in single precision
+_NEGLIGIBLE = 1e-10  # relative to the largest term of a row
+_TOLERANCE = 1e-7  # relative to the terms, as a point may have been stored in single precision
 _NARROWINGS = 2
 
 CANNOT_HOLD = "constraints: the equalities cannot hold within the bounds"
@@ -15,24 +15,30 @@ CANNOT_HOLD = "constraints: the equalities cannot hold within the bounds"
 
 @dataclass(frozen=True, kw_only=True)
 class Dependents:
-    """x[places] = offsets + factors @ x, in which no dependent variable has a factor."""
+    """The variables that equalities settle: x[places] = offsets + factors @ x.
+
+    No dependent variable has a factor.
+    """
 
     places: Indices
     offsets: Array
     factors: Array
 
     def values(self, xs: Array) -> Array:
-        """Row by row, so that a point rounds alike alone and among others."""
+        """Compute the dependent variables of each x.
+
+        The sums go row by row, so that a point rounds alike alone and among others.
+        """
         return np.asarray(self.offsets + (xs[..., None, :] * self.factors).sum(axis=-1))
 
     def rounding(self, xs: Array) -> Array:
-        """How far `values` may be off."""
+        """Return a bound on the rounding error of `values`."""
         return np.asarray(1e-14 * (np.abs(self.offsets) + np.abs(xs) @ np.abs(self.factors.T)))
 
 
 @dataclass(frozen=True)
 class Equalities:
-    """matrix @ x = right."""
+    """The linear equalities matrix @ x = right."""
 
     matrix: Array
     right: Array
@@ -47,12 +53,12 @@ class Equalities:
         return np.asarray((misses <= _TOLERANCE * sizes + self.slack).all(axis=-1))
 
     def nearest(self, x: Array, widths: Array) -> Array:
-        """The point that meets them, nearest to x in units of the widths."""
+        """Return the point nearest to x, in units of the widths, that meets the equalities."""
         move = np.linalg.lstsq(self.matrix * widths, self.right - self.matrix @ x)[0]
         return np.asarray(x + widths * move)
 
     def narrowed(self, bounds: Array) -> Array:
-        """What they leave of each range, as far as each row alone shows."""
+        """Return what the equalities leave of each range, as far as each row alone shows."""
         ends = bounds.copy()
         for row, right, slack in [
             *zip(self.matrix, self.right, self.slack, strict=True)
@@ -69,7 +75,10 @@ class Equalities:
         return ends
 
     def solved(self, ranges: Array, *, integers: Mask, logs: Mask) -> Dependents:
-        """By Gauss-Jordan elimination, for plain variables where there is a choice."""
+        """Solve for one variable in each equality, by Gauss-Jordan elimination.
+
+        Plain real variables are preferred, then those with a log scale, then integers.
+        """
         rows, widths = np.column_stack([self.matrix, self.right]), np.ptp(ranges, axis=1)
         sizes = np.abs(self.matrix * widths).max(axis=1, initial=0)
         pivots: dict[int, int] = {}  # for each variable that is solved for, its row
@@ -81,9 +90,8 @@ class Equalities:
                     continue
                 # The least factor is the likeliest to divide the others, and leave a whole number.
                 costs = np.abs(rows[row, able]) if kind is integers else -terms[able]
-                if (
-                    logs[able].all() and kind is not integers
-                ):  # it loses its scale: the fewest decades
+                # The pivot loses its log scale, so take the variable with the fewest decades.
+                if logs[able].all() and kind is not integers:
                     costs = ranges[able, 1] / ranges[able, 0]
                 pivot = int(able[::-1][costs[::-1].argmin()])
                 solved = rows[row] / rows[row, pivot]

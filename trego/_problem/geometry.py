@@ -13,19 +13,19 @@ def squared_distances(a: Array, b: Array) -> Array:
 
 
 def nearest(points: Array, centre: Array, metric: Array, count: int) -> Indices:
-    """The places of so many points, the nearest first."""
+    """Return the places of the `count` points nearest to the centre, the nearest first."""
     distances = (((points - centre) @ metric.T) ** 2).sum(axis=1)
     return np.argsort(distances, kind="stable")[:count]
 
 
 def farthest_first(candidates: Array, taken: Array) -> Array:
-    """The candidates, from the one with the most room around it."""
+    """Sort the candidates by their distance to the nearest taken point, the farthest first."""
     room = squared_distances(candidates, taken).min(axis=1, initial=np.inf)
     return candidates[np.argsort(-room, kind="stable")]
 
 
 def clip(points: Array, low: Array, high: Array) -> Array:
-    """np.clip, in a fraction of its time on small arrays."""
+    """Do what np.clip does, in a fraction of its time on small arrays."""
     clipped: Array = np.minimum(np.maximum(points, low), high)
     return clipped
 

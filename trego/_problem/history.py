@@ -32,19 +32,19 @@ class Evaluation(NamedTuple):
     f: float  # as the user gave it
     value: float  # to be minimized; infinity if it failed, or breaks an explicit constraint
     gs: Array  # the measured constraints
-    is_in_cube: bool = True  # a point that breaks an equality is not
+    is_in_cube: bool = True  # false for a point that breaks an equality
 
 
 @dataclass(frozen=True, kw_only=True)
 class Beliefs:
-    """What is made of each noisy value."""
+    """What the model of the noise makes of each evaluation."""
 
     estimates: Array
     errors: Array  # their standard errors, or NaN
     gs: Array  # the measured constraints; of a noisy one, an upper bound on its mean
     noise: Array  # the standard deviation of one value there
     is_outlier: Mask
-    is_doubted: Mask  # so good that it must be seen again
+    is_doubted: Mask  # whether a value looks so good that its point must be evaluated again
     model: dict[str, Any] | None = None  # what has been learnt of the region and its noise
 
 
@@ -55,16 +55,16 @@ class History:
     fs: Array
     gs: Array
     values: Array  # see `Evaluation`
-    merits: (
-        Array  # by which points are compared: the values, unless `MeritFunction` has revised them
-    )
+    # Points are compared by their merits: the values, unless `MeritFunction` has revised them.
+    merits: Array
     precision: Precision = field(default_factory=Precision)
-    categories: tuple[int, ...] = ()  # their places in x; they have none in the cube
+    categories: tuple[int, ...] = ()  # their places in x; they are no axes of the cube
     beliefs: Beliefs | None = None
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
-    repeats: tuple[int, ...] = ()  # of a better point; an interpolating model cannot take both
+    # The places of points that coincide with a better one. An interpolating model cannot take both.
+    repeats: tuple[int, ...] = ()
 
     @classmethod
     def empty(cls, variables: int, dimension: int, constraints: int) -> "History":
@@ -95,14 +95,18 @@ class History:
 
     @property
     def is_ruled_out(self) -> Mask:
-        """Which points have no value, but did measure the constraints, and broke one."""
+        """A mask of the points that have no value, but measured the constraints and broke one."""
         is_measured = np.isfinite(self.gs).all(axis=1)
         return np.asarray(~np.isfinite(self.fs) & is_measured & (self.gs > 0).any(axis=1))
 
     def with_evaluation(self, proposal: Proposal, point: Array, told: Evaluation) -> "History":
-        """Its merits are its values, and its beliefs do not yet cover the new point."""
+        """Return the history with one more evaluation.
+
+        The new history's merits are its plain values, and its beliefs do not yet cover the new
+        point.
+        """
         values, repeats = np.concatenate([self.values, [told.value]]), self.repeats
-        if not told.is_in_cube:  # it says nothing of the point that stands for it
+        if not told.is_in_cube:  # its value says nothing of its projection into the cube
             repeats = (*repeats, len(self))
         elif least_gap(self.points, point) <= self.precision.same_point(point):
             twins = [*self.twins_of(proposal.x, point).tolist(), len(self)]
@@ -125,7 +129,7 @@ class History:
         )
 
     def row(self, place: int, is_in_cube: bool) -> tuple[Proposal, Evaluation]:
-        """What `with_evaluation` was given."""
+        """Return the proposal and the evaluation that `with_evaluation` got for this place."""
         return (
             Proposal(self.xs[place], self.phases[place], self.radii[place], self.centres[place]),
             Evaluation(self.fs[place], self.values[place], self.gs[place], is_in_cube),
@@ -136,7 +140,7 @@ class History:
         return self.xs[:, list(self.categories)]
 
     def chosen_like(self, x: Array) -> Mask:
-        """Which points have the same choices as x, and so lie in the same cube."""
+        """Return which points have the same choices as x, and so lie in the same cube."""
         if not self.categories:
             return np.ones(len(self), bool)
         return np.asarray((self.choices == x.take(self.categories)).all(axis=1))
@@ -146,7 +150,7 @@ class History:
         return np.flatnonzero((gaps <= self.precision.same_point(point)) & self.chosen_like(x))
 
     def since(self, first: int) -> Array:
-        """The merits, with infinity for the points that were asked before a restart at `first`."""
+        """Return the merits, with infinity for the points asked before a restart at `first`."""
         if not first:
             return self.merits
         centres = np.array(self.centres)
@@ -154,7 +158,7 @@ class History:
         return np.where(is_old, np.inf, self.merits)
 
     def best(self, first: int = 0) -> tuple[int, float]:
-        """The place and value of the best point since `first`; infinity if there is none."""
+        """Return the place and merit of the best point since `first`, or infinity if none."""
         if not len(self):
             return -1, math.inf
         merits = self.since(first)
@@ -162,14 +166,14 @@ class History:
         return best, float(merits[best])
 
     def deviation(self, first: int, count: int) -> float:
-        """The standard deviation of the first `count` ordinary values since `first`."""
+        """Return the standard deviation of the first `count` ordinary values since `first`."""
         merits, values = self.since(first), self.values
         if merits is not values:
             values = np.where(np.isfinite(merits), values, np.inf)
         return _deviation(*values[ordinary(values)][:count].tolist())
 
 
-@lru_cache(maxsize=8)  # every step asks for that of the same design
+@lru_cache(maxsize=8)  # every step asks for the deviation of the same design
 def _deviation(*values: float) -> float:
     if not values:
         return 0.0

@@ -13,20 +13,20 @@ _FINEST = 1e-6  # the cube's own coordinates have no more digits
 
 @dataclass(frozen=True)
 class Precision:
-    """Tolerances are shares of the range, or shrink with |x| if `zero` says where x is 0.
+    """The tolerances of a run: shares of the range, which shrink with |x| if `zero` is given.
 
     Bounds of ±1e6 often stand for "no bounds", and the range then says nothing of the scale.
     """
 
-    zero: Array | None = None  # in the coordinates of the cube
+    zero: Array | None = None  # where x is 0, in the coordinates of the cube
 
     def share(self, point: Array) -> float:
-        """The factor on a tolerance at this point."""
+        """Return the factor by which a tolerance shrinks at this point."""
         if self.zero is None:
             return 1.0
         sizes = np.abs(point - self.zero)[(point > 0) & (point < 1)]  # a bound is exact as it is
         return max(float(sizes.min(initial=_COARSE)) / _COARSE, _FINEST)
 
     def same_point(self, point: Array) -> float:
-        """The gap up to which another point counts as this one."""
+        """Return the distance up to which another point counts as this one."""
         return _SAME_POINT * self.share(point)

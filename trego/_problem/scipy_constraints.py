@@ -33,7 +33,10 @@ class Inequalities:
 
 
 def read_constraints(given: Any, space: Space) -> tuple[list[Inequalities], Equalities]:
-    """Both are of the codes. A function of the user's gets a point in the user's own form."""
+    """Return the inequalities and the equalities, both as constraints on the codes.
+
+    A function of the user's still gets each point in the user's own form.
+    """
     bounds = space.bounds
     inequalities, rows, right = [], [np.empty((0, len(bounds)))], [np.empty(0)]
     for each in given if isinstance(given, list | tuple) else [given]:
@@ -62,7 +65,7 @@ def read_constraints(given: Any, space: Space) -> tuple[list[Inequalities], Equa
 
 
 def _parts(given: Any, space: Space) -> tuple[Callable[[Array], Any], Array | None, Array, Array]:
-    """The function, its matrix if it is known to be linear, and the two limits."""
+    """Return a constraint's function, its matrix if it is known to be linear, and its limits."""
     from scipy.optimize import LinearConstraint, NonlinearConstraint
 
     if isinstance(given, dict) and given.get("type") in ("ineq", "eq"):
@@ -121,10 +124,10 @@ def _limits(lower: Array, upper: Array, count: int) -> tuple[Array, Array]:
 def _linear_form(
     function: Callable[[Array], Any], space: Space, lower: Array, upper: Array
 ) -> tuple[Array, Array]:
-    """The matrix and the offsets of a function whose equalities are linear over the box."""
+    """Return the matrix and the offsets of a function whose equalities are linear over the box."""
     low, widths = space.bounds[:, 0], np.ptp(space.bounds, axis=1)
     offsets = widths * np.random.default_rng(0).random((_PROBES, len(low)))
-    if space.kinds:  # their function may count on whole numbers
+    if space.kinds:  # with named variables, the function may rely on getting whole numbers
         widths, offsets = (np.where(space.is_whole, np.floor(v), v) for v in (widths, offsets))
     probes = low + offsets
     values = _values(function, np.vstack([low, low + np.diag(widths), probes]))

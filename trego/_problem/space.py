@@ -20,7 +20,10 @@ Point = ArrayLike | Mapping[str, Any]
 
 
 class Space:
-    """`kinds` is empty if the variables have no names. A mask has an entry for each variable."""
+    """The user's variables, each with its coding.
+
+    `kinds` is empty if the variables have no names. A mask has an entry for each variable.
+    """
 
     def __init__(self, bounds: Any, integrality: Any = False, log_scale: Any = False) -> None:
         self.kinds = _kinds(bounds) if isinstance(bounds, Mapping) else {}
@@ -60,7 +63,10 @@ class Space:
         return [self.point(x) for x in xs] if self.kinds else np.array(xs)
 
     def coded(self, name: str, point: Any) -> Array:
-        """Check the point's form, but not its bounds. `name` is the argument's, for errors."""
+        """Return a point's codes, after checking its form but not its bounds.
+
+        `name` is the argument's name, for error messages.
+        """
         if not self.kinds:
             x = np.atleast_1d(numbers(name, point))
             if x.shape != (len(self.bounds),):

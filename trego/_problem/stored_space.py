@@ -23,12 +23,12 @@ def stored_kinds(kinds: Mapping[str, Kind]) -> list[dict[str, Any]]:
 def restored_kinds(
     stored: Sequence[Mapping[str, Any]], given: Mapping[str, Kind]
 ) -> dict[str, Kind]:
-    """The choices are the objects in `given` where it has them."""
+    """Rebuild the stored variables, taking the choices from `given` where it has them."""
     return {each["name"]: _restored(each, given.get(each["name"])) for each in stored}
 
 
 def differences_between(own: Space, given: Space) -> list[str]:
-    """The order of the names and of the choices makes no difference."""
+    """Describe how two spaces differ, ignoring the order of the names and of the choices."""
     if not own.kinds and not given.kinds:
         first, second = own.bounds.tolist(), given.bounds.tolist()
         return [f"bounds {first}, not {second}"] * (first != second)

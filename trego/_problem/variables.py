@@ -41,7 +41,7 @@ class Variables:
             is_free[self._dependents.places] = False
             corner = self._low.copy()
             corner[self._dependents.places] = self._dependents.values(corner)
-            if not equalities.hold(corner):  # one is left with no variable to solve for
+            if not equalities.hold(corner):  # an equality had no variable left to solve for
                 raise ValueError(CANNOT_HOLD + ", with whole numbers" * bool(integers.any()))
         self._free = np.flatnonzero(is_free)
         self.dimension = len(self._free)
@@ -69,7 +69,7 @@ class Variables:
         return self._from_free(x.take(self._free, axis=-1))
 
     def to_user(self, point: Array) -> Array:
-        """Exact on both bounds, and never past one."""
+        """Map points of the cube to codes, exactly on both bounds and never past one."""
         if self._is_plain_box and point.ndim == 1:
             return from_cube(np.ascontiguousarray(point), self._low, self._high)
         x = self._with_fixed(self._to_free(point))
@@ -80,27 +80,27 @@ class Variables:
         return x
 
     def snapped(self, points: Array) -> Array:
-        """With each integer at the centre of its cell."""
+        """Return the points with each integer moved to the centre of its cell."""
         return self.shifted(points, np.zeros(1))
 
     def shifted(self, points: Array, counts: Array) -> Array:
-        """With each integer so many values further, as far as its bounds allow."""
+        """Return the points with each integer moved by `counts` values, within its bounds."""
         moved = np.clip(self._to_free(points) + counts, self._least, self._most)
         return np.where(self.whole, self._from_free(moved), points)
 
     @property
     def counts(self) -> Array:
-        """How many values each axis has; infinity if it is no integer."""
+        """The number of values on each axis, which is infinity for a real variable."""
         return np.where(self.whole, self._most - self._least + 1, np.inf)
 
     @property
     def zero(self) -> Array:
-        """Where each variable is 0; infinity if nearness to 0 calls for no finer steps."""
+        """The coordinates at which each variable is 0, or infinity where 0 needs no finer steps."""
         return np.where(self.whole | self._logs, np.inf, -self._origin / self._widths)
 
     @property
     def middle(self) -> Array:
-        """Of the cube, or what is nearest to that among the points that meet the equalities."""
+        """The centre of the cube, or the point nearest to it that meets the equalities."""
         centre = np.full(self.dimension, 0.5)
         if not self._dependents:
             return centre
@@ -109,7 +109,10 @@ class Variables:
         return self.to_unit(np.clip(x, self._low, self._high))
 
     def margins(self, points: Array) -> Array:
-        """Negative where a dependent variable is out of its bounds, or wrongly has a fraction."""
+        """Return the dependent variables' margins at each point.
+
+        A margin is negative where its variable is out of bounds, or is an integer with a fraction.
+        """
         if not (dependents := self._dependents):
             return np.empty((len(points), 0))
         xs = self._with_fixed(self._to_free(points))
@@ -119,17 +122,17 @@ class Variables:
         return np.hstack([values - low, high - values, np.where(fractions > _WHOLE, -fractions, 1)])
 
     def gap(self, x: Array, other: Array) -> float:
-        """The largest difference in a variable, as a share of its range on its own scale."""
+        """Return the largest difference in a variable, as a share of its range on its scale."""
         with np.errstate(all="ignore"):
             ends = np.array([x, other, *self.bounds.T])
             ends[:, self.space.is_log] = np.log(ends[:, self.space.is_log])
             shares = np.abs(ends[0] - ends[1]) / (ends[3] - ends[2])
-        shares[self._is_count & (np.rint(x) != other)] = np.inf  # nobody is off by a whole number
+        shares[self._is_count & (np.rint(x) != other)] = np.inf  # another integer is never near
         shares[is_single_precision(x, other)] = 0.0
         return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
 
     def on_equalities(self, x: Array) -> Array:
-        """A point near x that meets them, with the same integers, if there is one."""
+        """Return a point near x that meets the equalities with the same integers, if one does."""
         widths = np.where(self._integers, 0.0, self._high - self._low)
         for _ in range(len(x)):
             x = self.equalities.nearest(x, widths)
@@ -138,12 +141,15 @@ class Variables:
         return x
 
     def between(self, start: Array, end: Array, shares: Array) -> Array:
-        """The user's points at these shares of the way, each with whole integers."""
+        """Return the points at these shares of the way from start to end, with integers rounded."""
         xs = start + shares[:, None] * (end - start)
         return np.where(self._integers, np.rint(xs), xs)
 
     def checked(self, name: str, x: Array, *, is_to_be_asked: bool = False) -> Array:
-        """A bound that single precision has rounded is taken as that bound."""
+        """Return x after checking its bounds and its integers.
+
+        A bound that single precision has rounded is taken as that bound.
+        """
         space = self.space
         inside: Array = np.minimum(np.maximum(x, self.bounds[:, 0]), self.bounds[:, 1])
         if (inside != x).any():
@@ -159,7 +165,7 @@ class Variables:
         return x
 
     def nearest(self, x: Array) -> Array:
-        """The point of the cube that stands for any x, even one outside the bounds."""
+        """Return the point of the cube that stands for x, even if x is outside the bounds."""
         x = np.clip(x, self._low, self._high)
         if self._dependents:
             x = np.clip(self.equalities.nearest(x, self._high - self._low), self._low, self._high)
@@ -191,16 +197,16 @@ class Variables:
 
 
 def is_single_precision(told: Array, exact: Array) -> Mask:
-    """For each coordinate, whether it is the exact one after a stay in a float32."""
+    """Return whether each coordinate is the exact one, or that one rounded to a float32."""
     with np.errstate(all="ignore"):
         single = exact.astype(np.float32)
-    # It may have been printed from there, with the fewest digits that tell it apart.
+    # The float32 may also have been printed, with the fewest digits that tell it apart.
     printed = np.array([float(str(each)) for each in single])
     return np.asarray((told == exact) | (told == single) | (told == printed))
 
 
 def _ranges(bounds: Array, integers: Mask, logs: Mask, equalities: Equalities) -> Array:
-    """The least and the greatest value that each variable can take."""
+    """Return the least and the greatest value that each variable can take."""
     for i in np.flatnonzero(logs & (bounds[:, 0] <= 0)):
         raise ValueError(f"log_scale needs bounds[{i}] above 0; got {tuple(bounds[i].tolist())}")
     ranges = _whole_ends(bounds, integers, 0.0)

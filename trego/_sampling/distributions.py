@@ -30,7 +30,7 @@ def kind_of(distribution: Distribution) -> Kind:
 
 
 def are_alike(one: Distribution, other: Distribution) -> bool:
-    """Whether a value of one means the same in the other. Their ranges may differ."""
+    """Return whether a value means the same in both distributions. Their ranges may differ."""
     if isinstance(one, CategoricalDistribution) or type(one) is not type(other):
         return bool(one == other)
     return bool(one.log == other.log)

@@ -26,7 +26,7 @@ _MOST_FREE_ANSWERS = 10  # for one trial
 
 
 class StudyProblem(NamedTuple):
-    """When any of this changes, a new follower is needed."""
+    """The problem that a study poses. When any of it changes, a new follower is needed."""
 
     distributions: Mapping[str, Distribution]
     constraints: Sequence[str]
@@ -80,7 +80,11 @@ class Follower:
         )
 
     def _next_proposal(self) -> Proposal:
-        """Answer at no cost a point that differs from a trial only in parameters it did not use."""
+        """Return the next proposal that needs a trial.
+
+        A point that differs from a finished trial only in parameters that the trial did not use
+        gets that trial's value, at no cost.
+        """
         for answered in itertools.count():
             x, proposal = self._run.ask()[0], self._run.asks[-1]
             found = (own.get(x[list(used)].tobytes()) for used, own in self._answers.items())
@@ -91,7 +95,10 @@ class Follower:
         return proposal
 
     def _start(self, trials: Sequence[Any]) -> tuple[int, dict[str, Any] | None]:
-        """The trial that showed the parameters is the run's x0, unless there are more like it."""
+        """Return the number and the point of the trial that serves as the run's x0, or (-1, None).
+
+        That is the trial that first showed the parameters, if it is the only one without a note.
+        """
         unasked = [t for t in trials if not note_of(t) and self._x_of(t, None) is not None]
         x = self._x_of(unasked[0], None) if len(unasked) == 1 else None
         if x is None or not self._definition.space.is_on_grid(x):
@@ -113,7 +120,10 @@ class Follower:
         self._pending[trial.number] = proposal
 
     def _tell(self, trial: Any, proposal: Proposal) -> None:
-        """A pruned trial counts as a failure, since its last report is no final value."""
+        """Tell the run the result of a finished trial.
+
+        A pruned trial counts as a failure, since its last report is no final value.
+        """
         x = self._x_of(trial, note_of(trial))
         if x is None:
             self._run.forget(proposal.x)
@@ -131,7 +141,7 @@ class Follower:
         self._places[number] = len(self._places)
 
     def _x_of(self, trial: Any, note: Note | None) -> Array | None:
-        """Return None if the trial lies outside the space, or has not shown where it lies."""
+        """Return a trial's codes, or None if it is outside the space or has not shown its place."""
         asked, values = note.values if note else {}, {}
         for name, distribution in self.problem.distributions.items():
             own = trial.distributions.get(name)

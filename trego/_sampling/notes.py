@@ -30,7 +30,7 @@ def write_note(study: Any, trial: Any, note: Note) -> None:
 
 
 def note_of(trial: Any) -> Note | None:
-    """Return None for a trial that another sampler chose, or a newer trego."""
+    """Return a trial's note, or None if another sampler or a newer trego chose the trial."""
     parts = (trial.system_attrs.get(f"{_KEY}:{k}") for k in itertools.count())
     if not (text := "".join(itertools.takewhile(bool, parts))):
         return None

@@ -33,7 +33,10 @@ class _Ranges:
 
 
 class StudySpace:
-    """A parameter counts even if only one trial had it. To the others it is an idle variable."""
+    """The parameters and the constraints of a study.
+
+    A parameter counts even if only one trial had it. To the other trials it is an idle variable.
+    """
 
     def __init__(self) -> None:
         self.constraints: set[str] = set()

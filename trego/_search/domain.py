@@ -44,12 +44,18 @@ class Domain(NamedTuple):
         return clip(points, self.low, self.high)
 
     def pulled_back(self, end: Array, start: Array) -> Array:
-        """An SQP method ends on either side of a constraint. One row that is admitted, or none."""
+        """Return the admitted point nearest to `end` on the way back to `start`, as 1 or 0 rows.
+
+        An SQP method needs this, since it may end on either side of a constraint.
+        """
         way_back = self.clip(start + _PULL_BACKS[:, None] * (end - start))
         return np.asarray(way_back[self.admits(way_back)][:1])
 
     def screen(self, candidates: Array, rng: np.random.Generator) -> Array:
-        """Feasible candidates, more if few are, and of those the promising ones if any is."""
+        """Return the feasible candidates, with more added if they are few.
+
+        If any of them keep clear of failures, return only those.
+        """
         if self.constraints:
             candidates = candidates[self.constraints.allow(candidates)]
             if len(candidates) < _ENOUGH_FEASIBLE:
@@ -64,7 +70,7 @@ class Domain(NamedTuple):
         return candidates
 
     def outside_hole(self, point: Array) -> Array:
-        """The point, pushed out to the inner radius if it is nearer than that to the centre."""
+        """Return the point, pushed out to the inner radius if it is nearer to the centre."""
         if self.centre is None or not self.in_hole(point):
             return point
         offset = point - self.centre

@@ -28,7 +28,11 @@ def ranked_on_lattice(
     relaxed: int,
     rng: np.random.Generator,
 ) -> Ranked:
-    """The candidates are whole already, and `relaxed` of them are polished as real numbers."""
+    """Rank points whose integers are whole, the best first.
+
+    The candidates are whole already. The best `relaxed` of them are polished as real numbers, and
+    the result is rounded in several ways.
+    """
     whole, pool = variables.whole, candidates
     if relaxed and (domain.high > domain.low)[whole].any():
         best, _ = next(rank(domain, candidates=candidates, polished=relaxed))
@@ -54,7 +58,7 @@ def ranked_on_lattice(
 
 
 def whole_box(variables: Variables, low: Array, high: Array) -> tuple[Array, Array]:
-    """The part of a box between the outermost whole numbers in it, of which it must hold one."""
+    """Shrink a box to the outermost whole numbers in it. The box must hold at least one."""
     first, last = variables.snapped(low), variables.snapped(high)
     first = np.where(first < low, variables.shifted(low, np.ones(1)), first)
     last = np.where(last > high, variables.shifted(high, -np.ones(1)), last)
@@ -62,13 +66,16 @@ def whole_box(variables: Variables, low: Array, high: Array) -> tuple[Array, Arr
 
 
 def neighbours(variables: Variables, point: Array) -> Array:
-    """With one integer a step up or down, and the point itself where a bound forbids that."""
+    """Return the points that differ by one step up or down in one integer.
+
+    Where a bound forbids the step, the row is the point itself.
+    """
     moves = np.eye(len(point))[variables.whole]
     return variables.shifted(point, np.vstack([moves, -moves]))
 
 
 def untried_neighbours(variables: Variables, centre: Array, radius: float, taken: Array) -> Array:
-    """Those that lie beyond the radius."""
+    """Return the centre's neighbours that lie beyond the radius and have not been tried."""
     found, slack = neighbours(variables, centre), np.where(variables.whole, 1e-12, SAME_PLACE)
     found = found[np.abs(found - centre).max(axis=1) > radius]
     is_tried = (np.abs(found[:, None] - variables.snapped(taken)) <= slack).all(axis=2).any(axis=1)
@@ -76,7 +83,10 @@ def untried_neighbours(variables: Variables, centre: Array, radius: float, taken
 
 
 def every_point(variables: Variables) -> Iterator[Array]:
-    """In blocks; none if there are real variables, or far more points than a run can ask."""
+    """Yield every point of a finite space, in blocks.
+
+    Yield nothing if there are real variables, or far more points than a run can ask.
+    """
     counts = variables.counts
     if not len(counts) or math.prod(counts.tolist()) > _MOST_LISTED:
         return

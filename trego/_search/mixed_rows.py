@@ -20,10 +20,7 @@ _SPREAD_CANDIDATES = 12
 _RANDOM_CANDIDATES = 128
 _CUBES_SEARCHED = 20  # for a first feasible point
 _MOST_LISTED = 100_000  # combinations of choices
-_LEADERS, _TRIALS = (
-    4,
-    24,
-)  # each round makes so many trials around each of so many rows
+_LEADERS, _TRIALS = 4, 24  # each round makes _TRIALS trials around each of _LEADERS rows
 _SCALES = (0.15, 0.05, 0.015)  # of the rounds, as shares of the box
 
 
@@ -70,7 +67,7 @@ class MixedRows:
         return self._variables.choosing(row[self._n :]).to_user(row[: self._n])
 
     def is_new(self, row: Array, *, may_repeat: bool = False) -> bool:
-        """If it `may_repeat`, it need only differ from the pending points."""
+        """Return whether the row is neither told nor pending. With `may_repeat`, it may be told."""
         gaps = np.abs((self.pending if may_repeat else self._taken) - row).max(axis=1)
         return bool(gaps.min(initial=np.inf) > self._precision.same_point(row[: self._n]))
 
@@ -125,7 +122,11 @@ class MixedRows:
         return np.column_stack([self._variables.snapped(points), *columns])
 
     def _near(self, rows: Array, scales: Array) -> Array:
-        """Half of the trials move in the cube. The others change one choice, or one integer."""
+        """Return random trials around each row.
+
+        With c categories, the share n / (n + c / 2) of the trials move in the cube. The others, and
+        a quarter of those that move, change one choice or one integer.
+        """
         trials, n, rng = np.repeat(rows, _TRIALS, axis=0), self._n, self._rng
         counts, whole = self._variables.choice_counts, np.flatnonzero(self._variables.whole)
         is_moved = rng.random(len(trials)) < n / (n + len(counts) / 2)
@@ -156,7 +157,7 @@ class MixedRows:
         return np.asarray(rows[is_allowed])
 
     def _feasible_rows(self) -> Array:
-        """Search harder. Some combinations of choices may have no feasible point at all."""
+        """Search harder for feasible rows. Some combinations of choices may have none at all."""
         drawn, n = self._drawn(_RANDOM_CANDIDATES), self._n
         if len(rows := self._allowed(drawn)):
             return rows

@@ -65,7 +65,10 @@ class MixedStep:
         return rows.lowest(loss, starts, None) if row is None else row
 
     def _sample(self, history: History, told: Array) -> Indices:
-        """Of too many points, keep the best few and those that are far from any better one."""
+        """Return the places of the points to model.
+
+        If there are too many, keep the best few and those that are far from any better one.
+        """
         order = np.argsort(history.merits, kind="stable")
         if not self._noisy:
             order = order[~np.isin(order, history.repeats)]
@@ -90,7 +93,7 @@ class MixedStep:
         beaten = told[is_feasible]
         if len(rows.pending):
             posterior = posterior.believing(features(rows.pending))
-            if len(self._gps) == 1:  # with constraints, they may turn out infeasible
+            if len(self._gps) == 1:  # with constraints, pending points may turn out infeasible
                 beaten = np.vstack([beaten, features(rows.pending)])
         acquisition = Acquisition(
             incumbent=float(posterior.predict(beaten)[0].min()), deviations=_EXPLORATION

@@ -34,9 +34,9 @@ class OutcomeConstraints:
     points: Array
     gs: Array
     centre: Array
-    is_feasible: bool  # the centre
+    is_feasible: bool  # whether the centre is
     noisy: bool
-    explain_failures: bool  # whether some points that break them have no value
+    explain_failures: bool  # whether some points that break the constraints have no value
 
     def model_for(self, plan: Plan) -> ConstraintPosterior:
         if plan.outcome_model:
@@ -55,12 +55,15 @@ class OutcomeConstraints:
         )
 
     def least_violating(self, plan: Plan, candidates: Array) -> Array:
-        """Those that are expected to be feasible, or else the one that is nearest to it."""
+        """Return the candidates that are expected to be feasible, or else the least violating."""
         violations = np.maximum(self.model_for(plan).means(candidates), 0).sum(axis=1)
         return np.asarray(candidates[violations <= violations.min(initial=np.inf)])
 
     def acquisition_for(self, posterior: Posterior, given: Acquisition) -> Acquisition:
-        """The value to beat is the centre's. A step that must restore feasibility cannot."""
+        """Return the acquisition with the centre's predicted value as the one to beat.
+
+        A step from an infeasible centre cannot expect to beat it, so the mean then replaces EI.
+        """
         incumbent = float(posterior.predict(self.centre[None])[0][0])
         if given.is_ei and not self.is_feasible:
             return given._replace(incumbent=incumbent, is_ei=False, deviations=0.0)
@@ -76,7 +79,7 @@ def ranked_under(
     candidates: Array,
     polished: int,
 ) -> Ranked:
-    """Like `ranked_points`, by the violation that is expected and then by the loss."""
+    """Yield points as `ranked_points` does, ranked by expected violation and then by loss."""
     found = losses(acquisition, *posterior.predict(candidates))
     order = None
     if polished:
@@ -97,7 +100,10 @@ def ranked_under(
 
 
 def _spread(model: ConstraintPosterior, candidates: Array, found: Array) -> float:
-    """Of the objective. That of a Lagrangian alone would vanish at a corner."""
+    """Return the objective's spread over the candidates.
+
+    The spread of a Lagrangian alone would vanish at a corner of the constraints.
+    """
     spread = statistics.median(found.tolist()) - float(found.min()) or 1.0
     if not model.multipliers.any():
         return spread
@@ -110,10 +116,30 @@ def _order(model: ConstraintPosterior, candidates: Array, found: Array) -> Any:
 
 
 class _Subproblem:
-    """Minimize loss + M t, where each constraint may keep the share t of its first violation.
+    """The problem that one step solves under m measured constraints, relaxed as in Powell (1978).
 
-    That always has a solution (Powell, 1978). Its variables are t and coordinates u in which the
-    region is round.
+        minimize over u, t    (loss(x) - lambda @ g(x)) / unit + M t
+        subject to            g_i(x) + b_i <= t max(g_i(start) + b_i, 0),   i = 1, ..., m
+                              low <= x <= high,   t >= 0
+        where                 x = start + A u
+
+    Each constraint may keep the share t of its violation at the start. So u = 0, t = 1 meets them
+    all, and the problem has a solution even if their models conflict. With n variables, of which
+    the box leaves k free, the symbols are:
+
+        x       (n,)    the point in the unit cube
+        u       (k,)    coordinates in which the region is round
+        A       (n, k)  the region's axes
+        loss    scalar  the acquisition's loss, with its soft wall at the edge of an ellipsoid
+        g       (m,)    the posterior means of the constraints
+        lambda  (m,)    the multipliers if the model is of the Lagrangian, and otherwise 0
+        s       (m,)    each constraint's unit: its slope in u at the start, kept above 0
+        b       (m,)    the back-off from each constraint, at first _LEAST_BACK_OFF s
+        M       scalar  _RESTORATION min(1, max_i max(g_i(start) + b_i, 0) / s_i)
+
+    If explicit constraints or failures restrict the domain, `domain.margins(x) >= 0` must hold too.
+    If the solution is not feasible by _BACK_OFF standard deviations of each g_i, those margins are
+    added to b and the problem is solved once more. `Sqp` is the solver.
     """
 
     def __init__(
@@ -147,7 +173,7 @@ class _Subproblem:
         self._units = np.maximum(steepness, 1e-3 * np.abs(self._at_start) + 1e-12)
 
     def solutions(self) -> list[Array]:
-        """One, or none if the explicit constraints admit none."""
+        """Return a list with the solution, or an empty one if the domain admits none."""
         if not self._axes.size:
             return []
         back_off = _LEAST_BACK_OFF * self._units
@@ -190,7 +216,10 @@ class _Subproblem:
         return self._sqp.solve(evaluate, np.append(u, float(worth > 0)))[:-1]
 
     def _explicit_margins(self, point: Array, axes: Array) -> tuple[Array, Array]:
-        """With their gradients along the axes, by differences, and scaled to slopes of 1."""
+        """Return the domain's margins, and their gradients along the axes by differences.
+
+        Each margin is scaled so that neither it nor its slope exceeds 1.
+        """
         probes = point + _DIFFERENCE_STEP * np.vstack([np.zeros(len(point)), axes.T, -axes.T])
         margins = np.nan_to_num(self._domain.margins(self._domain.clip(probes)), neginf=-1.0)
         gradients = np.subtract(*np.split(margins[1:], 2)).T / (2 * _DIFFERENCE_STEP)

@@ -19,7 +19,7 @@ def partition(
     first: int,
     rng: np.random.Generator,
 ) -> tuple[StepSearch, Indices]:
-    """With the search come the places of the points that a model may learn from."""
+    """Return the search for one step, and the places of the points that a model may learn from."""
     variables, constraints = definition.variables, definition.constraints
     usable = ordinary(history.values)
     failed = ~usable
@@ -41,7 +41,7 @@ def partition(
     if constraints:
         guides = np.vstack([told[constraints.tolerate(xs)], pending])
     places = usable.nonzero()[0]
-    if variables.equalities:  # a point that breaks one only has a stand-in in the cube
+    if variables.equalities:  # the cube holds only a projection of a point that breaks one
         told = told[variables.equalities.hold(xs)]
     search = StepSearch(
         variables=variables,

@@ -22,13 +22,13 @@ class Denoised(NamedTuple):
 
 
 class StepData(NamedTuple):
-    """What a planner goes by."""
+    """The data from which a planner plans one step."""
 
     history: History
     places: Indices  # in the history, of the points that a model may learn from
     points: Array  # those points
     values: Array  # to be modelled
-    merits: Array  # by which the points rank; the same, unless there is noise or a constraint
+    merits: Array  # by which the points rank; the values, unless there is noise or a constraint
     gs: Array  # the measured constraints
     denoised: Callable[[], Denoised | None]
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
@@ -37,11 +37,11 @@ class StepData(NamedTuple):
     failures: int
     pending: tuple[Proposal, ...]
     has_constraints: bool  # of either kind
-    are_failures_infeasible: bool  # some of them, by the measured constraints
+    are_failures_infeasible: bool  # whether some failures broke a measured constraint
 
 
 class LocalBounds(NamedTuple):
-    """Equation (4): d_min sigma <= |x - x*| <= d_max sigma."""
+    """The limits on a local step, d_min sigma <= |x - x*| <= d_max sigma (the paper's (4))."""
 
     centre: Array
     inner: float
@@ -62,9 +62,9 @@ class Plan(NamedTuple):
     acquisition: Acquisition = EXPECTED_IMPROVEMENT
     local: LocalBounds | None = None
     polished: int = 5
-    unit: float = 1.0  # of the posterior, in f
+    unit: float = 1.0  # what one unit of the posterior is worth in f
     radius: float = math.nan  # the box's half-width before the bounds cut it
     dimension: float = math.nan  # how many directions a local step searches, if not all
-    outcome_model: ConstraintPosterior | None = None  # if not, one is fitted where it is needed
+    outcome_model: ConstraintPosterior | None = None  # if None, one is fitted where it is needed
     is_closed: bool = False  # whether the candidates are the only choices
-    is_cautious: bool = True  # whether it keeps much nearer to successes than to failures
+    is_cautious: bool = True  # whether the step keeps much nearer to successes than to failures

@@ -32,7 +32,10 @@ def ranked_points(
     candidates: Array,
     polished: int,
 ) -> Ranked:
-    """Points and their losses: the leading candidates once polished, best first, then the rest."""
+    """Yield points and their losses: the polished leading candidates, then all the candidates.
+
+    Each of the two groups comes with its best point first.
+    """
     loss = partial(_losses_at, posterior, acquisition)
     first_losses = loss(candidates)
     if not acquisition.is_ei:
@@ -60,7 +63,7 @@ def _losses_at(posterior: Posterior, acquisition: Acquisition, points: Array) ->
 def _polish_slowly(
     loss: Callable[[Array], Array], domain: Domain, start: Array, start_loss: float
 ) -> tuple[Array, float]:
-    """SLSQP on finite differences: for constraints, and for models that give no gradient."""
+    """Polish by SLSQP on finite differences, for constraints and for models with no gradient."""
     from scipy.optimize import minimize
 
     width = domain.high - domain.low

@@ -19,7 +19,7 @@ _FEASIBLE = 1e-7
 
 
 class Values(NamedTuple):
-    """At one point. It is feasible where no margin is negative."""
+    """The loss, the margins and their gradients at a point, which is feasible if margins >= 0."""
 
     loss: float
     slope: Array
@@ -29,10 +29,10 @@ class Values(NamedTuple):
 
 class Sqp:
     def __init__(self, size: int) -> None:
-        self._root = np.eye(size)  # times its transpose, the inverse Hessian of the Lagrangian
+        self._root = np.eye(size)  # root @ root.T is the inverse Hessian of the Lagrangian
 
     def solve(self, evaluate: Callable[[Array], Values], point: Array) -> Array:
-        """The last point that it reached, which need not be feasible."""
+        """Minimize from `point`, and return the last point reached, which need not be feasible."""
         here, gained, penalties = evaluate(point), 0.0, np.zeros(1)
         for _ in range(_MOST_ITERATIONS):
             found = _quadratic_step(
@@ -61,7 +61,7 @@ class Sqp:
         return point
 
     def _learn(self, step: Array, change: Array) -> None:
-        """Powell's damped BFGS update, in coordinates where the Hessian was the identity."""
+        """Apply Powell's damped BFGS update, in coordinates where the Hessian was the identity."""
         expected, found = float(step @ step), float(step @ change)
         if found < 0.2 * expected:
             share = 0.8 * expected / (expected - found)
@@ -77,10 +77,10 @@ def _merit(values: Values, penalties: Array) -> float:
 
 
 def _quadratic_step(slope: Array, jacobian: Array, margins: Array) -> tuple[Array, Array] | None:
-    """Minimize slope.d + d.d/2 where margins + jacobian d >= 0; also the multipliers.
+    """Minimize slope.d + d.d/2 where margins + jacobian d >= 0. Return d and the multipliers.
 
     That is a least-distance problem, and its dual is non-negative least squares (Lawson and
-    Hanson, 1974, chapter 23). None if the constraints conflict.
+    Hanson, 1974, chapter 23). Return None if the constraints conflict.
     """
     from scipy.optimize import nnls
 

@@ -47,12 +47,12 @@ class StepSearch(NamedTuple):
     failed: Array
     pending: Array
     guides: Array  # feasible points
-    noisy: bool  # then a point may be asked again
+    noisy: bool  # if so, a point may be asked again
     rng: np.random.Generator
     outcomes: OutcomeConstraints | None = None
 
     def from_centre(self, history: History, centre: int) -> "StepSearch":
-        """With the measured constraints, if there are any."""
+        """Return the search with the measured constraints around this centre, if there are any."""
         if not history.gs.shape[1]:
             return self
         usable = ordinary(history.values) | history.is_ruled_out
@@ -77,7 +77,7 @@ class StepSearch(NamedTuple):
         return least_gap(self.told, rounded) > same
 
     def explore(self) -> Step:
-        """With nothing to go by, the point of the cube with the most room around it."""
+        """Step to the new point with the most room around it, for want of a model to go by."""
         low = np.zeros(self.variables.dimension)
         domain = Domain(low=low, high=low + 1, constraints=self.constraints, guides=self.guides)
         candidates = uniform(low, low + 1, _EXPLORING_CANDIDATES, self.rng)
@@ -92,7 +92,7 @@ class StepSearch(NamedTuple):
         raise SpaceExhaustedError("every point within the bounds has been asked already")
 
     def take(self, plan: Plan, least_gain: float = 0.0) -> Step | None:
-        """The best new point of the plan, or None if it holds none.
+        """Return the step to the plan's best new point, or None if the plan holds none.
 
         Where that point promises under `least_gain`, the mean is minimized instead.
         """
@@ -105,14 +105,20 @@ class StepSearch(NamedTuple):
         return step
 
     def lowest(self, plan: Plan) -> Array:
-        """The plan's best point under the constraints. It may be known, and need not be whole."""
+        """Return the plan's best point under the constraints.
+
+        The point may have been evaluated already, and its integers need not be whole.
+        """
         assert plan.posterior
         domain = self._domain(plan)._replace(low=plan.low, high=plan.high)
         rank = self._ranking(plan, plan.posterior, plan.acquisition)
         return next(rank(domain, candidates=plan.candidates, polished=1))[0]
 
     def take_among(self, points: Array, plan: Plan) -> Step | None:
-        """The best of these sets of integers by the plan's model, with the rest polished."""
+        """Return the step to the best of `points` by the plan's model.
+
+        The point keeps its integers, and its real variables are polished.
+        """
         margin = SAME_PLACE / 2 * ~self.variables.whole
         low, high = (
             np.maximum(points.min(axis=0) - margin, 0),
@@ -204,7 +210,7 @@ class StepSearch(NamedTuple):
 
 
 def _success_margin(succeeded: Array, failed: Array, points: Array) -> Array:
-    """Negative unless a success is much nearer than any failure."""
+    """Return a margin that is negative unless a success is much nearer than any failure."""
     from scipy.spatial.distance import cdist
 
     return np.asarray(

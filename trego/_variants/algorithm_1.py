@@ -21,9 +21,9 @@ class Algorithm1(Rule):
         return region._replace(sigma=self.shrunk(region), phase=self.first_phase, steps=0)
 
     def after_outside_gain(self, region: Region, result: StepResult) -> Region:
-        """It waits for the test at the end of the phase."""
+        """Keep the region, since a gain waits for the test at the end of the phase."""
         return region
 
     def scale(self, history: "History", first: int) -> float:
-        """Table 1 takes f as it is."""
+        """Return 1, since the paper's Table 1 measures decreases in f's own units."""
         return 1.0

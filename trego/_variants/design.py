@@ -17,7 +17,7 @@ _SWAPS_PER_POINT = 3
 
 @dataclass(frozen=True, kw_only=True)
 class InitialDesign:
-    """What is left of it: fixed points, then moves from the best point so far."""
+    """What is left of the initial design: fixed points, then moves from the best point so far."""
 
     points: Array
     moves: Array
@@ -30,7 +30,7 @@ class InitialDesign:
         return replace(self, points=self.points[:0], moves=self.moves[:0])
 
     def making_room_for(self, known: Array) -> "InitialDesign":
-        """Each known point replaces its nearest design point; enough of them, the whole design."""
+        """Drop the design point nearest to each known one, or all of them if enough are known."""
         points, size = self.points, design_size(len(self.base))
         apart = known[:0]
         for point in known:
@@ -44,7 +44,7 @@ class InitialDesign:
 
 
 class Designer:
-    """Draws and hands out the paper's design, a maximin Latin hypercube (section 5.2)."""
+    """The source of the paper's design, a maximin Latin hypercube (section 5.2)."""
 
     def __init__(self, constraints: Constraints, dimension: int) -> None:
         self.constraints, self.dimension = constraints, dimension
@@ -53,7 +53,7 @@ class Designer:
         return design_size(self.constraints.variables.count)
 
     def draw(self, start: Array | None, rng: np.random.Generator) -> InitialDesign:
-        """`start` is a feasible point, from which others can be found."""
+        """Draw a feasible design. `start` is a feasible point, from which others can be found."""
         n = self.dimension
         points = maximin_design(design_size(n), n, rng) if n else np.empty((1, 0))
         points = self.constraints.repair(points, rng, start)
@@ -62,12 +62,12 @@ class Designer:
     def pop(
         self, design: InitialDesign, history: History, *, first: int, waiting: bool
     ) -> tuple[Array | None, InitialDesign]:
-        """The next point, which is None if it is to be skipped, and the rest."""
+        """Return the next point, or None if it is to be skipped, and the rest of the design."""
         return design.points[0], replace(design, points=design.points[1:])
 
 
 def maximin_design(size: int, dimension: int, rng: np.random.Generator) -> Array:
-    """A Latin hypercube, improved by swapping coordinates to push its closest points apart."""
+    """Return a Latin hypercube, improved by swaps that push its closest points apart."""
     strata = rng.permuted(np.tile(np.arange(size), (dimension, 1)), axis=1).T
     points: Array = (strata + rng.random((size, dimension))) / size
     squared = squared_distances(points, points) + np.diag(np.full(size, np.inf))

@@ -7,12 +7,16 @@ DEFAULT = "plus"
 
 
 def variant_named(name: str) -> tuple[str, Settings]:
-    """The usual spelling and the settings of a name given in any letter case."""
+    """Return the usual spelling and the settings of a name given in any letter case."""
     return usual_name(name), Settings.of(name)
 
 
 def revision_of(settings: Settings, *, is_plain: bool) -> int:
-    """On plain problems, without noise or measured constraints, the paper's keep their points."""
+    """Return the revision of a variant, which rises whenever the points that it asks change.
+
+    A plain problem has neither noise nor measured constraints. On those, the paper's variants have
+    kept their points, and so are at revision 1.
+    """
     has_part_of_plus = "plus" in (settings.rule, settings.model) or settings.design == "axes"
     return (plus.REVISION if has_part_of_plus else 1) + (not is_plain)
 

@@ -37,17 +37,20 @@ class Planner(ABC):
 
     @abstractmethod
     def plan_global(self, data: StepData, rng: np.random.Generator) -> Plan:
-        """Step 1 of Algorithm 1, equation (2)."""
+        """Plan a global step, which is step 1 of Algorithm 1 and the paper's equation (2)."""
 
     @abstractmethod
     def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """Step 4, equation (3). None if a local step has nothing to go by."""
+        """Plan a local step, which is step 4 of Algorithm 1 and the paper's equation (3).
+
+        Return None if a local step has nothing to go by.
+        """
 
     def take_in(self, data: StepData) -> None:  # noqa: B027
-        """Note the values that have arrived. It is called before each step is planned."""
+        """Note the values that have arrived. The loop calls this before it plans each step."""
 
     def plan_out_of_turn(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """A global step to take before the local one that is due."""
+        """Plan a global step to take before the local one that is due, or return None."""
         return None
 
     def share_for_categories(self, evaluations_per_variable: float) -> float:
@@ -55,7 +58,7 @@ class Planner(ABC):
         return 0.0 if self.settings.global_steps else 0.5
 
     def plan_poll(self, data: StepData, rng: np.random.Generator) -> Plan:
-        """Its model ranks the integers next to the centre's."""
+        """Return a plan whose model ranks the integer neighbours of the centre."""
         return self.plan_global(data, rng)
 
     def state(self) -> dict[str, Any]:
@@ -66,17 +69,17 @@ class Planner(ABC):
             model.restore(state[name])
 
     def forget_region(self) -> None:  # noqa: B027 (most planners learn nothing of a region)
-        """The rule has moved on to another region."""
+        """Drop what was learnt of the region, since the rule has moved on to another."""
 
     def forget_fit(self) -> None:  # noqa: B027 (most planners keep none)
-        """Evaluations have been withdrawn."""
+        """Drop any fit that is kept, since evaluations have been withdrawn."""
 
     def local_bounds(self, centre: Array, sigma: float, metric: Array | None = None) -> LocalBounds:
         return LocalBounds(centre, self.settings.d_min * sigma, self.settings.d_max * sigma, metric)
 
 
 class PaperPlanner(Planner):
-    """The cube or a box, searched with one model of all points."""
+    """The paper's planner, which searches the cube or a box with one model of all the points."""
 
     has_local_model = False
 
@@ -136,7 +139,7 @@ def _fit(
 
 
 def box_candidates(best: Array, low: Array, high: Array, rng: np.random.Generator) -> Array:
-    """Across the box, and at all scales near the best point, where EI has narrow peaks."""
+    """Draw candidates across the box, and at all scales near `best`, where EI has narrow peaks."""
     reach = 10.0 ** (-_NEAREST_DECADES * rng.random(_NEAR_CANDIDATES))
     draws = rng.random((_NEAR_CANDIDATES + _UNIFORM_CANDIDATES, len(low)))
     return scattered(draws, reach, best, low, high)

@@ -19,7 +19,7 @@ _NOISE_GROWTH = 1.2
 
 
 def design_size(dimension: int) -> int:
-    """Section 5.2."""
+    """Return the size of the paper's initial design (section 5.2)."""
     return 2 * dimension + 4
 
 
@@ -28,7 +28,7 @@ class Region(NamedTuple):
     value: float  # f(x*)
     sigma: float
     phase: Phase
-    steps: int = 0  # that count towards the end of this phase
+    steps: int = 0  # the steps that count towards the end of this phase
     recent: tuple[float, ...] = ()  # f(x*) after the last steps, for a rule that watches its pace
 
 
@@ -47,25 +47,25 @@ class StepResult(NamedTuple):
     dimension: float = math.nan  # how many directions a local step searched, if not all
     pending: int = 0  # the other points that await a value
     is_supposed: bool = False  # whether this one awaits its value too, and is only taken to fail
-    is_within_noise: bool = False  # of the centre, so that it shows nothing about the radius
+    is_within_noise: bool = False  # whether noise hides its difference from the centre
 
 
 class Rule(ABC):
-    """Pure functions of a region. Only `after_step` has no default.
+    """A rule for moving and resizing the region, as pure functions. Only `after_step` is abstract.
 
     The two thresholds are on a step's expected improvement, in units of `scale`.
     """
 
     minimizes_mean_under = 0.0
-    starts_afresh_under = 0.0  # from a new design, forgetting all points
-    follows_precision = False  # of x, rather than taking its tolerances as shares of the range
-    counts_stand_ins = False  # as local steps: the global ones taken when a region offers none
+    starts_afresh_under = 0.0  # a fresh start draws a new design, and forgets all points
+    follows_precision = False  # whether tolerances shrink with |x|; see `Precision`
+    counts_stand_ins = False  # whether a global step that replaces a local one counts as local
 
     def __init__(self, settings: Settings, dimension: int) -> None:
         self.settings, self.dimension = settings, dimension
 
     def first_region(self, best: int, best_value: float) -> Region:
-        """Section 5.3: its volume is (2 sigma)^n."""
+        """Return the first region, whose volume (2 sigma)^n is `initial_volume` (section 5.3)."""
         sigma = self.settings.initial_volume ** (1 / self.dimension) / 2
         return Region(best, best_value, sigma, self.first_phase)
 
@@ -82,31 +82,34 @@ class Rule(ABC):
 
     @abstractmethod
     def after_step(self, region: Region, result: StepResult) -> Region:
-        """The step is already counted in `region.steps`."""
+        """Return the region after a step of its phase, which `region.steps` already counts."""
 
     def after_outside_gain(self, region: Region, result: StepResult) -> Region:
-        """A new best point that is no step of this phase: a known one, or one told late."""
+        """Return the region after a new best point that is no step of its phase.
+
+        Such a point was never asked, or was told late.
+        """
         return recentred(region, result)
 
     def restart(self, region: Region, history: "History") -> Region | None:
-        """Another region, if this one is spent."""
+        """Return another region if this one is spent, or else None."""
         return None
 
     def scale(self, history: "History", first: int) -> float:
-        """The unit of f in which decreases are measured: the deviation of the design's values."""
+        """Return the unit in which decreases are measured: the deviation of the design's values."""
         return history.deviation(first, design_size(self.dimension))
 
     def suffices(self, decrease: float, region: Region, result: StepResult) -> bool:
-        """Equation (5), the sufficient decrease."""
+        """Return whether a decrease is sufficient, by the paper's equation (5)."""
         rho: float = self.settings.rho_factor * region.sigma**self.settings.rho_power
         return decrease > 0 and decrease >= rho * result.scale
 
     def grown(self, region: Region) -> float:
-        """Equation (6), on success."""
+        """Return sigma after a success, by the paper's equation (6)."""
         return region.sigma * (self.settings.gamma or 1 / self.settings.beta)
 
     def shrunk(self, region: Region) -> float:
-        """Equation (6), on failure."""
+        """Return sigma after a failure, by the paper's equation (6)."""
         return max(region.sigma * self.settings.beta, LEAST_SIGMA)
 
     @property
@@ -119,7 +122,7 @@ class Rule(ABC):
         return region.steps >= length
 
     def next_phase(self, region: Region) -> Region:
-        """The same region, in the next phase if this one is over."""
+        """Return the same region, in the next phase if this one is over."""
         if not self.phase_is_over(region):
             return region
         to_local = region.phase == "global" and self.settings.local_steps
@@ -127,7 +130,10 @@ class Rule(ABC):
 
 
 def revalued(region: Region, before: Array, merits: Array) -> Region:
-    """After merits were revised. It moves to an earlier point that has overtaken its centre."""
+    """Update the region after the merits were revised.
+
+    The centre moves to an earlier point that has overtaken it.
+    """
     own = region.centre
     overtakers = np.where(before >= before[own], merits[: len(before)], np.inf)
     centre = int(overtakers.argmin()) if overtakers.min() < merits[own] else own

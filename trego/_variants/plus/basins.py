@@ -9,18 +9,21 @@ from ..._gp.neighbours import gaps_to_earlier
 from ..._gp.values import ordinary
 from ..._problem.history import History
 
-_BASIN_GAP = 0.1  # times sqrt(n)
-_SAME_SPOT = 1e-3
+_BASIN_GAP = 0.1  # times sqrt(n): a point this far from any better one is in another basin
+_SAME_SPOT = 1e-3  # a local step shorter than this counts as its centre
 
 
 def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
-    """The points' places from best to worst, and how far each is from a better one."""
+    """Return the points' places from best to worst, and how far each is from a better one."""
     order = np.argsort(values, kind="stable")
     return order, gaps_to_earlier(np.ascontiguousarray(points[order].T))
 
 
 def next_centre(history: History) -> int:
-    """The best point that stands alone and has not been a centre, or a short step from one."""
+    """Return the place of the best point that is far from any better one.
+
+    A point is passed over if it has been a centre, or is a short step from one.
+    """
     usable = np.flatnonzero(ordinary(history.merits))
     points = np.hstack([history.points, history.choices])  # another choice is then another basin
     order, gaps = isolation(points[usable], history.merits[usable])

@@ -15,15 +15,16 @@ from .funnel import Funnel, Move, lowest
 from .local_gp import LocalGp, LocalModel
 from .planner import PlusPlanner
 
-_SETTLED_SIGMA = 1e-3
-_REACH = 3.0  # of the anchor's move, in widths
-_NEAREST = 3  # times the root of the sample's size: the points that decide the multipliers
+_SETTLED_SIGMA = 1e-3  # under this sigma, the funnel takes turns from the local steps
+_REACH = 3.0  # the longest move of the anchor, in widths of the funnel
+_NEAREST = 3  # times the root of the sample's size: how many points decide the multipliers
 
 
 class ConstrainedFunnel(Funnel):
-    """A move is costly here, and its end tells more than the points around it.
+    """The funnel under measured constraints, whose steps take turns.
 
-    So the steps take turns: one moves the anchor and evaluates it, the next looks beside it.
+    Moving the anchor is costly here, and its new place tells more than the points around it. So
+    one step moves the anchor and evaluates it, and the next looks beside it.
     """
 
     first_width = 0.3
@@ -52,8 +53,9 @@ class LagrangianGp(LocalGp):
     def fit_nearest(
         self, data: StepData, near: Indices, values: Array, rng: np.random.Generator
     ) -> LocalModel:
-        """The Lagrangian and the constraints share one factorization."""
-        if self.stand_in or data.are_failures_infeasible:  # which have constraints alone
+        """Fit the Lagrangian and the constraints, which share one factorization."""
+        # Infeasible failures have constraints but no value, so the two samples would differ.
+        if self.stand_in or data.are_failures_infeasible:
             return super().fit_nearest(data, near, values, rng)
         points, gs, metric = data.points[near], data.gs[near], self.process.metric
         found = multipliers(np.linalg.norm((points - points[0]) @ metric.T, axis=1), values, gs)
@@ -71,17 +73,20 @@ class ConstrainedPlanner(PlusPlanner):
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, dimension, surrogate)
-        if self.local_acquisition.is_ei:  # the mean, as in SQP
+        if self.local_acquisition.is_ei:  # minimize the mean instead, as SQP does
             self.local_acquisition = self.local_acquisition._replace(is_ei=False, deviations=0.0)
 
     def needs_funnel(self, data: StepData) -> bool:
-        """Once the region has settled, or trails. A slope into a constraint would seem rugged."""
+        """Return whether the region has settled, or trails the best point.
+
+        The usual test is not used, since a slope into a constraint would seem rugged.
+        """
         trails = (data.points[data.merits.argmin()] != data.centre).any()
         return bool(trails or data.sigma < _SETTLED_SIGMA)
 
 
 def multipliers(distances: Array, values: Array, gs: Array) -> Array:
-    """Those that make values + gs @ multipliers flattest around the first point."""
+    """Return the multipliers that make values + gs @ multipliers flattest near the first point."""
     from scipy.optimize import nnls
 
     found, near = np.zeros(gs.shape[1]), min(len(values) - 1, int(_NEAREST * len(values) ** 0.5))

@@ -13,8 +13,8 @@ from ..._problem.history import History
 from ..design import Designer, InitialDesign
 from .screening import MANY, Screening
 
-_AXIS_STEP = 0.2
-_HALVINGS = 6  # of a step that breaks a constraint
+_AXIS_STEP = 0.2  # the length of a step, as a share of the range
+_HALVINGS = 6  # how many lengths, each half the last, a step tries to meet the constraints
 
 
 class AxisDesigner(Designer):
@@ -51,7 +51,7 @@ class AxisDesigner(Designer):
                 design = replace(design, moves=design.moves[~design.moves[:, moved].any(axis=1)])
             group = design.moves[::2][: self._group_size(int(moved.sum()), is_negligible)]
             point = _moved(history.points[history.best(first)[0]], group.sum(axis=0))
-            if len(group) > 1 and (point != design.base).any():  # or else it was just turned down
+            if len(group) > 1 and (point != design.base).any():  # else the loop just refused it
                 return point, replace(design, base=point)
             if not len(design.moves):
                 return None, design
@@ -69,7 +69,10 @@ class AxisDesigner(Designer):
     def _along_axis(
         self, design: InitialDesign, history: History, first: int, *, may_skip: bool
     ) -> tuple[Array | None, InitialDesign]:
-        """The way back is skipped if the way forth has gained."""
+        """Return the next point along one axis, and the rest of the design.
+
+        The step in the opposite direction is skipped if the first one has gained.
+        """
         best, _ = history.best(first)
         move, is_way_back = design.moves[0], len(design.moves) % 2 == 1
         # To have beaten a failure shows no slope, so the other side is then tried as well.
@@ -87,7 +90,7 @@ class AxisDesigner(Designer):
 
 
 def _is_blocked(base: Array, move: Array) -> Array:
-    """For each variable, whether a bound is in the way."""
+    """Return whether a bound is in the way of the move, for each variable."""
     return np.asarray(np.abs(base + move / 2 - 0.5) > 0.5)
 
 

@@ -1,9 +1,9 @@
 """Global steps down a funnel: around the minimum of a smoothed model, at a shrinking width.
 
-A local step follows the nearest ripple. These keep their distance from one another, so that the
-model sees the trend at each scale before the next one begins. Where noise hides f even across the
-whole box, a model would see a plain, and ranks take its place. Equation numbers are those of
-docs/plus.md.
+A local step follows the nearest ripple. The funnel's steps keep their distance from one another,
+so that the model sees the trend at each scale before the next one begins. Where noise hides f even
+across the whole box, a model would see a plain, and ranks take its place. Equation numbers are
+those of docs/plus.md.
 """
 
 import math
@@ -22,27 +22,30 @@ from ..._problem.geometry import box_around, clip, nearest
 from ..._search.plan import Plan, StepData
 from .ellipsoid import Ellipsoid
 
-_SAMPLE = 2.5  # times the coefficients of a quadratic
-_POOL = 4  # times the sample: the nearest points, from which it is thinned
+_SAMPLE = 2.5  # the size of the model's sample, as the `multiple` of `sample_size`
+_POOL = 4  # the sample is thinned from this many times as many nearest points
 _THINNING = 0.3  # the least gap in the sample, in widths
-_LAST_WIDTH = 1e-6
-_CANDIDATES = 30
-_PROBE_EVERY, PROBE_WIDTH = 5, 0.01  # one step in so many tries the minimum itself
-_ASTRAY = 3.0  # widths from any point with a value, as in a zone that steps cannot enter
-_RANKED_WITHIN = 1.5  # widths of the anchor
-_MEAN = Acquisition(is_ei=False, deviations=0.0)
+_LAST_WIDTH = 1e-6  # under this width, the funnel starts again at its widest
+_CANDIDATES = 30  # how many points a step chooses among
+# One step in every _PROBE_EVERY tries the anchor itself, to within PROBE_WIDTH widths.
+_PROBE_EVERY, PROBE_WIDTH = 5, 0.01
+# An anchor this many widths from any point with a value goes back to the nearest one. That happens
+# in a zone that steps cannot enter.
+_ASTRAY = 3.0
+_RANKED_WITHIN = 1.5  # equation (13) ranks the points within this many widths of the anchor
+_MEAN = Acquisition(is_ei=False, deviations=0.0)  # the acquisition that minimizes the mean
 
 
 class Move(NamedTuple):
     anchor: Array
-    spread: float  # how far from it the candidates lie, in widths
-    posterior: Posterior | None  # ranks them; without one, the most room wins
+    spread: float  # how far from the anchor the candidates lie, in widths
+    posterior: Posterior | None  # ranks the candidates; without one, the most room wins
     candidates: int = _CANDIDATES
 
 
 class Funnel:
     first_width = 0.1  # times sqrt(n)
-    narrowing = 0.13  # the logarithm of the width falls by so much in n steps
+    narrowing = 0.13  # the logarithm of the width falls by this much in n steps
     is_lazy = True  # with many variables, it then takes several steps from one fit
 
     def __init__(self, dimension: int, learning: Learning, surrogate: Model | None) -> None:
@@ -116,7 +119,10 @@ class Funnel:
         reach: Array,
         rng: np.random.Generator,
     ) -> Move:
-        """Towards the model's minimum, by a width at most. `reach` is that width along the axes."""
+        """Move the anchor towards the model's minimum, by one width at most.
+
+        `reach` is that width along each axis of the cube.
+        """
         metric = self._own.metric
         if self._steps % self._own.stride(len(data.points)):
             return Move(anchor, self._spread, None, candidates=2)
@@ -129,7 +135,7 @@ class Funnel:
     def model_near(
         self, data: StepData, place: Array, width: float, rng: np.random.Generator
     ) -> Posterior | None:
-        """None if all the values there are equal.
+        """Fit the model to the points near `place`, or return None if their values are all equal.
 
         Of points that crowd, the earliest stands for all: the best would dig a pit in the trend.
         """
@@ -156,7 +162,7 @@ def _by_ranks(data: StepData, anchor: Array, width: float) -> Array:
 
 
 def lowest(data: StepData, posterior: Posterior, anchor: Array, reach: Array) -> Array:
-    """Where the mean is least, in the box of these half-widths."""
+    """Return the point of least mean, in the box of half-widths `reach` around the anchor."""
     low, high = box_around(anchor, reach)
     mean = _MEAN._replace(incumbent=float(posterior.predict(anchor[None])[0][0]))
     return data.lowest(

@@ -18,20 +18,23 @@ from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
 from .basins import isolation
 
-_MOST_POINTS = 250
+_MOST_POINTS = 250  # in the GP's sample
 _THINNING = 0.01  # times sqrt(n): the least gap between a local point and a better one
 _LONGEST = 0.6  # times sqrt(n): longer length scales leave room for one basin only
-_MOST_CELLS = 2000  # of one length scale: more would hold too many basins to visit
-_RISE = 0.3  # of equation (11): a bowl has risen by a quarter at half the way
-_WALLED = 0.1  # with a lower median, a few steep walls make the GP's guess worthless
+# A box with more cells of one length scale than this holds too many basins to visit.
+_MOST_CELLS = 2000
+_RISE = 0.3  # the threshold of equation (11); halfway out, a bowl has risen by only a quarter
+# The least median of the far values in equation (11). With a lower one, a few steep walls make the
+# GP's guess worthless.
+_WALLED = 0.1
 _RETEST = 1.15  # a failed test waits until the evaluations have grown by this factor
-_PATIENCE = 15  # times n: after so many steps, they leave half of their turns to others
+_PATIENCE = 15  # times n: after this many steps, global EI takes only half of its turns
 _EXPLORATION = 1.3  # the factor on the deviation in EI, as the local steps do the exploiting
 
 
 class GlobalEi:
     def __init__(self, is_searched: Mask, surrogate: Model | None) -> None:
-        """The variables that are not searched keep the best point's values."""
+        """Search the variables in `is_searched`. The others keep the best point's values."""
         self._is_searched, self._n = is_searched, int(is_searched.sum())
         self._surrogate, self._own = surrogate, GaussianProcess(self._n, reach=3)
         self._steps = self._fitted_at = 0
@@ -47,7 +50,10 @@ class GlobalEi:
         self._own.restore(state["gp"])
 
     def plan(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """Return None if f does not seem to have several basins, or if patience runs out."""
+        """Plan a step, or return None if f does not seem to have several basins.
+
+        The more steps have been taken, the likelier it is to return None in any case.
+        """
         if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > 1:
             return None
         evaluations = len(data.history)
@@ -75,9 +81,10 @@ class GlobalEi:
         )
 
     def _thinned(self, data: StepData) -> Indices:
-        """Local steps crowd, and would tell the model of little but one basin's floor.
+        """Return the places of the sample, without the local steps that lie near a better point.
 
-        The other points stay, or else EI would propose the same place again and again.
+        Local steps crowd, and would tell the model of little but one basin's floor. The other
+        points stay, or else EI would propose the same place again and again.
         """
         order, gaps = isolation(data.points[:, self._is_searched], data.merits)
         is_local = np.array(data.history.centres)[data.places[order]] >= 0
@@ -103,7 +110,7 @@ class GlobalEi:
 
 
 def _is_no_bowl(posterior: Posterior, points: Array, values: Array) -> bool:
-    """Whether f has risen more than a bowl would, halfway from the best point to far ones."""
+    """Return whether f rises more than a bowl would, halfway from the best point to far ones."""
     best = points[values.argmin()]
     distances = np.linalg.norm(points - best, axis=1)
     is_far = distances >= np.median(distances)
@@ -114,7 +121,7 @@ def _is_no_bowl(posterior: Posterior, points: Array, values: Array) -> bool:
 
 
 def _embedded(posterior: GaussianPosterior, is_searched: Mask, point: Array) -> GaussianPosterior:
-    """The same posterior in all variables, of which the others stay as they are in `point`."""
+    """Extend a posterior to all the variables. Those not searched stay as they are in `point`."""
     arrays, weights = posterior.arrays, np.ones(len(point))
     weights[is_searched] = arrays.kernel.axes.diagonal()
     z = np.zeros((len(point), arrays.z.shape[1]))

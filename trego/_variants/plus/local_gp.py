@@ -15,8 +15,10 @@ from ..._models.model import Model, Posterior
 from ..._problem.geometry import nearest
 from ..._search.plan import StepData
 
-_MOST_FITS = 8  # for the values of one batch
-_IDLE_BEYOND, _SLIGHT = 20.0, 0.1  # of equation (7)
+_MOST_FITS = 8  # the most steps of equation (4) that one batch of values brings
+# In equation (7), an axis is partly idle if its weight is under both _IDLE_BEYOND times sigma and
+# _SLIGHT times the largest weight.
+_IDLE_BEYOND, _SLIGHT = 20.0, 0.1
 
 
 class LocalModel(NamedTuple):
@@ -28,7 +30,10 @@ class LocalModel(NamedTuple):
 
 
 class LocalGp:
-    """It learns when values arrive. Any number of steps can then be planned from that one fit."""
+    """The local model, which learns when values arrive.
+
+    Any number of steps can then be planned from that one fit.
+    """
 
     sample = 1.5  # times the coefficients of a quadratic
     is_lazy = True
@@ -39,7 +44,7 @@ class LocalGp:
             dimension, learning, multiple=self.sample, length=3.0, pull=0.002, is_lazy=is_lazy
         )
         self._fits_due = 1
-        self._fitted_at = 0  # evaluations
+        self._fitted_at = 0  # the number of evaluations at the last fit
         self._places: Indices | None = None  # in the history, of the last fit's points
         self._model: LocalModel | None = None
 
@@ -55,7 +60,7 @@ class LocalGp:
         self._places = self._model = None
 
     def take_in(self, data: StepData, news: int) -> None:
-        """So many values have arrived."""
+        """Note that `news` values have arrived, and decide whether they call for a new fit."""
         process, self._model = self.process, None
         stride = process.stride(len(data.points))
         if len(data.history) < self._fitted_at + stride and self._kept(data):
@@ -64,7 +69,7 @@ class LocalGp:
         self._places, self._fits_due = None, min(max(news // stride, 1), _MOST_FITS)
         weights = np.linalg.norm(process.metric, axis=1)
         full = min(data.sigma * _IDLE_BEYOND, _SLIGHT * weights.max())
-        if not data.has_constraints:  # a variable that f ignores may matter to them
+        if not data.has_constraints:  # a variable that f ignores may matter to a constraint
             process.shares = np.minimum(weights / full, 1) ** 4  # (7)
 
     def model(self, data: StepData, rng: np.random.Generator) -> LocalModel:
@@ -79,7 +84,7 @@ class LocalGp:
     def fit_nearest(
         self, data: StepData, near: Indices, values: Array, rng: np.random.Generator
     ) -> LocalModel:
-        """The values are those of the nearest points, on [0, 1]."""
+        """Fit the model to the points `near`, whose `values` are scaled to [0, 1]."""
         process = self.process
         posterior = (self.stand_in or process).fit(data.points[near], values - values[0], rng)
         return LocalModel(posterior, process.metric, process.shares)
@@ -99,7 +104,7 @@ class LocalGp:
         return model
 
     def _extended(self, data: StepData) -> LocalModel | None:
-        """The last fit, with the local steps that have come since, if that still serves."""
+        """Return the last fit with the local steps since added, or None if a new fit is due."""
         if self._fitted_at == len(data.history) or not (found := self._kept(data)):
             return None
         (kept, fitted, centre), process = found, self.process
@@ -108,7 +113,11 @@ class LocalGp:
         return LocalModel(posterior, process.metric, process.shares, centre=centre)
 
     def _kept(self, data: StepData) -> tuple[Indices, int, int] | None:
-        """Those points in the data, how many of them were fitted, and which is the centre."""
+        """Return the rows in `data` of the last fit's points and of the local steps since.
+
+        With them come the number that were fitted, and the centre's place among them. Return None
+        if there is no fit, if one of its points is no longer usable, or if the centre is missing.
+        """
         if self._places is None:
             return None
         history = data.history

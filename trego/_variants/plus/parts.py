@@ -10,7 +10,8 @@ from ..._settings import Settings
 class Parts:
     learning: Learning = field(default_factory=Learning)
     converged_sigma: float = 1e-8
-    hopeless_pace: float = 0.05  # of the gap to the best value, gained over the recent steps
+    # A region ends if its recent steps gain less than this share of its gap to the best value.
+    hopeless_pace: float = 0.05
     has_greedy_start: bool = True
     has_global_ei: bool = True
     has_funnel: bool = True
@@ -19,11 +20,12 @@ class Parts:
 
 @dataclass(frozen=True, kw_only=True)
 class _WithParts(Settings):
-    """Private, since nothing but the ablation should change the parts. No checkpoint holds them."""
+    """Settings that carry parts. Only the ablation changes those, and no checkpoint holds them."""
 
     parts: Parts = field(default_factory=Parts)
 
 
+# For each part that the ablation can switch off, the parts with that one off.
 WITHOUT = {
     "metric": Parts(learning=Learning(metric_rate=0.0)),
     "quadratic": Parts(learning=Learning(first_variance=0.0, variance_range=(0.0, 0.0))),

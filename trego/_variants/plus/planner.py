@@ -24,13 +24,17 @@ from .screening import MANY, Screening
 from .terrain import is_rugged, noise_hides_f
 from .tour import Tour
 
-_EARLY = 5  # times n: in the first so many evaluations, steps are local and EI is greedier
-_SETTLED = 0.1  # global steps go out of turn only once sigma is under this
+# For the first _EARLY * n evaluations EI is greedier, and only the tour may go out of turn.
+_EARLY = 5
+# The tour goes out of turn only under this sigma. So does global EI, unless workers are spare.
+_SETTLED = 0.1
 # The factor on the deviation in EI: at first, and later, when the local GP is too sure of itself.
 _GREED, _EXPLORATION = 0.2, 1.5
-_CANDIDATES = 24
+_CANDIDATES = 24  # how many random points a local step draws, to polish the best of them
+# The share of the local turns that may change the choices at first, and the number of evaluations
+# for each variable after which that share has halved.
 _CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
-_TOUR_SHARE = 0.3  # of the global steps that follow local failures
+_TOUR_SHARE = 0.3  # the tour's share of the global steps that follow local failures
 
 
 class PlusPlanner(Planner):
@@ -47,7 +51,7 @@ class PlusPlanner(Planner):
         local = self.local_stand_in or self._local.process
         self.models = {"global": self._funnel.model, "local": local}
         self._use_scales(np.ones(dimension))
-        self._seen = 0  # evaluations
+        self._seen = 0  # the number of evaluations taken in
 
     def _use_scales(self, scales: Array) -> None:
         self._scales = scales
@@ -100,7 +104,10 @@ class PlusPlanner(Planner):
         return self._funnel.plan(data, rng, is_noisy=noise_hides_f(data))
 
     def plan_out_of_turn(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """In a batch, the region keeps half of the workers, and the others count as spare."""
+        """Plan a step of the tour, the funnel or global EI, if the evidence calls for one.
+
+        In a batch, the region keeps half of the workers, and the others count as spare.
+        """
         parts, pending = self._parts, data.pending
         if not self.settings.global_steps or 2 * len(_local_steps(data)) < len(pending):
             return None
@@ -130,7 +137,10 @@ class PlusPlanner(Planner):
         return Plan(posterior=posterior, low=centre, high=centre, candidates=centre[None])
 
     def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """None on a plateau. A lone success among failures is closed in on, with no model."""
+        """Plan a step in the metric's ellipsoid, by equation (8), or return None on a plateau.
+
+        Around a lone success among failures, the steps close in without a model.
+        """
         posterior, metric, shares, outcomes, place = self._local.model(data, rng)
         centre, sigma, n = data.centre, _radius(data), float(shares.sum())
         has_failed = data.failures or data.are_failures_infeasible
@@ -163,12 +173,15 @@ class PlusPlanner(Planner):
 
 
 def _local_steps(data: StepData) -> list[float]:
-    """The lengths of those that are pending."""
+    """Return the lengths of the pending local steps."""
     return [each.length for each in data.pending if each.phase == "local"]
 
 
 def _radius(data: StepData) -> float:
-    """Sigma for the first step of a batch. The others cover the scales around it, equation (10)."""
+    """Return the radius of the next local step, which is sigma for the first of a batch.
+
+    The others cover the scales around sigma, by equation (10).
+    """
     lengths, sigma = _local_steps(data), data.sigma
     if not lengths:
         return sigma

@@ -11,8 +11,9 @@ from ..rule import Region, Rule, StepResult, design_size, recentred
 from .basins import next_centre
 from .parts import parts_of
 
-_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.07
-# Sigma follows the step's length by a factor, but keeps at least a share of itself.
+_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.07  # the first region's largest sigma, and a later one's
+# In equation (9), sigma becomes the step's length times a STRIDE, but keeps at least the share
+# KEPT of itself.
 _SUCCESS_STRIDE, _SUCCESS_KEPT = 2.0, 0.7
 _FAILURE_STRIDE, _FAILURE_KEPT = 3.0, 0.3
 _UNDAMPED = 5  # with more variables than this, one step tells less and changes sigma less
@@ -34,7 +35,7 @@ class PlusRule(Rule):
         return region._replace(sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
 
     def scale(self, history: History, first: int) -> float:
-        """The range of the lowest values. The design's may be vast beside all that matters."""
+        """Return the range of the lowest merits, as the design's may dwarf all that matters."""
         merits = np.sort(history.merits)[: design_size(self.dimension)]
         return normalized(merits[np.isfinite(merits)])[1]
 
@@ -59,7 +60,7 @@ class PlusRule(Rule):
         return self.next_phase(region)
 
     def after_outside_gain(self, region: Region, result: StepResult) -> Region:
-        """Move there, with a radius that suits how alone it is."""
+        """Move to the new best point, with sigma at least half its gap to the nearest other."""
         sigma = max(region.sigma, result.length / 2)
         return recentred(region, result)._replace(sigma=sigma, recent=())
 
@@ -70,7 +71,7 @@ class PlusRule(Rule):
         return Region(centre, float(history.merits[centre]), _RESTART_SIGMA, "local")
 
     def _is_spent(self, region: Region, history: History) -> bool:
-        """Whether the region has converged, or trails the best point and gains too slowly."""
+        """Return whether the region has converged, or trails the best and gains too slowly."""
         share = history.precision.share(history.points[region.centre])
         if region.sigma < share * self._parts.converged_sigma:
             return True

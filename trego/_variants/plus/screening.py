@@ -14,7 +14,7 @@ from ..._gp.values import normalized, ordinary
 from ..._problem.history import History
 
 MANY = 16  # with more variables than this, it pays to leave the weak ones aside
-_NEGLIGIBLE = 0.01  # an effect, relative to the largest
+_NEGLIGIBLE = 0.01  # an effect under this share of the largest counts as none
 
 
 class Effect(NamedTuple):
@@ -23,7 +23,10 @@ class Effect(NamedTuple):
 
 
 class Screening:
-    """It finds no effects under noise or measured constraints, where f alone does not tell."""
+    """The elementary effects of the design's steps.
+
+    There are none under noise or measured constraints, where f alone does not tell.
+    """
 
     def __init__(self, history: History, first: int = 0) -> None:
         is_used = (np.array(history.phases) == "design") & ordinary(history.values)
@@ -33,7 +36,7 @@ class Screening:
         self._ends_with_last = bool(is_used[-1:].any())
 
     def last_effect(self) -> tuple[Mask, bool] | None:
-        """The variables that the last evaluation moved, and whether that did next to nothing."""
+        """Return the variables that the last evaluation moved, and whether f hardly changed."""
         if not self._ends_with_last or len(self._values) < 2:
             return None
         moved, size = self._effect(len(self._values) - 1)
@@ -41,7 +44,7 @@ class Screening:
         return moved, bool(size < _NEGLIGIBLE * np.abs(changes).max())
 
     def scales(self) -> Array:
-        """The first weight of each variable in the metric, which is 1 unless it is weak."""
+        """Return each variable's first weight in the metric, which is 1 unless it is weak."""
         n = self._points.shape[1]
         sizes, groups = np.zeros(n), np.full(n, n)  # from the smallest group that each was in
         for moved, size in map(self._effect, range(1, len(self._points))):

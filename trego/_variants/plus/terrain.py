@@ -8,15 +8,16 @@ from ..._base.types import Array
 from ..._gp.neighbours import gaps_to_earlier
 from ..._search.plan import StepData
 
-_NEAR = 0.03  # times sqrt(n)
-_STEEP = 0.5
+_NEAR = 0.03  # times sqrt(n): points closer than this are near each other
+_STEEP = 0.5  # f is rugged if its slopes near the best point exceed this share of the far ones
+# The quantile at which near and far slopes are compared, and the fewest that each group needs.
 _QUANTILE, _LEAST_SLOPES = 0.8, 3
-_LOUD = 0.35  # the noise, relative to the spread of the estimates
+_LOUD = 0.35  # noise hides f if it exceeds this share of the spread of the estimates
 _PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
 
 
 def is_rugged(data: StepData, metric: Array) -> bool:
-    """Whether the best point is on a plateau, or f rises about as steeply near it as far away.
+    """Return whether the best point is on a plateau, or f is about as steep near it as far away.
 
     A smooth function flattens towards its minimum. A narrow valley only seems not to, so the test
     must also hold in the metric that has been learnt.
@@ -36,7 +37,10 @@ def is_rugged(data: StepData, metric: Array) -> bool:
 
 
 def noise_hides_f(data: StepData) -> bool:
-    """By the first points that lie apart. Near a minimum, any noise hides f."""
+    """Return whether noise hides f across the whole box.
+
+    The test uses the first points that lie apart, since any noise hides f near a minimum.
+    """
     n, history = len(data.centre), data.history
     count = _enough_points(n)
     if not history.beliefs or history.gs.size or len(data.points) < count:

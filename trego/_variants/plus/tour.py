@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._search.plan import Plan, StepData
 
-_CANDIDATES = 100
-_FIRST_STEPS = 16  # so many may go out of turn
+_CANDIDATES = 100  # how many random points a step chooses among
+_FIRST_STEPS = 16  # after this many steps, the tour no longer goes out of turn
 _POLISHED = 2e-3  # with a smaller sigma, local steps only add digits
-_LOCAL_EVERY = 3  # meanwhile, one step in so many is left to the region
+_LOCAL_EVERY = 3  # while the tour is due, the region still gets one step in this many
 
 
 class Tour:
@@ -18,7 +18,11 @@ class Tour:
         self.steps = 0
 
     def is_due(self, data: StepData) -> bool:
-        """After a failure; or if the region has nearly converged, and little else has been seen."""
+        """Return whether the tour should take a local step's turn.
+
+        It should after a failure, or if the region has nearly converged and little else has been
+        seen.
+        """
         phases = data.history.phases
         if not len(phases) % _LOCAL_EVERY or self.steps >= _FIRST_STEPS:
             return False
@@ -26,7 +30,10 @@ class Tour:
         return data.failures > 0 or (data.sigma < _POLISHED and elsewhere < _FIRST_STEPS)
 
     def plan(self, data: StepData, rng: np.random.Generator) -> Plan:
-        """The most room, by turns on the axes through the best point and in the whole cube."""
+        """Plan a step to the point with the most room around it.
+
+        The candidates lie by turns in the whole cube and on the axes through the best point.
+        """
         n = len(data.centre)
         candidates = rng.random((_CANDIDATES, n))
         if self.steps % 2:
