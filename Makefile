@@ -14,7 +14,7 @@ PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins
 
-.PHONY: demo bench paper publish figures archive verify speed outside coverage beyond trials test lint install extras torch
+.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test lint install extras torch
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -37,6 +37,9 @@ publish: torch
 figures: install
 	$(PLOT) $(PUBLISHED)/data/*/*.tgz --paper --out $(PUBLISHED)
 	$(MODULE).doc_tables $(PUBLISHED) README.md docs/*.md
+
+reference: extras
+	$(MODULE).reference_page docs/reference.md
 
 archive: install
 	$(PLOT) --fetch $(if $(MIRROR),--mirror "$(MIRROR)")
@@ -70,7 +73,10 @@ beyond: install
 	done
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
-WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(part)")
+PARTS_OF_PLUS := axis_design global_steps global_EI funnel tour restarts greedy_start metric quadratic \
+    warping scaling levelling
+ODD := 1,3,5,7,9,11
+WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(subst _, ,$(part))")
 define trial
 	$(RUN) $(2) --out "$(OUT)/$(1)" $(FLAGS)
 	$(PLOT) "$(OUT)/$(1)"
@@ -78,7 +84,9 @@ define trial
 endef
 
 trials: extras
-	$(call trial,parts,plus-ablation)
+	$(call trial,parts,$(call WITHOUT,$(PARTS_OF_PLUS)))
+	$(call trial,parts-basins,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite basins --functions 1-18 --instances 121-128 --stop-at-target)
+	$(call trial,parts-tuning,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite tuning --functions $(ODD) --instances 101-104 --budget 25)
 	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-112)
 	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
 	$(call trial,batches,batches)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from ._errors import InputError
 
-_FLAGS = "--out, --against, --budget, --paper, --cocopp, --fetch, --mirror"
+_FLAGS = "--out, --against, --budget, --rounds, --paper, --cocopp, --fetch, --mirror"
 
 
 class _Parser(argparse.ArgumentParser):

@@ -16,8 +16,8 @@ BUDGETS = (5, 10, 20, 30)
 DICEOPTIM_INSTANCES = {2: range(1, 6), 5: [1]}
 
 
-def rows_under(heading):
-    page = (ROOT / "docs/results.md").read_text("utf-8")
+def rows_under(heading, name="reproduction"):
+    page = (ROOT / f"docs/{name}.md").read_text("utf-8")
     section = page.split(f"## {heading}\n")[1].split("\n#")[0]
     lines = re.findall(r"^\|(.*)\|$", section, re.M)[2:]
     return [[cell.strip(" `") for cell in line.split("|")] for line in lines]
@@ -28,14 +28,12 @@ def stated_beside_diceoptim(solver):
     return [list(map(float, row[2:])) for row in rows]
 
 
-def test_the_verdicts_are_the_published_ones():
-    stated = {
-        (row[0], rule): row[column]
-        for row in rows_under("The paper's claims")
-        for rule, column in (("diceoptim", 2), ("Algorithm 1", 4))
-    }
-    claims = read_rows(PUBLISHED / "claims.csv")
-    assert stated == {(row["statement"], row["rule"]): row["verdict"] for row in claims}
+@pytest.mark.parametrize("page", ["README.md", "docs/reproduction.md"])
+def test_the_headline_counts_the_statements_that_hold_with_both_seeds(page):
+    held = [row for row in rows_under("The verdicts") if row[2] == row[3] == "reproduced"]
+    text = " ".join((ROOT / page).read_text("utf-8").split())
+    assert f"{len(held)} statements hold with both seeds" in text
+    assert sum("†" in row[1] for row in held) == 4 and "Four of those" in text
 
 
 @pytest.mark.parametrize(
@@ -74,7 +72,7 @@ def test_the_cma_solvers_beside_cocos_archive():
     scores = read_rows(PUBLISHED / "modern-scores.csv")
     scores += read_rows(PUBLISHED / "modern-large-scores.csv")
     ours = {(row["solver"], row["dim"]): row["T51"] for row in scores}
-    rows = rows_under("Against COCO's archive")
+    rows = rows_under("Against COCO's archive", "results")
     assert len(rows) == 5
     for n, *stated in rows:
         found = []

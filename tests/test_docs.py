@@ -8,6 +8,7 @@ from helpers import PUBLISHED, ROOT, SMALL, stored_runs
 from trego.experiments._maintenance.doc_tables import filled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = sorted((ROOT / "docs/examples").glob("*.py"))
 
 
 def blocks(page, language):
@@ -22,6 +23,13 @@ def test_the_examples_run(page, tmp_path):
     (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")))
     done = subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
+
+
+@pytest.mark.parametrize("script", EXAMPLES, ids=lambda path: path.name)
+def test_an_example_script_runs_and_is_linked(script, tmp_path):
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert any(f"examples/{script.name}" in page.read_text("utf-8") for page in PAGES)
 
 
 def test_the_example_study_and_solver_run(run_suite, tmp_path):

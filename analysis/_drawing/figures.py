@@ -59,6 +59,7 @@ class Painter:
             if not rows or (is_headline and absent):
                 continue
             note = f"Missing: {', '.join(absent)}, from COCO's archive; {HOW_TO_GET}."
+            note = note.replace("`", '"')
             stem, heading, caption = figure["name"], "", figure["caption"]
             if not is_headline and self._layout.rule:
                 stem += self._layout.suffix

@@ -76,7 +76,8 @@ def preliminary_sentences(table: Table, extent: str) -> list[str]:
             f"statements are reproduced, {counts.get(CONTRADICTED, 0)} are contradicted and "
             f"{counts.get(UNDECIDED, 0)} are undecided."
         )
-    return [*lines, _scope(table, judged, AUTHORS_RULE)]
+    rule = AUTHORS_RULE if AUTHORS_RULE in set(judged["rule"]) else judged["rule"].iloc[0]
+    return [*lines, _scope(table, judged, rule)]
 
 
 def footnotes(table: Table) -> list[str]:

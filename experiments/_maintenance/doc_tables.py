@@ -1,7 +1,8 @@
 """Rewrite the tables of results in the manual, from the published CSV files.
 
 A table follows a line `<!-- table: KIND FILE ARGUMENTS -->`. KIND is a function in `_KINDS`, which
-gets the rows of FILE.csv, and the arguments. An underscore stands for a space.
+gets the rows of FILE.csv, and the arguments. An underscore stands for a space, and a plus sign
+joins the rows of several files.
 """
 
 import argparse
@@ -19,7 +20,8 @@ _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 def filled(page: str, published: Path) -> str:
     def fill(match: re.Match[str]) -> str:
         kind, name, *arguments = (word.replace("_", " ") for word in match[2].split())
-        rows = list(_KINDS[kind](read_rows(published / f"{name}.csv"), *arguments))
+        given = [row for part in name.split("+") for row in read_rows(published / f"{part}.csv")]
+        rows = list(_KINDS[kind](given, *arguments))
         if not rows:
             raise ValueError(f"the table {match[2]!r} has no rows; remove it, and its text")
         return match[1] + markdown(rows)
@@ -96,6 +98,17 @@ def _changes(rows: list[Row], *scores: str) -> Iterator[Row]:
             yield {"Solver": rival, **{r["score"]: _change(r) for r in own if r["rival"] == rival}}
 
 
+def _verdicts(rows: list[Row]) -> Iterator[Row]:
+    """Yield each of the paper's statements with its verdicts. The rows come seed by seed."""
+    for statement in dict.fromkeys(row["statement"] for row in rows):
+        own = [row for row in rows if row["statement"] == statement]
+        cells = {"": statement, "Statement": own[0]["text"] + " †" * ("curves" in own[0]["source"])}
+        for rule, title in (("diceoptim", "Authors' rule"), ("Algorithm 1", "Algorithm 1")):
+            for seed, row in enumerate(row for row in own if row["rule"] == rule):
+                cells[f"{title}, seed {seed}"] = row["verdict"]
+        yield cells
+
+
 def _nearest(rows: list[Row], scores: tuple[str, ...]) -> Iterator[Row]:
     for key in dict.fromkeys((row["group"], row["dim"]) for row in rows):
         for score in scores:
@@ -132,7 +145,7 @@ def _number(text: str) -> str:
 
 _KINDS: dict[str, Callable[..., Iterator[Row]]] = {
     kind.__name__[1:]: kind
-    for kind in (_copy, _scores, _grid, _functions, _standing, _group, _behind, _changes)
+    for kind in (_copy, _scores, _grid, _functions, _standing, _group, _behind, _changes, _verdicts)
 }
 
 

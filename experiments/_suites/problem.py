@@ -22,15 +22,17 @@ class Coded(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One of the problems that the function in `--suite file.py:function` returns.
+    """A problem of your own, for `run_suite(suite=[...])` or `--suite file.py:function`.
 
     Attributes:
-        function: Takes a point and `args`, and returns a number; NaN or infinity if it fails.
+        name: What reports call the problem.
+        function: It takes a point and returns a number, which is NaN or infinity if it fails.
         bounds: A (low, high) pair for each variable, or scipy's `Bounds`. Or a mapping from names
             to variables, as for `trego.minimize`; the function and `x0` then take dicts.
         best: The best value, if it is known. Otherwise the best that any solver finds is used.
         x0: Where every solver starts. By default, the centre of the box.
-        maximize: Solvers then see the values negated.
+        args: Further arguments of `function`, which follow the point.
+        maximize: Whether to seek the greatest value. Solvers then see the values negated.
         integrality: For each variable, whether it takes whole numbers only.
         log_scale: For each variable, whether solvers see its logarithm. Integers stay as they are.
         noisy: Whether two calls at one point may differ.

@@ -30,7 +30,7 @@ def one_number(name: str, value: Any) -> float:
             if not isinstance(item, str | bytes):
                 return float(item)
     except OverflowError:
-        return math.inf
+        return math.inf if item > 0 else -math.inf
     except (TypeError, ValueError):
         pass
     raise ValueError(f"{name} must be one real number; got {reprlib.repr(value)}")

@@ -1,12 +1,13 @@
 """TregoSampler on tuning at 25n: its scores, and the CPU that choosing the points takes"""
 
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
 
 import trego
 
@@ -17,46 +18,46 @@ from ..records import Row
 
 _BUDGET = 25
 _TARGETS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001])
+_SEEDS = {"trego.minimize": 5, "TregoSampler": 5, "GPSampler": 1}
 Function = Callable[[dict[str, Any]], float]
 
 
 def measure() -> Iterator[Row]:
-    """Yield a row for each solver, which is called as a user would call it.
+    """Call each solver as a user would, so that unlike in a study it chooses its own start."""
+    warm_up()
+    results = np.array(Parallel(n_jobs=-1)(map(delayed(_on_problem), Tuning().functions)))
+    scores, seconds = results.mean(axis=0).T
+    for (name, seeds), score, spent in zip(_SEEDS.items(), scores, seconds, strict=True):
+        yield {
+            "Solver": f"`{name}`",
+            "Seeds": str(seeds),
+            "S(25)": f"{score:.3f}",
+            "CPU s a run": f"{spent:.3g}",
+            "Share of GPSampler's": f"{spent / seconds[-1]:.3f}",
+        }
 
-    Unlike in a study, each solver therefore chooses its own start.
-    """
+
+def _on_problem(function: int) -> list[tuple[float, float]]:
+    """Return each solver's mean score and mean CPU seconds."""
     import optuna
-    from threadpoolctl import threadpool_limits
+    from optuna.samplers import GPSampler
 
     from trego.optuna import TregoSampler
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    warm_up()
-    solvers: dict[str, tuple[Callable[..., None], int]] = {  # with their numbers of seeds
-        "trego.minimize": (_minimize, 5),
-        "TregoSampler": (partial(_study, TregoSampler), 5),
-        "GPSampler": (partial(_study, optuna.samplers.GPSampler), 1),
-    }
-    suite, scores, seconds = Tuning(), defaultdict(list), defaultdict(list)
+    suite = Tuning()
+    problem = suite.problems()[function - 1]
+    solvers = _minimize, partial(_study, TregoSampler), partial(_study, GPSampler)
     with threadpool_limits(1):
-        for function, problem in enumerate(suite.problems(), 1):
-            bests = {}
-            for name, (solve, seeds) in solvers.items():
-                runs = [_run(solve, problem, seed) for seed in range(seeds)]
-                bests[name] = np.array([best for best, _ in runs])
-                seconds[name].append(np.mean([spent for _, spent in runs]))
-            least = min(each.min() for each in bests.values())
-            for name, values in bests.items():
-                gaps = (values - least) / (suite.typical_value(function) - least)
-                scores[name].append((gaps[:, None] <= _TARGETS).mean())
-    for name, (_, seeds) in solvers.items():
-        yield {
-            "Solver": f"`{name}`",
-            "Seeds": str(seeds),
-            "S(25)": f"{np.mean(scores[name]):.3f}",
-            "CPU s a run": f"{np.mean(seconds[name]):.3g}",
-            "Share of GPSampler's": f"{np.sum(seconds[name]) / np.sum(seconds['GPSampler']):.3f}",
-        }
+        for solve in solvers:  # no run is to be charged for imports
+            solve(lambda point: point["x"] ** 2, {"x": trego.Real(-1, 2)}, 0)
+        runs = [
+            np.array([_run(solve, problem, seed) for seed in range(seeds)]).T
+            for solve, seeds in zip(solvers, _SEEDS.values(), strict=True)
+        ]
+    least = min(bests.min() for bests, _ in runs)
+    targets = least + _TARGETS * (suite.typical_value(function) - least)
+    return [((bests[:, None] <= targets).mean(), seconds.mean()) for bests, seconds in runs]
 
 
 def _run(solve: Callable[..., None], problem: Problem, seed: int) -> tuple[float, float]:

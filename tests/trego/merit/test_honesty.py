@@ -61,7 +61,7 @@ def hyperbola(x, rng, noise):
     return x.sum() + rng.normal(0, 0.02), [0.25 - x.prod() + noise * rng.normal()]
 
 
-def test_a_noisy_constraint_is_rated_by_its_model():
+def test_a_noisy_constraint_is_assessed_by_its_model():
     found = list(runs(lambda x, rng: hyperbola(x, rng, 0.02), 60, 30, outcome_constraints=1))
     assert all(result.success for result in found)
     assert np.mean([result.x.prod() >= 0.25 for result in found]) >= 0.7

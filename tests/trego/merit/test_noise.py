@@ -50,7 +50,7 @@ def test_values_near_the_largest_float():
     assert (result.nfev, np.isfinite(result.fun)) == (40, True)
 
 
-def test_ctrl_c_while_a_value_is_rated_does_not_lose_it(monkeypatch):
+def test_ctrl_c_while_a_value_is_assessed_does_not_lose_it(monkeypatch):
     def interrupt(*arguments):
         monkeypatch.undo()
         raise KeyboardInterrupt

@@ -16,15 +16,13 @@ def in_a_disc(x, scale=1.0):
 
 @every_variant
 def test_the_edge_is_reached_from_an_infeasible_start(variant):
-    result = trego.minimize(in_a_disc, SQUARE, 50, variant, 0, x0=[0.1, 0.2], outcome_constraints=2)
-    assert (result.success, result.maxcv, max(in_a_disc(result.x)[1]) <= 0) == (True, 0, True)
-    assert (
-        result.fun
-        == result.fs[result.feasible].min()
-        < 0.18 + (1e-6 if variant == "plus" else 1e-3)
-    )
-    np.testing.assert_array_equal(result.gs, [in_a_disc(x)[1] for x in result.xs])
-    assert distinct(result.xs)
+    options = {"x0": [0.1, 0.2], "outcome_constraints": 2}
+    results = [trego.minimize(in_a_disc, SQUARE, 50, variant, seed, **options) for seed in range(5)]
+    for result in results:
+        assert (result.success, result.maxcv, max(in_a_disc(result.x)[1]) <= 0) == (True, 0, True)
+        assert result.fun == result.fs[result.feasible].min() and distinct(result.xs)
+        np.testing.assert_array_equal(result.gs, [in_a_disc(x)[1] for x in result.xs])
+    assert np.median([r.fun for r in results]) < 0.18 + (1e-6 if variant == "plus" else 1e-3)
 
 
 @pytest.mark.parametrize("scale", [2.0**-60, 2.0**60])

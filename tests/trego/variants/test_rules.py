@@ -170,10 +170,11 @@ def test_a_global_step_that_stands_in_for_a_local_one_counts_as_one(reloads, tmp
 
 
 def test_no_local_point_is_nearer_than_the_inner_radius():
-    result = trego.minimize(bowl, SQUARE, 40, trego.Settings(local_steps=4, d_min=0.3), seed=0)
-    local = result.phases == "local"
-    shares = np.abs(result.xs - result.xs[result.centres]).max(axis=1)[local] / result.radii[local]
-    assert 0.3 <= shares.min() < 0.31
+    settings, least = trego.Settings(local_steps=4, d_min=0.3), []
+    for result in (trego.minimize(bowl, SQUARE, 40, settings, seed) for seed in range(8)):
+        gaps = np.abs(result.xs - result.xs[result.centres]).max(axis=1)
+        least.append((gaps / result.radii)[result.phases == "local"].min())
+    assert 0.3 <= min(least) < 0.31
 
 
 @every_variant
