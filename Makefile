@@ -12,7 +12,8 @@ PLOT := $(BIN)/plot-suite
 MODULE := $(BIN)/python -P -m trego.experiments._maintenance
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
-STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins
+STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
+    basins-sparse tuning
 
 .PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test lint install extras torch
 
