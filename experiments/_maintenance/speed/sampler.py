@@ -47,7 +47,8 @@ def _on_problem(function: int) -> list[tuple[float, float]]:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     suite = Tuning()
     problem = suite.problems()[function - 1]
-    solvers = _minimize, partial(_study, TregoSampler), partial(_study, GPSampler)
+    solvers: list[Callable[..., None]] = [_minimize]
+    solvers += [partial(_study, sampler) for sampler in (TregoSampler, GPSampler)]
     with threadpool_limits(1):
         for solve in solvers:  # no run is to be charged for imports
             solve(lambda point: point["x"] ** 2, {"x": trego.Real(-1, 2)}, 0)
