@@ -110,7 +110,7 @@ def _coded(space: Space, start: Any) -> Coded:
         x0 = space.coded("x0", start)
         if not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
             raise ValueError(f"x0 must be a point within the bounds; got {start}")
-        if (x0 != np.rint(x0))[integers].any():
+        if not space.is_on_grid(x0):
             raise ValueError(
                 f"x0 must have whole numbers, or whole steps, where they are due; got {start}"
             )

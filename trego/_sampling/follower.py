@@ -65,7 +65,7 @@ class Follower:
 
     def ask(self, trial: Any) -> Note:
         if trial.number not in self._pending:
-            if len(self._places) + len(self._pending) >= MAX_POINTS:
+            if self._is_full:
                 raise SpaceExhaustedError("the run holds as many points as it can")
             self._pending[trial.number] = self._next_proposal()
         asked = self._pending[trial.number]
@@ -78,6 +78,10 @@ class Follower:
             length=asked.length,
             dimension=asked.dimension,
         )
+
+    @property
+    def _is_full(self) -> bool:
+        return len(self._places) + len(self._pending) >= MAX_POINTS
 
     def _next_proposal(self) -> Proposal:
         """Return the next proposal that needs a trial.
@@ -108,7 +112,7 @@ class Follower:
     def _adopt(self, trial: Any) -> None:
         note = note_of(trial)
         x = self._x_of(trial, note)
-        if x is None or len(self._places) + len(self._pending) >= MAX_POINTS:
+        if x is None or self._is_full:
             return
         proposal = Proposal(x, "design" if trial.number == self._first else "known")
         if note and (note.centre < 0 or note.centre in self._places):

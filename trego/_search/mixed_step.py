@@ -49,27 +49,26 @@ class MixedStep:
         rng: np.random.Generator,
     ) -> Array | None:
         """Return the best new row, or None if there is none or nothing to go by."""
-        sample = self._sample(history, rows.told)
+        order = np.argsort(history.merits, kind="stable")
+        sample = self._sample(history, rows.told, order)
         is_feasible = (history.is_feasible & ordinary(history.values))[sample]
         terms = self._chances_of_feasibility(history, rows, sample, rng)
         if is_feasible.any() and (values := _warped(history.values[sample])).any():
             terms.append(self._improvement(rows, sample, values, is_feasible, rng))
         if not terms:
             return None
-        ranked = rows.told[np.argsort(history.merits, kind="stable")]
         loss = partial(_total, terms)
         if isinstance(scope, Ball):
             return rows.lowest(loss, scope.centre[None], scope)
-        starts = rows.leaders(ranked)
+        starts = rows.leaders(rows.told[order])
         row = rows.lowest(loss, starts, scope) if scope else None
         return rows.lowest(loss, starts, None) if row is None else row
 
-    def _sample(self, history: History, told: Array) -> Indices:
-        """Return the places of the points to model.
+    def _sample(self, history: History, told: Array, order: Indices) -> Indices:
+        """Return the places of the points to model. `order` ranks all points, the best first.
 
         If there are too many, keep the best few and those that are far from any better one.
         """
-        order = np.argsort(history.merits, kind="stable")
         if not self._noisy:
             order = order[~np.isin(order, history.repeats)]
         if len(order) > _MOST_POINTS:
