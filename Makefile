@@ -15,7 +15,8 @@ PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
     basins-sparse tuning
 
-.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test lint install extras torch
+.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials \
+    test test-slow lint install extras torch
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -95,9 +96,11 @@ trials: extras
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 
 # The tests start hundreds of processes, which need bytecode even where Python writes none itself.
-test: extras
+test: MARKS = not slow
+test-slow: MARKS = slow
+test test-slow: extras
 	@$(BIN)/python -m compileall -q trego experiments analysis
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(FLAGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "$(MARKS)" $(FLAGS)
 
 lint: install
 	$(BIN)/ruff check .

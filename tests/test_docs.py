@@ -15,6 +15,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/optimizer.md", "docs/python.md"])
 def test_the_examples_run(page, tmp_path):
     assert blocks(page, "python")
@@ -25,6 +26,7 @@ def test_the_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr.decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda path: path.name)
 def test_an_example_script_runs_and_is_linked(script, tmp_path):
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True)

@@ -220,6 +220,7 @@ def test_a_mistake_is_named(call, cause, folder):
         call(load(folder))
 
 
+@pytest.mark.slow
 def test_the_report_has_the_views_and_a_page_for_each_study(folder, own, tmp_path):
     index = load(folder, own).report(tmp_path).read_text("utf-8")
     assert 'href="bbob.html"' in index and "<img" not in index

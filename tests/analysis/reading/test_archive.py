@@ -59,6 +59,7 @@ def server(mirror, monkeypatch):
         http.shutdown()
 
 
+@pytest.mark.slow
 def test_a_good_download_is_cached_and_drawn(server, plot_suite, tmp_path):
     url, requests = server
     assert plot_suite("--fetch", "--mirror", f"{url}/good")[0] == 0
@@ -87,6 +88,7 @@ def test_a_bad_download_is_named_and_not_kept(behaviour, words, server, plot_sui
     assert not any(_archive._cache_path("MCS").parent.iterdir())
 
 
+@pytest.mark.slow
 def test_figures_are_drawn_when_the_download_fails(server, plot_suite, tmp_path):
     assert plot_suite(RUN, "--mirror", f"{server[0]}/absent", "--out", tmp_path / "report")[0] == 1
     solvers = [row["solver"] for row in read_rows(tmp_path / "report" / "scores.csv")]

@@ -51,6 +51,7 @@ def test_runs_on_bbob_have_their_hitting_times(positions, tmp_path):
         np.testing.assert_array_equal(hits, first_hits(gaps, STANDARD_TARGETS))
 
 
+@pytest.mark.slow
 def test_cocopp_draws_them_too(plot_suite, tmp_path):
     logged(tmp_path / "theirs", [ioh.get_problem(1, i, 2) for i in (1, 2)])
     assert plot_suite(tmp_path / "theirs", "--against", "modern", "--out", tmp_path)[0] == 0

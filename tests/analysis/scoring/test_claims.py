@@ -61,6 +61,7 @@ def test_a_true_hardly_matters_passes_nine_times_in_ten(key, dimensions, real):
     assert "contradicted" not in verdicts
 
 
+@pytest.mark.slow
 def test_a_null_effect_is_seldom_reproduced_or_contradicted(real):
     verdicts = [
         found
@@ -73,6 +74,7 @@ def test_a_null_effect_is_seldom_reproduced_or_contradicted(real):
     assert verdicts.count("contradicted") < 0.05 * len(verdicts)
 
 
+@pytest.mark.slow
 def test_a_published_curve_is_allowed_its_own_noise(monkeypatch):
     rng, verdicts = np.random.default_rng(0), []
 

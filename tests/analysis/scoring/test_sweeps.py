@@ -12,6 +12,7 @@ from trego.analysis._scoring.scores import Score
 STUDY = SAMPLES / "study-1-sweep.toml"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("kept_workers")
 def test_a_sweep_makes_a_solver_of_each_combination(run_suite, plot_suite, tmp_path):
     assert "36 jobs to do" in run_suite(STUDY, "--solver", "trego", *SMALL, "--out", tmp_path)[1]
@@ -67,6 +68,7 @@ def sentence(chance, seed):
     return next(effect_sentences(effect_table(solvers, [2], {"P": Score("paper", 5)}), "P"))
 
 
+@pytest.mark.slow
 def test_interactions_are_found_where_they_are_and_seldom_elsewhere():
     additive = [sentence(lambda a, b: 0.3 + 0.15 * a, seed) for seed in range(40)]
     assert (

@@ -29,6 +29,7 @@ def assert_same_runs(ones, others):
             assert all(np.array_equal(cell.hits[k], other.cells[key].hits[k]) for k in cell.hits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_the_shipped_hitting_times_are_those_of_the_archives(study, tmp_path):
     archived = Loader(tmp_path).load(*sorted((PUBLISHED / "data" / study).glob("*.tgz")))
@@ -40,6 +41,7 @@ def test_every_study_is_shipped_in_under_3_mb():
     assert sum(path.stat().st_size for path in shipped.FOLDER.glob("*.npz")) < 3e6
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_published_solver_is_level_with_itself_and_ranked_as_published(plot_suite, tmp_path):
     flags = "--against", "off-centre", "--out", tmp_path
@@ -79,6 +81,7 @@ def test_only_shared_problems_count_and_short_runs_are_compared_at_their_end(
     assert [row["solver"] for row in rows if row["cpu_s_per_run"]] == ["random"]
 
 
+@pytest.mark.slow
 def test_other_peoples_logs_of_one_instance_are_ranked_with_a_caution(
     run_suite, plot_suite, tmp_path
 ):
@@ -130,6 +133,7 @@ def test_listed_problems_are_scored_against_the_studys_best_values(
     assert np.isinf(match.own[0].cells[1, 1].hits["D7"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
     run_suite, plot_suite, tmp_path

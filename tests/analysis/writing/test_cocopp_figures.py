@@ -23,6 +23,7 @@ print(json.dumps(line.get_xydata().tolist()))
 """
 
 
+@pytest.mark.slow
 def test_within_the_budget_cocopps_curve_is_ours(tmp_path):
     (data,) = Loader(tmp_path).load(PUBLISHED / "data/comparison/ego.tgz")
     functions = [1, 8, 12, 21]
@@ -36,6 +37,7 @@ def test_within_the_budget_cocopps_curve_is_ours(tmp_path):
         assert shares[budgets <= budget].max() == pytest.approx(ours, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_report_on_a_coco_suite_has_cocopps_figure(run_suite, plot_suite, tmp_path):
     flags = "--dim", 5, "--functions", 1, "--instances", "1-2"
     run_suite("--solver", "random", *flags, "--budget", 6, "--out", tmp_path)
@@ -63,6 +65,7 @@ def test_a_suite_that_cocopp_does_not_know_gets_no_warning(run_suite, plot_suite
     assert "cocopp" not in plot_suite(tmp_path)[1].replace(str(tmp_path), "")
 
 
+@pytest.mark.slow
 def test_each_suite_of_a_report_gets_its_figure(run_suite, plot_suite, tmp_path, monkeypatch):
     monkeypatch.setattr("trego.analysis._drawing.files.Gallery.save", lambda *_, **__: None)
     for name, suite in COCO_SUITES.items():

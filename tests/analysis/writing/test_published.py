@@ -78,6 +78,7 @@ def test_no_curve_is_drawn_beside_a_part_of_its_group(ego, monkeypatch, tmp_path
     assert not [text for _, text in curves_drawn([part], monkeypatch, tmp_path) if "†" in text]
 
 
+@pytest.mark.slow
 def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
     run_suite, plot_suite, tmp_path
 ):

@@ -77,6 +77,7 @@ def test_a_report_is_whole_and_touches_nothing_else(folder, tmp_path):
     assert all((tmp_path / "report" / link).stat().st_size for link in links)
 
 
+@pytest.mark.slow
 def test_cocopps_own_report_is_added_on_request(run_suite, plot_suite, tmp_path):
     run_suite("--solver", "random", "--dim", 2, "--functions", 1, "--out", tmp_path)
     assert plot_suite(tmp_path, "--cocopp")[0] == 0
@@ -85,6 +86,7 @@ def test_cocopps_own_report_is_added_on_request(run_suite, plot_suite, tmp_path)
     assert any((tmp_path / "report" / "cocopp").rglob("pprldmany*.svg"))
 
 
+@pytest.mark.slow
 def test_the_papers_figures_say_which_curves_are_missing(
     run_suite, plot_suite, tmp_path, monkeypatch
 ):
@@ -201,6 +203,7 @@ def test_long_names_that_differ_in_the_middle_are_told_apart():
     assert " x " in labels[names[0]]
 
 
+@pytest.mark.slow
 def test_greek_and_cjk_names_are_readable_or_warned_of(folder, plot_suite, tmp_path, recwarn):
     names = ["(\u03bc,\u03bb)-É", "\u4f18\u5316", "\U000f0000"]  # no font has the last
     paths = [shutil.copytree(folder / "coco" / "random", tmp_path / name) for name in names]

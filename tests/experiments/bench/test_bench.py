@@ -52,6 +52,7 @@ def test_runs_that_are_not_the_published_ones_are_made(flag, bench, tmp_path):
     assert "2 to do" in bench(["comparison"], *flags, flag)[1]
 
 
+@pytest.mark.slow
 def test_a_rerun_replaces_the_published_runs(bench, tmp_path):
     pytest.importorskip("PyNomad")
     flags = "--solver", "nomad", *FEW, "--out", tmp_path
@@ -106,6 +107,7 @@ def test_the_schedule_shares_runs_and_goes_instance_by_instance():
     assert sum(1 + len(task.shorter) for task in tasks) == (12 + 5) * 360
 
 
+@pytest.mark.slow
 def test_an_early_report_then_ctrl_c_then_the_same_command(bench, tmp_path):
     switch, out = tmp_path / "switch", tmp_path / "out"
     switch.touch()

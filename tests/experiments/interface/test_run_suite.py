@@ -26,6 +26,7 @@ def stepping(step):
     return solve
 
 
+@pytest.mark.slow
 def test_it_takes_all_the_flags_and_writes_the_commands_folder(tmp_path):
     assert set(inspect.signature(run_suite).parameters) == set(vars(_cli.parser().parse_args([])))
     folder = run_suite("demo", solvers=["random", "GL1-4"], **FEW, out=tmp_path / "python")
@@ -154,6 +155,7 @@ def test_closures_run_on_a_dask_cluster(tmp_path):
     assert tree(remote / "coco") == tree(run_suite(**request, out=tmp_path / "here") / "coco")
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("ipykernel")

@@ -37,6 +37,7 @@ def cluster(tmp_path):
         yield address, lambda: start("dask_worker", address, "--nthreads", "1", "--no-nanny")
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_writes_the_same_logs(cluster, run_suite, tmp_path):
     address, start_worker = cluster
     workers = [start_worker(), start_worker()]

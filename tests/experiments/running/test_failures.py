@@ -19,6 +19,7 @@ def hits_of(folder):
     return np.vstack([cell.hits["standard"] for cell in data.cells.values()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["raise", "segfault", "hang"])
 @pytest.mark.parametrize("after", [0, 30])
 def test_a_failed_run_scores_what_it_had_reached(fault, after, run_suite, tmp_path):
@@ -34,6 +35,7 @@ def test_a_failed_run_scores_what_it_had_reached(fault, after, run_suite, tmp_pa
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("kept_workers")
 def test_raising_at_a_stall_does_not_improve_a_rank(run_suite, plot_suite, tmp_path):
     pytest.importorskip("optimagic")

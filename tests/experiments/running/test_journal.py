@@ -62,6 +62,7 @@ def assert_like_unbroken(lab, run_suite, *flags, **options):
     np.testing.assert_equal(ours.evaluations, theirs.evaluations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
 def test_a_killed_command_repeats_only_the_call_that_it_was_in(stop, run_suite, tmp_path):
     lab = Lab(tmp_path, solver="plus")
@@ -76,6 +77,7 @@ def test_a_killed_command_repeats_only_the_call_that_it_was_in(stop, run_suite, 
     assert_like_unbroken(lab, run_suite, solver="plus")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["raise", "hang"])
 @pytest.mark.parametrize("noise", ["0", "np.random.normal() + random.random()"])
 def test_so_does_a_job_that_failed(fault, noise, run_suite, tmp_path):
@@ -114,6 +116,7 @@ def test_without_a_shared_disk_the_journal_travels_with_the_job(tmp_path):
     assert not unseen.root.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_of_format_2", [False, True])
 def test_a_larger_budget_keeps_the_runs_and_pays_for_the_new_calls(
     is_of_format_2, run_suite, tmp_path

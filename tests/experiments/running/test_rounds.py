@@ -64,6 +64,7 @@ def test_a_failed_run_keeps_its_rounds(tmp_path):
         assert load(tmp_path, rounds=True).runs()["rounds"].tolist() == [2] * 4
 
 
+@pytest.mark.slow
 def test_a_study_gives_batches_and_its_report_shows_them(run_suite, plot_suite, tmp_path):
     text = 'solvers = ["random", "cobyqa"]\nbatch = [1, 4]\nsolver.cobyqa.batch = 1\n'
     (study := tmp_path / "study.toml").write_text(text)

@@ -83,6 +83,7 @@ def test_changed_settings_are_never_mixed_in(manifest_lost, run_suite, tmp_path)
     assert tree(out) == before
 
 
+@pytest.mark.slow
 def test_shards_combine_into_the_whole(run_suite, tmp_path):
     flags = [*RANDOM, "--solver", f"{SOLVERS}:wander"]
     shards = [tmp_path / f"shard{k}" for k in (1, 2, 3)]
@@ -95,6 +96,7 @@ def test_shards_combine_into_the_whole(run_suite, tmp_path):
     assert run_suite(*flags, "--seed", 1, "--merge", *shards, "--out", tmp_path / "other")[0] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["my résultats; settings: x", "/".join(["long" * 25] * 3)])
 def test_odd_paths_work(place, run_suite, plot_suite, tmp_path):
     run_suite(*RANDOM, "--out", tmp_path / "plain")

@@ -34,6 +34,7 @@ def started(*arguments, **options):
     return subprocess.Popen(command("run-suite", *arguments), stderr=subprocess.PIPE, **options)
 
 
+@pytest.mark.slow
 def test_kill_9_at_any_stage_then_the_same_command(unbroken, tmp_path):
     stages = [
         lambda: (tmp_path / "manifest.json").exists(),
@@ -67,6 +68,7 @@ def test_stopping_leaves_no_workers_behind(stop, jobs, tmp_path):
     assert "Traceback" not in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "reason"),
     [

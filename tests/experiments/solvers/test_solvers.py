@@ -65,6 +65,7 @@ def test_every_solver_begins_at_the_problems_start(name):
     assert len(run.fs) == 10
 
 
+@pytest.mark.slow
 @supporting("constraints")
 def test_a_rival_heeds_the_constraints_and_pays_once_for_a_point(name):
     budget = {"nomad": 50, "botorch": 10}.get(name, 20)

@@ -31,6 +31,7 @@ def flags_for(suite):
     return "--suite", suite, *SLICES[suite], "--instances", "1-2", "--budget", 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suite", SLICES, ids=lambda suite: suite[-16:])
 @pytest.mark.usefixtures("kept_workers")
 def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tmp_path, request):
@@ -105,6 +106,7 @@ def test_the_returned_point_is_scored_without_noise(run_suite, plot_suite, tmp_p
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("kept_workers")
 def test_own_problems_are_stored_in_their_own_units_and_scored_by_data_profiles(
     run_suite, tmp_path
@@ -212,6 +214,7 @@ def test_a_changed_problem_is_never_mixed_in_and_a_new_one_is_added(run_suite, t
     assert "the file of mine.py:mine changed" in output
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_constraint_is_met_within_its_tolerance(run_suite, plot_suite, tmp_path):
     def report(more, solver):

@@ -42,6 +42,7 @@ def flags(tmp_path, monkeypatch):
     return "--suite", "suite.py:problems", "--instances", 1, "--budget", 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", MODELS)
 def test_a_changed_problem_is_flagged_by_both_commands(
     case, flags, run_suite, plot_suite, tmp_path

@@ -43,6 +43,7 @@ def cache(tmp_path):
     return shutil.copytree(jit.CACHE_FOLDER, tmp_path / "trego" / Path(jit.CACHE_FOLDER).name)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again_once_and_that_run_equals_later_ones(cache, tmp_path):
     max(cache.rglob("*.nbc"), key=lambda path: path.stat().st_size).write_bytes(b"")
     first, second = (python(RUN + more, XDG_CACHE_HOME=str(tmp_path)) for more in (OTHER_RUNS, ""))

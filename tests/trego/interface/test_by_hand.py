@@ -133,6 +133,7 @@ def test_a_save_over_other_evaluations_keeps_them_beside_it(tmp_path):
     assert counts == [10, 20, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["plus", "gl1-4"])
 @pytest.mark.parametrize("noisy", [False, True])
 def test_constraints_lead_to_where_there_are_values(variant, noisy):

@@ -23,6 +23,7 @@ def test_a_failing_half_is_counted_avoided_and_never_best(variant, bad):
     assert np.median([np.mean(r.xs[r.phases != "design", 0] > 0.5) for r in results]) < 0.25
 
 
+@pytest.mark.slow
 @every_variant
 def test_an_optimum_on_the_edge_of_failure_is_approached(variant):
     def edge(x):

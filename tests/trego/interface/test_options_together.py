@@ -40,6 +40,7 @@ def answer(x, options):
     return (value, [x[1] - 4]) if "outcome_constraints" in options else (value,)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("names", "variant"), CASES, ids=str)
 def test_in_batches_through_checkpoints_and_into_the_plots(names, variant, tmp_path):

@@ -195,6 +195,7 @@ def test_a_study_resumes_from_sqlite_and_takes_in_each_trial_once(tmp_path, monk
     assert len({tuple(trial.params.values()) for trial in study.trials}) == 25
 
 
+@pytest.mark.slow
 def test_a_new_sampler_for_each_trial_still_converges():
     def best(seed):
         study = optuna.create_study()
@@ -214,6 +215,7 @@ def test_threads_share_a_study():
     assert np.median([study.best_value for study in studies]) < 1e-4
 
 
+@pytest.mark.slow
 def test_processes_share_a_study_in_sqlite(tmp_path):
     storage = f"sqlite:///{tmp_path / 'study.db'}"
     study = optuna.create_study(study_name="s", storage=storage)

@@ -40,6 +40,7 @@ def test_a_copy_goes_on_as_the_original_does(variant, copied):
     np.testing.assert_array_equal(drive(twin, bowl, 3).xs, drive(optimizer, bowl, 3).xs)
 
 
+@pytest.mark.slow
 def test_a_second_run_on_a_checkpoint_is_refused_until_the_first_is_killed(tmp_path):
     code = """if True:
         import os, pathlib, time, trego

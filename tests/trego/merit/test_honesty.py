@@ -25,6 +25,7 @@ def runs(draw, budget, count, **options):
         yield trego.minimize(draw, SQUARE, budget, seed=seed, args=(rng,), noisy=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", NOISES)
 def test_the_truth_is_within_two_standard_errors_which_shrink(noise):
     gaps, errors = np.transpose(
@@ -36,6 +37,7 @@ def test_the_truth_is_within_two_standard_errors_which_shrink(noise):
     assert np.median(errors[:, -1]) < 0.75 * np.median(errors[:, 0])
 
 
+@pytest.mark.slow
 def test_a_pass_or_fail_is_estimated_by_its_chance():
     def chance(x):
         return 0.4 + 0.5 * peak(x)
@@ -45,6 +47,7 @@ def test_a_pass_or_fail_is_estimated_by_its_chance():
     assert all(0.005 < r.standard_error < 0.3 for r in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "least", "most"), [(0.9, 0, 3), (0.3, 30, 40)])
 def test_only_a_target_that_is_truly_met_stops_the_run(target, least, most):
     found = runs(
@@ -61,6 +64,7 @@ def hyperbola(x, rng, noise):
     return x.sum() + rng.normal(0, 0.02), [0.25 - x.prod() + noise * rng.normal()]
 
 
+@pytest.mark.slow
 def test_a_noisy_constraint_is_assessed_by_its_model():
     found = list(runs(lambda x, rng: hyperbola(x, rng, 0.02), 60, 30, outcome_constraints=1))
     assert all(result.success for result in found)
@@ -68,6 +72,7 @@ def test_a_noisy_constraint_is_assessed_by_its_model():
     assert np.median([result.x.sum() for result in found]) < 1.06
 
 
+@pytest.mark.slow
 def test_an_exact_constraint_gets_no_margin():
     found = list(runs(lambda x, rng: hyperbola(x, rng, 0.0), 60, 10, outcome_constraints=1))
     assert all((result.feasible == (result.gs[:, 0] <= 0)).all() for result in found)

@@ -69,6 +69,7 @@ def test_noise_that_shrinks_with_f_lets_the_search_converge():
         assert bowl(result.x) < 1e-7
 
 
+@pytest.mark.slow
 def test_a_wide_region_does_not_outbid_what_a_narrow_one_has_found():
     for seed in [38, *range(100, 125)]:  # with 38, an outlier has the least estimate
         fun = with_noise(seed, lambda f: 0.1 * f)
@@ -76,6 +77,7 @@ def test_a_wide_region_does_not_outbid_what_a_narrow_one_has_found():
         assert bowl(result.x) < 1e-6
 
 
+@pytest.mark.slow
 def test_noise_that_hides_f_across_the_box_is_met_by_ranks():
     def median_gap(variant):
         def gap(seed):
@@ -91,6 +93,7 @@ def test_noise_that_hides_f_across_the_box_is_met_by_ranks():
     assert median_gap("plus") < median_gap(plus_with(WITHOUT["funnel"])) / 2
 
 
+@pytest.mark.slow
 def test_mild_noise_is_left_to_the_model_once_the_points_crowd(monkeypatch):
     def points(seed):
         fun = with_noise(seed, lambda f: 0.01)

@@ -104,6 +104,7 @@ def test_a_single_choice_changes_nothing():
     assert trego.minimize(lambda p: 1.0, {"k": Categorical([None])}, 5).xs == [{"k": None}]
 
 
+@pytest.mark.slow
 def test_under_noise_the_best_choice_is_found_with_an_honest_error():
     rng = np.random.default_rng()
     results = runs(lambda p: wells(p) + rng.normal(0, 0.03), SPACE, 80, 10, noisy=True)

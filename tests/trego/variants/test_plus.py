@@ -44,6 +44,7 @@ def test_a_converged_region_restarts_elsewhere(seed):
     )
 
 
+@pytest.mark.slow
 def test_a_few_huge_values_do_not_hide_the_rest():
     def steep(x):
         return np.sum(np.sinh(3 * np.cumsum(x - [0.3, -1, 2])) ** 2)
@@ -57,6 +58,7 @@ def test_a_few_huge_values_do_not_hide_the_rest():
     assert median("plus", budget=150, seeds=5) < 1e-8
 
 
+@pytest.mark.slow
 def test_the_trend_under_ripples_is_followed():
     def rippled(x):
         radii = np.hypot(x[:-1] - 1.3, x[1:] - 1.3)

@@ -19,6 +19,7 @@ def double_wells(x):
     return np.sum((x**2 - 1) ** 2 + 0.3 * x)
 
 
+@pytest.mark.slow
 def test_the_best_of_sixteen_basins_is_found():
     def share(variant):  # the best basin's floor is -1.22, and the next one's -0.62
         return np.mean(bests(double_wells, [(-1.5, 2)] * 4, 100, 24, variant=variant) < -1)
@@ -41,6 +42,7 @@ def test_a_valley_in_two_of_many_variables_is_followed(n, weight):
     assert np.sum(bests(valley, [(-2, 2)] * n, 200, 6) < 1e-2) >= 5
 
 
+@pytest.mark.slow
 def test_the_design_finds_two_variables_among_a_hundred():
     def solved(seed):
         chosen = np.random.default_rng(seed).choice(100, 2, replace=False)
@@ -99,6 +101,7 @@ def test_a_run_that_resumes_between_two_fits_keeps_its_points(stop, tmp_path):
     np.testing.assert_array_equal(run(126, checkpoint=tmp_path / "run"), run(126))
 
 
+@pytest.mark.slow
 def test_a_constraint_with_poles_is_met():
     def design(x):
         return x.sum(), [np.sum(x**-3.0) - 5]
