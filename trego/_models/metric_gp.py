@@ -205,7 +205,8 @@ class MetricProcess:
         n, stride = float(self.shares.sum()), self.stride(count)
         slopes, directions = np.linalg.eigh(of_matern + of_quadratic)
         steps = -stride * learning.metric_rate / self.sample_size * slopes
-        moved = moved_metric(metric, steps, directions, learning.scaling_rate * n)  # (4)
+        # The scaling does not grow with the stride, as it would overshoot.
+        moved = moved_metric(metric, steps, directions, learning.scaling_rate * n / stride)  # (4)
         # Regularize the metric, by equation (5).
         kept = 1 - stride * self._pull * min(_FEW / n, 1) ** 2
         levelling = stride * learning.levelling * min(n / _MANY, 1) ** 2
