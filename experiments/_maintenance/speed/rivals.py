@@ -1,4 +1,4 @@
-"""Against other GP optimizers: 5-D, 30n, two instances of each function, with 95% intervals"""
+"""Against other GP optimizers: 5-D, 30n, one instance of each function, with 95% intervals"""
 
 import tempfile
 from collections.abc import Iterator
@@ -20,12 +20,12 @@ def measure() -> Iterator[Row]:
     solvers = [solver.name for solver in installed((*_OURS, *_RIVALS))]
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         flags = [f"--solver={solver}" for solver in solvers]
-        timed("run-suite", *flags, "--budget=30", "--instances=1-2", "--jobs=1", "--out", scratch)
+        timed("run-suite", *flags, "--budget=30", "--instances=1", "--jobs=2", "--out", scratch)
         timed("plot-suite", scratch, "--budget=30")
         by_function = read_rows(Path(scratch, "report/functions.csv"))
         seconds = {name: _seconds(Path(scratch, "runs", name)) for name in solvers}
     base = "egobox" if "egobox" in solvers else "gl1-4"
-    # There are only two instances, so the bootstrap resamples the functions.
+    # With one instance, which is all that botorch can afford, the bootstrap resamples functions.
     picks = np.random.default_rng(0).integers(24, size=(_DRAWS, 24))
     for name in solvers:
         ratios = seconds[base][picks].sum(axis=1) / seconds[name][picks].sum(axis=1)
@@ -48,6 +48,6 @@ def measure() -> Iterator[Row]:
 
 
 def _seconds(folder: Path) -> Array:
-    """Return the mean CPU time of the folder's runs on each function."""
+    """Return the CPU time of the folder's run on each function."""
     runs = sorted(map(read_run, folder.glob("*.npz")), key=lambda run: run.problem)
-    return np.asarray(np.reshape([run.cpu_seconds for run in runs], (24, -1)).mean(axis=1))
+    return np.array([run.cpu_seconds for run in runs])

@@ -78,3 +78,14 @@ def test_variables_of_very_different_scales_are_solved_in_high_dimension():
         return np.sum(np.log(np.cosh(x - 0.37)) * scales**2)
 
     assert trego.minimize(scaled, [(-2, 3)] * 20, 700, seed=0).fun < 1e-4
+
+
+@pytest.mark.slow
+def test_one_steep_direction_is_learnt_when_a_fit_serves_four_steps():
+    steep = special_ortho_group.rvs(40, random_state=0)[0]
+
+    def discus(x):
+        return 1e6 * np.log(np.cosh(steep @ (x - 0.37))) + np.sum((x - 0.37) ** 2)
+
+    found = [trego.minimize(discus, [(-2, 3)] * 40, 1200, seed=seed).fun for seed in range(5)]
+    assert np.sum(np.array(found) < 0.1) >= 2
