@@ -202,14 +202,15 @@ class MetricProcess:
         factor = _clip(max(size, 1e-9) / max(freedom, 1e-9), _VARIANCE_FACTORS)  # MacKay's update
         bowl = _clip(bowl * factor, learning.variance_range)
 
-        n, stride = float(self.shares.sum()), self.stride(count)
+        # A fit that serves k values takes a step sqrt(k) times as long, which keeps the noise in
+        # the metric as it was. The scaling keeps its usual step, as a longer one overshoots.
+        n, gain = float(self.shares.sum()), math.sqrt(self.stride(count))
         slopes, directions = np.linalg.eigh(of_matern + of_quadratic)
-        steps = -stride * learning.metric_rate / self.sample_size * slopes
-        # The scaling does not grow with the stride, as it would overshoot.
-        moved = moved_metric(metric, steps, directions, learning.scaling_rate * n / stride)  # (4)
+        steps = -gain * learning.metric_rate / self.sample_size * slopes
+        moved = moved_metric(metric, steps, directions, learning.scaling_rate * n / gain)  # (4)
         # Regularize the metric, by equation (5).
-        kept = 1 - stride * self._pull * min(_FEW / n, 1) ** 2
-        levelling = stride * learning.levelling * min(n / _MANY, 1) ** 2
+        kept = 1 - gain * self._pull * min(_FEW / n, 1) ** 2
+        levelling = gain * learning.levelling * min(n / _MANY, 1) ** 2
         metric = restrained_metric(*np.linalg.eigh(moved), metric, self.shares, kept, levelling)
         return Parameters(metric, length, bowl)
 

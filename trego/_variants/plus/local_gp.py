@@ -18,7 +18,7 @@ from ..._search.plan import StepData
 _MOST_FITS = 8  # the most steps of equation (4) that one batch of values brings
 # In equation (7), an axis is partly idle if its weight is under both _IDLE_BEYOND times sigma and
 # _SLIGHT times the largest weight.
-_IDLE_BEYOND, _SLIGHT = 20.0, 0.1
+_IDLE_BEYOND, _SLIGHT = 10.0, 0.1
 
 
 class LocalModel(NamedTuple):
