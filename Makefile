@@ -4,6 +4,7 @@ DIM ?= 5
 OUT ?= results
 FLAGS ?=
 RERUN ?=
+MARKS ?= not slow
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
@@ -96,11 +97,12 @@ trials: extras
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 
 # The tests start hundreds of processes, which need bytecode even where Python writes none itself.
-test: MARKS = not slow
-test-slow: MARKS = slow
-test test-slow: extras
+test: extras
 	@$(BIN)/python -m compileall -q trego experiments analysis
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "$(MARKS)" $(FLAGS)
+
+test-slow:
+	$(MAKE) test MARKS=slow
 
 lint: install
 	$(BIN)/ruff check .

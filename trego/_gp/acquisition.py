@@ -28,7 +28,6 @@ class Acquisition(NamedTuple):
     deviations: float = 1.0  # the factor on the standard deviation
     reach: float = math.inf  # this far from the centre, in z, polishing meets a soft wall
     wall: float = 1.0  # the wall's stiffness, in units of the loss
-    centre: int = 0  # as a place in the posterior's sample
 
 
 @inner
@@ -67,7 +66,9 @@ def loss_with_gradient(
 ) -> float:
     """Return the loss at x, soft wall included, and fill in its gradient.
 
-    `work` is scratch space of shape (7, max(N, n)).
+    `work` has the shape (8, max(N, n)). Its last row holds the wall's centre in z, and the others
+    are scratch space. One more argument, here or in `Acquisition`, would change how fast math
+    rounds the loss, and with it the points of the paper's variants.
     """
     of_deviation = work[6]
     mean, deviation = predict_with_gradients(posterior, x, gradient, of_deviation, work)
@@ -76,7 +77,7 @@ def loss_with_gradient(
         gradient[d] = by_mean * gradient[d] + by_deviation * of_deviation[d]
     point, axes = work[5], posterior.kernel.axes  # z, as the prediction left it
     for i in range(len(x)):
-        point[i] -= posterior.z[i, acquisition.centre]
+        point[i] -= work[7, i]
     excess = dot(point, point, len(x)) / acquisition.reach**2 - 1.0
     if excess > 0.0:
         loss += _WALL * acquisition.wall * excess**2
@@ -89,10 +90,20 @@ def loss_with_gradient(
 
 @compiled
 def polish(
-    posterior: PosteriorArrays, acquisition: Acquisition, starts: Array, low: Array, high: Array
+    posterior: PosteriorArrays,
+    acquisition: Acquisition,
+    starts: Array,
+    low: Array,
+    high: Array,
+    centre: int,
 ) -> Array:
-    """Move each row of `starts` to a local minimum of the loss; return the losses."""
-    work = np.empty((7, max(len(posterior.weights), len(low))))
+    """Move each row of `starts` to a local minimum of the loss; return the losses.
+
+    The wall lies around the point at the place `centre` in the posterior's sample.
+    """
+    work = np.empty((8, max(len(posterior.weights), len(low))))
+    for i in range(len(low)):
+        work[7, i] = posterior.z[i, centre]
     reached = np.empty(len(starts))
     for i in range(len(starts)):
         reached[i] = _descend(posterior, acquisition, starts[i], low, high, work)

@@ -175,7 +175,8 @@ class MetricProcess:
             self._last = self.factorize(points[:fitted], zeros).conditioned_on(zeros)
         kernel, z, inverse_factor, *_ = believing(self._last, points[fitted:])
         values = self._warped(values, inverse_factor)
-        return GaussianPosterior(condition(kernel, z, inverse_factor, values - values[centre]))
+        arrays = condition(kernel, z, inverse_factor, values - values[centre])
+        return GaussianPosterior(arrays, centre)
 
     def _warped(self, values: Array, inverse_factor: Array) -> Array:
         if not self._learning.warps:

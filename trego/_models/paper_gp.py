@@ -13,20 +13,22 @@ from .._gp.posterior import PosteriorArrays, believing, predict
 @dataclass(frozen=True)
 class GaussianPosterior:
     arrays: PosteriorArrays
+    centre: int = 0  # the place in the sample from which an acquisition's reach is measured
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         return predict(self.arrays, np.ascontiguousarray(points))
 
     def polish(self, acquisition: Acquisition, starts: Array, low: Array, high: Array) -> Array:
-        return polish(self.arrays, acquisition, starts, low, high)
+        return polish(self.arrays, acquisition, starts, low, high, self.centre)
 
     def loss_with_gradient(self, acquisition: Acquisition, point: Array) -> tuple[float, Array]:
         gradient = np.empty(len(point))
-        work = np.empty((7, max(len(self.arrays.weights), len(point))))
+        work = np.empty((8, max(len(self.arrays.weights), len(point))))
+        work[7, : len(point)] = self.arrays.z[:, self.centre]
         return loss_with_gradient(self.arrays, acquisition, point, gradient, work), gradient
 
     def believing(self, points: Array) -> "GaussianPosterior":
-        return GaussianPosterior(believing(self.arrays, points))
+        return GaussianPosterior(believing(self.arrays, points), self.centre)
 
 
 class GaussianProcess:

@@ -26,7 +26,6 @@ class LocalModel(NamedTuple):
     metric: Array
     shares: Array  # how far each of its rows is searched
     outcomes: ConstraintPosterior | None = None
-    centre: int = 0  # as a place in the posterior's sample
 
 
 class LocalGp:
@@ -110,7 +109,7 @@ class LocalGp:
         (kept, fitted, centre), process = found, self.process
         values = normalized(data.values[kept])[0]
         posterior = process.extended(data.points[kept], values, fitted, centre)
-        return LocalModel(posterior, process.metric, process.shares, centre=centre)
+        return LocalModel(posterior, process.metric, process.shares)
 
     def _kept(self, data: StepData) -> tuple[Indices, int, int] | None:
         """Return the rows in `data` of the last fit's points and of the local steps since.

@@ -141,7 +141,7 @@ class PlusPlanner(Planner):
 
         Around a lone success among failures, the steps close in without a model.
         """
-        posterior, metric, shares, outcomes, place = self._local.model(data, rng)
+        posterior, metric, shares, outcomes = self._local.model(data, rng)
         centre, sigma, n = data.centre, _radius(data), float(shares.sum())
         has_failed = data.failures or data.are_failures_infeasible
         if posterior is None and not (has_failed and len(data.points) <= len(centre)):
@@ -151,7 +151,7 @@ class PlusPlanner(Planner):
         half_widths = bounds.outer * ellipsoid.half_widths
         low, high = box_around(centre, half_widths)
         lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(_CANDIDATES) ** 2)
-        acquisition = self.local_acquisition._replace(centre=place)
+        acquisition = self.local_acquisition
         if acquisition.is_ei:  # (8)
             is_early = len(data.history) < _EARLY * n and self._parts.has_greedy_start
             acquisition = acquisition._replace(deviations=_GREED if is_early else _EXPLORATION)
