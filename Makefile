@@ -16,8 +16,7 @@ PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
     basins-sparse tuning
 
-.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials \
-    test test-slow lint install extras torch
+.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test test-slow lint install extras torch
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)

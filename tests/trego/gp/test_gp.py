@@ -113,7 +113,7 @@ def test_adding_points_one_by_one_equals_factorizing_them_all():
     ],
 )
 def test_acquisition_gradient_agrees_with_finite_differences(gp, acquisition):
-    posterior, work = gp()[0], np.empty((7, 31))
+    posterior, work = gp()[0], np.zeros((8, 31))
 
     def loss(x, gradient=None):
         gradient = np.empty(3) if gradient is None else gradient
@@ -141,7 +141,7 @@ def test_log_ei_agrees_with_quadrature(u):
 def test_polishing_finds_the_maximum_of_ei():
     posterior, acquisition = paper_gp()[0], Acquisition(float(VALUES.min()))
     dense = np.random.default_rng(2).random((50_000, 3))
-    reached = polish(posterior, acquisition, PROBES.copy(), np.zeros(3), np.ones(3))
+    reached = polish(posterior, acquisition, PROBES.copy(), np.zeros(3), np.ones(3), 0)
     assert reached.min() <= losses(acquisition, *predict(posterior, dense)).min()
 
 
