@@ -34,6 +34,7 @@ def test_an_example_script_runs_and_is_linked(script, tmp_path):
     assert any(f"examples/{script.name}" in page.read_text("utf-8") for page in PAGES)
 
 
+@pytest.mark.slow
 def test_the_example_study_and_solver_run(run_suite, tmp_path):
     (tmp_path / "walk.py").write_text(*blocks("docs/harness.md", "python"))
     (tmp_path / "study.toml").write_text(*blocks("docs/harness.md", "toml"))

@@ -52,6 +52,7 @@ def verdicts_when_alike(statement, solvers, dimensions, trials):
         yield judge(statement, shuffled)["verdict"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "dimensions"), [("4", [2]), ("4", [5]), ("8a", [2]), ("8a", [5]), ("8a", [10])]
 )

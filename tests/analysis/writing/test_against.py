@@ -93,6 +93,7 @@ def test_other_peoples_logs_of_one_instance_are_ranked_with_a_caution(
     assert (tmp_path / "figures/winners.png").stat().st_size > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "study", "cause"),
     [

@@ -178,6 +178,7 @@ def test_shards_are_drawn_as_one_solver_and_other_seeds_are_not(folder, run_suit
     assert found == hits_of(folder / "coco" / "random", tmp_path)
 
 
+@pytest.mark.slow
 def test_a_solvers_name_stays_text(run_suite, plot_suite, tmp_path):
     name = '=<script>../é, "$\\bad{$" %s'
     out = tmp_path / "out"

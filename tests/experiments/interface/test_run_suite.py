@@ -38,6 +38,7 @@ def test_it_takes_all_the_flags_and_writes_the_commands_folder(tmp_path):
     assert [path.stat().st_mtime_ns for path in stored_runs(tmp_path / "shell")] == before
 
 
+@pytest.mark.slow
 def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
     class Counting:
         calls = 0
@@ -172,6 +173,7 @@ def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     assert (tmp_path / "results" / "walk" / "report" / "index.html").exists()
 
 
+@pytest.mark.slow
 def test_a_problem_may_have_names_steps_and_categories(tmp_path, kept_workers):
     space = {"kind": trego.Categorical(["a", None, "c"]), "dose": trego.Real(1, 2, step=0.1)}
 

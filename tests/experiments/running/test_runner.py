@@ -14,6 +14,7 @@ from trego.experiments._storage.run import read_run
 RANDOM = ["--solver", "random", *SMALL]
 
 
+@pytest.mark.slow
 def test_one_worker_and_two_write_the_same_logs_and_another_seed_does_not(run_suite, tmp_path):
     flags = [*RANDOM, "--variant", "gl1-4", "--variant", "plus", "--solver", f"{SOLVERS}:wander"]
     assert run_suite(*flags, "--jobs", 1, "--out", tmp_path / "one")[0] == 0

@@ -101,6 +101,7 @@ def test_a_failing_solver_costs_one_job(fault, reason, run_suite, plot_suite, tm
     assert not any((out / "failures").iterdir())
 
 
+@pytest.mark.slow
 def test_two_commands_on_one_folder(unbroken, tmp_path):
     with started(*MANY, "--out", tmp_path) as one, started(*MANY, "--out", tmp_path) as two:
         assert one.wait(100) == two.wait(100) == 0

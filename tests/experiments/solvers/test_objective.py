@@ -11,6 +11,7 @@ from trego.experiments._suites.suite import OpenProblem
 ONE_JOB = ["--dim", 2, "--functions", 1, "--instances", 1, "--budget", 6, "--timeout", 60]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "how",
     [
@@ -34,6 +35,7 @@ def test_a_solver_that_spends_its_budget_gets_its_run(how, run_suite, tmp_path):
     assert any("SystemExit(3)" in note for note in run.notes) == (how == "and exiting")
 
 
+@pytest.mark.slow
 def test_the_next_job_runs_after_a_solver_had_to_be_ended(run_suite, tmp_path):
     for how in ("under a bare except", "through copies"):
         study = study_with(tmp_path, "calling", how=how)

@@ -156,6 +156,7 @@ def test_the_main_studies_have_their_full_size_longest_jobs_first(name, jobs):
     assert dimensions == sorted(dimensions, reverse=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda p: p.stem)
 def test_every_built_in_study_has_usable_solvers(path):
     study = load_study(path.stem)

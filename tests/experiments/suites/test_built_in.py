@@ -18,6 +18,7 @@ def opened(suite, function, instance=1):
         return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kernel", "expected"), [("gaussian", 0.6065), ("matern", 0.5240)])
 def test_samples_have_their_kernels_covariance_at_one_length_scale(kernel, expected):
     samples = [Sample(Process(2, kernel, 0.5), (0, i)) for i in range(3000)]

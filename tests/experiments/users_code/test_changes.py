@@ -58,6 +58,7 @@ def test_a_changed_problem_is_flagged_by_both_commands(
     assert "cannot be compared" in (tmp_path / "one/report/index.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_so_it_is_between_folders(flags, run_suite, plot_suite, tmp_path):
     (tmp_path / "model.py").write_text(MODELS["away from the start"][0])
     run_suite(*flags, "--solver", "random", "--out", "one")
@@ -66,6 +67,7 @@ def test_so_it_is_between_folders(flags, run_suite, plot_suite, tmp_path):
     assert "warning: model.py changed" in plot_suite("one", "two")[1]
 
 
+@pytest.mark.slow
 def test_what_a_problem_writes_is_no_change(flags, run_suite, plot_suite, tmp_path):
     (tmp_path / "model.py").write_text(
         "import subprocess, pathlib\n"
@@ -80,6 +82,7 @@ def test_what_a_problem_writes_is_no_change(flags, run_suite, plot_suite, tmp_pa
     assert "changed" not in plot_suite("one")[1]
 
 
+@pytest.mark.slow
 def test_an_edited_module_of_a_solver_is_flagged(run_suite, plot_suite, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "package").mkdir()

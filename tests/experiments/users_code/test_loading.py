@@ -108,6 +108,7 @@ def test_a_file_may_have_relative_imports(is_package, write, run_suite, tmp_path
     assert first_points(tmp_path) == [[1, 2]]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 @pytest.mark.parametrize("how", ["in one command", "one after another", "in two folders"])
 def test_namesakes_go_by_their_files(how, write, run_suite, plot_suite, tmp_path):

@@ -81,6 +81,7 @@ def test_constraints_hold_at_every_call_and_their_edge_is_reached(variant):
     assert distinct(result.xs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["gl1-4", "plus"])
 def test_a_feasible_set_too_small_to_hit_by_chance(variant):
     sliver = LinearConstraint(np.ones((1, 6)), ub=0.06)
@@ -112,6 +113,7 @@ def test_an_infeasible_known_point_is_never_the_best():
     assert result.x[0] >= 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["trike", "plus"])
 def test_a_feasible_start_is_enough_however_it_is_placed(variant):
     band = LinearConstraint([[1, 1]], 1, 1.05)

@@ -146,6 +146,7 @@ def test_a_call_that_exits_does_not_cost_the_others_their_values():
     assert caught.value.trego_result.nfev == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_workers_and_their_programs_end_with_the_run(ending, tmp_path):
     code = """if True:

@@ -23,6 +23,7 @@ def test_the_result_is_an_estimate_and_not_the_luckiest_draw(variant):
     assert all(result.fs.min() < result.fun for result in results)
 
 
+@pytest.mark.slow
 def test_the_standard_error_is_about_right():
     results = [trego.minimize(with_noise(s), SQUARE, 60, seed=s, noisy=True) for s in range(20)]
     misses = np.array([(result.fun - bowl(result.x)) / result.standard_error for result in results])
@@ -140,6 +141,7 @@ def test_noise_does_not_shrink_the_region_away():
         assert result.radii[result.phases == "local"][-10:].min() > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [-1e6, -1.0, 1e3])
 def test_outliers_neither_wreck_the_model_nor_win(size):
     def gap(seed):

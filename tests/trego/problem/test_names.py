@@ -217,6 +217,7 @@ def test_a_value_that_ran_between_two_steps_is_used_as_it_is():
     assert result.xs[0]["a"] == 0.3 and result.x["a"] == 0.25 and not optimizer.pending
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "equality",
     [LinearConstraint([1, 1, 0], 1, 1), NonlinearConstraint(lambda p: p["a"] + p["b"], 1, 1)],

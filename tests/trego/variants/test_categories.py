@@ -128,6 +128,7 @@ def test_a_measured_constraint_may_depend_on_the_choice(variant):
     assert sum(result.x["k"] == "a" and result.fun < 0.125 for result in results) >= 3
 
 
+@pytest.mark.slow
 def test_an_explicit_constraint_may_forbid_a_choice_and_leave_little_of_the_others():
     def margin(p):
         return -1.0 if p["k"] == "a" else 0.02 - math.dist((p["x"], p["y"]), (0.5, 0.5))

@@ -33,6 +33,7 @@ def test_a_single_valley_gets_few_global_steps():
     assert np.median([result.fun for result in results]) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weight", [0, 1e-3], ids=["idle", "weak"])
 @pytest.mark.parametrize("n", [10, 20])
 def test_a_valley_in_two_of_many_variables_is_followed(n, weight):
@@ -64,6 +65,7 @@ def test_the_design_of_many_integers_ends():
     assert trego.minimize(lambda x: x[0] + x[7], [(0, 1)] * 20, 60, **options).fun == 0
 
 
+@pytest.mark.slow
 def test_more_workers_take_fewer_rounds():
     def rounds(size, seed):
         axes = np.logspace(0, 1.5, 5)[:, None] * special_ortho_group.rvs(5, random_state=seed)

@@ -23,6 +23,7 @@ def well(x):
     return 0.15 * x + 0.02 / x - 2 * np.exp(-(((x - 5) / 0.35) ** 2))
 
 
+@pytest.mark.slow
 def test_a_narrow_well_far_from_the_slope_is_found_about_as_often_as_by_ego():
     wells = [
         (lambda x: well(x[0]), 1),
