@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ._settings import Settings
 
 __all__ = ["Categorical", "Integer", "Optimizer", "Real", "Settings", "minimize", "scipy_method"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if not TYPE_CHECKING:
     _ELSEWHERE = dict.fromkeys(("Categorical", "Integer", "Real"), "._problem.kinds")
