@@ -282,6 +282,7 @@ class Loop:
             denoised=partial(self.merit_function.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
+            spacings=self._variables.spacings,
             failures=len(search.failed),
             pending=state.pending,
             has_constraints=self.merit_function.constrained or bool(self._definition.constraints),

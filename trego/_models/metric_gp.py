@@ -31,7 +31,7 @@ _MOST_COEFFICIENTS, _MORE_PER_VARIABLE = 45, 3.5
 _MANY = 20
 _LEVELLING = 0.012
 _POINTS_PER_STRIDE = 90
-_FEW = 5  # beyond this many variables, a step is small and the pull to a sphere must fade too
+FEW = 5  # with more variables, one value tells less, so it changes sigma and the metric less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -210,7 +210,7 @@ class MetricProcess:
         steps = -gain * learning.metric_rate / self.sample_size * slopes
         moved = moved_metric(metric, steps, directions, learning.scaling_rate * n / gain)  # (4)
         # Regularize the metric, by equation (5).
-        kept = 1 - gain * self._pull * min(_FEW / n, 1) ** 2
+        kept = 1 - gain * self._pull * min(FEW / n, 1) ** 2
         levelling = gain * learning.levelling * min(n / _MANY, 1) ** 2
         metric = restrained_metric(*np.linalg.eigh(moved), metric, self.shares, kept, levelling)
         return Parameters(metric, length, bowl)

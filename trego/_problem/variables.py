@@ -53,6 +53,7 @@ class Variables:
         self.whole, self._logs = integers[self._free], logs[self._free]  # of the cube's axes
         self.has_integers, self._has_logs = bool(self.whole.any()), bool(self._logs.any())
         self._least, self._most = self._low[self._free], self._high[self._free]
+        self.spacings = 1 / self.counts  # from one value to the next, on average; 0 for a real
         self._origin = self._warped(self._least - 0.5 * self.whole)
         self._widths = self._warped(self._most + 0.5 * self.whole) - self._origin
         self._is_plain_box = is_free.all() and not (self.has_integers or self._has_logs)

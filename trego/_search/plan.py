@@ -34,6 +34,7 @@ class StepData(NamedTuple):
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
     centre: Array
     sigma: float
+    spacings: Array  # between two values of each integer variable, and 0 for a real one
     failures: int
     pending: tuple[Proposal, ...]
     has_constraints: bool  # of either kind

@@ -60,6 +60,14 @@ def test_a_variable_that_seems_idle_at_the_start_is_not_lost():
     assert np.sum(bests(hidden, [(-1, 1)] * 5, 150, 8) < 1e-8) >= 7
 
 
+def test_weak_integers_beside_a_steep_variable_are_optimized():
+    def steep(x):
+        return np.logspace(-2, 1, 4) @ (x[:4] - [0, 3, 0, 4]) ** 2 + 1e4 * (x[4] - 0.37) ** 2
+
+    bounds, integrality = [(0, 1), (0, 3), (0, 4), (0, 4), (-5, 5)], [True] * 4 + [False]
+    assert np.mean(bests(steep, bounds, 50, 16, integrality=integrality) < 1e-2) >= 0.5
+
+
 def test_the_design_of_many_integers_ends():
     options = {"integrality": True, "seed": 0}
     assert trego.minimize(lambda x: x[0] + x[7], [(0, 1)] * 20, 60, **options).fun == 0

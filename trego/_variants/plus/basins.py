@@ -8,9 +8,7 @@ from ..._base.types import Array, Indices
 from ..._gp.neighbours import gaps_to_earlier
 from ..._gp.values import ordinary
 from ..._problem.history import History
-
-_BASIN_GAP = 0.1  # times sqrt(n): a point this far from any better one is in another basin
-_SAME_SPOT = 1e-3  # a local step shorter than this counts as its centre
+from .constants import BASIN, SPOT
 
 
 def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
@@ -30,5 +28,5 @@ def next_centre(history: History) -> int:
     places = usable[order]
     centres = np.array(history.centres)[places]
     steps = np.abs(points[places] - points[centres]).max(axis=1)
-    gaps[np.isin(places, history.centres) | ((centres >= 0) & (steps < _SAME_SPOT))] = 0.0
-    return int(places[np.minimum(gaps, _BASIN_GAP * math.sqrt(history.points.shape[1])).argmax()])
+    gaps[np.isin(places, history.centres) | ((centres >= 0) & (steps < SPOT))] = 0.0
+    return int(places[np.minimum(gaps, BASIN * math.sqrt(history.points.shape[1])).argmax()])

@@ -11,12 +11,11 @@ from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.model import Model
 from ..._search.plan import StepData
 from ..._settings import Settings
-from .funnel import Funnel, Move, lowest
+from .constants import SPOT
+from .funnel import REACH, Funnel, Move, lowest
 from .local_gp import LocalGp, LocalModel
 from .planner import PlusPlanner
 
-_SETTLED_SIGMA = 1e-3  # under this sigma, the funnel takes turns from the local steps
-_REACH = 3.0  # the longest move of the anchor, in widths of the funnel
 _NEAREST = 3  # times the root of the sample's size: how many points decide the multipliers
 
 
@@ -42,7 +41,7 @@ class ConstrainedFunnel(Funnel):
         if self._steps % 2:
             return Move(anchor, 1.0, None)
         if posterior := self.model_near(data, anchor, width, rng):
-            anchor = lowest(data, posterior, anchor, _REACH * reach)
+            anchor = lowest(data, posterior, anchor, REACH * reach)
         return Move(anchor, 0.0, None)
 
 
@@ -82,7 +81,7 @@ class ConstrainedPlanner(PlusPlanner):
         The usual test is not used, since a slope into a constraint would seem rugged.
         """
         trails = (data.points[data.merits.argmin()] != data.centre).any()
-        return bool(trails or data.sigma < _SETTLED_SIGMA)
+        return bool(trails or data.sigma < SPOT)
 
 
 def multipliers(distances: Array, values: Array, gs: Array) -> Array:

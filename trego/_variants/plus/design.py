@@ -11,9 +11,9 @@ import numpy as np
 from ..._base.types import Array
 from ..._problem.history import History
 from ..design import Designer, InitialDesign
+from .constants import FIRST_STEP
 from .screening import MANY, Screening
 
-_AXIS_STEP = 0.2  # the length of a step, as a share of the range
 _HALVINGS = 6  # how many lengths, each half the last, a step tries to meet the constraints
 
 
@@ -28,7 +28,7 @@ class AxisDesigner(Designer):
         variables = self.constraints.variables
         base = self.constraints.nearest_feasible(variables.middle, rng) if start is None else start
         # Along each axis in turn: one way at random, then the other.
-        steps = np.maximum(_AXIS_STEP, 1 / variables.counts)  # an integer moves by 1 at least
+        steps = np.maximum(FIRST_STEP, variables.spacings)  # an integer moves by 1 at least
         forth = np.diag(steps * rng.choice([-1.0, 1.0], n))
         moves = np.stack([forth, -forth], axis=1).reshape(2 * n, n)
         if self._screens_groups:

@@ -20,18 +20,18 @@ from ..._models.model import Model, Posterior
 from ..._models.smoothing_gp import SmoothingProcess
 from ..._problem.geometry import box_around, clip, nearest
 from ..._search.plan import Plan, StepData
+from .constants import BASIN, CANDIDATES
 from .ellipsoid import Ellipsoid
 
 _SAMPLE = 2.5  # the size of the model's sample, as the `multiple` of `sample_size`
 _POOL = 4  # the sample is thinned from this many times as many nearest points
 _THINNING = 0.3  # the least gap in the sample, in widths
 _LAST_WIDTH = 1e-6  # under this width, the funnel starts again at its widest
-_CANDIDATES = 30  # how many points a step chooses among
 # One step in every _PROBE_EVERY tries the anchor itself, to within PROBE_WIDTH widths.
 _PROBE_EVERY, PROBE_WIDTH = 5, 0.01
-# An anchor this many widths from any point with a value goes back to the nearest one. That happens
-# in a zone that steps cannot enter.
-_ASTRAY = 3.0
+# An anchor may get this many widths from the points with a value. In a zone that steps cannot enter
+# it would get farther, and then it goes back to the nearest point.
+REACH = 3.0
 _RANKED_WITHIN = 1.5  # equation (13) ranks the points within this many widths of the anchor
 _MEAN = Acquisition(is_ei=False, deviations=0.0)  # the acquisition that minimizes the mean
 
@@ -40,11 +40,11 @@ class Move(NamedTuple):
     anchor: Array
     spread: float  # how far from the anchor the candidates lie, in widths
     posterior: Posterior | None  # ranks the candidates; without one, the most room wins
-    candidates: int = _CANDIDATES
+    candidates: int = CANDIDATES
 
 
 class Funnel:
-    first_width = 0.1  # times sqrt(n)
+    first_width = BASIN  # times sqrt(n)
     narrowing = 0.13  # the logarithm of the width falls by this much in n steps
     is_lazy = True  # with many variables, it then takes several steps from one fit
 
@@ -71,7 +71,7 @@ class Funnel:
         metric = np.eye(n) if is_noisy else self._own.metric
         ellipsoid = Ellipsoid(metric)
         closest = data.points[nearest(data.points, anchor, metric, 1)[0]]
-        if math.hypot(*metric @ (anchor - closest)) > _ASTRAY * width:
+        if math.hypot(*metric @ (anchor - closest)) > REACH * width:
             anchor = closest
         reach, acquisition = width * ellipsoid.half_widths, Acquisition()
         if is_noisy:

@@ -17,6 +17,7 @@ from ..._models.paper_gp import GaussianPosterior, GaussianProcess
 from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
 from .basins import isolation
+from .constants import EXPLORATION
 
 _MOST_POINTS = 250  # in the GP's sample
 _THINNING = 0.01  # times sqrt(n): the least gap between a local point and a better one
@@ -29,7 +30,6 @@ _RISE = 0.3  # the threshold of equation (11); halfway out, a bowl has risen by 
 _WALLED = 0.1
 _RETEST = 1.15  # a failed test waits until the evaluations have grown by this factor
 _PATIENCE = 15  # times n: after this many steps, global EI takes only half of its turns
-_EXPLORATION = 1.3  # the factor on the deviation in EI, as the local steps do the exploiting
 
 
 class GlobalEi:
@@ -76,7 +76,7 @@ class GlobalEi:
             low=low,
             high=high,
             candidates=box_candidates(best, low, high, rng),
-            acquisition=Acquisition(deviations=_EXPLORATION),
+            acquisition=Acquisition(deviations=EXPLORATION),
             polished=2,
         )
 

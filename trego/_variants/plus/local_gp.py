@@ -14,11 +14,10 @@ from ..._models.metric_gp import Learning, MetricProcess
 from ..._models.model import Model, Posterior
 from ..._problem.geometry import nearest
 from ..._search.plan import StepData
+from .constants import BASIN
 
 _MOST_FITS = 8  # the most steps of equation (4) that one batch of values brings
-# In equation (7), an axis is partly idle if its weight is under both _IDLE_BEYOND times sigma and
-# _SLIGHT times the largest weight.
-_IDLE_BEYOND, _SLIGHT = 10.0, 0.1
+_SLIGHT = 0.1  # in equation (7), no axis is idle that has this share of the largest weight
 
 
 class LocalModel(NamedTuple):
@@ -66,10 +65,8 @@ class LocalGp:
             return
         process.advance()
         self._places, self._fits_due = None, min(max(news // stride, 1), _MOST_FITS)
-        weights = np.linalg.norm(process.metric, axis=1)
-        full = min(data.sigma * _IDLE_BEYOND, _SLIGHT * weights.max())
         if not data.has_constraints:  # a variable that f ignores may matter to a constraint
-            process.shares = np.minimum(weights / full, 1) ** 4  # (7)
+            process.shares = _shares(process.metric, data.sigma, data.spacings)
 
     def model(self, data: StepData, rng: np.random.Generator) -> LocalModel:
         if self.stand_in:  # it may be the global steps' model too, so its fit is not kept
@@ -127,3 +124,15 @@ class LocalGp:
         kept = np.concatenate([fitted, added[added >= 0]])
         centres = np.flatnonzero((data.points[kept] == data.centre).all(axis=1))
         return (kept, len(fitted), int(centres[0])) if fitted.min() >= 0 and len(centres) else None
+
+
+def _shares(metric: Array, sigma: float, spacings: Array) -> Array:
+    """Return how far each row of the metric is searched, by equation (7).
+
+    A light axis counts in full once the region is no wider along it than a basin. Integers take no
+    small steps, so for them the limit is at least their spacing.
+    """
+    weights = np.linalg.norm(metric, axis=1)
+    widest = np.maximum(BASIN, (metric / weights[:, None]) ** 2 @ spacings)
+    full = np.minimum(sigma / widest, _SLIGHT * weights.max())
+    return np.asarray(np.minimum(weights / full, 1) ** 4)

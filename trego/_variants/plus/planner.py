@@ -15,6 +15,7 @@ from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
+from .constants import BASIN, CANDIDATES, EXPLORATION
 from .ellipsoid import Ellipsoid
 from .funnel import PROBE_WIDTH, Funnel
 from .global_ei import GlobalEi
@@ -26,11 +27,7 @@ from .tour import Tour
 
 # For the first _EARLY * n evaluations EI is greedier, and only the tour may go out of turn.
 _EARLY = 5
-# The tour goes out of turn only under this sigma. So does global EI, unless workers are spare.
-_SETTLED = 0.1
-# The factor on the deviation in EI: at first, and later, when the local GP is too sure of itself.
-_GREED, _EXPLORATION = 0.2, 1.5
-_CANDIDATES = 24  # how many random points a local step draws, to polish the best of them
+_GREED = 0.2  # the factor on the deviation in EI, during the greedy start
 # The share of the local turns that may change the choices at first, and the number of evaluations
 # for each variable after which that share has halved.
 _CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
@@ -111,7 +108,7 @@ class PlusPlanner(Planner):
         parts, pending = self._parts, data.pending
         if not self.settings.global_steps or 2 * len(_local_steps(data)) < len(pending):
             return None
-        is_settled = data.sigma < _SETTLED
+        is_settled = data.sigma < BASIN
         if parts.has_tour and is_settled and self._tour.is_due(data):
             return self._tour.plan(data, rng)
         if len(data.history) < _EARLY * (self._scales == 1).sum():
@@ -150,11 +147,11 @@ class PlusPlanner(Planner):
         bounds = self.local_bounds(centre, sigma, metric)
         half_widths = bounds.outer * ellipsoid.half_widths
         low, high = box_around(centre, half_widths)
-        lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(_CANDIDATES) ** 2)
+        lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(CANDIDATES) ** 2)
         acquisition = self.local_acquisition
         if acquisition.is_ei:  # (8)
             is_early = len(data.history) < _EARLY * n and self._parts.has_greedy_start
-            acquisition = acquisition._replace(deviations=_GREED if is_early else _EXPLORATION)
+            acquisition = acquisition._replace(deviations=_GREED if is_early else EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
             acquisition = acquisition._replace(reach=sigma * float(stretch))

@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from ..._gp.values import normalized
+from ..._models.metric_gp import FEW
 from ..._problem.history import History
 from ..._settings import Settings
 from ..rule import Region, Rule, StepResult, design_size, recentred
 from .basins import next_centre
+from .constants import BASIN, FIRST_STEP
 from .parts import parts_of
 
-_FIRST_SIGMA, _RESTART_SIGMA = 0.2, 0.07  # the first region's largest sigma, and a later one's
 # In equation (9), sigma becomes the step's length times a STRIDE, but keeps at least the share
 # KEPT of itself.
 _SUCCESS_STRIDE, _SUCCESS_KEPT = 2.0, 0.7
 _FAILURE_STRIDE, _FAILURE_KEPT = 3.0, 0.3
-_UNDAMPED = 5  # with more variables than this, one step tells less and changes sigma less
 _LEAST_SIGMA = 1e-16
 
 
@@ -32,7 +32,7 @@ class PlusRule(Rule):
         region = super().first_region(best, best_value)
         if not self.settings.local_steps:
             return region
-        return region._replace(sigma=min(region.sigma, _FIRST_SIGMA), phase="local")
+        return region._replace(sigma=min(region.sigma, FIRST_STEP), phase="local")
 
     def scale(self, history: History, first: int) -> float:
         """Return the range of the lowest merits, as the design's may dwarf all that matters."""
@@ -54,7 +54,7 @@ class PlusRule(Rule):
             sigma = min(sigma, region.sigma * self.settings.beta)
             sigma = region.sigma * (sigma / region.sigma) ** (1 / (result.pending + 1))
         n = self.dimension if math.isnan(result.dimension) else result.dimension
-        sigma = region.sigma * (sigma / region.sigma) ** min(_UNDAMPED / n, 1)
+        sigma = region.sigma * (sigma / region.sigma) ** min(FEW / n, 1)
         recent = (*region.recent, region.value)[-self._watched_steps :]
         region = region._replace(sigma=max(sigma, _LEAST_SIGMA), recent=recent)
         return self.next_phase(region)
@@ -68,7 +68,7 @@ class PlusRule(Rule):
         if not self._is_spent(region, history):
             return None
         centre = next_centre(history)
-        return Region(centre, float(history.merits[centre]), _RESTART_SIGMA, "local")
+        return Region(centre, float(history.merits[centre]), BASIN, "local")
 
     def _is_spent(self, region: Region, history: History) -> bool:
         """Return whether the region has converged, or trails the best and gains too slowly."""

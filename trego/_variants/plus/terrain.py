@@ -7,13 +7,13 @@ import numpy as np
 from ..._base.types import Array
 from ..._gp.neighbours import gaps_to_earlier
 from ..._search.plan import StepData
+from .constants import SPOT
 
 _NEAR = 0.03  # times sqrt(n): points closer than this are near each other
 _STEEP = 0.5  # f is rugged if its slopes near the best point exceed this share of the far ones
 # The quantile at which near and far slopes are compared, and the fewest that each group needs.
 _QUANTILE, _LEAST_SLOPES = 0.8, 3
 _LOUD = 0.35  # noise hides f if it exceeds this share of the spread of the estimates
-_PLATEAU = 1e-4  # two points this far apart do not tie by rounding alone
 
 
 def is_rugged(data: StepData, metric: Array) -> bool:
@@ -28,7 +28,7 @@ def is_rugged(data: StepData, metric: Array) -> bool:
     best = values.argmin()
     offsets, heights = points - points[best], values / 2 - values[best] / 2
     distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-    if distances[heights == 0].max() > _PLATEAU:
+    if distances[heights == 0].max() > SPOT:  # such points do not tie by rounding alone
         return True
     near = _NEAR * math.sqrt(len(metric))
     return _is_steep_nearby(heights, distances, near) and _is_steep_nearby(

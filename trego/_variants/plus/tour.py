@@ -6,10 +6,9 @@ A narrow well, or the far side of a zone of failures, leaves no trace in the val
 import numpy as np
 
 from ..._search.plan import Plan, StepData
+from .constants import CANDIDATES, SPOT
 
-_CANDIDATES = 100  # how many random points a step chooses among
 _FIRST_STEPS = 16  # after this many steps, the tour no longer goes out of turn
-_POLISHED = 2e-3  # with a smaller sigma, local steps only add digits
 _LOCAL_EVERY = 3  # while the tour is due, the region still gets one step in this many
 
 
@@ -27,7 +26,7 @@ class Tour:
         if not len(phases) % _LOCAL_EVERY or self.steps >= _FIRST_STEPS:
             return False
         elsewhere = len(phases) - phases.count("local")
-        return data.failures > 0 or (data.sigma < _POLISHED and elsewhere < _FIRST_STEPS)
+        return data.failures > 0 or (data.sigma < SPOT and elsewhere < _FIRST_STEPS)
 
     def plan(self, data: StepData, rng: np.random.Generator) -> Plan:
         """Plan a step to the point with the most room around it.
@@ -35,9 +34,9 @@ class Tour:
         The candidates lie by turns in the whole cube and on the axes through the best point.
         """
         n = len(data.centre)
-        candidates = rng.random((_CANDIDATES, n))
+        candidates = rng.random((CANDIDATES, n))
         if self.steps % 2:
-            is_changed = np.arange(n) == rng.integers(n, size=(_CANDIDATES, 1))
+            is_changed = np.arange(n) == rng.integers(n, size=(CANDIDATES, 1))
             best = data.points[data.merits.argmin()]
             candidates = np.where(is_changed, candidates, best)
         self.steps += 1
