@@ -23,13 +23,15 @@ class Settings:
         d_max: No local point is further from the centre than d_max * sigma.
         rho_factor: c in the sufficient decrease rho = c * sigma**q.
         rho_power: q in the sufficient decrease rho = c * sigma**q.
-        rule: How the region moves, grows and shrinks.
-        design: A maximin Latin hypercube, or the centre and steps along each axis.
-        model: The paper's GP on all points; with a second GP for the points in the region;
-            or the two models of `plus`, which learn a metric.
-        local_acquisition: Expected improvement, the mean, or a lower confidence bound.
+        rule: How the region moves, grows and shrinks: "trego", "diceoptim", "trike" or "plus".
+        design: "maximin" is a Latin hypercube, and "axes" steps along each axis from the centre.
+        model: "single" is the paper's GP of all points, "local" adds a GP of the points in the
+            region, and "plus" takes the models of `plus`.
+        local_acquisition: Local steps optimize expected improvement ("ei"), the mean ("mean") or
+            a lower confidence bound ("lcb").
         lcb_deviations: The bound is the mean less this many standard deviations.
-        local_search: Optimize the acquisition, or a least-squares quadratic and no GP.
+        local_search: "bayesian" optimizes the acquisition, and "quadratic" minimizes a
+            least-squares quadratic in place of a GP.
         restart_every_fit: Restart the likelihood search from a random point after every
             evaluation, as the paper does. Much slower.
     """

@@ -30,7 +30,8 @@ class Problem:
         bounds: A (low, high) pair for each variable, or scipy's `Bounds`. Or a mapping from names
             to variables, as for `trego.minimize`; the function and `x0` then take dicts.
         best: The best value, if it is known. Otherwise the best that any solver finds is used.
-        x0: Where every solver starts. By default, the centre of the box.
+        x0: The point that every solver evaluates first. Without it, the solvers that take a
+            starting point use the centre of the box.
         args: Further arguments of `function`, which follow the point.
         maximize: Whether to seek the greatest value. Solvers then see the values negated.
         integrality: For each variable, whether it takes whole numbers only.

@@ -16,7 +16,7 @@ from .funnel import REACH, Funnel, Move, lowest
 from .local_gp import LocalGp, LocalModel
 from .planner import PlusPlanner
 
-_NEAREST = 3  # times the root of the sample's size: how many points decide the multipliers
+_NEAREST = 3  # times the root of the sample's size: how many points weigh fully in `multipliers`
 
 
 class ConstrainedFunnel(Funnel):

@@ -84,7 +84,8 @@ class GlobalEi:
         """Return the places of the sample, without the local steps that lie near a better point.
 
         Local steps crowd, and would tell the model of little but one basin's floor. The other
-        points stay, or else EI would propose the same place again and again.
+        points go only if they nearly repeat a better one or the sample is full, or else EI would
+        propose the same place again and again.
         """
         order, gaps = isolation(data.points[:, self._is_searched], data.merits)
         is_local = np.array(data.history.centres)[data.places[order]] >= 0

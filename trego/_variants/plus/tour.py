@@ -19,8 +19,8 @@ class Tour:
     def is_due(self, data: StepData) -> bool:
         """Return whether the tour should take a local step's turn.
 
-        It should after a failure, or if the region has nearly converged and little else has been
-        seen.
+        It should after a failed evaluation, or if the region has nearly converged and little else
+        has been seen.
         """
         phases = data.history.phases
         if not len(phases) % _LOCAL_EVERY or self.steps >= _FIRST_STEPS:
