@@ -53,6 +53,19 @@ def test_the_design_finds_two_variables_among_a_hundred():
     assert sum(map(solved, range(4))) >= 3
 
 
+@pytest.mark.slow
+def test_idle_variables_make_no_plateau_when_the_start_is_the_designs_best_point():
+    def solved(seed):
+        chosen = np.random.default_rng(seed).choice(100, 2, replace=False)
+
+        def bowl(x):
+            return np.sum((x[chosen] - [0.1, -0.2]) ** 2)
+
+        return trego.minimize(bowl, [(-2, 2)] * 100, 100, seed=seed).fun < 1e-6
+
+    assert sum(map(solved, range(16))) >= 14
+
+
 def test_a_variable_that_seems_idle_at_the_start_is_not_lost():
     def hidden(x):  # x1 does nothing while x0 is in the middle, where the design leaves it
         return (x[0] - 0.05) ** 2 + 0.1 * x[0] ** 2 * (x[1] - 0.6) ** 2

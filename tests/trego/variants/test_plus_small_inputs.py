@@ -35,10 +35,10 @@ def test_a_narrow_well_far_from_the_slope_is_found_about_as_often_as_by_ego():
         return np.mean([
             reaches(-1, function, [(0.001, 7)] * n, 30 * n, seed, variant=variant)
             for function, n in wells
-            for seed in range(40)
+            for seed in range(120)
         ])  # fmt: skip
 
-    assert share("plus") > share("ego") - 0.15  # three standard errors of the difference
+    assert share("plus") > share("ego") - 0.15  # without its tour, plus trails by about 0.4
 
 
 @pytest.mark.parametrize("x0", [None, [0.9, 0.8, 0.8]])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.types import Array, Indices
+from ..._base.types import Array, Indices, Mask
 from ..._gp.values import normalized
 from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.metric_gp import Learning, MetricProcess
@@ -41,6 +41,7 @@ class LocalGp:
         self.process = MetricProcess(
             dimension, learning, multiple=self.sample, length=3.0, pull=0.002, is_lazy=is_lazy
         )
+        self.is_strong: Mask = np.ones(dimension, bool)  # the variables that are not weak
         self._fits_due = 1
         self._fitted_at = 0  # the number of evaluations at the last fit
         self._places: Indices | None = None  # in the history, of the last fit's points
@@ -91,13 +92,27 @@ class LocalGp:
         for fit in range(fits):
             if fit:
                 process.advance()
-            near = nearest(data.points, data.centre, process.metric, process.sample_size)
+            near = self._sample(data)
             values, unit = normalized(data.values[near])
             if not unit:
                 return LocalModel(None, process.metric, process.shares)
             model = self.fit_nearest(data, near, values, rng)
         self._places = data.places[near]
         return model
+
+    def _sample(self, data: StepData) -> Indices:
+        """Return the rows in `data` of the points nearest to the centre, the nearest first.
+
+        Design steps along idle variables tie with the centre, and are nearest to it in the metric.
+        If they would fill the sample, they are left out.
+        """
+        points, metric, size = data.points, self.process.metric, self.process.sample_size
+        near = nearest(points, data.centre, metric, size)
+        if self.is_strong.all() or (data.values[near] != data.values[near[0]]).any():
+            return near
+        differs = (points != data.centre)[:, self.is_strong].any(axis=1)
+        rest = np.append(near[0], np.flatnonzero(differs))
+        return rest[nearest(points[rest], data.centre, metric, size)]
 
     def _extended(self, data: StepData) -> LocalModel | None:
         """Return the last fit with the local steps since added, or None if a new fit is due."""

@@ -51,8 +51,8 @@ class PlusPlanner(Planner):
         self._seen = 0  # the number of evaluations taken in
 
     def _use_scales(self, scales: Array) -> None:
-        self._scales = scales
-        self._global_ei = GlobalEi((scales == 1) | (len(scales) <= MANY), self._surrogate)
+        self._scales, self._local.is_strong = scales, scales == 1
+        self._global_ei = GlobalEi(self._local.is_strong | (len(scales) <= MANY), self._surrogate)
 
     def forget_region(self) -> None:
         self._local.process.restart(self._scales)
@@ -111,7 +111,7 @@ class PlusPlanner(Planner):
         is_settled = data.sigma < BASIN
         if parts.has_tour and is_settled and self._tour.is_due(data):
             return self._tour.plan(data, rng)
-        if len(data.history) < _EARLY * (self._scales == 1).sum():
+        if len(data.history) < _EARLY * self._local.is_strong.sum():
             return None
         is_noisy = noise_hides_f(data)
         if parts.has_funnel and (is_noisy or self.needs_funnel(data)):
@@ -126,7 +126,7 @@ class PlusPlanner(Planner):
         return _CATEGORY_SHARE / (1 + (evaluations_per_variable / _CATEGORY_PATIENCE) ** 4)
 
     def needs_funnel(self, data: StepData) -> bool:
-        return is_rugged(data, self._local.process.metric)
+        return is_rugged(data, self._local.process.metric, self._local.is_strong)
 
     def plan_poll(self, data: StepData, rng: np.random.Generator) -> Plan:
         centre = data.centre

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Mask
 from ..._gp.neighbours import gaps_to_earlier
 from ..._search.plan import StepData
 from .constants import SPOT
@@ -16,11 +16,12 @@ _QUANTILE, _LEAST_SLOPES = 0.8, 3
 _LOUD = 0.35  # noise hides f if it exceeds this share of the spread of the estimates
 
 
-def is_rugged(data: StepData, metric: Array) -> bool:
+def is_rugged(data: StepData, metric: Array, is_strong: Mask) -> bool:
     """Return whether the best point is on a plateau, or f is about as steep near it as far away.
 
     A smooth function flattens towards its minimum. A narrow valley only seems not to, so the test
-    must also hold in the metric that has been learnt.
+    must also hold in the metric that has been learnt. A plateau counts only along the variables
+    in `is_strong`, since an idle variable makes one through every point.
     """
     points, values = data.points, data.values
     if len(points) < _enough_points(len(metric)):
@@ -28,7 +29,8 @@ def is_rugged(data: StepData, metric: Array) -> bool:
     best = values.argmin()
     offsets, heights = points - points[best], values / 2 - values[best] / 2
     distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-    if distances[heights == 0].max() > SPOT:  # such points do not tie by rounding alone
+    ties = offsets[heights == 0][:, is_strong]
+    if np.linalg.norm(ties, axis=1).max() > SPOT:  # such points do not tie by rounding alone
         return True
     near = _NEAR * math.sqrt(len(metric))
     return _is_steep_nearby(heights, distances, near) and _is_steep_nearby(
