@@ -65,18 +65,24 @@ def test_tables_are_those_of_the_published_files(page):
     assert filled(text, PUBLISHED) == text
 
 
-def test_a_table_is_rewritten_from_its_file(tmp_path):
+def test_a_table_is_rewritten_from_its_file_and_a_lead_must_hold_over_functions(tmp_path):
     (tmp_path / "a.csv").write_text(
-        "group,dim,solver,rival,score,problems,value,lead,low,high\n"
-        "all,5,plus,far,T51,9,0.5,0.3,0.2,0.4\n"
-        "all,5,plus,near,T51,8,0.5,-0.1,-0.12,-0.08\n"
-        "rugged,5,plus,far,T51,2,0.1,-0.4,-0.5,-0.3\n"
+        "group,dim,solver,rival,score,problems,value,lead,low,high,"
+        "low over functions,high over functions\n"
+        "all,2,plus,far,T51,9,0.5,0.3,0.2,0.4,0.1,0.5\n"
+        "all,3,plus,far,T51,9,0.5,0.3,0.2,0.4,-0.1,0.7\n"
+        "all,3,plus,near,T51,8,0.5,0.1,0.08,0.12,0.05,0.15\n"
+        "all,5,plus,far,T51,9,0.5,0.3,0.2,0.4,0.1,0.5\n"
+        "all,5,plus,near,T51,8,0.5,-0.1,-0.12,-0.08,-0.15,-0.05\n"
+        "rugged,5,plus,far,T51,2,0.1,-0.4,-0.5,-0.3,-0.6,-0.2\n"
     )
     page = "Before.\n\n<!-- table: standing a T51 -->\n| stale |\n|---|\n\nAfter.\n"
-    assert filled(page, tmp_path).splitlines()[3:] == [
-        "| n | Score | `plus` | Best rival | Lead | Problems |",
-        "|---|---|---|---|---|---|",
-        "| 5 | T51 | 0.500 | 0.600, `near` | \N{MINUS SIGN}0.100 ± 0.020 | 8 |",
+    assert filled(page, tmp_path).replace("\N{MINUS SIGN}", "-").splitlines()[3:] == [
+        "| n | Score | Problems | `plus` | Rival | Lead | Place |",
+        "|---|---|---|---|---|---|---|",
+        "| 2 | T51 | 9 | 0.500 | 0.200, `far` | +0.300 (+0.100 to +0.500) | first |",
+        "| 3 | T51 | 9 | 0.500 | 0.200, `far` | +0.300 (-0.100 to +0.700) | level |",
+        "| 5 | T51 | 8 | 0.500 | 0.600, `near` | -0.100 (-0.150 to -0.050) | behind |",
         "",
         "After.",
     ]

@@ -7,13 +7,14 @@ joins the rows of several files.
 
 import argparse
 import re
-import statistics
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from pathlib import Path
 
 from .records import Row, markdown, read_rows
 
+_LOW, _HIGH = "low over functions", "high over functions"
+_CPU = "cpu_s_per_run"
 _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 
 
@@ -43,6 +44,7 @@ def _scores(rows: list[Row], *scores: str) -> Iterator[Row]:
                 "Solver": f"`{row['solver']}`" if is_solver else row["solver"],
                 **{score: _number(row[score]) for score in scores},
                 "Runs": row["runs"] if is_solver else "",
+                "CPU s a run": _seconds(row[_CPU]),
             }
 
 
@@ -54,24 +56,13 @@ def _grid(rows: list[Row], solvers: str, *scores: str) -> Iterator[Row]:
         yield {"Solver": f"`{solver}`", **cells}
 
 
-def _functions(rows: list[Row], span: str, score: str) -> Iterator[Row]:
-    """The mean score on a range of functions, for the solvers that ran in every dimension."""
-    first, last = map(int, span.split("-"))
-    found: dict[str, dict[str, list[float]]] = {}
-    for row in rows:
-        if first <= int(row["function"]) <= last and row["runs"] != "0":
-            found.setdefault(row["solver"], {}).setdefault(row["dim"], []).append(float(row[score]))
-    means = {s: {n: statistics.fmean(v) for n, v in own.items()} for s, own in found.items()}
-    for solver in sorted(means, key=lambda solver: -sum(means[solver].values())):
-        if len(means[solver]) == max(map(len, means.values())):
-            cells = {f"n = {n}": f"{mean:.3f}" for n, mean in means[solver].items()}
-            yield {"Solver": f"`{solver}`", **cells}
-
-
 def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
-    """The rival that comes nearest, on all functions."""
-    for row in _nearest([row for row in rows if row["group"] == rows[0]["group"]], scores):
-        yield _duel(row)
+    """The rival that comes nearest on all functions, by the interval over functions."""
+    for duels in _duels([row for row in rows if row["group"] == rows[0]["group"]], scores):
+        row = min(duels, key=lambda row: (_place(row), float(row["lead"])))
+        lead, low, high = (_signed(float(row[column])) for column in ("lead", _LOW, _HIGH))
+        place = ("behind", "level", "first")[_place(row)]
+        yield _duel(row) | {"Lead": f"{lead} ({low} to {high})", "Place": place}
 
 
 def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
@@ -80,10 +71,25 @@ def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
 
 
 def _behind(rows: list[Row], *scores: str) -> Iterator[Row]:
-    """The groups in which a rival leads by more than the interval."""
+    """The groups in which a rival scores higher by more than the narrower interval."""
     lost = [row for row in rows if row["high"] and float(row["high"]) < 0]
-    for row in _nearest([row for row in lost if row["group"] != rows[0]["group"]], scores):
+    for duels in _duels([row for row in lost if row["group"] != rows[0]["group"]], scores):
+        row = min(duels, key=lambda row: float(row["lead"]))
         yield {"Group": row["group"], **_duel(row)}
+
+
+def _speedups(rows: list[Row]) -> Iterator[Row]:
+    """A row for each solver, with how many times fewer rounds each size of batch takes."""
+    rows = [row for row in rows if row["target"] == "all"]
+    for solver in dict.fromkeys(row["solver"] for row in rows):
+        own = [row for row in rows if row["solver"] == solver]
+        cells = {
+            f"{row['batch']} at a time": "{:.1f} ({:.1f} to {:.1f})".format(
+                *(float(row[column]) for column in ("speed-up", "low", "high"))
+            )
+            for row in own
+        }
+        yield {"Solver": f"`{solver}`", **cells}
 
 
 def _changes(rows: list[Row], *scores: str) -> Iterator[Row]:
@@ -109,24 +115,27 @@ def _verdicts(rows: list[Row]) -> Iterator[Row]:
         yield cells
 
 
-def _nearest(rows: list[Row], scores: tuple[str, ...]) -> Iterator[Row]:
+def _duels(rows: list[Row], scores: tuple[str, ...]) -> Iterator[list[Row]]:
+    """Yield the rows of all rivals, for each group, dimension and score."""
     for key in dict.fromkeys((row["group"], row["dim"]) for row in rows):
         for score in scores:
-            duels = [r for r in rows if (r["group"], r["dim"], r["score"]) == (*key, score)]
-            if duels:
-                yield min(duels, key=lambda row: float(row["lead"]))
+            if duels := [r for r in rows if (r["group"], r["dim"], r["score"]) == (*key, score)]:
+                yield duels
+
+
+def _place(row: Row) -> int:
+    """Return 0, 1 or 2, as the solver is behind the rival, level with it or ahead of it."""
+    return (float(row[_HIGH]) >= 0) + (float(row[_LOW]) > 0)
 
 
 def _duel(row: Row) -> Row:
     value, lead = float(row["value"]), float(row["lead"])
-    half = f" ± {(float(row['high']) - float(row['low'])) / 2:.3f}" if row["low"] else ""
     return {
         **({} if row["dim"] == "all" else {"n": row["dim"]}),
         "Score": row["score"],
-        f"`{row['solver']}`": f"{value:.3f}",
-        "Best rival": f"{value - lead:.3f}, `{row['rival']}`",
-        "Lead": _signed(lead) + half,
         "Problems": row["problems"],
+        f"`{row['solver']}`": f"{value:.3f}",
+        "Rival": f"{value - lead:.3f}, `{row['rival']}`",
     }
 
 
@@ -139,13 +148,18 @@ def _signed(value: float) -> str:
     return f"{value:+z.3f}".replace("-", "\N{MINUS SIGN}")
 
 
+def _seconds(text: str) -> str:
+    """Round to two significant digits, without an exponent."""
+    return text and f"{float(format(float(text), '.2g')):g}"
+
+
 def _number(text: str) -> str:
     return text and f"{float(text):.3f}"
 
 
 _KINDS: dict[str, Callable[..., Iterator[Row]]] = {
     kind.__name__[1:]: kind
-    for kind in (_copy, _scores, _grid, _functions, _standing, _group, _behind, _changes, _verdicts)
+    for kind in (_copy, _scores, _grid, _standing, _group, _behind, _speedups, _changes, _verdicts)
 }
 
 
