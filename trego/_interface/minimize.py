@@ -24,6 +24,7 @@ from .evaluation import Call, checked_executor, submitting
 from .generators import warn_of_copied_generator
 from .known import tell_known
 from .overwrite_guard import checkpoint_path, note_written
+from .resuming import differences, load_run
 from .run import Run
 
 _LOCK_PATIENCE = 0.5  # seconds to wait, in case an Optimizer is only saving to the file
@@ -166,10 +167,10 @@ def minimize(
         if path:
             stack.enter_context(sole_use(path, patience=_LOCK_PATIENCE))
         if path and path.exists():
-            run = Run.load(
+            run = load_run(
                 path, constraints=constraints, surrogate=surrogate, space=definition.space
             )
-            _require_same(path, run.differences(definition, settings, seed, x0))
+            _require_same(path, differences(run, definition, settings, seed, x0))
         else:
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
         call = Call(fun, args if isinstance(args, tuple) else (args,), run.definition)

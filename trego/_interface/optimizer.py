@@ -13,6 +13,7 @@ from .._problem.stored_space import differences_between
 from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
 from .overwrite_guard import OverwriteGuard, checkpoint_path
+from .resuming import load_run
 from .run import Run
 
 if TYPE_CHECKING:
@@ -183,7 +184,7 @@ class Optimizer:
         """
         space = None if bounds is None else Space(bounds)
         optimizer, found = cls.__new__(cls), checkpoint_path(path)
-        optimizer._adopt(Run.load(found, constraints=constraints, surrogate=surrogate, space=space))
+        optimizer._adopt(load_run(found, constraints=constraints, surrogate=surrogate, space=space))
         if space and (changes := differences_between(optimizer._run.space, space)):
             raise ValueError(f"bounds must be as in the checkpoint {found}: {'; '.join(changes)}")
         optimizer._guard.note(found)

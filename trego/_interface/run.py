@@ -23,10 +23,10 @@ from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
 from .._problem.space import Space
-from .._problem.stored_space import differences_between, restored_kinds, stored_kinds
-from .._settings import Settings, stored_settings
+from .._problem.stored_space import stored_kinds
+from .._settings import Settings
 from .._variants.assembly import assemble
-from .checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from .checkpoint import Checkpoint, write_checkpoint
 from .matching import as_recorded, ask_near, places_of
 from .result import result_of
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """The state of one optimization. Make one with `start` or `load`."""
+    """The state of one optimization. Make one with `start`, or with `resuming.load_run`."""
 
     _state: State
     _assessed: tuple[History, Assessment] | None = None
@@ -48,11 +48,11 @@ class Run:
             definition.space,
             definition.variables,
         )
-        self._settings, self._seed = settings, _checked_seed(seed)
+        self.settings, self.seed = settings, checked_seed(seed)
         constraints, dimension = definition.constraints, self.variables.dimension
         model = None if surrogate is None else Regressor(surrogate, dimension)
-        self._constraints_text = constraints.describe()
-        self._surrogate_text = model.describe() if model else None
+        self.constraints_text = constraints.describe()
+        self.surrogate_text = model.describe() if model else None
         ensure_compiled()
         variant = assemble(
             settings,
@@ -64,9 +64,9 @@ class Run:
         if len(self.variables.categories):
             from .._mixed_loop import MixedLoop  # imported late, as it loads much of scipy
 
-            self._loop: Loop = MixedLoop(variant, definition, default_rng(self._seed), model)
+            self._loop: Loop = MixedLoop(variant, definition, default_rng(self.seed), model)
         else:
-            self._loop = Loop(variant, definition, default_rng(self._seed))
+            self._loop = Loop(variant, definition, default_rng(self.seed))
 
     @classmethod
     def start(
@@ -79,82 +79,38 @@ class Run:
         surrogate: Any,
     ) -> "Run":
         run = cls(definition, settings, seed, surrogate)
-        start = None if x0 is None else run._start_point(x0)
+        start = None if x0 is None else run.start_point(x0)
         if start is not None and not definition.constraints.admit(start):
             raise ValueError(f"x0 must satisfy the constraints; got {run.space.shown(start)}")
         run._state = run._loop.first_state(start)
         return run
 
-    def _start_point(self, x0: Any) -> Array:
+    def start_point(self, x0: Any) -> Array:
         return self.variables.checked("x0", self.space.coded("x0", x0), is_to_be_asked=True)
-
-    @classmethod
-    def load(cls, path: Path, *, constraints: Any, surrogate: Any, space: Space | None) -> "Run":
-        """Resume a run from a checkpoint.
-
-        `space` is needed only for the choices that a file cannot hold, such as functions.
-        """
-        saved = read_checkpoint(path)
-        kinds = restored_kinds(saved.variables, space.kinds if space else {})
-        is_reordered = space and space.kinds.keys() == kinds.keys() and [*space.kinds] != [*kinds]
-        if is_reordered and saved.constraints:  # a matrix's columns follow the order of the names
-            raise ValueError(
-                f"with constraints, bounds must be in the order {[*kinds]}, as in {path}"
-            )
-        definition = Definition(kinds or saved.bounds, constraints=constraints, **saved.options)
-        run = cls(definition, saved.settings, saved.seed, surrogate)
-        for name, stored, given in (
-            ("constraints", saved.constraints, run._constraints_text),
-            ("surrogate", saved.surrogate, run._surrogate_text),
-        ):
-            if stored != given:
-                raise ValueError(
-                    f"{name} must be as in the checkpoint {path}, {stored or 'none'}; "
-                    f"got {given or 'none'}"
-                )
-        run._state = run._loop.completed(saved.state)
-        with one_blas_thread():
-            run._loop.recall(saved.memory)
-        return run
 
     def save(self, path: Path) -> None:
         checkpoint = Checkpoint(
             bounds=self.variables.bounds,
             variables=stored_kinds(self.space.kinds),
             options=self.definition.options(),
-            settings=self._settings,
-            seed=self._seed,
-            constraints=self._constraints_text,
-            surrogate=self._surrogate_text,
+            settings=self.settings,
+            seed=self.seed,
+            constraints=self.constraints_text,
+            surrogate=self.surrogate_text,
             state=self._state,
             memory=self._loop.memory(),
         )
         write_checkpoint(path, checkpoint)
 
-    def differences(
-        self, definition: Definition, settings: Settings, seed: int | None, x0: Any
-    ) -> list[str]:
-        """Describe how this run differs from one that is started with these arguments.
+    def resume(self, saved: Checkpoint) -> None:
+        self._state = self._loop.completed(saved.state)
+        with one_blas_thread():
+            self._loop.recall(saved.memory)
 
-        A `seed` of None matches any seed.
-        """
-        if found := differences_between(self.space, definition.space):
-            return found
-        options = definition.options()
-        pairs = {name: (own, options[name]) for name, own in self.definition.options().items()}
-        for name, own in stored_settings(self._settings).items():
-            pairs[f"variant's {name}"] = own, getattr(settings, name)
-        if seed is not None:
-            pairs["seed"] = self._seed, _checked_seed(seed)
-        found = [
-            f"{name} {own}, not {given}" for name, (own, given) in pairs.items() if own != given
-        ]
-        if x0 is not None:
-            start = self._start_point(x0)
-            asked = [*self.history.xs, *self.pending, self._state.start]
-            if not any(np.array_equal(start, x) for x in asked if x is not None):
-                found.append(f"x0 {self.space.shown(start)} is not one of its points")
-        return found
+    def has_point(self, x: Array) -> bool:
+        """Return whether x has been told, is pending, or is the start that is still to be asked."""
+        points = [*self.history.xs, *self.pending, self._state.start]
+        return any(np.array_equal(x, point) for point in points if point is not None)
 
     @property
     def history(self) -> History:
@@ -291,5 +247,5 @@ def _warn_of_other_value(x: Array, f: float, before: History, space: Space) -> N
         )
 
 
-def _checked_seed(seed: int | None) -> int | None:
+def checked_seed(seed: int | None) -> int | None:
     return None if seed is None else whole_number("seed", seed, 0)

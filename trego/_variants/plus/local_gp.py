@@ -41,11 +41,16 @@ class LocalGp:
         self.process = MetricProcess(
             dimension, learning, multiple=self.sample, length=3.0, pull=0.002, is_lazy=is_lazy
         )
-        self.is_strong: Mask = np.ones(dimension, bool)  # the variables that are not weak
+        self.scales = np.ones(dimension)  # each new region's metric starts from these, by (2)
         self._fits_due = 1
         self._fitted_at = 0  # the number of evaluations at the last fit
         self._places: Indices | None = None  # in the history, of the last fit's points
         self._model: LocalModel | None = None
+
+    @property
+    def is_strong(self) -> Mask:
+        """Mark the variables that the design did not find to be weak."""
+        return np.asarray(self.scales == 1)
 
     def state(self) -> dict[str, Any]:
         counts = {"fits_due": self._fits_due, "fitted_at": self._fitted_at}
@@ -54,6 +59,9 @@ class LocalGp:
     def restore(self, state: dict[str, Any]) -> None:
         self._fits_due, self._fitted_at = state["fits_due"], state["fitted_at"]
         self._places, self.process.shares, self._model = state["places"], state["shares"], None
+
+    def forget_metric(self) -> None:
+        self.process.restart(self.scales)
 
     def forget_fit(self) -> None:
         self._places = self._model = None

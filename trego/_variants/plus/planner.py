@@ -51,11 +51,11 @@ class PlusPlanner(Planner):
         self._seen = 0  # the number of evaluations taken in
 
     def _use_scales(self, scales: Array) -> None:
-        self._scales, self._local.is_strong = scales, scales == 1
+        self._local.scales = scales
         self._global_ei = GlobalEi(self._local.is_strong | (len(scales) <= MANY), self._surrogate)
 
     def forget_region(self) -> None:
-        self._local.process.restart(self._scales)
+        self._local.forget_metric()
         self.forget_fit()
 
     def forget_fit(self) -> None:
@@ -67,12 +67,13 @@ class PlusPlanner(Planner):
             "tour": self._tour.steps,
             "global_ei": self._global_ei.state(),
             "local_fit": self._local.state(),
-            "scales": self._scales,
+            "scales": self._local.scales,
             "seen": self._seen,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._use_scales(state.get("scales", self._scales))  # older checkpoints lack some of these
+        # Older checkpoints lack some of these keys.
+        self._use_scales(state.get("scales", self._local.scales))
         self.forget_region()
         super().restore(state)
         self._funnel.restore(state.get("funnel", {}))
@@ -87,7 +88,7 @@ class PlusPlanner(Planner):
             return
         if not self._seen and not data.has_constraints:
             self._use_scales(Screening(data.history).scales())
-            if self._scales.min() < 1:
+            if not self._local.is_strong.all():
                 self.forget_region()
         self._local.take_in(data, news if self._seen else 1)
         self._funnel.advance()
