@@ -22,6 +22,8 @@ from .style import RC, Style, add_legend
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
+# matplotlib simplifies lines but not filled areas, whose points would be most of a PDF.
+_BAND_POINTS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,7 +162,10 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
             zorder=1 if data.name == BEST09 else 3,
         )  # fmt: skip
         if bands and not np.isnan(band).any():
-            ax.fill_between(x, *band, color=look.colour, alpha=0.13, linewidth=0, zorder=2)
+            corners = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _BAND_POINTS)))
+            ax.fill_between(
+                x[corners], *band[:, corners], color=look.colour, alpha=0.13, linewidth=0, zorder=2
+            )
         ends.append((x[-1], shares[-1]))
         tops.append(shares[-1])
     for curve in panel.published:
