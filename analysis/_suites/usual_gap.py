@@ -5,7 +5,8 @@ import numpy as np
 from .listed import ListedSuite
 from .suite import Kind
 
-_SHARES = {"six": [0.3, 0.1, 0.03, 0.01, 0.003, 0.001], "fine": [*np.geomspace(0.3, 0.001, 26)]}
+SIX_TARGETS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001)  # the shares of the usual gap that they leave
+_SHARES = {"six": SIX_TARGETS, "fine": tuple(np.geomspace(0.3, 0.001, 26))}
 
 
 class UsualGapSuite(ListedSuite):

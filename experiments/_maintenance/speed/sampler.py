@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 import trego
+from trego.analysis._suites.usual_gap import SIX_TARGETS
 
 from ..._suites.problem import Problem
 from ..._suites.tuning import Tuning
@@ -17,7 +18,6 @@ from ..._trego import warm_up
 from ..records import Row
 
 _BUDGET = 25
-_TARGETS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001])
 _SEEDS = {"trego.minimize": 5, "TregoSampler": 5, "GPSampler": 1}
 Function = Callable[[dict[str, Any]], float]
 
@@ -57,7 +57,7 @@ def _on_problem(function: int) -> list[tuple[float, float]]:
             for solve, seeds in zip(solvers, _SEEDS.values(), strict=True)
         ]
     least = min(bests.min() for bests, _ in runs)
-    targets = least + _TARGETS * (suite.typical_value(function) - least)
+    targets = least + np.array(SIX_TARGETS) * (suite.typical_value(function) - least)
     return [((bests[:, None] <= targets).mean(), seconds.mean()) for bests, seconds in runs]
 
 
