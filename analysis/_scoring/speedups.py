@@ -30,9 +30,10 @@ def speedup_table(solvers: Sequence[SolverData], dimensions: Sequence[int]) -> T
     leaves out.
     """
     alone = {data.name: data for data in solvers if data.batch == 1}
+    batched = sorted((data for data in solvers if data.batch > 1), key=lambda data: data.batch)
     rows = []
-    for n, data in product(dimensions, (data for data in solvers if data.batch > 1)):
-        if (name := data.name.replace(f" q={data.batch}", "", 1)) in alone:
+    for n, name, data in product(dimensions, alone, batched):
+        if name == data.name.replace(f" q={data.batch}", "", 1):
             head = {"solver": name, "dim": data.suite.shown_dimension(n), "batch": data.batch}
             rows += [head | row for row in _rows(alone[name], in_rounds(data), n)]
     return pd.DataFrame(rows, columns=_COLUMNS)

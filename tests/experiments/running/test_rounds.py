@@ -78,6 +78,14 @@ def test_a_study_gives_batches_and_its_report_shows_them(run_suite, plot_suite, 
     assert (tmp_path / "out/report/figures/speed-ups.png").exists()
 
 
+def test_speed_ups_come_by_size_of_batch_whatever_the_order_of_the_archives(tmp_path):
+    given = {"dimensions": 2, "functions": 1, "instances": 1, "batch": [1, 4, 16]}
+    folder = run_suite(solvers="random", out=tmp_path / "run", jobs=1, **given)
+    archives = publish(RunFolder(folder), tmp_path)
+    table = load(*archives[::-1]).speedups()
+    assert table.query("target == 'all'")["batch"].tolist() == [4, 16]
+
+
 def test_published_runs_keep_their_rounds(tmp_path, monkeypatch):
     given = {
         "solvers": "random",
