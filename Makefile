@@ -14,7 +14,7 @@ MODULE := $(BIN)/python -P -m trego.experiments._maintenance
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
-    basins-sparse tuning cutest
+    basins-sparse tuning cutest parallel
 
 .PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test test-slow lint install extras torch
 
@@ -92,7 +92,6 @@ trials: extras
 	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-115)
 	$(call trial,parts-long,$(call WITHOUT,tour restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
 	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
-	$(call trial,batches,batches)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 

@@ -70,6 +70,18 @@ def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
     return _standing([row for row in rows if row["group"] == group], *scores)
 
 
+def _peers(rows: list[Row], *scores: str) -> Iterator[Row]:
+    """The same, among the solvers that take equally many points at a time."""
+    for size in sorted({_batch(row["solver"]) for row in rows}):
+        peers = [
+            row | {side: row[side].partition(" q=")[0] for side in ("solver", "rival")}
+            for row in rows
+            if _batch(row["solver"]) == _batch(row["rival"]) == size
+        ]
+        for row in _standing(peers, *scores):
+            yield {"At a time": str(size)} | {key: row[key] for key in row if key != "n"}
+
+
 def _behind(rows: list[Row], *scores: str) -> Iterator[Row]:
     """The groups in which a rival scores higher by more than the narrower interval."""
     lost = [row for row in rows if row["high"] and float(row["high"]) < 0]
@@ -123,6 +135,10 @@ def _duels(rows: list[Row], scores: tuple[str, ...]) -> Iterator[list[Row]]:
                 yield duels
 
 
+def _batch(solver: str) -> int:
+    return int(solver.partition(" q=")[2] or 1)
+
+
 def _place(row: Row) -> int:
     """Return 0, 1 or 2, as the solver is behind the rival, level with it or ahead of it."""
     return (float(row[_HIGH]) >= 0) + (float(row[_LOW]) > 0)
@@ -159,8 +175,10 @@ def _number(text: str) -> str:
 
 _KINDS: dict[str, Callable[..., Iterator[Row]]] = {
     kind.__name__[1:]: kind
-    for kind in (_copy, _scores, _grid, _standing, _group, _behind, _speedups, _changes, _verdicts)
-}
+    for kind in (
+        _copy, _scores, _grid, _standing, _group, _peers, _behind, _speedups, _changes, _verdicts
+    )
+}  # fmt: skip
 
 
 def main() -> None:
