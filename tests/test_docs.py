@@ -102,6 +102,18 @@ def test_a_solver_with_batches_meets_only_rivals_with_the_same_batches(tmp_path)
     ]
 
 
+def test_a_grid_leaves_out_what_a_solver_did_not_run_and_times_all_in_one_dimension(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "dim,solver,T51,cpu_s_per_run\n2,fast,0.6,0.1\n2,slow,0.3,21\n5,fast,0.5,0.4\n"
+    )
+    assert filled("<!-- table: grid a fast,slow T51 -->\n", tmp_path).splitlines()[1:] == [
+        "| Solver | T51, n = 2 | T51, n = 5 | CPU s a run, n = 2 |",
+        "|---|---|---|---|",
+        "| `fast` | 0.60 | 0.50 | 0.1 |",
+        "| `slow` | 0.30 |  | 21 |",
+    ]
+
+
 def test_a_table_that_has_lost_its_rows_is_named(tmp_path):
     (tmp_path / "a.csv").write_text(
         "group,dim,solver,rival,score,problems,value,lead,low,high\n"

@@ -49,11 +49,17 @@ def _scores(rows: list[Row], *scores: str) -> Iterator[Row]:
 
 
 def _grid(rows: list[Row], solvers: str, *scores: str) -> Iterator[Row]:
-    """A row for each of these solvers, and a column for each score and dimension."""
-    for solver in solvers.split(","):
-        own = [row for row in rows if row["solver"] == solver]
-        cells = {f"{s}, n = {row['dim']}": f"{float(row[s]):.2f}" for s in scores for row in own}
-        yield {"Solver": f"`{solver}`", **cells}
+    """A row for each of these solvers, and a column for each score and dimension.
+
+    The CPU time is that in the last dimension that all of them ran.
+    """
+    runs = {name: {r["dim"]: r for r in rows if r["solver"] == name} for name in solvers.split(",")}
+    where = {row["dim"]: "" if row["dim"] == "all" else f", n = {row['dim']}" for row in rows}
+    timed = [n for n in where if all(n in own for own in runs.values())][-1]
+    for solver, own in runs.items():
+        cells = {s + where[n]: f"{float(own[n][s]):.2f}" for s in scores for n in own}
+        cpu = {f"CPU s a run{where[timed]}": _seconds(own[timed][_CPU])}
+        yield {"Solver": f"`{solver}`", **cells, **cpu}
 
 
 def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
