@@ -179,8 +179,9 @@ def test_a_performance_profile_starts_at_the_share_of_wins_and_ends_at_that_solv
 
 
 def test_published_rivals_have_every_view(folder):
-    with pytest.warns(UserWarning, match="left out egobox"):
+    with pytest.warns(UserWarning, match="left out") as caught:
         results = load(folder, against="modern")
+    assert sorted(str(each.message).split()[2] for each in caught) == ["botorch", "egobox"]
     assert "cobyqa (published)" in set(results.leads("slsqp")["rival"])
     shipped = results.runs().query("solver == 'plus'").set_index(["function", "instance"])
     archived = load(PUBLISHED / "data/modern/plus.tgz", budget=20)
