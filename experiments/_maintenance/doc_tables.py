@@ -111,11 +111,10 @@ def _speedups(rows: list[Row]) -> Iterator[Row]:
 
 
 def _changes(rows: list[Row], *scores: str) -> Iterator[Row]:
-    """A solver's scores, and how each rival's differ. Rivals named after another are left out."""
+    """A solver's scores, and how each rival's differ."""
     rows = [row for row in rows if row["group"] == rows[0]["group"] and row["score"] in scores]
-    leaders = {row["solver"] for row in rows}
     for (solver, n), block in groupby(rows, lambda row: (row["solver"], row["dim"])):
-        own = [r for r in block if r["rival"].split()[0] not in leaders - {solver}]
+        own = list(block)
         values = {row["score"]: _number(row["value"]) for row in own}
         yield {**({} if n == "all" else {"n": n}), "Solver": f"`{solver}`", **values}
         for rival in dict.fromkeys(row["rival"] for row in own):
