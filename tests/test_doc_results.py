@@ -72,7 +72,7 @@ def test_the_cma_solvers_beside_cocos_archive():
     scores = read_rows(PUBLISHED / "modern-scores.csv")
     scores += read_rows(PUBLISHED / "modern-large-scores.csv")
     ours = {(row["solver"], row["dim"]): row["T51"] for row in scores}
-    rows = rows_under("Against COCO's archive", "results")
+    rows = rows_under("Against COCO's archive", "harness")
     assert len(rows) == 5
     for n, *stated in rows:
         found = []
