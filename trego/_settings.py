@@ -139,6 +139,18 @@ def usual_name(variant: str) -> str:
     raise ValueError(f"variant must be one of {', '.join(NAMES)}, or a Settings; got {variant!r}")
 
 
+def name_of(settings: Settings) -> str:
+    """Return the name of the nearest variant with the same rule, and how the settings differ."""
+    own, ratio = stored_settings(settings), f"gl{settings.global_steps}-{settings.local_steps}"
+    changes = {
+        name: [f"{key}={value!r}" for key, value in own.items() if value != getattr(named, key)]
+        for name in [*_NAMED, ratio]
+        if (named := Settings(**_differences(name))).rule == settings.rule
+    }
+    name = min(changes, key=lambda name: len(changes[name]))
+    return f"{name} with {', '.join(changes[name])}" if changes[name] else name
+
+
 def _differences(name: str) -> dict[str, Any]:
     if match := _RATIO.fullmatch(name):
         return {"global_steps": int(match[1]), "local_steps": int(match[2])}

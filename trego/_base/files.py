@@ -1,5 +1,6 @@
 """Files that are either whole or absent: atomic writes, and arrays with a JSON header."""
 
+import hashlib
 import io
 import json
 import os
@@ -19,9 +20,15 @@ class NewerFileError(ValueError):
     """The file comes from a later release."""
 
 
-def write_atomically(path: Path, content: bytes, *, durable: bool = False) -> None:
-    """Replace `path` in one step. A durable write also survives a power cut."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+def write_atomically(
+    path: Path, content: bytes, *, durable: bool = False, is_sole_writer: bool = False
+) -> None:
+    """Replace `path` in one step. A durable write also survives a power cut.
+
+    A sole writer always uses the same partial file, so it clears what a kill has left behind.
+    """
+    own = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:32]
+    partial = path.with_name(f".{own if is_sole_writer else uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as stream:
             stream.write(content)

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.files import DamagedFileError, pack, unpack, write_atomically
 from .._base.types import Array
-from .._loop import State
+from .._loop.state import State
 from .._problem.history import Beliefs, History, Proposal
 from .._settings import Settings, stored_settings
 from .._variants.design import InitialDesign
@@ -21,14 +21,16 @@ from .._variants.rule import Region
 
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
 # the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
-# "variables".
-FORMAT = 3
+# "variables". Format 4 added "fingerprints", "retries", "original" to each proposal, "originals"
+# and "outside" to the history, and "digests" and "changing" to a category. Its "noisy" may be null.
+FORMAT = 4
 _KIND = "trego checkpoint"
 
 # For each class, the key in the file and the field that it fills.
 _HISTORY = {
     "xs": "xs", "points": "points", "fs": "fs", "ranks": "values", "phases": "phases",
     "radii": "radii", "centres": "centres", "repeats": "repeats", "gs": "gs", "merits": "merits",
+    "originals": "originals", "outside": "outside",
 }  # fmt: skip
 _BELIEFS = {
     "estimates": "estimates", "errors": "errors", "noise": "noise", "outliers": "is_outlier",
@@ -42,6 +44,7 @@ _REGION = {
 _PROPOSAL = {
     "x": "x", "phase": "phase", "radius": "radius", "centre": "centre",
     "expected_gain": "expected_gain", "length": "length", "dimension": "dimension",
+    "original": "original",
 }  # fmt: skip
 
 
@@ -54,6 +57,7 @@ class Checkpoint:
     seed: int | None
     constraints: str | None  # these two are code, so the file holds only a description
     surrogate: str | None
+    fingerprints: Sequence[str]  # of the functions that are known to give these values
     state: State
     memory: dict[str, Any]  # from `Loop.memory`
 
@@ -69,6 +73,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
             "begun": state.begun,
             "region": state.region and _stored(state.region, _REGION),
             "pending": [_stored(proposal, _PROPOSAL) for proposal in state.pending],
+            "retries": [_stored(proposal, _PROPOSAL) for proposal in state.retries],
             "first": state.first,
         },
         "bounds": checkpoint.bounds,
@@ -78,12 +83,13 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "seed": checkpoint.seed,
         "constraints": checkpoint.constraints,
         "surrogate": checkpoint.surrogate,
+        "fingerprints": checkpoint.fingerprints,
         "rng": checkpoint.memory["rng"],
         "models": checkpoint.memory["models"],
     }
     arrays: dict[str, Any] = {}
     header = {"tree": _without_arrays(tree, "", arrays)}
-    write_atomically(path, pack(_KIND, FORMAT, header, arrays), durable=True)
+    write_atomically(path, pack(_KIND, FORMAT, header, arrays), durable=True, is_sole_writer=True)
 
 
 def read_checkpoint(path: Path) -> Checkpoint:
@@ -94,14 +100,17 @@ def read_checkpoint(path: Path) -> Checkpoint:
             _upgrade_from_1(tree)
         if header["format"] <= 2:
             _upgrade_from_2(tree)
+        if header["format"] <= 3:
+            _upgrade_from_3(tree)
         return Checkpoint(
             bounds=tree["bounds"],
-            variables=tree.get("variables", ()),
+            variables=tree["variables"],
             options=tree["options"],
             settings=Settings(**tree["settings"]),
             seed=tree["seed"],
             constraints=tree["constraints"],
             surrogate=tree["surrogate"],
+            fingerprints=tree["fingerprints"],
             state=_state(tree["state"]),
             memory={"rng": tree["rng"], "models": tree["models"]},
         )
@@ -119,11 +128,22 @@ def _upgrade_from_1(tree: dict[str, Any]) -> None:
 
 
 def _upgrade_from_2(tree: dict[str, Any]) -> None:
-    history = tree["state"]["history"]
+    history, tree["variables"] = tree["state"]["history"], ()
     if history["beliefs"]:
         history["beliefs"]["gs"] = history["gs"].copy()
     for proposal in tree["state"]["pending"]:
         proposal["dimension"] = math.nan
+
+
+def _upgrade_from_3(tree: dict[str, Any]) -> None:
+    state, history = tree["state"], tree["state"]["history"]
+    tree["fingerprints"] = state["retries"] = history["outside"] = ()
+    tree["options"]["noisy"] = tree["options"].get("noisy") or None  # false was the default
+    firsts: dict[bytes, int] = {}
+    found = [firsts.setdefault(x.tobytes(), place) for place, x in enumerate(history["xs"])]
+    history["originals"] = tuple(-1 if own == place else own for place, own in enumerate(found))
+    for proposal in state["pending"]:
+        proposal["original"] = -1
 
 
 def _state(stored: dict[str, Any]) -> State:
@@ -138,6 +158,7 @@ def _state(stored: dict[str, Any]) -> State:
         begun=stored["begun"],
         region=stored["region"] and Region(**_fields(stored["region"], _REGION)),
         pending=tuple(Proposal(**_fields(each, _PROPOSAL)) for each in stored["pending"]),
+        retries=tuple(Proposal(**_fields(each, _PROPOSAL)) for each in stored["retries"]),
         first=stored["first"],
     )
 

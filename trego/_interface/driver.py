@@ -165,10 +165,12 @@ class Driver:
         goal = self.run.definition.sign * self.target
         if self.run.history.estimates.min() > goal:  # this spares the fits of an assessment
             return False
+        if self.run.awaits_noise_check:  # the value may be a lucky one
+            return False
         found = self.run.assessment()
         if found.best is None or not found.is_feasible[found.best]:
             return False
-        doubt = _SURE * found.error if self.run.definition.noisy else 0.0
+        doubt = _SURE * found.error if self.run.is_noisy else 0.0
         return bool(found.estimates[found.best] + doubt <= goal)
 
 

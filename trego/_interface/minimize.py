@@ -51,7 +51,7 @@ def minimize(
     maximize: bool = False,
     integrality: ArrayLike = False,
     log_scale: ArrayLike = False,
-    noisy: bool = False,
+    noisy: bool | None = None,
     outcome_constraints: int = 0,
     executor: Executor | None = None,
     asynchronous: bool = False,
@@ -97,7 +97,9 @@ def minimize(
             variable or one for all. With named variables, use `trego.Integer` instead.
         log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
             one for all. With named variables, use `log=True` instead.
-        noisy: Whether two evaluations of one point may differ.
+        noisy: Whether two evaluations of one point may differ. If it is left out, `plus` finds
+            out by repeating an early point. Two different values at one point always count as
+            noise, unless they differ by rounding alone.
         outcome_constraints: How many constraints each evaluation measures beside its value.
             A point is feasible where all are at most 0, and infeasible points may be evaluated.
         executor: Any `concurrent.futures.Executor`, or a Dask client, to run the calls in place of
@@ -168,7 +170,11 @@ def minimize(
             stack.enter_context(sole_use(path, patience=_LOCK_PATIENCE))
         if path and path.exists():
             run = load_run(
-                path, constraints=constraints, surrogate=surrogate, space=definition.space
+                path,
+                constraints=constraints,
+                surrogate=surrogate,
+                space=definition.space,
+                noisy=definition.noisy,
             )
             _require_same(path, differences(run, definition, settings, seed, x0))
         else:

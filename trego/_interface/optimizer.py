@@ -44,7 +44,9 @@ class Optimizer:
             variable or one for all. With named variables, use `trego.Integer` instead.
         log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
             one for all. With named variables, use `log=True` instead.
-        noisy: Whether two evaluations of one point may differ.
+        noisy: Whether two evaluations of one point may differ. If it is left out, `plus` finds
+            out by repeating an early point. Two different values at one point always count as
+            noise, unless they differ by rounding alone.
         outcome_constraints: How many constraints each evaluation measures beside its value.
             A point is feasible where all are at most 0, and infeasible points may be asked.
 
@@ -71,7 +73,7 @@ class Optimizer:
         maximize: bool = False,
         integrality: ArrayLike = False,
         log_scale: ArrayLike = False,
-        noisy: bool = False,
+        noisy: bool | None = None,
         outcome_constraints: int = 0,
     ) -> None:
         settings = as_settings(variant)

@@ -20,7 +20,9 @@ _MESSAGES = {
 }
 
 
-def result_of(history: History, assessment: Assessment, definition: Definition) -> "OptimizeResult":
+def result_of(
+    history: History, assessment: Assessment, definition: Definition, variant: str
+) -> "OptimizeResult":
     from scipy.optimize import OptimizeResult
 
     from .named_result import NamedResult
@@ -29,8 +31,9 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
     space, phases, found = definition.space, history.phases, best is not None
     status = NO_VALUE if not found else FOUND if feasible[best] else INFEASIBLE
     message = _MESSAGES[status]
-    if not found and (np.isfinite(history.fs) & np.isfinite(history.gs).all(axis=1)).any():
-        status, message = INFEASIBLE, "Every point with a value breaks the constraints."
+    if not found and (has_value := np.isfinite(history.fs) & history.is_measured).any():
+        broken = "constraints" if (has_value & history.is_inside).any() else "bounds"
+        status, message = INFEASIBLE, f"Every point with a value breaks the {broken}."
     fields: dict[str, Any] = {
         "x": space.point(history.xs[best] if found else np.full(len(space.bounds), np.nan)),
         "fun": definition.sign * float(estimates[best]) if found else math.nan,
@@ -39,6 +42,7 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
         "success": status == FOUND,
         "status": status,
         "message": message,
+        "variant": variant,
         "xs": space.points(history.xs),
         "fs": history.fs.copy(),
         "phases": np.array(phases, dtype=str),
@@ -50,7 +54,7 @@ def result_of(history: History, assessment: Assessment, definition: Definition) 
     if definition.outcome_constraints:
         fields["gs"], fields["feasible"] = history.gs.copy(), feasible.copy()
         fields["maxcv"] = max(float(gs[best].max()), 0.0) if found else math.nan
-    if definition.noisy:
+    if history.is_noisy:
         has_value = np.isfinite(history.values)
         fields["estimates"] = np.where(has_value, definition.sign * estimates, np.nan)
         fields["standard_error"] = error

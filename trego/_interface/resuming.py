@@ -11,17 +11,21 @@ from .checkpoint import read_checkpoint
 from .run import Run, checked_seed
 
 
-def load_run(path: Path, *, constraints: Any, surrogate: Any, space: Space | None) -> Run:
+def load_run(
+    path: Path, *, constraints: Any, surrogate: Any, space: Space | None, noisy: bool | None = None
+) -> Run:
     """Return the run that a checkpoint holds.
 
-    `space` is needed only for the choices that a file cannot hold, such as functions.
+    `space` is needed only for the choices that a file cannot hold, such as functions. `noisy`
+    counts only if the file does not say.
     """
     saved = read_checkpoint(path)
     kinds = restored_kinds(saved.variables, space.kinds if space else {})
     is_reordered = space and space.kinds.keys() == kinds.keys() and [*space.kinds] != [*kinds]
     if is_reordered and saved.constraints:  # a matrix's columns follow the order of the names
         raise ValueError(f"with constraints, bounds must be in the order {[*kinds]}, as in {path}")
-    definition = Definition(kinds or saved.bounds, constraints=constraints, **saved.options)
+    options = saved.options | ({"noisy": noisy} if saved.options["noisy"] is None else {})
+    definition = Definition(kinds or saved.bounds, constraints=constraints, **options)
     run = Run(definition, saved.settings, saved.seed, surrogate)
     for name, stored, given in (
         ("constraints", saved.constraints, run.constraints_text),
@@ -41,7 +45,7 @@ def differences(
 ) -> list[str]:
     """Describe how a run differs from one that is started with these arguments.
 
-    A `seed` of None matches any seed.
+    A `seed` or a `noisy` of None matches any.
     """
     if found := differences_between(run.space, definition.space):
         return found
@@ -49,6 +53,8 @@ def differences(
     pairs = {name: (own, options[name]) for name, own in run.definition.options().items()}
     for name, own in stored_settings(run.settings).items():
         pairs[f"variant's {name}"] = own, getattr(settings, name)
+    if definition.noisy is None:
+        del pairs["noisy"]
     if seed is not None:
         pairs["seed"] = run.seed, checked_seed(seed)
     found = [f"{name} {own}, not {given}" for name, (own, given) in pairs.items() if own != given]

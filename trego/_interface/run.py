@@ -1,7 +1,6 @@
 """One run, which `Optimizer` shows to users and `minimize` drives."""
 
-import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,14 +16,16 @@ from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._base.warn import warn
 from .._gp.compilation import ensure_compiled
-from .._loop import Loop, State
-from .._merit.assessment import Assessment
+from .._loop.loop import Loop
+from .._loop.state import State
+from .._loop.steps import CubeSteps
+from .._merit.assessment import Assessment, assessment
+from .._merit.noise_check import checks_in
 from .._models.regressor import Regressor
 from .._problem.definition import Definition
-from .._problem.history import Evaluation, History, Proposal
-from .._problem.space import Space
+from .._problem.history import History, Proposal
 from .._problem.stored_space import stored_kinds
-from .._settings import Settings
+from .._settings import Settings, name_of
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, write_checkpoint
 from .matching import as_recorded, ask_near, places_of
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 class Run:
     """The state of one optimization. Make one with `start`, or with `resuming.load_run`."""
 
+    fingerprints: Sequence[str] = ()  # see `Checkpoint`
     _state: State
     _assessed: tuple[History, Assessment] | None = None
 
@@ -48,7 +50,7 @@ class Run:
             definition.space,
             definition.variables,
         )
-        self.settings, self.seed = settings, checked_seed(seed)
+        self.settings, self.variant, self.seed = settings, name_of(settings), checked_seed(seed)
         constraints, dimension = definition.constraints, self.variables.dimension
         model = None if surrogate is None else Regressor(surrogate, dimension)
         self.constraints_text = constraints.describe()
@@ -61,12 +63,13 @@ class Run:
             has_outcomes=definition.outcome_constraints > 0,
             surrogate=model,
         )
+        rng = default_rng(self.seed)
         if len(self.variables.categories):
-            from .._mixed_loop import MixedLoop  # imported late, as it loads much of scipy
+            from .._loop.mixed_steps import MixedSteps  # imported late, as it loads much of scipy
 
-            self._loop: Loop = MixedLoop(variant, definition, default_rng(self.seed), model)
+            self._loop = Loop(variant, definition, MixedSteps(variant, definition, rng, model))
         else:
-            self._loop = Loop(variant, definition, default_rng(self.seed))
+            self._loop = Loop(variant, definition, CubeSteps(variant, definition, rng))
 
     @classmethod
     def start(
@@ -97,15 +100,16 @@ class Run:
             seed=self.seed,
             constraints=self.constraints_text,
             surrogate=self.surrogate_text,
+            fingerprints=self.fingerprints,
             state=self._state,
             memory=self._loop.memory(),
         )
         write_checkpoint(path, checkpoint)
 
     def resume(self, saved: Checkpoint) -> None:
-        self._state = self._loop.completed(saved.state)
+        self.fingerprints = saved.fingerprints
         with one_blas_thread():
-            self._loop.recall(saved.memory)
+            self._state = self._loop.resumed(saved.state, saved.memory)
 
     def has_point(self, x: Array) -> bool:
         """Return whether x has been told, is pending, or is the start that is still to be asked."""
@@ -115,6 +119,16 @@ class Run:
     @property
     def history(self) -> History:
         return self._state.history
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether the user has said so, or a repeat has shown it."""
+        return self.history.is_noisy
+
+    @property
+    def awaits_noise_check(self) -> bool:
+        """Whether the first repeat, which shows if f is noisy, is still to be asked."""
+        return not checks_in(self.history) and self._loop.noise_check(self._state) is not None
 
     @property
     def asks(self) -> tuple[Proposal, ...]:
@@ -163,30 +177,24 @@ class Run:
 
     def record(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
         """Take in a point that has been checked, and warn if it looks like a mistake."""
-        before, constraints = self.history, self.definition.constraints
-        is_allowed = not constraints or bool(constraints.tolerate(x[None])[0])
-        self.observe(x, answer, answered, is_allowed=is_allowed)
-        if not is_allowed:
+        was_noisy = self.is_noisy
+        self.observe(x, answer, answered)
+        if self.definition.breaks_constraints(x):
             warn(f"{self.space.shown(x)} breaks the constraints, so its value is kept but not used")
-        elif not self.definition.noisy and self.history.repeats is not before.repeats:
-            _warn_of_other_value(x, answer[0], before, self.space)
+        if self.is_noisy and not was_noisy and self.definition.noisy is False:
+            warn(
+                "one point has had different values, so the function is taken to be noisy in "
+                "spite of noisy=False. If one is wrong, call forget(x) and tell the right one"
+            )
 
-    def observe(
-        self, x: Array, answer: Answer, answered: Proposal | None, *, is_allowed: bool = True
-    ) -> None:
-        state, (f, gs) = self._state, answer
+    def observe(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
+        state = self._state
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
-        counts = is_allowed and math.isfinite(f) and (not len(gs) or np.isfinite(gs).all())
-        told = Evaluation(
-            f=f,
-            value=self.definition.sign * f if counts else math.inf,
-            gs=gs,
-            is_in_cube=bool(is_allowed or self.variables.equalities.hold(x)),
-        )
+        told = self.definition.evaluation(x, answer)
         proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
-        with one_blas_thread() if self._loop.merit_function.revises else nullcontext():
+        with one_blas_thread():
             self._state = self._loop.observe(state, proposal, told)
 
     def forget(self, point: Array) -> list[tuple[Array, float]]:
@@ -229,22 +237,12 @@ class Run:
     def assessment(self) -> Assessment:
         """Return the assessment of the history. It is cached, as noise makes it take many fits."""
         if not self._assessed or self._assessed[0] is not self.history:
-            with one_blas_thread() if self.definition.noisy else nullcontext():
-                self._assessed = self.history, self._loop.merit_function.assessment(self.history)
+            with one_blas_thread() if self.is_noisy else nullcontext():
+                self._assessed = self.history, assessment(self.history)
         return self._assessed[1]
 
     def result(self) -> "OptimizeResult":
-        return result_of(self.history, self.assessment(), self.definition)
-
-
-def _warn_of_other_value(x: Array, f: float, before: History, space: Space) -> None:
-    earlier = before.fs[(before.xs == x).all(axis=1) & np.isfinite(before.fs) & (before.fs != f)]
-    if len(earlier) and math.isfinite(f):
-        warn(
-            f"{space.shown(x)} now has the values {earlier[-1]} and {f}, and the search goes by "
-            "the better one. If one is wrong, call forget(x) and tell the right one; if the "
-            "function is noisy, pass noisy=True"
-        )
+        return result_of(self.history, self.assessment(), self.definition, self.variant)
 
 
 def checked_seed(seed: int | None) -> int | None:

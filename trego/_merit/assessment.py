@@ -30,13 +30,17 @@ class Assessment(NamedTuple):
     error: float = math.nan  # the standard error of the best point's estimate
 
 
-def as_measured(history: History) -> Assessment:
+def assessment(history: History) -> Assessment:
+    return _under_noise(history) if history.is_noisy else _as_measured(history)
+
+
+def _as_measured(history: History) -> Assessment:
     return _choice(history, history.estimates, history.merits, history.estimated_gs)
 
 
-def under_noise(history: History) -> Assessment:
+def _under_noise(history: History) -> Assessment:
     """Choose the best point by new fits to the values, near the points that the search favours."""
-    first, beliefs = as_measured(history), history.beliefs
+    first, beliefs = _as_measured(history), history.beliefs
     if first.best is None or beliefs is None:
         return first
     is_trusted = first.is_feasible & ~beliefs.is_outlier & ~beliefs.is_doubted
@@ -100,13 +104,14 @@ def _around(history: History, anchor: int) -> Iterator[Assessment]:
             estimates, errors = beliefs.estimates.copy(), np.full(len(history), np.inf)
             estimates[own], errors[own] = local_fit(history, own, metric, is_suspect[:count])
             chosen = _choice(history, estimates, estimates + _CAUTION * errors, gs)
-            yield chosen._replace(error=float(errors[chosen.best]))
+            if chosen.best is not None:
+                yield chosen._replace(error=float(errors[chosen.best]))
 
 
 def _choice(history: History, estimates: Array, merits: Array, gs: Array) -> Assessment:
     """Choose the best feasible point with a finite merit, or else the least violating one."""
-    is_feasible = np.isfinite(history.values) & (gs <= 0).all(axis=1)
-    valued, best = np.flatnonzero(np.isfinite(history.values) & np.isfinite(merits)), None
+    is_feasible = history.is_eligible & (gs <= 0).all(axis=1)
+    valued, best = np.flatnonzero(history.is_eligible & np.isfinite(merits)), None
     if len(feasible := valued[is_feasible[valued]]):
         best = int(feasible[merits[feasible].argmin()])
     elif len(valued):

@@ -32,6 +32,7 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
             beliefs.gs[near] = upper_bounds(history, near, process.metric, is_noisy)
         beliefs = replace(beliefs, model=process.state())
     merits = beliefs.estimates + _CAUTION * np.nan_to_num(beliefs.errors)
+    merits[list(history.outside)] = np.inf
     is_lonely = not beliefs.errors[new] < _LONELY * beliefs.noise[new]
     is_near = history.phases[new] == "local" and history.chosen_like(history.xs[new])[centre]
     is_from_afar = not is_near and sigma < math.inf  # once there is a region
@@ -64,16 +65,16 @@ def _smoothed(
 
 def is_within_noise(history: History, centre: int) -> bool:
     """Return whether noise hides the difference between the last point and the centre."""
-    beliefs = history.beliefs
-    assert beliefs
+    if not (beliefs := history.beliefs):
+        return False
     gap = abs(float(beliefs.estimates[-1]) - float(beliefs.estimates[centre]))
     return bool(beliefs.is_outlier[-1] or gap < _DISTINCT * beliefs.noise[centre])
 
 
 def denoised(history: History, centre: int, sigma: float) -> Denoised | None:
-    """Return a model of f near the centre, or None if the values there are all equal."""
-    beliefs = history.beliefs
-    assert beliefs
+    """Return a model of f near the centre, or None without noise or if the values are equal."""
+    if not (beliefs := history.beliefs):
+        return None
     process = NoisyProcess(history.points.shape[1], beliefs.model)
     near = sample_around(history, process.metric, centre, sigma)
     near = near[~beliefs.is_outlier[near]]
@@ -90,7 +91,7 @@ def _extended(history: History) -> Beliefs:
     new = Beliefs(
         estimates=bounded_values(history),
         errors=unknown,
-        gs=history.gs.copy(),
+        gs=history.bounded_gs.copy(),
         noise=unknown.copy(),
         is_outlier=np.zeros(len(history), bool),
         is_doubted=np.zeros(len(history), bool),

@@ -13,7 +13,7 @@ _KERNELS = Kernels(lengths=(1.5,), quadratic_variances=(1.0, 1e3))
 
 def repeats_differ(history: History) -> Mask | None:
     """Return whether each constraint has differed between repeats, or None with no repeats yet."""
-    measured = np.flatnonzero(np.isfinite(history.gs).all(axis=1))
+    measured = np.flatnonzero(history.is_measured)
     order = measured[np.lexsort(history.xs[measured].T)]
     is_repeat = (history.xs[order[1:]] == history.xs[order[:-1]]).all(axis=1)
     differs = history.gs[order[1:]] != history.gs[order[:-1]]
@@ -25,7 +25,7 @@ def upper_bounds(history: History, near: Indices, metric: Array, is_noisy: Mask)
 
     The exact constraints stay as they were measured.
     """
-    gs = history.gs[near]
+    gs = history.bounded_gs[near]
     if is_noisy.any():
         sizes = np.abs(gs[:, is_noisy]).max(axis=0)
         sizes[sizes == 0] = 1.0

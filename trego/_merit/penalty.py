@@ -24,7 +24,8 @@ def penalized(history: History, centre: int | None) -> Array:
 
     If there is no centre yet, the point that is nearest to feasible takes its place.
     """
-    merits, usable, gs = history.merits, np.flatnonzero(ordinary(history.values)), history.damped_gs
+    merits, gs = history.merits, history.damped_gs
+    usable = np.flatnonzero(ordinary(history.values) & history.is_inside)
     if not len(usable):  # until there is a value, the constraints alone lead the way
         merits, usable = (
             np.where(history.is_ruled_out, 0.0, np.inf),

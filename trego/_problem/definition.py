@@ -1,13 +1,16 @@
 """All that the user says of the problem, checked."""
 
 import copy
+import math
 from typing import Any
 
 import numpy as np
 
+from .._base.answers import Answer
 from .._base.checks import truth, whole_number
 from .._base.types import Array
 from .constraints import Constraints
+from .history import Evaluation
 from .scipy_constraints import read_constraints
 from .space import Space
 from .variables import Variables
@@ -24,12 +27,13 @@ class Definition:
         maximize: Any = False,
         integrality: Any = False,
         log_scale: Any = False,
-        noisy: Any = False,
+        noisy: Any = None,
         outcome_constraints: Any = 0,
     ) -> None:
         self.space = Space(bounds, integrality, log_scale)
         self.bounds = self.space.bounds
-        self.maximize, self.noisy = truth("maximize", maximize), truth("noisy", noisy)
+        self.maximize = truth("maximize", maximize)
+        self.noisy = None if noisy is None else truth("noisy", noisy)  # None if it is not known
         self.sign = -1.0 if self.maximize else 1.0
         self.outcome_constraints = whole_number("outcome_constraints", outcome_constraints, 0)
         inequalities, equalities = read_constraints(constraints, self.space)
@@ -53,6 +57,31 @@ class Definition:
             "noisy": self.noisy,
             "outcome_constraints": self.outcome_constraints,
         }
+
+    def may_ask(self, x: Array) -> bool:
+        is_allowed = self.variables.contains(x) and self.space.is_on_grid(x)
+        return is_allowed and self.constraints.admit(x)
+
+    def breaks_constraints(self, x: Array) -> bool:
+        """Return whether x breaks an explicit constraint. Those need no value beyond the bounds."""
+        is_bound = self.constraints and self.variables.contains(x)
+        return bool(is_bound and not self.constraints.tolerate(x[None])[0])
+
+    def evaluation(self, x: Array, answer: Answer) -> Evaluation:
+        """Return what the search makes of the answer at x."""
+        (f, gs), variables = answer, self.variables
+        is_inside = variables.contains(x)
+        is_placed = (is_inside and not variables.equalities) or bool(variables.can_place(x))
+        is_answered = math.isfinite(f) and (not len(gs) or bool((gs < np.inf).all()))
+        counts = is_answered and is_placed and not self.breaks_constraints(x)
+        return Evaluation(
+            point=variables.to_unit(x if is_placed else np.clip(x, *self.bounds.T)),
+            f=f,
+            value=self.sign * f if counts else math.inf,
+            gs=gs,
+            is_placed=is_placed,
+            is_inside=is_inside,
+        )
 
     def feasible_near(self, x: Array) -> Array:
         """Return x itself if it may be asked, or else a point near it that may."""

@@ -22,6 +22,7 @@ class Proposal(NamedTuple):
     expected_gain: float = 0.0
     length: float = math.inf  # of a local step, in the norm of its region
     dimension: float = math.nan  # how many directions a local step searched, if not all
+    original: int = -1  # the place of the evaluation that it repeats, to check noise or a failure
 
     @property
     def counts_as(self) -> str:
@@ -29,10 +30,12 @@ class Proposal(NamedTuple):
 
 
 class Evaluation(NamedTuple):
+    point: Array  # in the coordinates of the cube
     f: float  # as the user gave it
     value: float  # to be minimized; infinity if it failed, or breaks an explicit constraint
     gs: Array  # the measured constraints
-    is_in_cube: bool = True  # false for a point that breaks an equality
+    is_placed: bool = True  # false if `point` is only a projection; see `Variables.can_place`
+    is_inside: bool = True  # whether it lies within the bounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,14 +58,17 @@ class History:
     fs: Array
     gs: Array
     values: Array  # see `Evaluation`
-    # Points are compared by their merits: the values, unless `MeritFunction` has revised them.
+    # Points are compared by their merits: the values, unless merits.py has revised them.
     merits: Array
     precision: Precision = field(default_factory=Precision)
     categories: tuple[int, ...] = ()  # their places in x; they are no axes of the cube
+    is_noisy: bool = False  # as the user says, or as its repeats show
     beliefs: Beliefs | None = None
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
+    originals: tuple[int, ...] = ()  # see `Proposal`
+    outside: tuple[int, ...] = ()  # the places of the points beyond the bounds, which have no merit
     # The places of points that coincide with a better one. An interpolating model cannot take both.
     repeats: tuple[int, ...] = ()
 
@@ -81,59 +87,108 @@ class History:
         return self.beliefs.estimates if self.beliefs else self.values
 
     @property
+    def revises(self) -> bool:
+        """Whether a new point may change the merits of earlier ones."""
+        return self.is_noisy or self.gs.shape[1] > 0
+
+    @cached_property
+    def bounded_gs(self) -> Array:
+        """The measured constraints, with the most slack of each in place of minus infinity."""
+        is_unbounded = self.gs == -np.inf
+        if not is_unbounded.any():
+            return self.gs
+        finite = np.where(np.isfinite(self.gs), self.gs, 0.0)
+        least, most = finite.min(axis=0), finite.max(axis=0)
+        slack = np.where(least < 0, least, np.where(most > 0, -most, -1.0))
+        return np.where(is_unbounded, slack, self.gs)
+
+    @cached_property
+    def answers(self) -> Array:
+        """A row for each point: its value, then its constraints."""
+        return np.column_stack([self.values, self.bounded_gs])
+
+    @property
     def estimated_gs(self) -> Array:
-        return self.beliefs.gs if self.beliefs else self.gs
+        return self.beliefs.gs if self.beliefs else self.bounded_gs
 
     @cached_property
     def damped_gs(self) -> Array:
         """The estimated constraints, on the scale on which they are modelled."""
         return without_poles(self.estimated_gs)
 
+    @cached_property
+    def is_inside(self) -> Mask:
+        is_inside = np.ones(len(self), bool)
+        is_inside[list(self.outside)] = False
+        return is_inside
+
+    @property
+    def is_eligible(self) -> Mask:
+        """A mask of the points that have a value and lie within the bounds."""
+        return np.asarray(np.isfinite(self.values) & self.is_inside)
+
     @property
     def is_feasible(self) -> Mask:
-        return np.asarray(np.isfinite(self.values) & (self.estimated_gs <= 0).all(axis=1))
+        return np.asarray(self.is_eligible & (self.estimated_gs <= 0).all(axis=1))
+
+    @property
+    def is_measured(self) -> Mask:
+        return np.asarray((self.gs < np.inf).all(axis=1))
 
     @property
     def is_ruled_out(self) -> Mask:
         """A mask of the points that have no value, but measured the constraints and broke one."""
-        is_measured = np.isfinite(self.gs).all(axis=1)
-        return np.asarray(~np.isfinite(self.fs) & is_measured & (self.gs > 0).any(axis=1))
+        is_broken = self.is_measured & (self.gs > 0).any(axis=1)
+        return np.asarray(~np.isfinite(self.fs) & is_broken & self.is_inside)
 
-    def with_evaluation(self, proposal: Proposal, point: Array, told: Evaluation) -> "History":
+    def with_evaluation(self, proposal: Proposal, told: Evaluation) -> "History":
         """Return the history with one more evaluation.
 
         The new history's merits are its plain values, and its beliefs do not yet cover the new
         point.
         """
         values, repeats = np.concatenate([self.values, [told.value]]), self.repeats
-        if not told.is_in_cube:  # its value says nothing of its projection into the cube
+        point, original = told.point, proposal.original
+        outside = self.outside if told.is_inside else (*self.outside, len(self))
+        if not told.is_placed:  # its value says nothing of its projection into the cube
             repeats = (*repeats, len(self))
         elif least_gap(self.points, point) <= self.precision.same_point(point):
             twins = [*self.twins_of(proposal.x, point).tolist(), len(self)]
             del twins[values[twins].argmin()]
             repeats = tuple(sorted({*repeats, *twins}))
+            if original < 0:
+                original = self.original_of(proposal.x)
+        merits = values.copy() if outside else values
+        if outside:
+            merits[list(outside)] = np.inf
         return History(
             xs=np.concatenate([self.xs, proposal.x[None]]),
             points=np.concatenate([self.points, point[None]]),
             fs=np.concatenate([self.fs, [told.f]]),
             gs=np.concatenate([self.gs, told.gs[None]]),
             values=values,
-            merits=values,
+            merits=merits,
             precision=self.precision,
             categories=self.categories,
+            is_noisy=self.is_noisy,
             beliefs=self.beliefs,
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
             centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),
+            originals=(*self.originals, original),
+            outside=outside,
             repeats=repeats,
         )
 
-    def row(self, place: int, is_in_cube: bool) -> tuple[Proposal, Evaluation]:
-        """Return the proposal and the evaluation that `with_evaluation` got for this place."""
-        return (
-            Proposal(self.xs[place], self.phases[place], self.radii[place], self.centres[place]),
-            Evaluation(self.fs[place], self.values[place], self.gs[place], is_in_cube),
-        )
+    def original_of(self, x: Array) -> int:
+        """Return the place of the evaluation that another one at x would repeat, or -1."""
+        same = np.flatnonzero((self.xs == x).all(axis=1))
+        return int(same[0]) if len(same) else -1
+
+    def proposal_at(self, place: int) -> Proposal:
+        """Return what is kept of the proposal for this place."""
+        asked = self.xs[place], self.phases[place], self.radii[place], self.centres[place]
+        return Proposal(*asked, original=self.originals[place])
 
     @property
     def choices(self) -> Array:

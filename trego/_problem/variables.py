@@ -16,6 +16,8 @@ from .equalities import CANNOT_HOLD, Equalities
 from .space import Space
 
 _WHOLE = 1e-9  # how near to a whole number a computed one must be
+_DIGITS = 1e-14  # relative to a bound: a spreadsheet keeps 15 digits of it
+_REACH = 10.0  # in ranges: a point further beyond the bounds says nothing of what lies within
 
 
 class Variables:
@@ -146,19 +148,40 @@ class Variables:
         xs = start + shares[:, None] * (end - start)
         return np.where(self._integers, np.rint(xs), xs)
 
-    def checked(self, name: str, x: Array, *, is_to_be_asked: bool = False) -> Array:
+    def contains(self, x: Array) -> bool:
+        return bool(((self.bounds[:, 0] <= x) & (x <= self.bounds[:, 1])).all())
+
+    def can_place(self, xs: Array) -> Mask:
+        """Return whether a point in or near the cube stands for x, or for each of several.
+
+        None does if x breaks an equality, or has another value of a fixed variable.
+        """
+        with np.errstate(all="ignore"):
+            offsets = np.abs(self._from_free(xs.take(self._free, axis=-1)) - 0.5)
+        is_within = (self.bounds[:, 0] <= xs) & (xs <= self.bounds[:, 1])
+        is_held = is_within[..., self._low == self._high].all(axis=-1) & self.equalities.hold(xs)
+        return np.asarray(is_held & (offsets <= _REACH).all(axis=-1))
+
+    def checked(
+        self, name: str, x: Array, *, is_to_be_asked: bool = False, may_be_outside: bool = False
+    ) -> Array:
         """Return x after checking its bounds and its integers.
 
-        A bound that single precision has rounded is taken as that bound.
+        A bound that a spreadsheet or single precision has rounded is taken as that bound.
         """
         space = self.space
-        inside: Array = np.minimum(np.maximum(x, self.bounds[:, 0]), self.bounds[:, 1])
-        if (inside != x).any():
-            for i in np.flatnonzero((inside != x) & ~is_single_precision(x, inside)).tolist():
+        if not self.contains(x):
+            inside = np.clip(x, *self.bounds.T)
+            is_rounded = np.isclose(x, inside, rtol=_DIGITS, atol=0)
+            is_rounded |= is_single_precision(x, inside)
+            x = np.where(is_rounded, inside, x)
+            is_wrong = ~np.isfinite(x) if may_be_outside else ~is_rounded
+            if is_wrong.any():
+                i = int(is_wrong.argmax())
                 raise space.refusal(name, x, i, f"lie within its bounds {space.range_of(i)}")
-            x = inside
         is_whole = self._integers if is_to_be_asked else self._is_count
-        for i in np.flatnonzero(is_whole & (x != np.rint(x))).tolist():
+        if (is_wrong := is_whole & (x != np.rint(x))).any():
+            i = int(is_wrong.argmax())
             rule = f"be a value of {space.range_of(i)}"
             raise space.refusal(
                 name, x, i, rule if space.kinds else "be a whole number, by integrality"

@@ -58,7 +58,8 @@ class MixedRows:
         self._n, self._precision = definition.variables.dimension, history.precision
         self.told = np.hstack([history.points, history.choices])
         self.pending = np.reshape([self.row_of(p.x) for p in pending], (-1, self.told.shape[1]))
-        self._taken = np.vstack([self.told, self.pending])
+        self._taken = np.vstack([self.told[history.is_inside], self.pending])
+        self._is_noisy = history.is_noisy
 
     def row_of(self, x: Array) -> Array:
         return np.concatenate([self._variables.to_unit(x), x[self._variables.categories]])
@@ -82,7 +83,7 @@ class MixedRows:
         for row in itertools.chain(rows, self._listed()):
             if self.is_new(row):
                 return np.asarray(row)
-        if self._definition.noisy:
+        if self._is_noisy:
             return np.asarray(rows[0])
         raise SpaceExhaustedError("every point within the bounds has been asked already")
 
@@ -102,7 +103,7 @@ class MixedRows:
             rows, losses = rows[order := np.argsort(losses, kind="stable")], losses[order]
             if scale:
                 trials = self._near(self.leaders(rows), scale * (high - low))
-        return next((r for r in rows if self.is_new(r, may_repeat=self._definition.noisy)), None)
+        return next((r for r in rows if self.is_new(r, may_repeat=self._is_noisy)), None)
 
     def leaders(self, ranked: Array, count: int = _LEADERS) -> Array:
         """Return the first row of each of the first few combinations of choices."""

@@ -19,6 +19,7 @@ from .._models.mixed_gp import MixedGp
 from .._models.model import Model, Posterior
 from .._problem.definition import Definition
 from .._problem.history import History
+from .failures import Failures
 from .mixed_rows import Ball, Loss, MixedRows, Rivals
 
 _MOST_POINTS = 200
@@ -27,7 +28,7 @@ _EXPLORATION = 1.3  # the factor on the deviation in EI, as the crowded points s
 
 class MixedStep:
     def __init__(self, definition: Definition, surrogate: Model | None) -> None:
-        variables, self._noisy = definition.variables, definition.noisy
+        variables = definition.variables
         self._n, self._counts = variables.dimension, variables.choice_counts
         self._surrogate = surrogate
         self._gps = [
@@ -69,7 +70,9 @@ class MixedStep:
 
         If there are too many, keep the best few and those that are far from any better one.
         """
-        if not self._noisy:
+        is_unused = Failures(history).is_accident | ~(history.is_inside | ordinary(history.values))
+        order = order[~is_unused[order]]
+        if not history.is_noisy:
             order = order[~np.isin(order, history.repeats)]
         if len(order) > _MOST_POINTS:
             gaps = np.minimum(gaps_to_earlier(np.ascontiguousarray(told[order].T)), 1.0)

@@ -4,11 +4,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.types import Indices
+from .._base.types import Indices, Mask
 from .._gp.values import ordinary
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
+from .._problem.variables import Variables
+from .failures import Failures
 from .step import StepSearch
+
+
+def usable_in(history: History, variables: Variables, first: int) -> Mask:
+    """Mark the points that a model of this cube may learn from.
+
+    Those beyond the bounds count only once there is one within them, from which a step can start.
+    """
+    usable = ordinary(history.values)
+    if history.gs.size and not (usable & history.is_inside).any():
+        usable = history.is_ruled_out
+    if history.repeats:
+        usable[list(history.repeats)] = False
+    if first:
+        usable &= np.isfinite(history.since(first))
+    if history.categories:
+        usable &= (history.choices == variables.choices).all(axis=1)
+    if history.outside:
+        usable &= (usable & history.is_inside).any()
+    return usable
 
 
 def partition(
@@ -21,20 +42,17 @@ def partition(
 ) -> tuple[StepSearch, Indices]:
     """Return the search for one step, and the places of the points that a model may learn from."""
     variables, constraints = definition.variables, definition.constraints
-    usable = ordinary(history.values)
-    failed = ~usable
-    if definition.outcome_constraints:  # their model keeps steps away from what they rule out
-        failed &= ~history.is_ruled_out
-        usable = usable if usable.any() else history.is_ruled_out
-    if history.repeats:
-        usable[list(history.repeats)] = failed[list(history.repeats)] = False
-    if first:
-        usable &= np.isfinite(history.since(first))
-    xs, told = history.xs, history.points
+    usable, is_here = usable_in(history, variables, first), history.is_inside
+    failed = ~ordinary(history.values)
+    if failed.any():  # the model of the constraints keeps steps away from what they rule out
+        failed &= ~Failures(history).is_accident & ~history.is_ruled_out
+        failed[list(history.repeats)] = False
     if history.categories:  # the points with other choices lie in other cubes
-        is_here = (history.choices == variables.choices).all(axis=1)
-        usable, failed, xs, told = usable & is_here, failed & is_here, xs[is_here], told[is_here]
+        is_here = is_here & (history.choices == variables.choices).all(axis=1)
         waiting = [p for p in waiting if (p.x[variables.categories] == variables.choices).all()]
+    xs, told = history.xs, history.points
+    if history.categories or history.outside:
+        xs, told, failed = xs[is_here], told[is_here], failed & is_here
     guides = pending = history.points[:0]
     if waiting:
         guides = pending = variables.to_unit(np.array([proposal.x for proposal in waiting]))
@@ -52,7 +70,8 @@ def partition(
         failed=history.points.compress(failed, axis=0),
         pending=pending,
         guides=guides,
-        noisy=definition.noisy,
+        noisy=history.is_noisy,
+        eligible=history.points[usable & is_here] if history.outside else None,
         rng=rng,
     )
     return search, places

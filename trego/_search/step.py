@@ -27,6 +27,7 @@ from .ranking import Ranked, Ranking, ranked_points
 _PENDING_SEPARATION = 0.02  # of the box
 _MOST_BELIEVED_FAILURES = 200
 _CAUTION = 2.5
+_AT_THE_FENCE = 1.1  # times _CAUTION
 _EXPLORING_CANDIDATES = 200
 
 
@@ -49,6 +50,7 @@ class StepSearch(NamedTuple):
     guides: Array  # feasible points
     noisy: bool  # if so, a point may be asked again
     rng: np.random.Generator
+    eligible: Array | None = None  # the successes within the bounds, if some lie beyond them
     outcomes: OutcomeConstraints | None = None
 
     def from_centre(self, history: History, centre: int) -> "StepSearch":
@@ -114,6 +116,13 @@ class StepSearch(NamedTuple):
         rank = self._ranking(plan, plan.posterior, plan.acquisition)
         return next(rank(domain, candidates=plan.candidates, polished=1))[0]
 
+    def is_at_fence(self, point: Array) -> bool:
+        """Return whether the point is about as near to a failure as a step may go."""
+        if not len(self.failed):
+            return False
+        caution = _AT_THE_FENCE * _CAUTION
+        return bool(_success_margin(self.succeeded, self.failed, point[None], caution)[0] < 0)
+
     def take_among(self, points: Array, plan: Plan) -> Step | None:
         """Return the step to the best of `points` by the plan's model.
 
@@ -150,6 +159,9 @@ class StepSearch(NamedTuple):
         outcomes = self.outcomes
         if outcomes and plan.posterior:
             acquisition = outcomes.acquisition_for(plan.posterior, acquisition)
+        elif self.eligible is not None and plan.posterior:  # a value outside need not be beaten
+            reached = float(plan.posterior.predict(self.eligible)[0].min())
+            acquisition = acquisition._replace(incumbent=max(acquisition.incumbent, reached))
         for found, loss in self._ranked(plan, domain, acquisition):
             point = domain.outside_hole(found)
             if point is not found and (domain.in_hole(point) or not domain.admits(point[None])[0]):
@@ -209,10 +221,12 @@ class StepSearch(NamedTuple):
         return ((candidate, 0.0) for candidate in farthest_first(candidates, taken))
 
 
-def _success_margin(succeeded: Array, failed: Array, points: Array) -> Array:
+def _success_margin(
+    succeeded: Array, failed: Array, points: Array, caution: float = _CAUTION
+) -> Array:
     """Return a margin that is negative unless a success is much nearer than any failure."""
     from scipy.spatial.distance import cdist
 
     return np.asarray(
-        cdist(points, failed).min(axis=1) - _CAUTION * cdist(points, succeeded).min(axis=1)
+        cdist(points, failed).min(axis=1) - caution * cdist(points, succeeded).min(axis=1)
     )

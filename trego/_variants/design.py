@@ -12,6 +12,7 @@ from .._problem.history import History
 from .rule import design_size
 
 _APART = 0.05  # known points nearer than this to another do not stand in for design points
+_NEARBY = 1.5  # nor do those further than this from the middle of the cube
 _SWAPS_PER_POINT = 3
 
 
@@ -30,14 +31,18 @@ class InitialDesign:
         return replace(self, points=self.points[:0], moves=self.moves[:0])
 
     def making_room_for(self, known: Array) -> "InitialDesign":
-        """Drop the design point nearest to each known one, or all of them if enough are known."""
+        """Drop the design point nearest to each known one, or all of them if enough are known.
+
+        If they all lie beyond the bounds, one point stays.
+        """
         points, size = self.points, design_size(len(self.base))
         apart = known[:0]
-        for point in known:
+        is_any_inside = (np.abs(known - 0.5) <= 0.5).all(axis=1).any()
+        for point in known[(np.abs(known - 0.5) <= _NEARBY).all(axis=1)]:
             if squared_distances(point[None], apart).min(initial=np.inf) > _APART**2:
                 apart = np.vstack([apart, point])
                 if len(apart) == size:
-                    return self.spent()
+                    return replace(self.spent(), points=points[: 0 if is_any_inside else 1])
                 if len(points) > 1:
                     points = np.delete(points, squared_distances(point[None], points).argmin(), 0)
         return replace(self, points=points)

@@ -59,6 +59,7 @@ class Rule(ABC):
     minimizes_mean_under = 0.0
     starts_afresh_under = 0.0  # a fresh start draws a new design, and forgets all points
     follows_precision = False  # whether tolerances shrink with |x|; see `Precision`
+    checks_for_noise = False  # whether a point is repeated, if the user does not say
     counts_stand_ins = False  # whether a global step that replaces a local one counts as local
 
     def __init__(self, settings: Settings, dimension: int) -> None:

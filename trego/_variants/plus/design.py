@@ -50,9 +50,10 @@ class AxisDesigner(Designer):
             if is_negligible and moved.sum() > 1:  # the last group needs no steps of its own
                 design = replace(design, moves=design.moves[~design.moves[:, moved].any(axis=1)])
             group = design.moves[::2][: self._group_size(int(moved.sum()), is_negligible)]
-            point = _moved(history.points[history.best(first)[0]], group.sum(axis=0))
-            if len(group) > 1 and (point != design.base).any():  # else the loop just refused it
-                return point, replace(design, base=point)
+            if len(group) > 1:  # a group follows an effect, so there is a best point
+                point = _moved(history.points[history.best(first)[0]], group.sum(axis=0))
+                if (point != design.base).any():  # else the loop just refused it
+                    return point, replace(design, base=point)
             if not len(design.moves):
                 return None, design
         return self._along_axis(design, history, first, may_skip=not waiting and not is_negligible)

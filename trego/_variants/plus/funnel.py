@@ -70,7 +70,7 @@ class Funnel:
         anchor, width = self._next_ring(data, is_noisy)
         metric = np.eye(n) if is_noisy else self._own.metric
         ellipsoid = Ellipsoid(metric)
-        closest = data.points[nearest(data.points, anchor, metric, 1)[0]]
+        closest = data.points[nearest(data.points, anchor, metric, 1)[0]].clip(0, 1)
         if math.hypot(*metric @ (anchor - closest)) > REACH * width:
             anchor = closest
         reach, acquisition = width * ellipsoid.half_widths, Acquisition()
@@ -97,7 +97,7 @@ class Funnel:
         points, n = data.points, len(data.centre)
         if is_noisy and not self._is_noisy:  # what the model has led to is worth nothing
             ranked = np.argsort(data.history.values[data.places], kind="stable")
-            self._anchor = points[ranked[: len(points) // 3]].mean(axis=0)
+            self._anchor = points[ranked[: len(points) // 3]].mean(axis=0).clip(0, 1)
             self._steps, self._is_noisy = 0, True
         widest = self.first_width * math.sqrt(n)
         narrowing = self.narrowing / 4 if is_noisy else self.narrowing  # ranks tell less

@@ -22,6 +22,7 @@ _LEAST_SIGMA = 1e-16
 
 class PlusRule(Rule):
     follows_precision = True
+    checks_for_noise = True
 
     def __init__(self, settings: Settings, dimension: int) -> None:
         super().__init__(settings, dimension)

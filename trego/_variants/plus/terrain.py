@@ -26,7 +26,7 @@ def is_rugged(data: StepData, metric: Array, is_strong: Mask) -> bool:
     points, values = data.points, data.values
     if len(points) < _enough_points(len(metric)):
         return False
-    best = values.argmin()
+    best = np.where(data.history.is_inside[data.places], values, np.inf).argmin()
     offsets, heights = points - points[best], values / 2 - values[best] / 2
     distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
     ties = offsets[heights == 0][:, is_strong]

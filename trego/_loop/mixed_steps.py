@@ -1,4 +1,4 @@
-"""The loop for problems with categories, in which each combination of choices has its own cube.
+"""The steps for problems with categories, in which each combination of choices has its own cube.
 
 The variant's local steps search the cube of the region's centre, just as they would without
 categories. The design and the global steps range over all the cubes, under one model of them all.
@@ -10,25 +10,26 @@ from typing import Any
 
 import numpy as np
 
-from ._base.limits import SpaceExhaustedError
-from ._base.types import Array
-from ._gp.values import ordinary
-from ._loop import Loop, State
-from ._models.model import Model
-from ._problem.definition import Definition
-from ._problem.history import History, Proposal
-from ._search.mixed_rows import Ball, MixedRows, Rivals
-from ._search.mixed_step import MixedStep
-from ._search.partition import partition
-from ._variants.assembly import Variant
-from ._variants.design import InitialDesign
-from ._variants.rule import Region
+from .._base.limits import SpaceExhaustedError
+from .._base.types import Array
+from .._gp.values import ordinary
+from .._models.model import Model
+from .._problem.definition import Definition
+from .._problem.history import History, Proposal
+from .._search.mixed_rows import Ball, MixedRows, Rivals
+from .._search.mixed_step import MixedStep
+from .._search.partition import partition
+from .._variants.assembly import Variant
+from .._variants.design import InitialDesign
+from .._variants.rule import Region
+from .state import State
+from .steps import CubeSteps
 
 # This share of the global steps that go out of turn must try other choices than the best point's.
 _RIVAL_SHARE = 0.7
 
 
-class MixedLoop(Loop):
+class MixedSteps:
     def __init__(
         self,
         variant: Variant,
@@ -36,45 +37,41 @@ class MixedLoop(Loop):
         rng: np.random.Generator,
         surrogate: Model | None,
     ) -> None:
-        super().__init__(variant, definition, rng)
+        self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
+        self._definition, self._variables, self._rng = definition, definition.variables, rng
+        self._cube = CubeSteps(variant, definition, rng)
         self._mixed_step = MixedStep(definition, surrogate)
 
     def memory(self) -> dict[str, Any]:
-        memory = super().memory()
+        memory = self._cube.memory()
         return memory | {"models": memory["models"] | {"categories": self._mixed_step.state()}}
 
     def recall(self, memory: dict[str, Any]) -> None:
-        super().recall(memory)
+        self._cube.recall(memory)
         self._mixed_step.restore(memory["models"]["categories"])
 
-    def propose(self, state: State) -> State:
-        history, start = state.history, state.start
-        rows = MixedRows(self._definition, history, state.pending, self._rng)
-        state = state._replace(start=None, begun=True)
-        has_lead = (ordinary(history.values) | history.is_ruled_out).any()
-        if start is not None and rows.is_new(rows.row_of(start)):
-            proposal = Proposal(x=start, phase="design")
-        elif (
-            not has_lead
-            or len(history) + len(state.pending) < self._designer.size_with_categories()
-        ):
-            proposal = Proposal(x=rows.x_of(rows.spread()), phase="design")
-        else:
-            state = self._with_current_region(state)
-            proposal = self._repeat(state) or self._next_step(state, rows)
-        return state._replace(pending=(*state.pending, proposal))
-
-    def _design(self, start: Array | None) -> InitialDesign:
+    def design(self, start: Array | None) -> InitialDesign:
         """Return an empty design, since each of its points is drawn when it is asked."""
         none = np.empty((0, self._variables.dimension))
         return InitialDesign(points=none, moves=none, base=np.full(none.shape[1], 0.5))
 
-    def _past_design_point(self, state: State) -> State:
+    def from_design(self, state: State) -> tuple[State, Proposal | None]:
+        history, start = state.history, state.start
+        state = self.past_design_point(state)
+        rows = MixedRows(self._definition, history, state.pending, self._rng)
+        if start is not None and rows.is_new(rows.row_of(start)):
+            return state, Proposal(x=start, phase="design")
+        has_lead = (ordinary(history.values) & history.is_inside | history.is_ruled_out).any()
+        if has_lead and len(history) + len(state.pending) >= self._designer.size_with_categories():
+            return state, None
+        return state, Proposal(x=rows.x_of(rows.spread()), phase="design")
+
+    def past_design_point(self, state: State) -> State:
         return state._replace(start=None, begun=True)
 
-    def _next_step(self, state: State, rows: MixedRows) -> Proposal:
-        history, n = state.history, self._variables.dimension
-        region, proposal, rivals = self._region_if_pending_fail(state), None, None
+    def step(self, state: State, region: Region) -> Proposal:
+        history, n, proposal, rivals = state.history, self._variables.dimension, None, None
+        rows = MixedRows(self._definition, history, state.pending, self._rng)
         if region.phase == "local" and n:
             share = self._planner.share_for_categories(len(history) / self._variables.count)
             if self._rng.random() >= share:
@@ -95,7 +92,7 @@ class MixedLoop(Loop):
         if len(usable) <= self._variables.dimension + 1:  # too few for a model of this cube alone
             return self._in_ball(state, region, rows)
         with suppress(SpaceExhaustedError):
-            return self._step(state, search, usable)
+            return self._cube.step_in(state, region, search, usable)
         return None
 
     def _in_ball(self, state: State, region: Region, rows: MixedRows) -> Proposal | None:
