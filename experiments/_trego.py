@@ -14,6 +14,7 @@ from trego._base.files import (
     unpack,
     write_atomically,
 )
+from trego._base.fingerprint import fingerprint
 from trego._base.limits import MAX_DIMENSION, MAX_POINTS, SpaceExhaustedError
 from trego._base.locks import locked
 from trego._base.types import Array, Mask
@@ -25,9 +26,9 @@ from trego._variants.names import revision_of, variant_named
 
 __all__ = [
     "MAX_DIMENSION", "MAX_POINTS", "NAMES", "Array", "DamagedFileError", "Mask", "NewerFileError",
-    "Space", "SpaceExhaustedError", "locked", "one_number", "pack", "require_known_format",
-    "returned_by", "revision_of", "stored_kinds", "stored_settings", "unpack", "variant_named",
-    "warm_up", "warn", "whole_number", "write_atomically",
+    "Space", "SpaceExhaustedError", "fingerprint", "locked", "one_number", "pack",
+    "require_known_format", "returned_by", "revision_of", "stored_kinds", "stored_settings",
+    "unpack", "variant_named", "warm_up", "warn", "whole_number", "write_atomically",
 ]  # fmt: skip
 
 

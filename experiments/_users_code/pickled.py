@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import UsageError
-from .fingerprint import fingerprint
+from .._trego import fingerprint
 from .reference import UsersCode
 
 

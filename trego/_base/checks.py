@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Iterator, ValuesView
+from collections.abc import Iterator, Set, ValuesView
 from numbers import Integral
 from typing import Any
 
@@ -65,14 +65,22 @@ def box(bounds: Any) -> Array:
     """Return a finite (low, high) row for each variable, from pairs or from scipy's `Bounds`."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    pairs = numbers("bounds", _listed(bounds))
+    bounds = _listed(bounds)
+    for i, pair in enumerate(bounds if isinstance(bounds, list | tuple) else ()):
+        if isinstance(pair, range | Set):
+            raise ValueError(
+                f"bounds[{i}] must be a (low, high) pair, and {reprlib.repr(pair)} is no interval; "
+                "for whole numbers use integrality, or a name with trego.Integer or Categorical"
+            )
+    pairs = numbers("bounds", bounds)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(
             f"bounds must be a (low, high) pair for each variable; got shape {pairs.shape}"
         )
     with np.errstate(all="ignore"):
         widths = pairs[:, 1] - pairs[:, 0]
-    for i in np.flatnonzero(~(np.isfinite(widths) & (widths >= 0))):
+    if (is_wrong := ~(np.isfinite(widths) & (widths >= 0))).any():
+        i = int(is_wrong.argmax())
         pair = tuple(pairs[i].tolist())
         raise ValueError(f"bounds[{i}] must be finite, with low <= high; got {pair}")
     return pairs

@@ -22,7 +22,7 @@ from .._variants.rule import Region
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
 # the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
 # "variables". Format 4 added "fingerprints", "retries", "original" to each proposal, "originals"
-# and "outside" to the history, and "digests" and "changing" to a category. Its "noisy" may be null.
+# and "outside" to the history, and "digests" and "traits" to a category. Its "noisy" may be null.
 FORMAT = 4
 _KIND = "trego checkpoint"
 

@@ -1,5 +1,6 @@
 """Call the user's function: here, in processes of our own, or through the user's executor."""
 
+import itertools
 import multiprocessing
 import os
 import threading
@@ -7,13 +8,17 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from .._base.answers import Answer, returned_by
 from .._base.types import Array
 from .._problem.definition import Definition
+from .._problem.kinds import Categorical
+from .generators import Reseeding
+from .run import Run
 
 Submit = Callable[[Array], "Future[Answer]"]
 
@@ -23,15 +28,24 @@ _WATCH_SECONDS = 0.2
 class Call:
     """The function with its arguments, in a form that can be sent to another process."""
 
-    def __init__(
-        self, fun: Callable[..., Any], args: tuple[Any, ...], definition: Definition
-    ) -> None:
-        self._fun, self._args = fun, args
+    def __init__(self, fun: Callable[..., Any], args: Any, definition: Definition) -> None:
+        self._fun, self._args = fun, args if isinstance(args, tuple) else (args,)
         self._space, self._constraints = definition.space, definition.outcome_constraints
 
-    def __call__(self, x: Array, token: str = "") -> Answer:
+    @property
+    def code_and_data(self) -> object:
+        kinds = self._space.kinds.values()
+        return self._fun, self._args, [k.choices for k in kinds if isinstance(k, Categorical)]
+
+    def __call__(self, x: Array) -> Answer:
         answer = self._fun(self._space.point(x), *self._args)
         return returned_by("the value of fun", answer, self._constraints)
+
+
+def _in_worker(call: Call, reseeding: Reseeding, x: Array, number: int, token: str) -> Answer:
+    """Make a call. Dask would answer a repeat from its memory, but for a new `token`."""
+    reseeding.apply(call.code_and_data, number)
+    return call(x)
 
 
 def checked_executor(executor: Any, workers: int) -> Any:
@@ -48,23 +62,22 @@ def checked_executor(executor: Any, workers: int) -> Any:
 
 
 @contextmanager
-def submitting(call: Call, workers: int, executor: Any) -> Iterator[Submit | None]:
+def submitting(call: Call, run: Run, workers: int, executor: Any) -> Iterator[Submit | None]:
     """Yield a function that submits a point, or None if `call` is to run in this process.
 
     The user's executor is left running.
     """
-    if executor is not None:
-        # Dask would answer a repeat from its memory, unless the arguments differ.
-        yield lambda x: executor.submit(call, x, uuid.uuid4().hex)
-    elif workers == 1:
+    if executor is None and workers == 1:
         yield None
-    else:
-        with _own_processes(call, workers) as submit:
-            yield submit
+        return
+    task = partial(_in_worker, call, Reseeding(call.code_and_data, run.seed))
+    numbers = itertools.count(len(run.history))
+    with nullcontext(executor.submit) if executor else _own_processes(workers) as submit:
+        yield lambda x: submit(task, x, next(numbers), uuid.uuid4().hex)
 
 
 @contextmanager
-def _own_processes(call: Call, workers: int) -> Iterator[Submit]:
+def _own_processes(workers: int) -> Iterator[Callable[..., "Future[Answer]"]]:
     # joblib's executor takes lambdas and closures. joblib.Parallel would cap the function's
     # threads, and throw away finished values when one call raises.
     from joblib.externals.loky import ProcessPoolExecutor
@@ -75,9 +88,9 @@ def _own_processes(call: Call, workers: int) -> Iterator[Submit]:
         for _ in range(workers)
     }
 
-    def submit(x: Array) -> "Future[Answer]":
+    def submit(*arguments: Any) -> "Future[Answer]":
         idle = next(executor for executor, task in tasks.items() if task is None or task.done())
-        future: Future[Answer] = idle.submit(call, x)
+        future: Future[Answer] = idle.submit(*arguments)
         tasks[idle] = future
         return future
 

@@ -1,43 +1,51 @@
-"""Notice a function that would give the same noise in every worker."""
+"""Give each call in a worker its own random numbers.
 
-import inspect
-import io
+A worker has a copy of each generator that the function holds, so the calls would otherwise repeat
+one another's noise.
+"""
+
+import os
+import pickle
 import random
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .._base.warn import warn
-
-_GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
+from .._base.holdings import generators_in
 
 
-def warn_of_copied_generator(fun: Any, args: Any, executor: Any) -> None:
-    if not isinstance(executor, ThreadPoolExecutor) and _holds_generator([fun, args]):
-        warn(
-            "fun holds a random generator, and each worker gets a copy of it, so the calls repeat "
-            "one another's noise and the standard error is far too small. Make a new generator in "
-            "each call, with numpy.random.default_rng(), or use a ThreadPoolExecutor"
-        )
+class Reseeding:
+    """New seeds for the generators of a function, which follow from theirs and from the run's."""
+
+    def __init__(self, function: object, seed: int | None) -> None:
+        held = [each for each in generators_in(function) if type(each) is not random.SystemRandom]
+        states = np.frombuffer(pickle.dumps(held), np.uint8).tolist()
+        mixed = np.random.SeedSequence(seed, spawn_key=states)
+        self._entropy, self._holds_any = mixed.generate_state(4).tolist(), bool(held)
+        self._home, self._is_copy = os.getpid(), False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_is_copy": True}
+
+    def apply(self, function: object, call: int) -> None:
+        """Seed the generators for the call with this number, unless they are the user's own."""
+        seeds = np.random.SeedSequence(self._entropy, spawn_key=[call])
+        if self._is_copy and self._holds_any:
+            for generator in generators_in(function):
+                _reseed(generator, seeds.spawn(1)[0])
+        if os.getpid() != self._home:  # a fork, or a module that seeds them, starts these alike
+            words = seeds.generate_state(4).tolist()
+            np.random.seed([*words, np.random.randint(2**31)])
+            random.seed(repr([*words, random.random()]))
 
 
-def _holds_generator(thing: Any) -> bool:
-    """Return whether a random generator is pickled with `thing`, or is a global that it names."""
-    from joblib.externals.loky.backend.reduction import get_loky_pickler
-
-    found: list[object] = []
-
-    class Finder(get_loky_pickler()):  # type: ignore[misc]
-        def persistent_id(self, value: Any) -> int | None:
-            named = []
-            if inspect.isfunction(value):  # each worker imports its module, and seeds it alike
-                named = [value.__globals__.get(name) for name in value.__code__.co_names]
-            found.extend(each for each in (value, *named) if isinstance(each, _GENERATORS))
-            is_plain_array = isinstance(value, np.ndarray) and not value.dtype.hasobject
-            return 0 if is_plain_array else None  # data need not be copied to be searched
-
-    with suppress(Exception):  # the executor will say so if the function cannot be pickled
-        Finder(io.BytesIO()).dump(thing)
-    return bool(found)
+def _reseed(generator: Any, seed: np.random.SeedSequence) -> None:
+    if isinstance(generator, random.Random):
+        generator.seed(seed.generate_state(4).tobytes())
+    elif isinstance(generator, np.random.RandomState):
+        bits = type(generator._bit_generator)(seed)
+        generator.set_state(np.random.RandomState(bits).get_state(legacy=False))
+    elif isinstance(generator, np.random.SeedSequence):
+        np.random.SeedSequence.__init__(generator, seed.generate_state(4).tolist())
+    else:  # unlike a new state, this also renews what `spawn` gives
+        getattr(generator, "bit_generator", generator).__init__(seed)

@@ -2,24 +2,24 @@
 
 import reprlib
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from .._base.answers import Answer
-from .._base.checks import numbers
 from .._base.limits import MAX_POINTS
 from .._base.types import Array
 from .._base.warn import warn
 from .matching import as_recorded
 from .run import Run
-from .tables import is_list_of_rows, is_table, points_in, split_table
+from .tables import is_table, numbers_in, points_in, values_in
 
-_Row = tuple[Array, Answer]
+Row = tuple[Array, Answer]
 
 
-def tell_known(run: Run, known: Any, budget: int) -> None:
-    rows, history = _checked(run, known, budget), run.history
+def tell_known(run: Run, rows: list[Row]) -> None:
+    history = run.history
     unmatched: dict[bytes, list[int]] = defaultdict(list)
     for place in sorted(range(len(history)), key=lambda place: history.phases[place] == "known"):
         unmatched[_key(history.xs[place], (history.fs[place], history.gs[place]))].append(place)
@@ -40,17 +40,18 @@ def tell_known(run: Run, known: Any, budget: int) -> None:
         warn(f"known has another value for {shown}, which replaces the checkpoint's {f}")
 
 
-def _corrected(run: Run, left_out: list[int], new: list[_Row], is_same_table: bool) -> list[int]:
+def _corrected(run: Run, left_out: list[int], new: list[Row], is_same_table: bool) -> list[int]:
     """Return the places of the earlier known values that new rows replace at the same points.
 
     With noise, the new rows count as mere repeats unless they come from the same table.
     """
-    if run.definition.noisy and not is_same_table:
+    if run.is_noisy and not is_same_table:
         return []
     wanted, corrected = Counter(x.tobytes() for x, _ in new), []
     for place in sorted(left_out):
         wanted[point := run.history.xs[place].tobytes()] -= 1
-        corrected += [place] * (wanted[point] >= 0)
+        if wanted[point] >= 0:
+            corrected.append(place)
     return corrected
 
 
@@ -59,15 +60,20 @@ def _key(x: Array, answer: Answer) -> bytes:
     return np.where(np.isnan(row), np.nan, row + 0.0).tobytes()
 
 
-def _checked(run: Run, known: Any, budget: int) -> list[_Row]:
-    count = run.definition.outcome_constraints
-    if run.space.kinds and not count and (is_table(known) or is_list_of_rows(known)):
-        known = split_table(known, run.space)
+def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
+    """Check `known`, in any of its forms, and return its points and their answers."""
+    count, space = run.definition.outcome_constraints, run.space
+    known = _listed(known)
+    if space.kinds and not count and is_table(known) and not _is_pair(known):
+        if isinstance(known, list | tuple):  # a spreadsheet saves its blank rows too
+            known = [row for row in known if any(str(row[key]).strip() for key in list(row.keys()))]
+        known = (known, values_in(known, space)) if len(known) else ([], [])
     if not isinstance(known, tuple | list) or len(known) != (3 if count else 2):
         form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
         raise ValueError(f"known must be {form}; got {reprlib.repr(known)}")
-    xs, fs = points_in(known[0], run.space), numbers("known fs", known[1]).ravel()
-    gs = numbers("known gs", known[2] if count else ())
+    xs, labels = points_in(_listed(known[0]), space)
+    fs = numbers_in("known fs", known[1], labels).ravel()
+    gs = numbers_in("known gs", known[2] if count else (), labels)
     if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
         raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
     if len(xs) != len(fs):
@@ -79,7 +85,24 @@ def _checked(run: Run, known: Any, budget: int) -> list[_Row]:
     rows = []
     for i, (x, f, g) in enumerate(zip(xs, fs, gs.reshape(len(fs), count), strict=True)):
         name = f"known xs[{i}]"
-        rows.append(
-            (as_recorded(name, run.space.coded(name, x), None, run.definition), (float(f), g))
-        )
+        point = run.variables.checked(name, x, may_be_outside=True)
+        if run.variables.contains(point):
+            point = as_recorded(name, point, None, run.definition)
+        rows.append((point, (float(f), g)))
     return rows
+
+
+def _is_pair(known: Any) -> bool:
+    """Tell a pair of a table and its values from a list of two rows."""
+    if not isinstance(known, tuple | list) or len(known) != 2:
+        return False
+    return type(known[0]) is not type(known[1]) or set(known[0].keys()) != set(known[1].keys())
+
+
+def _listed(given: Any) -> Any:
+    """Read a source of rows that can be read only once, such as a `csv.DictReader`."""
+    if not isinstance(given, Iterator):
+        return given
+    if rows := list(given):
+        return rows
+    raise ValueError("known has no rows; if it reads a file, it may have been read already")

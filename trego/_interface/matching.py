@@ -59,5 +59,4 @@ def places_of(x: Array, history: History, definition: Definition) -> list[int]:
 
 
 def _is_allowed(x: Array, definition: Definition) -> bool:
-    is_inside = (np.clip(x, *definition.bounds.T) == x).all()
-    return bool(is_inside and definition.constraints.tolerate(x[None])[0])
+    return definition.variables.contains(x) and not definition.breaks_constraints(x)

@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from .._base.checks import one_number, truth, whole_number
+from .._base.holdings import deep_fingerprint
 from .._base.limits import MAX_POINTS
 from .._base.locks import sole_use
 from .._problem.definition import Definition
@@ -21,11 +22,11 @@ from .._settings import Settings
 from .._variants.names import DEFAULT, as_settings
 from .driver import Driver
 from .evaluation import Call, checked_executor, submitting
-from .generators import warn_of_copied_generator
-from .known import tell_known
+from .known import known_rows, tell_known
 from .overwrite_guard import checkpoint_path, note_written
 from .resuming import differences, load_run
 from .run import Run
+from .same_function import require_same_values
 
 _LOCK_PATIENCE = 0.5  # seconds to wait, in case an Optimizer is only saving to the file
 
@@ -76,17 +77,19 @@ def minimize(
             `outcome_constraints`. They are not evaluated again, and do not count towards the
             budget. With named variables, `xs` may be a table, such as a DataFrame or a dict of
             columns, whose columns are matched by name. Without `outcome_constraints`, `known` may
-            be that table alone, if it has just one further column, which holds the values.
+            be that table alone, if it has just one further column, which holds the values. Points
+            beyond the bounds inform the model, and are never the result.
         constraints: scipy's `LinearConstraint` or `NonlinearConstraint`, one or a list. `fun` is
             never called outside them. They must be cheap, and an equality must be linear.
         surrogate: A scikit-learn regressor whose `predict` takes `return_std`, to use in place
             of the GP.
-        target: A value that is good enough to stop at. With `noisy`, the estimate must pass it by
+        target: A value that is good enough to stop at. With noise, the estimate must pass it by
             two standard errors.
         time_limit: The number of seconds after which no further evaluation starts.
         callback: A function that gets the result so far after each evaluation. It stops the run
             by returning True or by raising StopIteration.
-        checkpoint: A file that is saved after each evaluation, and resumed from if it exists.
+        checkpoint: A file that is saved after each evaluation, and resumed from if it exists. If
+            `fun` or its data have changed, one extra call checks that its values have not.
         workers: How many points to evaluate at a time. If there are several, each call runs in a
             process of its own.
         progress: Whether to show a progress bar.
@@ -118,13 +121,14 @@ def minimize(
         - `status`: 0 on success, 1 if no value was finite, 2 if no point was feasible, and
           otherwise 3 after an exception.
         - `message`: Why the run ended.
+        - `variant`: The algorithm that ran, such as "plus" or "gl1-1 with beta=0.8".
         - `xs`, `fs`: Every point and its value, in order, known points included.
         - `phases`: For each point, "design", "global", "local" or "known".
         - `radii`, `centres`: For a local step, the region's largest half-width as a share of the
           range, and its centre as an index into `xs`. They are NaN and -1 for other points.
         - `gs`, `feasible`, `maxcv`: With `outcome_constraints` only. They are each point's measured
           constraints, whether each point is feasible, and the largest violation at `x`.
-        - `estimates`, `standard_error`: With `noisy` only. They are the estimated value of each
+        - `estimates`, `standard_error`: With noise only. They are the estimated value of each
           point, and the standard error of `fun`, which is then the estimate at `x`.
         - `maximize`: True, and present only if the run maximized.
 
@@ -140,10 +144,8 @@ def minimize(
         if not callable(function):
             raise ValueError(f"{name} must be callable; got {function!r}")
     workers = whole_number("workers", workers, 1)
-    executor, asynchronous = (
-        checked_executor(executor, workers),
-        truth("asynchronous", asynchronous),
-    )
+    executor = checked_executor(executor, workers)
+    asynchronous, progress = truth("asynchronous", asynchronous), truth("progress", progress)
     target = None if target is None else _not_nan("target", target)
     seconds = math.inf if time_limit is None else _not_nan("time_limit", time_limit)
     if seconds <= 0:
@@ -161,8 +163,6 @@ def minimize(
     if budget is None:
         budget = 30 * max(definition.variables.count, 1)
     budget = whole_number("budget", budget, 1, MAX_POINTS)
-    if definition.noisy and (workers > 1 or executor):
-        warn_of_copied_generator(fun, args, executor)
     path = None if checkpoint is None else checkpoint_path(checkpoint)
 
     with ExitStack() as stack:
@@ -179,9 +179,13 @@ def minimize(
             _require_same(path, differences(run, definition, settings, seed, x0))
         else:
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
-        call = Call(fun, args if isinstance(args, tuple) else (args,), run.definition)
-        if known is not None:
-            tell_known(run, known, budget)
+        rows = [] if known is None else known_rows(run, known, budget)
+        call = Call(fun, args, run.definition)
+        submit = stack.enter_context(submitting(call, run, workers, executor))
+        if path and (fingerprint := deep_fingerprint(call.code_and_data)) not in run.fingerprints:
+            require_same_values(run, (lambda x: submit(x).result()) if submit else call, path)
+            run.fingerprints = (fingerprint,)
+        tell_known(run, rows)
         driver = Driver(
             run=run,
             budget=budget,
@@ -193,17 +197,17 @@ def minimize(
         driver.save()  # so that a bad path fails before the first evaluation
         if path:
             stack.callback(note_written, path)
+            stack.callback(_save_as_left, run, call, path)
         try:
             if progress:
                 from tqdm.auto import tqdm
 
-                bar = tqdm(total=budget, initial=driver.calls, unit="eval")
+                bar = tqdm(desc=run.variant, total=budget, initial=driver.calls, unit="eval")
                 driver.bar = stack.enter_context(bar)
-            with submitting(call, workers, executor) as submit:
-                if submit:
-                    driver.drive(submit, workers, asynchronous=asynchronous)
-                else:
-                    driver.drive_here(call)
+            if submit:
+                driver.drive(submit, workers, asynchronous=asynchronous)
+            else:
+                driver.drive_here(call)
         except BaseException as error:
             driver.reason = f"Stopped by {type(error).__name__}."
             error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]
@@ -212,6 +216,14 @@ def minimize(
             )
             raise
     return driver.result()
+
+
+def _save_as_left(run: Run, call: Call, path: Path) -> None:
+    """Note what the function has become, if it keeps a count, a cache or a fitted model."""
+    if (fingerprint := deep_fingerprint(call.code_and_data)) not in run.fingerprints:
+        run.fingerprints = (run.fingerprints[0], fingerprint)
+        with suppress(OSError):  # the evaluations are saved already, and a resume can check
+            run.save(path)
 
 
 def _require_same(path: Path, changes: list[str]) -> None:

@@ -142,9 +142,9 @@ class Optimizer:
         """Return the best point so far, and every evaluation, as scipy's `OptimizeResult`.
 
         `x` and `fun` are the best point and its value. `xs`, `fs` and `phases` list the evaluations
-        in the order told, and `nfev` counts them. For local steps, `radii` gives the region's
-        half-width as a share of the range, and `centres` its centre as an index into `xs`; they are
-        NaN and -1 for other points.
+        in the order told, `nfev` counts them, and `variant` names the algorithm. For local steps,
+        `radii` gives the region's half-width as a share of the range, and `centres` its centre as
+        an index into `xs`; they are NaN and -1 for other points.
 
         Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate with
         a `standard_error`, and `estimates` has one for each point.
@@ -158,8 +158,8 @@ class Optimizer:
         `load` continues from it bit for bit.
 
         If another process has added evaluations to the file, this raises RuntimeError rather than
-        lose them. If the file holds evaluations that this optimizer lacks for any other reason, a
-        copy is kept beside it, with a warning.
+        lose them. If the file holds evaluations that this optimizer lacks for any other reason, or
+        is no whole checkpoint, a copy is kept beside it, with a warning.
         """
         with self._lock:
             self._guard.save(checkpoint_path(path), self._run.history, self._run.save)

@@ -1,4 +1,4 @@
-"""Keep a save from losing the evaluations that its file holds."""
+"""Keep a save from losing what its file holds."""
 
 import hashlib
 import itertools
@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from os.path import expanduser
 from pathlib import Path
-
-import numpy as np
 
 from .._base.files import DamagedFileError, write_atomically
 from .._base.locks import FileInUseError, sole_use
@@ -40,35 +38,38 @@ class OverwriteGuard:
     def note(self, path: Path) -> None:
         self._known.add(path)
 
-    def note_withdrawn(self, evaluations: Iterable[tuple[Array, float]]) -> None:
-        self._withdrawn.update(np.append(x, f).tobytes() for x, f in evaluations)
+    def note_withdrawn(self, evaluations: Iterable[Array]) -> None:
+        self._withdrawn.update(row.tobytes() for row in evaluations)
 
     def save(self, path: Path, history: History, write: Callable[[Path], None]) -> None:
         with sole_use(path, patience=_PATIENCE):
-            lacking = self._lacking(path, history)
-            if lacking and self._is_anothers(path):
-                raise FileInUseError(
-                    f"{path} holds {lacking} evaluations that another process has added; "
-                    "save to another file, or load that one and tell it yours"
-                )
-            kept = _keep_a_copy(path) if lacking else None
+            loss = self._loss(path, history)
+            kept = _keep_a_copy(path) if loss else None
             write(path)
             note_written(path)
             self._own[path] = _last_written.get((os.getpid(), path), b"")
         self.note(path)
         if kept:
-            warn(
-                f"{path} held {lacking} evaluations that this optimizer lacks, and is kept as "
-                f"{kept}. To go on with them, use Optimizer.load"
-            )
+            warn(f"{path} {loss}, and is kept as {kept}")
 
-    def _lacking(self, path: Path, history: History) -> int:
-        """Count the file's evaluations that are neither in the history nor withdrawn from it."""
-        with suppress(OSError, DamagedFileError):
-            if _digest(path) != self._own.get(path):
-                stored = _evaluations(read_checkpoint(path).state.history)
-                return (stored - _evaluations(history) - self._withdrawn).total()
-        return 0
+    def _loss(self, path: Path, history: History) -> str:
+        """Say what a save over the file would lose, if anything.
+
+        Raise an error if that is another process's work.
+        """
+        if not path.is_file() or not path.stat().st_size or _digest(path) == self._own.get(path):
+            return ""
+        try:
+            stored = _evaluations(read_checkpoint(path).state.history)
+        except DamagedFileError:
+            return "was no checkpoint, or a damaged one"
+        lacking = (stored - _evaluations(history) - self._withdrawn).total()
+        if lacking and self._is_anothers(path):
+            raise FileInUseError(
+                f"{path} holds {lacking} evaluations that another process has added; "
+                "save to another file, or load that one and tell it yours"
+            )
+        return f"held {lacking} evaluations that this optimizer lacks" if lacking else ""
 
     def _is_anothers(self, path: Path) -> bool:
         """Return whether another process has written the file since this optimizer began."""
@@ -79,7 +80,7 @@ class OverwriteGuard:
 def _keep_a_copy(path: Path) -> Path:
     names = (path.with_name(f"{path.stem}.earlier-{k}{path.suffix}") for k in itertools.count(1))
     copy = next(name for name in names if not name.exists())
-    write_atomically(copy, path.read_bytes(), durable=True)
+    write_atomically(copy, path.read_bytes(), durable=True, is_sole_writer=True)
     return copy
 
 
@@ -93,4 +94,4 @@ def _digest(path: Path) -> bytes:
 
 
 def _evaluations(history: History) -> Counter[bytes]:
-    return Counter(row.tobytes() for row in np.column_stack([history.xs, history.fs]))
+    return Counter(row.tobytes() for row in history.as_told)

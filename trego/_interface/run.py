@@ -24,7 +24,7 @@ from .._merit.noise_check import checks_in
 from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
-from .._problem.stored_space import stored_kinds
+from .._problem.stored_space import marked_kinds
 from .._settings import Settings, name_of
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, write_checkpoint
@@ -55,6 +55,7 @@ class Run:
         model = None if surrogate is None else Regressor(surrogate, dimension)
         self.constraints_text = constraints.describe()
         self.surrogate_text = model.describe() if model else None
+        marked_kinds(self.space.kinds)  # notes the choices before the function can change them
         ensure_compiled()
         variant = assemble(
             settings,
@@ -94,7 +95,7 @@ class Run:
     def save(self, path: Path) -> None:
         checkpoint = Checkpoint(
             bounds=self.variables.bounds,
-            variables=stored_kinds(self.space.kinds),
+            variables=marked_kinds(self.space.kinds),
             options=self.definition.options(),
             settings=self.settings,
             seed=self.seed,
@@ -197,10 +198,10 @@ class Run:
         with one_blas_thread():
             self._state = self._loop.observe(state, proposal, told)
 
-    def forget(self, point: Array) -> list[tuple[Array, float]]:
+    def forget(self, point: Array) -> list[Array]:
         """Withdraw the pending ask for a point, or else the values told there.
 
-        Return the points and values that were withdrawn.
+        Return the evaluations that were withdrawn, as `History.as_told` has them.
         """
         state = self._state
         ask, places = self._ask_near(point), places_of(point, state.history, self.definition)
@@ -212,7 +213,7 @@ class Run:
                 f"x must be a point that was told, or is pending; got {self.space.shown(point)}"
             )
         self.withdraw(places)
-        return [(state.history.xs[place], state.history.fs[place]) for place in places]
+        return list(state.history.as_told[places])
 
     def withdraw(self, places: Collection[int]) -> None:
         with one_blas_thread():

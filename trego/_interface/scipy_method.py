@@ -51,9 +51,10 @@ def scipy_method(
     for name in ("jac", "hess", "hessp", "tol"):
         if options.pop(name, None) is not None:
             raise ValueError(f"{name} must be left out: TREGO uses values alone, up to a budget")
-    for scipy_name, our_name in (("maxfev", "budget"), ("disp", "progress")):
-        if scipy_name in options:
-            options.setdefault(our_name, options.pop(scipy_name))
+    if "maxfev" in options:
+        options.setdefault("budget", options.pop("maxfev"))
+    level = options.pop("disp", None) or 0  # some of scipy's methods have levels of detail
+    options.setdefault("progress", level > 0 if isinstance(level, int) else level)
     if "maxiter" in options:
         raise ValueError("maxiter must be left out: limit the evaluations with maxfev")
     if unknown := sorted(options.keys() - _OPTIONS):

@@ -16,7 +16,7 @@ def retry_of_last(state: State, asked: Proposal, definition: Definition) -> Prop
         return None
     failures, waiting = Failures(history), (*state.pending, *state.retries)
     is_odd = asked.original >= 0 or failures.is_surprise(place)
-    if is_odd and failures.may_be_accident(place, waiting):
+    if is_odd and failures.is_worth_a_try(place, waiting):
         return failures.second_try(place, asked, waiting, definition)
     return None
 
@@ -28,7 +28,7 @@ def retry_of_obstacle(state: State, blocked: Proposal, definition: Definition) -
     if not obstacles.any():
         return None
     place = failures.nearest_to(definition.variables.to_unit(blocked.x), obstacles)
-    if failures.may_be_accident(place, state.pending) or failures.is_check_due(state.pending):
+    if failures.is_worth_a_try(place, state.pending):
         return failures.second_try(place, Proposal(blocked.x, "global"), state.pending, definition)
     return None
 

@@ -12,6 +12,7 @@ from .._gp.values import ordinary
 from .._merit import noise
 from .._problem.definition import Definition
 from .._problem.history import Proposal
+from .._search.failures import Failures
 from .._search.lattice import untried_neighbours
 from .._search.partition import partition, usable_in
 from .._search.plan import StepData
@@ -154,7 +155,7 @@ class CubeSteps:
             centre=history.points[region.centre],
             sigma=region.sigma,
             spacings=self._variables.spacings,
-            failures=len(search.failed),
+            has_failures=len(search.failed) > 0 and not Failures(history).are_mostly_accidents,
             pending=state.pending,
             has_constraints=has_outcomes or bool(self._definition.constraints),
             are_failures_infeasible=bool(search.outcomes and search.outcomes.explain_failures),

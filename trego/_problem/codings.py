@@ -6,15 +6,16 @@ place in the list. So the rest of the optimizer meets only real and whole number
 
 import math
 import reprlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from .._base.checks import one_number
-from .kinds import Categorical, Integer, Kind, Real, are_equal
+import numpy as np
 
-_WORDS = {"true": True, "false": False} | dict.fromkeys(("", "na", "n/a", "nan", "none", "null"))
+from .._base.checks import one_number
+from .choice_index import ChoiceIndex
+from .kinds import Categorical, Integer, Kind, Real
+
 _SIMPLE_DENOMINATOR = 1000  # a step of 1/3 is taken as exactly that
 _ROUNDING = 1e-7  # relative to a value, which may have been stored in single precision
 
@@ -32,6 +33,9 @@ class Coding:
 
     def code(self, label: str, value: Any) -> float:
         return one_number(label, value)
+
+    def column(self, labels: Sequence[str], values: Sequence[Any]) -> list[float]:
+        return [self.code(label, value) for label, value in zip(labels, values, strict=True)]
 
 
 class GridCoding(Coding):
@@ -64,32 +68,42 @@ class GridCoding(Coding):
 
 class ChoiceCoding(Coding):
     def __init__(self, kind: Categorical) -> None:
-        self._choices = kind.choices
+        self._choices, self._index = kind.choices, ChoiceIndex(kind.choices)
         super().__init__(0, len(kind.choices) - 1, is_whole=True, is_log=False)
 
     def value(self, code: float) -> Any:
         return self._choices[int(code)]
 
     def code(self, label: str, value: Any) -> float:
-        """Return the place of a choice, even if a table has changed its type.
+        place = self._index.exactly(value)
+        return self._only(label, value, self._index.readings(value) if place is None else [place])
 
-        A table may turn 3 into 3.0, "3" into 3, and None into NaN.
+    def column(self, labels: Sequence[str], values: Sequence[Any]) -> list[float]:
+        """Code a table's column, in which a file may have made one choice look like another.
+
+        It has not, if the column holds that other choice as it is.
         """
-        is_missing = value is None or not are_equal(value == value, True)
-        read = None if is_missing else value
-        tests: tuple[Callable[[Any], bool], ...] = (
-            lambda choice: type(choice) is type(value) and are_equal(choice, value),
-            lambda choice: are_equal(choice, value),
-            lambda choice: is_missing and choice is None,
-            lambda choice: str(choice) == str(value),
-            lambda choice: isinstance(choice, str) and are_equal(_as_read(choice), read),
+        exact = [self._index.exactly(value) for value in values]
+        intact, codes = set(exact), []
+        for label, value, place in zip(labels, values, exact, strict=True):
+            places = [] if place is None else [place]
+            if place is None or isinstance(value, str | int | float | np.generic):
+                places += [p for p in self._index.readings(value) if not places or p not in intact]
+            codes.append(self._only(label, value, places))
+        return codes
+
+    def _only(self, label: str, value: Any, places: list[int]) -> float:
+        if len(places) == 1:
+            return float(places[0])
+        if not places:
+            allowed = reprlib.repr(list(self._choices))
+            raise ValueError(f"{label} must be one of {allowed}; got {reprlib.repr(value)}")
+        one, other = (self._choices[place] for place in places[:2])
+        raise ValueError(
+            f"{label} is {reprlib.repr(value)}, which is ambiguous: it may be the choice {one!r} "
+            f"or {other!r}. If they are text, read the file with dtype=str and "
+            "keep_default_na=False; or else give the choices names that differ"
         )
-        for matches in tests:
-            for place, choice in enumerate(self._choices):
-                if matches(choice):
-                    return float(place)
-        allowed = reprlib.repr(list(self._choices))
-        raise ValueError(f"{label} must be one of {allowed}; got {reprlib.repr(value)}")
 
 
 def coding_of(kind: Kind) -> Coding:
@@ -99,16 +113,6 @@ def coding_of(kind: Kind) -> Coding:
     if kind.step == (1 if is_whole else None):
         return Coding(kind.low, kind.high, is_whole=is_whole, is_log=kind.log)
     return GridCoding(kind)
-
-
-def _as_read(text: str) -> Any:
-    """Return what a reader of CSV files would make of the text, with None for a missing value."""
-    word = text.strip().lower()
-    if word in _WORDS:
-        return _WORDS[word]
-    with suppress(ValueError):
-        return float(word)
-    return text
 
 
 def _as_written(number: float) -> Fraction:

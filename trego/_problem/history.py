@@ -102,6 +102,11 @@ class History:
         slack = np.where(least < 0, least, np.where(most > 0, -most, -1.0))
         return np.where(is_unbounded, slack, self.gs)
 
+    @property
+    def as_told(self) -> Array:
+        """A row for each evaluation: x, then f and the constraints as the user gave them."""
+        return np.column_stack([self.xs, self.fs, self.gs])
+
     @cached_property
     def answers(self) -> Array:
         """A row for each point: its value, then its constraints."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import one_number, truth, whole_number
+from .choice_index import ChoiceIndex
 
 LARGEST_WHOLE = 2**53  # beyond it, floats skip whole numbers
 
@@ -78,27 +79,14 @@ class Categorical:
         choices = tuple(each.item() if isinstance(each, np.generic) else each for each in given)
         if not choices:
             raise ValueError("choices must hold at least one value; got none")
-        for i, choice in enumerate(choices):
-            if any(
-                type(other) is type(choice) and are_equal(other, choice) for other in choices[:i]
-            ):
+        index = ChoiceIndex(choices)
+        for place, choice in enumerate(choices):
+            if index.exactly(choice) != place:
                 raise ValueError(f"choices must differ; got {choice!r} twice")
         object.__setattr__(self, "choices", choices)
 
 
 Kind = Real | Integer | Categorical
-
-
-def are_equal(one: Any, other: Any) -> bool:
-    """Compare any two objects, even arrays."""
-    if one is other:
-        return True
-    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
-        return bool(np.array_equal(one, other))
-    try:
-        return bool(one == other)
-    except (TypeError, ValueError):
-        return False
 
 
 def _check_range(kind: Real | Integer) -> None:

@@ -6,6 +6,8 @@ With pairs as bounds, a point is an array already. With a mapping, it is a dict.
 import math
 import reprlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -34,14 +36,14 @@ class Space:
                         f"{name} must be left out with named variables; "
                         "use trego.Integer, and log=True, in the bounds"
                     )
-            self._codings = [coding_of(kind) for kind in self.kinds.values()]
+            self.codings = [coding_of(kind) for kind in self.kinds.values()]
         else:
-            self._codings = _unnamed(bounds, integrality, log_scale)
-        self.bounds = np.array([each.bounds for each in self._codings], float)
-        self.is_whole = np.array([each.is_whole for each in self._codings])
-        self.is_log = np.array([each.is_log for each in self._codings])
-        self.has_step = np.array([isinstance(each, GridCoding) for each in self._codings])
-        self.is_category = np.array([isinstance(each, ChoiceCoding) for each in self._codings])
+            self.codings = _unnamed(bounds, integrality, log_scale)
+        self.bounds = np.array([each.bounds for each in self.codings], float)
+        self.is_whole = np.array([each.is_whole for each in self.codings])
+        self.is_log = np.array([each.is_log for each in self.codings])
+        self.has_step = np.array([isinstance(each, GridCoding) for each in self.codings])
+        self.is_category = np.array([isinstance(each, ChoiceCoding) for each in self.codings])
 
     @property
     def largest_on_grid(self) -> float:
@@ -56,7 +58,7 @@ class Space:
         """Return the point in the user's form, as a new object."""
         if not self.kinds:
             return x.copy()
-        entries = zip(self.kinds, self._codings, x.tolist(), strict=True)
+        entries = zip(self.kinds, self.codings, x.tolist(), strict=True)
         return {name: code if math.isnan(code) else own.value(code) for name, own, code in entries}
 
     def points(self, xs: Array | Sequence[Array]) -> Any:
@@ -80,7 +82,7 @@ class Space:
         faults += [f"has the unknown name {key!r}" for key in given if key not in self.kinds]
         if faults:
             raise ValueError(f"{name} {' and '.join(faults)}; the variables are {names}")
-        pairs = zip(self.kinds, self._codings, strict=True)
+        pairs = zip(self.kinds, self.codings, strict=True)
         return np.array([own.code(f"{name}[{key!r}]", point[key]) for key, own in pairs])
 
     def shown(self, x: Array) -> str:
@@ -91,20 +93,20 @@ class Space:
         if not self.kinds:
             return ValueError(f"{name}[{place}] must {rule}; got {x[place]}")
         key = list(self.kinds)[place]
-        value = self._codings[place].value(float(x[place])) if math.isfinite(x[place]) else x[place]
+        value = self.codings[place].value(float(x[place])) if math.isfinite(x[place]) else x[place]
         return ValueError(f"{name}[{key!r}] must {rule}; got {value}")
 
     def range_of(self, place: int) -> str:
-        return repr([*self.kinds.values()][place] if self.kinds else self._codings[place].bounds)
+        return repr([*self.kinds.values()][place] if self.kinds else self.codings[place].bounds)
 
     def on_codes(self, matrix: Array) -> tuple[Array, Array]:
         """Turn `matrix @ values` into a matrix on the codes, and a constant for each row."""
-        offsets, scales = np.array([(each.offset, each.scale) for each in self._codings]).T
+        offsets, scales = np.array([(each.offset, each.scale) for each in self.codings]).T
         return matrix * scales, matrix @ offsets
 
     def numbers_of(self, x: Array) -> Array:
         """Return the values as an array, in which a category keeps its code."""
-        pairs = zip(self._codings, x.tolist(), strict=True)
+        pairs = zip(self.codings, x.tolist(), strict=True)
         return np.array(
             [own.value(code) if isinstance(own, GridCoding) else code for own, code in pairs]
         )
@@ -117,20 +119,27 @@ def _kinds(bounds: Mapping[Any, Any]) -> dict[str, Kind]:
     for name, given in bounds.items():
         if not isinstance(name, str):
             raise ValueError(f"the names in bounds must be text; got {name!r}")
-        try:
-            kinds[name] = given if isinstance(given, Kind) else _pair(*given)
-        except (TypeError, ValueError):
-            raise ValueError(
-                f"bounds[{name!r}] must be a trego.Real, Integer or Categorical, or a finite "
-                f"(low, high) with low <= high; got {reprlib.repr(given)}"
-            ) from None
+        kinds[name] = given if isinstance(given, Kind) else _interval(f"bounds[{name!r}]", given)
     return kinds
 
 
-def _pair(low: Any, high: Any) -> Real:
-    if isinstance(low, bool) or isinstance(high, bool):
-        raise TypeError("truth values are choices")
-    return Real(low, high)
+def _interval(label: str, given: Any) -> Real:
+    is_ordered = isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1
+    ends = list(given) if is_ordered else []
+    if len(ends) == 2 and not any(isinstance(end, bool | np.bool_) for end in ends):
+        if not isinstance(given, tuple) and all(isinstance(end, Integral) for end in ends):
+            low, high = map(int, ends)
+            raise ValueError(
+                f"{label} is ambiguous: for [{low}, {high}], write ({low}, {high}) for real "
+                f"numbers, trego.Integer({low}, {high}) for whole ones, or "
+                f"trego.Categorical([{low}, {high}]) for these two alone"
+            )
+        with suppress(ValueError):
+            return Real(*ends)
+    raise ValueError(
+        f"{label} must be a trego.Real, Integer or Categorical, or a finite "
+        f"(low, high) with low <= high; got {reprlib.repr(given)}"
+    )
 
 
 def _unnamed(bounds: Any, integrality: Any, log_scale: Any) -> list[Coding]:

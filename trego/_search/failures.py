@@ -28,6 +28,8 @@ class Failures:
         self._counts = np.bincount(self._sites[self.is_failed], minlength=len(history))
         has_answer = self._has_value | history.is_ruled_out
         self._is_cleared = np.isin(self._sites, self._sites[has_answer])
+        self._is_confirmed = (self._counts > 1) & ~self._is_cleared  # of the sites
+        self._cleared = len(np.unique(self._sites[self.is_accident]))
 
     @property
     def is_accident(self) -> Mask:
@@ -50,24 +52,24 @@ class Failures:
         nearest = self.nearest_to(history.points[place], alike if alike.any() else others)
         return bool(self._has_value[nearest])
 
-    def may_be_accident(self, place: int, waiting: Sequence[Proposal]) -> bool:
-        """Return whether the tries so far make an accident likely. Those that wait count as vain.
+    @property
+    def are_mostly_accidents(self) -> bool:
+        return self._cleared > int(self._is_confirmed.sum())
 
-        The share of accidents among the sites has Jeffreys' prior.
+    def is_worth_a_try(self, place: int, waiting: Sequence[Proposal]) -> bool:
+        """Return whether this failure may well be an accident, or the evidence against is stale.
+
+        The share of accidents among the sites has Jeffreys' prior. Tries that wait count as vain.
         """
-        accidents = self.is_accident
-        cleared = len(np.unique(self._sites[accidents]))
-        confirmed = ((self._counts > 1) & ~self._is_cleared).sum() + len(self._awaited(waiting))
-        rate = accidents.sum() / max(accidents.sum() + self._has_value.sum(), 1)
-        odds = (cleared + 0.5) / (confirmed + 0.5) * rate ** (self._counts[self._sites[place]] - 1)
-        return bool(odds / (1 + odds) > _WORTH_A_TRY)
-
-    def is_check_due(self, waiting: Sequence[Proposal]) -> bool:
-        """Return whether so many values have come since the last try in vain that it is stale."""
+        site, awaited = self._sites[place], len(self._awaited(waiting))
+        confirmed = int(self._is_confirmed.sum()) - int(self._is_confirmed[site]) + awaited
+        rate = float(self.is_failed.mean()) if self._cleared else 0.0
+        odds = (self._cleared + 0.5) / (confirmed + 0.5) * rate ** (self._counts[site] - 1)
+        if odds / (1 + odds) > _WORTH_A_TRY:
+            return True
         vain = np.flatnonzero(self.is_standing & (self._sites != np.arange(len(self._sites))))
-        if self._awaited(waiting):
-            return False
-        return not len(vain) or int(self._has_value[vain[-1] :].sum()) >= _PATIENCE ** len(vain)
+        since = int(self._has_value[vain.max(initial=0) :].sum())
+        return not awaited and since >= _PATIENCE ** len(vain)
 
     def second_try(
         self, place: int, like: Proposal, waiting: Sequence[Proposal], definition: Definition

@@ -35,7 +35,7 @@ class StepData(NamedTuple):
     centre: Array
     sigma: float
     spacings: Array  # between two values of each integer variable, and 0 for a real one
-    failures: int
+    has_failures: bool  # that seem to depend on x
     pending: tuple[Proposal, ...]
     has_constraints: bool  # of either kind
     are_failures_infeasible: bool  # whether some failures broke a measured constraint

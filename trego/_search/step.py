@@ -14,7 +14,7 @@ from .._gp.neighbours import least_gap
 from .._gp.values import ordinary
 from .._models.model import Posterior
 from .._problem.constraints import Constraints
-from .._problem.geometry import farthest_first, squared_distances, uniform
+from .._problem.geometry import squared_distances, uniform
 from .._problem.history import History
 from .._problem.precision import Precision
 from .._problem.variables import Variables
@@ -28,6 +28,7 @@ _PENDING_SEPARATION = 0.02  # of the box
 _MOST_BELIEVED_FAILURES = 200
 _CAUTION = 2.5
 _AT_THE_FENCE = 1.1  # times _CAUTION
+_SHADOW = 1.5
 _EXPLORING_CANDIDATES = 200
 
 
@@ -218,7 +219,12 @@ class StepSearch(NamedTuple):
 
     def _by_room(self, candidates: Array) -> Ranked:
         taken = np.vstack([self.told, self.pending])
-        return ((candidate, 0.0) for candidate in farthest_first(candidates, taken))
+        room = squared_distances(candidates, taken).min(axis=1, initial=np.inf)
+        if len(self.failed):  # a failure speaks for more of its surroundings than a value does
+            room = np.minimum(
+                room, squared_distances(candidates, self.failed).min(axis=1) / _SHADOW**2
+            )
+        return ((candidate, 0.0) for candidate in candidates[np.argsort(-room, kind="stable")])
 
 
 def _success_margin(

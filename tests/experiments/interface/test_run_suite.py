@@ -11,9 +11,9 @@ import pytest
 from helpers import ROOT, SMALL, stored_runs, tree
 
 import trego
+from trego._base.fingerprint import fingerprint
 from trego.analysis import load
 from trego.experiments import Problem, _cli, run_suite
-from trego.experiments._users_code.fingerprint import fingerprint
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 FEW = {"dimensions": 2, "functions": (1, 8), "instances": range(1, 3), "budget": 6, "jobs": 1}

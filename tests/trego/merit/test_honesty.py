@@ -1,14 +1,10 @@
 """Under noise, what a result says of itself is true."""
 
-import random
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-
 import numpy as np
 import pytest
-from helpers import SQUARE, bowl
+from helpers import SQUARE
 
 import trego
-from trego._interface.generators import warn_of_copied_generator
 from trego.experiments._maintenance.coverage import NOISES, misses
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -84,36 +80,3 @@ def test_repeats_of_a_constraint_are_pooled():
     for g in (0.3, -0.1, 0.2, 0.4, 0.1, 0.3):
         optimizer.tell([0.2, 0.2], 1.0 + g, [g])
     assert (optimizer.result().success, optimizer.result().feasible.any()) == (False, False)
-
-
-SHARED = np.random.default_rng(0)
-
-
-def with_global(x):
-    return SHARED.normal()
-
-
-def holding(rng):
-    return lambda x: bowl(x) + rng.random()
-
-
-@pytest.mark.parametrize(
-    ("fun", "args"),
-    [
-        (holding(SHARED), ()),
-        (holding(random.Random(0)), ()),
-        (with_global, ()),
-        (hyperbola, (SHARED, 0)),
-    ],
-)
-def test_a_generator_that_workers_would_copy_brings_a_warning(fun, args):
-    with ProcessPoolExecutor(1) as pool, pytest.warns(UserWarning, match=r"copy.*default_rng\(\)"):
-        warn_of_copied_generator(fun, args, pool)
-
-
-def test_minimize_warns_of_it_only_where_it_is_copied():
-    with pytest.warns(UserWarning, match="holds a random generator"):
-        trego.minimize(holding(SHARED), SQUARE, 2, noisy=True, workers=2)
-    with ThreadPoolExecutor(2) as pool:
-        trego.minimize(holding(SHARED), SQUARE, 2, noisy=True, workers=2, executor=pool)
-    warn_of_copied_generator(lambda x: np.random.default_rng().normal(), (np.ones(9),), None)

@@ -141,7 +141,7 @@ class PlusPlanner(Planner):
         """
         posterior, metric, shares, outcomes = self._local.model(data, rng)
         centre, sigma, n = data.centre, _radius(data), float(shares.sum())
-        has_failed = data.failures or data.are_failures_infeasible
+        has_failed = data.has_failures or data.are_failures_infeasible
         if posterior is None and not (has_failed and len(data.points) <= len(centre)):
             return None
         ellipsoid = Ellipsoid(metric / np.sqrt(shares)[:, None])

@@ -26,7 +26,7 @@ class Tour:
         if not len(phases) % _LOCAL_EVERY or self.steps >= _FIRST_STEPS:
             return False
         elsewhere = len(phases) - phases.count("local")
-        return data.failures > 0 or (data.sigma < SPOT and elsewhere < _FIRST_STEPS)
+        return data.has_failures or (data.sigma < SPOT and elsewhere < _FIRST_STEPS)
 
     def plan(self, data: StepData, rng: np.random.Generator) -> Plan:
         """Plan a step to the point with the most room around it.

@@ -1,11 +1,12 @@
 """A digest of what a callable does, which is the same wherever and whenever it was defined.
 
-A pickle would differ by the notebook's cell, the line and the order of a set.
+A pickle would differ by the notebook's cell, the line and the order of a set. What can be
+imported counts by its name alone; holdings.py looks into it.
 """
 
 import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -22,28 +23,53 @@ _BOOKKEEPING = {
 }
 
 
+class _Opaque:
+    """The mark of an object whose content cannot be read."""
+
+
+OPAQUE = _Opaque()
+
+
 def fingerprint(thing: object) -> str:
-    digest, seen, waiting = hashlib.sha256(), dict[int, object](), [thing]
-    while waiting:
-        value = waiting.pop()
+    return digest_of(reachable(thing, parts_of))
+
+
+def digest_of(values: Iterable[object]) -> str:
+    """Return a digest of those values that are plain data."""
+    digest = hashlib.sha256()
+    for value in values:
         if type(value) in _PLAIN:
             digest.update(value + b";" if isinstance(value, bytes) else f"{value!a};".encode())
-        elif id(value) not in seen or isinstance(value, tuple):
-            seen[id(value)] = value  # kept, so that its id is not used again
-            waiting += [*_parts(value), type(value).__name__]
     return digest.hexdigest()
 
 
-def _parts(value: Any) -> Iterator[object]:
+def reachable(thing: object, parts: Callable[[Any], Iterable[object]]) -> Iterator[object]:
+    """Yield a thing, its parts, their parts and so on, each object with the name of its type."""
+    seen, waiting = dict[int, object](), [thing]
+    while waiting:
+        value = waiting.pop()
+        if type(value) in _PLAIN or value is OPAQUE:
+            yield value
+        elif id(value) not in seen or isinstance(value, tuple):
+            seen[id(value)] = value  # kept, so that its id is not used again
+            yield value
+            waiting += [*parts(value), type(value).__name__]
+
+
+def written_out(function: FunctionType) -> Iterator[object]:
+    names = sorted(set(names_in(function.__code__)) & function.__globals__.keys())
+    yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
+    yield [function.__globals__[name] for name in names]
+    yield [_content(cell) for cell in function.__closure__ or ()]
+
+
+def parts_of(value: Any) -> Iterator[object]:
     if isinstance(value, ModuleType):
         yield value.__name__
     elif isinstance(value, FunctionType | type) and _is_importable(value):
-        yield from (value.__module__, value.__qualname__)  # its file is watched as it is read
+        yield from (value.__module__, value.__qualname__)
     elif isinstance(value, FunctionType):
-        names = sorted(set(_names_in(value.__code__)) & value.__globals__.keys())
-        yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
-        yield [value.__globals__[name] for name in names]
-        yield [_content(cell) for cell in value.__closure__ or ()]
+        yield from written_out(value)
     elif isinstance(value, CodeType):
         yield from (value.co_code, value.co_consts, value.co_names)
     elif isinstance(value, type):
@@ -67,6 +93,7 @@ def _reduced(value: Any) -> Iterator[object]:
     try:
         parts = value.__reduce_ex__(4)
     except Exception:  # it is pickled by some special means, so only its type is hashed
+        yield OPAQUE
         return
     yield from (list(part) if isinstance(part, Iterator) else part for part in parts)
 
@@ -78,10 +105,10 @@ def _is_importable(value: FunctionType | type) -> bool:
     return found is value or value.__module__ == "builtins"
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for inner in (constant for constant in code.co_consts if isinstance(constant, CodeType)):
-        yield from _names_in(inner)
+        yield from names_in(inner)
 
 
 def _content(cell: Any) -> object:

@@ -1,0 +1,68 @@
+"""Make sure that a checkpoint's values are those of the function that is to go on from it."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from .._base.answers import Answer
+from .._base.types import Array
+from .._gp.values import ordinary
+from .._merit.noise_check import differences, rounding_at
+from .._problem.history import History
+from .run import Run
+
+_TRIES = 3  # where a call fails, or noise may have given an outlier
+_DEVIATIONS = 5.0
+_CANCELLED = 1e-14  # of the spread of the values: what another order of operations may change
+
+
+def require_same_values(run: Run, call: Callable[[Array], Answer], path: Path) -> None:
+    """Call the function at the best of the run's own points, and refuse another answer."""
+    history, definition = run.history, run.definition
+    is_own = (np.array(history.phases) != "known") & ordinary(history.values)
+    places = np.lexsort([history.merits, ~history.is_feasible])
+    place = next(
+        (p for p in places.tolist() if is_own[p] and definition.may_ask(history.xs[p])), -1
+    )
+    if place < 0:
+        return
+    x, allowed = history.xs[place], _allowed_change(history, place)
+    for _ in range(_TRIES):
+        f, gs = call(x)
+        if _is_within(np.append(definition.sign * f, gs), history, place, allowed):
+            return
+        if math.isfinite(f) and not history.is_noisy:
+            break
+    now, then = ((f, gs.tolist()), (history.fs[place].item(), history.gs[place].tolist()))
+    advice = "" if history.is_noisy else " If it is noisy, pass noisy=True."
+    raise ValueError(
+        f"checkpoint {path} was made with another function or other data: at "
+        f"{run.space.shown(x)}, fun gives {now if len(gs) else now[0]}, but the checkpoint has "
+        f"{then if len(gs) else then[0]}. Use the same function, or another file.{advice}"
+    )
+
+
+def _is_within(answer: Array, history: History, place: int, allowed: Array) -> bool:
+    stored = np.append(history.values[place], history.gs[place])
+    with np.errstate(all="ignore"):
+        return bool(((answer == stored) | (np.abs(answer - stored) <= allowed)).all())
+
+
+def _allowed_change(history: History, place: int) -> Array:
+    """Return how far the value and each constraint may lie from those stored at this place."""
+    allowed = rounding_at(history, place, _CANCELLED)
+    seen = np.max([0 * allowed, *(change for _, change in differences(history))], axis=0)
+    if not history.beliefs:
+        return np.maximum(allowed, _DEVIATIONS * seen)
+    noise = float(history.beliefs.noise[place])
+    with np.errstate(all="ignore"):
+        spreads = np.ptp(history.answers[ordinary(history.values)], axis=0)
+    # With no repeat or model to tell how large the noise is, it may be all that the values show.
+    deviations = seen if history.repeats else np.where(spreads > 0, spreads, np.inf)
+    if not math.isnan(noise):
+        deviations[0] = max(noise, seen[0] / _DEVIATIONS)
+    luck = np.zeros(len(allowed))
+    luck[0] = abs(history.estimates[place] - history.values[place])
+    return np.asarray(np.maximum(allowed, luck + _DEVIATIONS * deviations))
