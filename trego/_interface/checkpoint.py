@@ -128,7 +128,7 @@ def _upgrade_from_1(tree: dict[str, Any]) -> None:
 
 
 def _upgrade_from_2(tree: dict[str, Any]) -> None:
-    history, tree["variables"] = tree["state"]["history"], ()
+    history = tree["state"]["history"]
     if history["beliefs"]:
         history["beliefs"]["gs"] = history["gs"].copy()
     for proposal in tree["state"]["pending"]:
@@ -138,6 +138,7 @@ def _upgrade_from_2(tree: dict[str, Any]) -> None:
 def _upgrade_from_3(tree: dict[str, Any]) -> None:
     state, history = tree["state"], tree["state"]["history"]
     tree["fingerprints"] = state["retries"] = history["outside"] = ()
+    tree.setdefault("variables", ())
     tree["options"]["noisy"] = tree["options"].get("noisy") or None  # false was the default
     firsts: dict[bytes, int] = {}
     found = [firsts.setdefault(x.tobytes(), place) for place, x in enumerate(history["xs"])]

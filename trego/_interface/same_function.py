@@ -56,13 +56,14 @@ def _allowed_change(history: History, place: int) -> Array:
     seen = np.max([0 * allowed, *(change for _, change in differences(history))], axis=0)
     if not history.beliefs:
         return np.maximum(allowed, _DEVIATIONS * seen)
-    noise = float(history.beliefs.noise[place])
+    answers = history.answers[ordinary(history.values)]
     with np.errstate(all="ignore"):
-        spreads = np.ptp(history.answers[ordinary(history.values)], axis=0)
-    # With no repeat or model to tell how large the noise is, it may be all that the values show.
-    deviations = seen if history.repeats else np.where(spreads > 0, spreads, np.inf)
-    if not math.isnan(noise):
-        deviations[0] = max(noise, seen[0] / _DEVIATIONS)
-    luck = np.zeros(len(allowed))
-    luck[0] = abs(history.estimates[place] - history.values[place])
-    return np.asarray(np.maximum(allowed, luck + _DEVIATIONS * deviations))
+        spreads = np.ptp(answers, axis=0)
+        # With no repeat to show how large the noise is, it may be all that the answers show.
+        noise = _DEVIATIONS * seen if history.repeats else np.where(spreads > 0, spreads, np.inf)
+        if not math.isnan(modelled := history.beliefs.noise[place]):
+            # On few points the model may fit the noise, but the lowest values still scatter by it.
+            lowest = np.sort(answers[:, 0])[: history.points.shape[1] + 3]
+            luck = abs(history.estimates[place] - history.values[place])
+            noise[0] = luck + max(_DEVIATIONS * modelled, seen[0], np.ptp(lowest))
+    return np.maximum(allowed, noise)

@@ -81,8 +81,10 @@ class Failures:
         x = history.xs[site]
         way = history.xs[like.centre if like.centre >= 0 else history.best()[0]] - x
         beside = x + _NUDGE * self._counts[site] * np.where(definition.space.is_whole, 0.0, way)
+        # A penalty is the function's own answer, so without noise it would give it again.
+        is_final = definition.noisy is False and np.isfinite(history.fs[self._sites == site]).any()
         for trial in (beside, x):
-            if definition.may_ask(trial):
+            if definition.may_ask(trial) and not (is_final and (trial == x).all()):
                 return like._replace(x=trial, original=site)
         return None
 

@@ -221,9 +221,8 @@ class StepSearch(NamedTuple):
         taken = np.vstack([self.told, self.pending])
         room = squared_distances(candidates, taken).min(axis=1, initial=np.inf)
         if len(self.failed):  # a failure speaks for more of its surroundings than a value does
-            room = np.minimum(
-                room, squared_distances(candidates, self.failed).min(axis=1) / _SHADOW**2
-            )
+            from_failures = squared_distances(candidates, self.failed).min(axis=1)
+            room = np.minimum(room, from_failures / _SHADOW**2)
         return ((candidate, 0.0) for candidate in candidates[np.argsort(-room, kind="stable")])
 
 

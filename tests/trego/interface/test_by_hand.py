@@ -1,5 +1,7 @@
 """Nothing that was paid for by hand is lost or ignored."""
 
+import os
+
 import numpy as np
 import pytest
 from helpers import SQUARE, bowl, drive, every_variant
@@ -92,18 +94,6 @@ def test_forget_withdraws_an_ask_and_refuses_a_stranger():
         optimizer.forget([0.123, 0.9])
 
 
-def test_a_second_value_points_to_forget_unless_there_is_noise():
-    exact, noisy = trego.Optimizer(SQUARE), trego.Optimizer(SQUARE, noisy=True)
-    for value in (np.nan, 0.109, 0.109):
-        exact.tell([0.5, 0.5], value)
-    with pytest.warns(UserWarning, match=r"0\.109 and 1\.09.*forget"):
-        exact.tell([0.5, 0.5], 1.09)
-    exact.forget([0.5, 0.5])
-    for value in (0.109, 1.09):
-        noisy.tell([0.5, 0.5], value)
-    assert (exact.result().nfev, noisy.result().nfev) == (0, 2)
-
-
 @pytest.mark.parametrize("noisy", [False, True])
 def test_known_values_that_are_corrected_or_repeated_count_on_a_resume(noisy, tmp_path):
     def known_values(xs, fs):
@@ -157,3 +147,43 @@ def test_settings_of_changes_a_named_variant():
     ]:
         with pytest.raises(ValueError, match=cause):
             trego.Settings.of(**arguments)
+
+
+@pytest.mark.parametrize("is_users", [True, False])
+def test_a_save_over_a_file_that_is_no_checkpoint_keeps_it(is_users, tmp_path):
+    path, optimizer = tmp_path / "lab.npz", trego.Optimizer(SQUARE)
+    optimizer.save(path)
+    if is_users:
+        np.savez(path, readings=[1, 2])
+    else:
+        path.write_bytes(path.read_bytes()[:-99])
+    before = path.read_bytes()
+    with pytest.warns(UserWarning, match="no checkpoint, or a damaged one"):
+        optimizer.save(path)
+    assert (tmp_path / "lab.earlier-1.npz").read_bytes() == before
+
+
+def test_kills_during_saves_leave_nothing_behind_the_next_save(tmp_path):
+    optimizer = trego.Optimizer(SQUARE)
+    for _ in range(2):
+        if not (child := os.fork()):
+            os.fsync = os._exit
+            optimizer.save(tmp_path / "lab.npz")
+        os.waitpid(child, 0)
+    assert len(list(tmp_path.glob("*.partial"))) == 1
+    optimizer.save(tmp_path / "lab.npz")
+    assert [path.name for path in tmp_path.iterdir()] == ["lab.npz"]
+
+
+@pytest.mark.parametrize(
+    ("variant", "name"),
+    [
+        ("PLUS", "plus"),
+        ("gl3-7", "gl3-7"),
+        (trego.Settings(beta=0.8), "gl1-1 with beta=0.8"),
+        (trego.Settings.of("plus", beta=0.7), "plus with beta=0.7"),
+    ],
+)
+def test_the_result_and_the_bar_name_the_algorithm(variant, name, capsys):
+    assert trego.minimize(bowl, SQUARE, 2, variant, progress=True).variant == name
+    assert f"{name}: 100%" in capsys.readouterr().err

@@ -74,7 +74,7 @@ def test_constraints_hold_at_every_call_and_their_edge_is_reached(variant):
         LinearConstraint([[1, 1]], lb=1.1),
         NonlinearConstraint(lambda x: x @ x, -np.inf, 1.2),
     ]
-    result = trego.minimize(bowl, SQUARE, 30, variant, 0, constraints=constraints)
+    result = trego.minimize(bowl, SQUARE, 30, variant, 0, constraints=constraints, noisy=False)
     assert (result.xs.sum(axis=1) >= 1.1).all()
     assert all(x @ x <= 1.2 for x in result.xs)
     assert result.fun == pytest.approx(0.125, abs=1e-3)

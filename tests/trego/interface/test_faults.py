@@ -68,7 +68,7 @@ def test_failure_everywhere_is_reported(variant):
     ],
 )
 def test_flat_functions_finish_with_distinct_points(variant, fun, least):
-    result = trego.minimize(fun, SQUARE, 60, variant, 0)
+    result = trego.minimize(fun, SQUARE, 60, variant, 0, noisy=False)
     assert (result.nfev, result.fun) == (60, least)
     assert distinct(result.xs)
 
@@ -83,7 +83,7 @@ def test_flat_functions_finish_with_distinct_points(variant, fun, least):
     ],
 )
 def test_one_dimension_reaches_its_bound_exactly_and_once(variant, fun, bounds, end):
-    result = trego.minimize(fun, [bounds], 40, variant, 0)
+    result = trego.minimize(fun, [bounds], 40, variant, 0, noisy=False)
     assert result.x[0] == end
     assert bounds[0] <= result.xs.min() <= result.xs.max() <= bounds[1]
     assert distinct(result.xs)
@@ -99,7 +99,7 @@ def test_equal_bounds_hold_a_variable_fixed(variant):
 @every_variant
 @pytest.mark.parametrize(("bounds", "points"), [([(2, 2)], 1), ([(1, np.nextafter(1, 2))], 2)])
 def test_a_box_with_few_points_ends_when_they_are_used_up(variant, bounds, points):
-    result = trego.minimize(bowl, bounds, 20, variant, 0)
+    result = trego.minimize(bowl, bounds, 20, variant, 0, noisy=False)
     assert result.nfev == points
     assert "Every point" in result.message
 
@@ -115,7 +115,7 @@ def test_a_box_with_few_points_ends_when_they_are_used_up(variant, bounds, point
         *(("budget", b) for b in [0, -1, 2.5, "9", True, np.inf, np.nan, 10**9]),
         *(("variant", v) for v in ["gl1", "", None]),
         *(("x0", x) for x in [[0.5], [2, 0], [np.nan, 0], "a"]),
-        *(("known", k) for k in [([[0, 0]], []), ([[5, 0]], [1]), [1, 2, 3]]),
+        *(("known", k) for k in [([[0, 0]], []), ([[np.nan, 0]], [1]), [1, 2, 3]]),
         ("seed", -1),
         ("seed", 0.5),
         ("workers", 0),
@@ -124,7 +124,7 @@ def test_a_box_with_few_points_ends_when_they_are_used_up(variant, bounds, point
         ("callback", 3),
         ("surrogate", "gp"),
         ("constraints", [3]),
-        *((name, "yes") for name in ("maximize", "noisy", "asynchronous", "executor")),
+        *((name, "yes") for name in ("maximize", "noisy", "asynchronous", "executor", "progress")),
         *((name, v) for name in ("integrality", "log_scale") for v in ([True] * 3, [0, 2], "ab")),
         *(("outcome_constraints", count) for count in (-1, 1.5, True, [abs])),
     ],
@@ -168,9 +168,8 @@ def test_crowded_and_contradictory_points(variant):
     for x in 0.7 + 1e-10 * np.random.default_rng(0).random((50, 2)):
         optimizer.tell(x, bowl(x))
     optimizer.tell([0.9, 0.1], 0.4)
-    with pytest.warns(UserWarning, match="forget"):
-        optimizer.tell([0.9, 0.1], 0.5)
-    assert drive(optimizer, bowl, 40).fun < 1e-3
+    optimizer.tell([0.9, 0.1], 0.5)
+    assert bowl(drive(optimizer, bowl, 40).x) < 1e-3
 
 
 @every_variant
@@ -220,7 +219,7 @@ def test_any_bounds_budget_and_order_of_asks_and_tells(seed):
     widths = 10.0 ** rng.uniform(-9, 9, n) * np.append(1, rng.random(n - 1) > 0.2)
     low = rng.normal(size=n) * 10.0 ** rng.uniform(-2, 4, n) * np.where(widths, widths, 1)
     bounds = np.column_stack([low, low + widths])
-    optimizer = trego.Optimizer(bounds, VARIANTS[seed % len(VARIANTS)], seed)
+    optimizer = trego.Optimizer(bounds, VARIANTS[seed % len(VARIANTS)], seed, noisy=False)
     waiting, told = [], []
     for _ in range(rng.integers(1, 60)):
         while not waiting or rng.random() < 0.45:

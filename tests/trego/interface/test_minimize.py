@@ -79,7 +79,8 @@ def test_the_starting_point_comes_first(variant):
 @every_variant
 def test_known_points_are_used_and_not_evaluated_again(variant):
     first = trego.minimize(bowl, SQUARE, 12, "gl1-4", 0)
-    again = trego.minimize(bowl, SQUARE, 6, variant, 0, known=(first.xs, first.fs), x0=first.xs[0])
+    options = {"known": (first.xs, first.fs), "x0": first.xs[0], "noisy": False}
+    again = trego.minimize(bowl, SQUARE, 6, variant, 0, **options)
     assert (again.nfev, len(again.xs)) == (6, 18)
     assert again.phases[12] != "design"
     assert distinct(again.xs)

@@ -45,7 +45,8 @@ def answer(x, options):
 @pytest.mark.parametrize(("names", "variant"), CASES, ids=str)
 def test_in_batches_through_checkpoints_and_into_the_plots(names, variant, tmp_path):
     options = {name: OPTIONS[name] for name in names}
-    steady, reloaded = (trego.Optimizer(BOUNDS, variant, 0, **options) for _ in range(2))
+    told = {"noisy": False} | options
+    steady, reloaded = (trego.Optimizer(BOUNDS, variant, 0, **told) for _ in range(2))
     for turn in range(21):
         for optimizer in (steady, reloaded):
             for x in optimizer.ask(2)[::-1] if turn else np.array([[7.0, 5, 1, 1]]):
@@ -77,7 +78,7 @@ def test_all_at_once_with_another_model(model, other):
 def test_a_checkpoint_of_another_problem_is_refused(name, tmp_path):
     trego.Optimizer(BOUNDS, **{name: OPTIONS[name]}).save(tmp_path / "run")
     with pytest.raises(ValueError, match=name):
-        trego.minimize(pytest.fail, BOUNDS, checkpoint=tmp_path / "run")
+        trego.minimize(pytest.fail, BOUNDS, noisy=False, checkpoint=tmp_path / "run")
 
 
 def test_a_checkpoint_of_format_2_opens_whole_and_goes_on(tmp_path):

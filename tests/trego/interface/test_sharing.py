@@ -22,7 +22,7 @@ def test_threads_that_ask_tell_and_save_lose_nothing(tmp_path):
             drive(optimizer, ripples, 10)
             optimizer.save(tmp_path / "run")
 
-    optimizer = trego.Optimizer(SQUARE, seed=0)
+    optimizer = trego.Optimizer(SQUARE, seed=0, noisy=False)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(work, range(4)))
     result = trego.Optimizer.load(tmp_path / "run").result()

@@ -38,7 +38,7 @@ def test_a_worker_that_raises_does_not_cost_the_others_their_values(tmp_path):
         if x[0] == 0.123:
             raise ZeroDivisionError
         time.sleep(0.2)
-        return 1.0
+        return float(((x - 0.3) ** 2).sum())
 
     path = tmp_path / "run.npz"
     with pytest.raises(ZeroDivisionError) as caught:
@@ -84,7 +84,7 @@ def test_any_executor_gives_the_run_of_our_own_workers(executor):
     np.testing.assert_array_equal(
         trego.minimize(np.linalg.norm, SQUARE, 12, **common).xs, expected.xs
     )
-    result = trego.minimize(np.linalg.norm, SQUARE, 20, asynchronous=True, **common)
+    result = trego.minimize(np.linalg.norm, SQUARE, 20, asynchronous=True, noisy=False, **common)
     assert (result.nfev, distinct(result.xs), result.fun < 0.1) == (20, True, True)
 
 
@@ -104,7 +104,7 @@ def test_a_slow_call_holds_up_no_other_when_asynchronous(variant):
 
     with ThreadPoolExecutor(8) as pool:
         result = trego.minimize(
-            fun, SQUARE, 30, variant, workers=3, executor=pool, asynchronous=True
+            fun, SQUARE, 30, variant, workers=3, executor=pool, asynchronous=True, noisy=False
         )
     assert (result.nfev, next(calls), max(most) <= 3) == (30, 31, True)
     assert distinct(result.xs)
@@ -119,7 +119,10 @@ def test_our_own_workers_are_asynchronous_too(tmp_path):
             time.sleep(0.01)
         return 1.0
 
-    assert trego.minimize(fun, SQUARE, 8, x0=[0.123, 0], workers=2, asynchronous=True).fun == -1
+    assert (
+        trego.minimize(fun, SQUARE, 8, x0=[0.123, 0], workers=2, asynchronous=True, noisy=False).fun
+        == -1
+    )
 
 
 @pytest.mark.parametrize("ending", [{"target": 1.0}, {"callback": lambda result: 1 / 0}])
@@ -131,7 +134,7 @@ def test_an_asynchronous_run_that_ends_early_keeps_the_calls_under_way(ending, t
         return 0.0
 
     with ThreadPoolExecutor(3) as pool, contextlib.suppress(ZeroDivisionError):
-        options = {"workers": 3, "executor": pool, "asynchronous": True, **ending}
+        options = {"workers": 3, "executor": pool, "asynchronous": True, "noisy": False, **ending}
         trego.minimize(fun, SQUARE, 30, checkpoint=tmp_path / "run", **options)
     saved = trego.Optimizer.load(tmp_path / "run")
     assert (saved.result().nfev, saved.pending) == (3, [])

@@ -16,7 +16,7 @@ def in_a_disc(x, scale=1.0):
 
 @every_variant
 def test_the_edge_is_reached_from_an_infeasible_start(variant):
-    options = {"x0": [0.1, 0.2], "outcome_constraints": 2}
+    options = {"x0": [0.1, 0.2], "outcome_constraints": 2, "noisy": False}
     results = [trego.minimize(in_a_disc, SQUARE, 50, variant, seed, **options) for seed in range(5)]
     for result in results:
         assert (result.success, result.maxcv, max(in_a_disc(result.x)[1]) <= 0) == (True, 0, True)
@@ -120,3 +120,15 @@ def test_outcomes_are_told_and_known():
         trego.minimize(pytest.fail, SQUARE, outcome_constraints=2, known=(told.xs, told.fs))
     with pytest.raises(ValueError, match="0 outcomes"):
         trego.Optimizer(SQUARE).tell([0, 0], 1.0, outcomes=[1])
+
+
+@every_variant
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_constraint_of_minus_infinity_is_met(variant, noisy):
+    def fun(x):
+        return bowl(x), [-np.inf if x[0] < 0.5 else x[0] - 0.6, -np.inf]
+
+    result = trego.minimize(fun, SQUARE, 35, variant, 0, outcome_constraints=2, noisy=noisy)
+    assert (result.success, result.maxcv, bowl(result.x) < 1e-2) == (True, 0, True)
+    assert result.feasible.tolist() == (result.xs[:, 0] <= 0.6).tolist()
+    assert (result.gs[:, 1] == -np.inf).all()

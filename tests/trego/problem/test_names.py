@@ -105,6 +105,13 @@ def test_a_wrong_point_is_refused_by_name(point, message):
         (lambda: trego.Optimizer({1: (0, 1)}), "must be text"),
         (lambda: trego.Optimizer({"k": ["a", "b"]}), r"bounds\['k'\] .*Categorical"),
         (lambda: trego.Optimizer({"k": [False, True]}), "Categorical"),
+        (lambda: trego.Optimizer({"n": [16, 32]}), r"ambiguous.*Integer\(16, 32\)"),
+        (lambda: trego.Optimizer({"n": np.array([16, 32])}), "ambiguous"),
+        (lambda: trego.Optimizer({"n": {16, 32}}), "Categorical"),
+        (lambda: trego.Optimizer({"n": {0.5: "a", 1.5: "b"}}), "Categorical"),
+        (lambda: trego.Optimizer({"n": range(2)}), "Categorical"),
+        (lambda: trego.Optimizer([range(2)] * 2), "no interval"),
+        (lambda: Categorical([{1: 2, 3: 4}, {}, {3: 4, 1: 2}]), "twice"),
         (lambda: trego.Optimizer([Real(0, 1)]), "in a dict"),
         (lambda: trego.Optimizer({"a": (0, 5)}, integrality=True), "use trego.Integer"),
         (lambda: trego.Optimizer(SPACE, x0=POINT | {"dose": 0.25}), r"x0\['dose'\]"),
@@ -165,7 +172,7 @@ def test_choices_survive_a_csv_file_and_printing(choices):
 
 def test_the_points_of_a_grid_on_a_constraints_edge_are_feasible():
     space, edge = dict.fromkeys("ab", Real(0, 1, step=0.1)), LinearConstraint([1, 1], ub=0.3)
-    assert trego.minimize(lambda p: p["a"], space, 30, constraints=edge).nfev == 10
+    assert trego.minimize(lambda p: p["a"], space, 30, constraints=edge, noisy=False).nfev == 10
 
 
 def test_noise_brings_no_repeat_of_a_point_between_two_steps():
@@ -187,7 +194,7 @@ def test_noise_brings_no_repeat_of_a_point_between_two_steps():
     ],
 )
 def test_a_grid_is_asked_once_at_values_that_print_cleanly(variable, grid):
-    result = trego.minimize(lambda p: p["a"], {"a": variable}, 20)
+    result = trego.minimize(lambda p: p["a"], {"a": variable}, 20, noisy=False)
     assert repr(sorted(point["a"] for point in result.xs)) == repr(grid)
 
 
@@ -197,7 +204,7 @@ def test_steps_bring_no_repeats(variant):
 
     def run(seed):
         return trego.minimize(
-            lambda p: math.hypot(p["a"] - 0.7, p["b"] - 1.3), space, 45, variant, seed
+            lambda p: math.hypot(p["a"] - 0.7, p["b"] - 1.3), space, 45, variant, seed, noisy=False
         )
 
     results = [run(seed) for seed in range(4)]
@@ -273,4 +280,25 @@ def test_the_sample_of_a_checkpoint_with_names_opens_and_goes_on():
     optimizer = trego.Optimizer.load(SAMPLES / "checkpoint-3-named.npz")
     result = optimizer.result()
     assert result.xs[0] == POINT and result.fs.tolist() == pytest.approx([*map(loss, result.xs)])
-    assert len(optimizer.pending) == 1 and optimizer.ask() not in result.xs
+    assert len(optimizer.pending) == 1 and optimizer.ask(2)[1] not in result.xs
+
+
+@pytest.mark.parametrize("pair", [(16, 32), [16.0, 32.0], [16, 32.0], np.array([16.0, 32])])
+def test_a_pair_that_is_not_ambiguous_is_an_interval(pair):
+    assert repr(trego.Optimizer({"n": pair}).ask()) == "{'n': 24.0}"
+
+
+@pytest.mark.parametrize("is_hashable", [True, False])
+def test_the_comparisons_of_choices_grow_with_their_number_and_not_its_square(is_hashable):
+    class Counted(int):
+        __hash__ = int.__hash__ if is_hashable else None
+
+        def __eq__(self, other):
+            comparisons.append(other)
+            return int(self) == other
+
+    comparisons, choices = [], [Counted(i) for i in range(500)]
+    optimizer = trego.Optimizer({"k": Categorical(choices)})
+    for choice in choices[-20:]:
+        optimizer.tell({"k": Counted(choice)}, -choice)
+    assert len(comparisons) < 500 and optimizer.result().x["k"] is choices[-1]

@@ -21,7 +21,7 @@ def test_only_whole_numbers_are_asked_and_none_twice(variant):
         return (x[0] - 3) ** 2 + (x[1] - 1) ** 2 + (x[2] - 0.1 * x[0]) ** 2
 
     bounds = [(-4.5, 9.5), (0, 1), (0, 1)]
-    result = trego.minimize(fun, bounds, 50, variant, 0, integrality=[True, True, False])
+    result = trego.minimize(fun, bounds, 50, variant, 0, integrality=[1, 1, 0], noisy=False)
     assert set(result.xs[:, 0]) <= set(range(-4, 10))
     assert set(result.xs[:, 1]) == {0, 1}
     assert distinct(result.xs)
@@ -47,7 +47,9 @@ def test_a_finite_space_that_is_used_up_ends_the_run(variant, workers):
     fence = LinearConstraint([[1, 1, 0]], ub=5)
     with ThreadPoolExecutor() as pool:
         options = {"integrality": True, "constraints": fence, "workers": workers, "executor": pool}
-        result = trego.minimize(bowl, [(0, 4), (0, 3), (-1, 0)], 99, variant, 0, **options)
+        result = trego.minimize(
+            bowl, [(0, 4), (0, 3), (-1, 0)], 99, variant, 0, noisy=False, **options
+        )
     expected = [x for x in itertools.product(range(5), range(4), (-1, 0)) if x[0] + x[1] <= 5]
     assert sorted(map(tuple, result.xs)) == expected
     assert (result.success, "Every point" in result.message) == (True, True)
@@ -122,14 +124,16 @@ def test_equalities_may_repeat_each_other_and_mix_with_inequalities():
 
 def test_equalities_may_leave_one_point():
     constraints = LinearConstraint([[1, 1], [1, -1]], [1, 0.5], [1, 0.5])
-    result = trego.minimize(bowl, SQUARE, 9, constraints=constraints)
+    result = trego.minimize(bowl, SQUARE, 9, constraints=constraints, noisy=False)
     np.testing.assert_allclose(result.xs, [[0.75, 0.25]])
 
 
 @pytest.mark.parametrize(("row", "total", "high"), [([2, 3, 5], 30, 15), ([1] * 12, 3, 3)])
 def test_an_equality_among_integers_keeps_them_whole(row, total, high):
     constraint, bounds = LinearConstraint(row, total, total), [(0, high)] * len(row)
-    result = trego.minimize(bowl, bounds, 20, seed=0, constraints=constraint, integrality=True)
+    result = trego.minimize(
+        bowl, bounds, 20, seed=0, constraints=constraint, integrality=True, noisy=False
+    )
     assert (result.nfev, distinct(result.xs)) == (20, True)
     assert (result.xs @ row == total).all() and (result.xs % 1 == 0).all()
 

@@ -36,7 +36,7 @@ def test_a_rival_choice_is_tried_with_the_other_variables_adjusted_and_then_poli
 
 @pytest.mark.parametrize("variant", [*VARIANTS, "gl0-1"])
 def test_every_variant_finds_the_best_choice(variant):
-    results = runs(wells, SPACE, 45, 5, variant=variant)
+    results = runs(wells, SPACE, 45, 5, variant=variant, noisy=False)
     assert sum(result.fun < 0.05 for result in results) >= 3
     assert not any(pd.DataFrame(result.xs).duplicated().any() for result in results)
 
@@ -85,7 +85,7 @@ def test_categories_alone_are_searched_by_a_model():
 @pytest.mark.parametrize("other", [Categorical([5, 6, 7]), Integer(5, 7)])
 def test_a_finite_space_is_used_up_without_repeats(variant, other):
     space = {"a": Categorical([0, 1, 2, 3]), "b": other}
-    result = trego.minimize(lambda p: p["a"] * p["b"], space, 30, variant)
+    result = trego.minimize(lambda p: p["a"] * p["b"], space, 30, variant, noisy=False)
     assert sorted(tuple(p.values()) for p in result.xs) == [*itertools.product(range(4), (5, 6, 7))]
     assert "Every point" in result.message
 
@@ -101,7 +101,9 @@ def test_a_single_choice_changes_nothing():
     plain = trego.minimize(lambda p: wells(p | {"k": "a"}), {"x": (0, 1), "y": (0, 1)}, 20, seed=0)
     single = trego.minimize(wells, SPACE | {"k": Categorical(["a"])}, 20, seed=0)
     assert single.xs == [p | {"k": "a"} for p in plain.xs]
-    assert trego.minimize(lambda p: 1.0, {"k": Categorical([None])}, 5).xs == [{"k": None}]
+    assert trego.minimize(lambda p: 1.0, {"k": Categorical([None])}, 5, noisy=False).xs == [
+        {"k": None}
+    ]
 
 
 @pytest.mark.slow
@@ -150,7 +152,7 @@ def test_a_choice_that_always_fails_gets_few_calls():
 def test_batches_hold_distinct_points_and_find_the_best_choice(variant):
     found = 0
     for seed in range(5):
-        optimizer = trego.Optimizer(SPACE, variant, seed)
+        optimizer = trego.Optimizer(SPACE, variant, seed, noisy=False)
         for _ in range(10):
             for point in reversed(optimizer.ask(6)):
                 optimizer.tell(point, wells(point))
