@@ -10,7 +10,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 RUN := $(BIN)/run-suite
 PLOT := $(BIN)/plot-suite
-MODULE := $(BIN)/python -P -m trego.experiments._maintenance
+# The tools are not installed, and their child processes must find them too.
+MODULE := PYTHONPATH="$(CURDIR)" $(BIN)/python -P -m tools
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
@@ -97,7 +98,7 @@ trials: extras
 
 # The tests start hundreds of processes, which need bytecode even where Python writes none itself.
 test: extras
-	@$(BIN)/python -m compileall -q trego experiments analysis
+	@$(BIN)/python -m compileall -q trego experiments analysis tools
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "$(MARKS)" $(FLAGS)
 
 test-slow:
@@ -106,7 +107,7 @@ test-slow:
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict trego experiments analysis
+	$(BIN)/mypy
 
 install: .venv/installed
 extras: .venv/extras

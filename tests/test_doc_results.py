@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
 
+from tools.records import read_rows
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._suites.bbob import BBOB
 from trego.analysis._suites.published import published_curve
-from trego.experiments._maintenance.records import read_rows
 
 BUDGETS = (5, 10, 20, 30)
 DICEOPTIM_INSTANCES = {2: range(1, 6), 5: [1]}

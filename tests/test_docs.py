@@ -5,7 +5,7 @@ import sys
 import pytest
 from helpers import PUBLISHED, ROOT, SMALL, stored_runs
 
-from trego.experiments._maintenance.doc_tables import filled
+from tools.doc_tables import filled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = sorted((ROOT / "docs/examples").glob("*.py"))

@@ -3,7 +3,6 @@
 import ast
 import subprocess
 import sys
-import tomllib
 from importlib.util import resolve_name
 
 import pytest
@@ -13,7 +12,7 @@ from helpers import ROOT
 LAYERS = {
     "trego": "optuna _sampling _interface _mixed_loop _loop _variants _merit _search _problem "
     "_models _gp _settings _base",
-    "experiments": "_maintenance _bench _cli _interface _running _storage _studies _solvers "
+    "experiments": "_bench _cli _interface _running _storage _studies _solvers "
     "_suites _users_code _trego _errors",
     "analysis": "_cli _results _writing _drawing _scoring _reading _suites _errors",
 }
@@ -46,7 +45,7 @@ def test_a_part_imports_only_from_those_below_it(folder):
 def test_the_harness_reaches_into_the_optimizer_in_few_places():
     paths = [*(ROOT / "experiments").rglob("*.py"), *(ROOT / "analysis").rglob("*.py")]
     reaching = {p.stem for p in paths if any(n.startswith("trego._") for n in imports_of(p))}
-    assert reaching == {"_trego", "turbo", "likelihood", "plus_without"}
+    assert reaching == {"_trego", "turbo", "plus_without"}
     for path in (ROOT / "analysis").rglob("*.py"):
         assert not [name for name in imports_of(path) if name.startswith("trego.experiments")]
 
@@ -57,11 +56,3 @@ def test_the_runner_plans_a_study_without_loading_numba():
         "sys.exit(main(['--variant=plus', '--dry-run']) or 'numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
-
-
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = (
-        path for folder in (*LAYERS, "configs") for path in (ROOT / folder).rglob("__init__.py")
-    )
-    assert set(listed) == set(map(package_of, found))

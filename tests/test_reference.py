@@ -9,7 +9,7 @@ from helpers import ROOT
 
 pytest.importorskip("optuna")
 
-from trego.experiments._maintenance.reference_page import arguments_of, page, public_objects
+from tools.reference_page import arguments_of, page, public_objects
 
 PUBLIC = dict(public_objects())
 MAIN = ["trego.minimize", "trego.Optimizer", "trego.experiments.run_suite", "trego.analysis.load"]

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from helpers import SAMPLES
 
+from tools.records import read_rows
 from trego.analysis._reading import archive as _archive
-from trego.experiments._maintenance.records import read_rows
 
 RUN = SAMPLES / "run-1"
 

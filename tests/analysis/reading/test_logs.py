@@ -9,9 +9,9 @@ import zipfile
 import pytest
 from helpers import run_command
 
+from tools.records import read_rows
 from trego.analysis._errors import InputError
 from trego.analysis._reading.loading import Loader
-from trego.experiments._maintenance.records import read_rows
 
 F8_IN_3D = "data_f8/bbobexp_f8_DIM3"
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from helpers import REFERENCE, needs_reference, run_command, stored_runs, synthetic
 
+from tools.records import read_rows
 from trego.analysis._reading.data import best09
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, ertd, estimate, scores_of
 from trego.analysis._suites import cocopp as _cocopp
 from trego.analysis._suites.bbob import BBOB, FUNCTIONS
-from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.run import read_run
 
 SCORES = scores_of(BBOB)

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from helpers import PUBLISHED
 
+from tools.records import read_rows
 from trego.analysis._reading import shipped
 from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.matching import matched
 from trego.analysis._scoring.standing import overview
-from trego.experiments._maintenance.records import read_rows
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
 STUDIES = sorted(path.name for path in (PUBLISHED / "data").iterdir())

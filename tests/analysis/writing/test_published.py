@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
 
+from tools.records import read_rows
 from trego.analysis._drawing import figures as _figures
 from trego.analysis._drawing.files import Gallery
 from trego.analysis._reading.layouts import study_layout
 from trego.analysis._reading.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._suites.published import published_curve
-from trego.experiments._maintenance.records import read_rows
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
 STUDIES = ["ablation-diceoptim", "comparison-diceoptim", "ablation", "comparison"]

@@ -18,6 +18,7 @@ from helpers import SMALL, SQUARE, ripples, run_command, study_with, tree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import trego
+from tools.records import read_rows
 from trego.analysis import plot_convergence, plot_trust_region
 from trego.analysis._drawing import figures as _figures
 from trego.analysis._drawing.labels import short_labels
@@ -27,7 +28,6 @@ from trego.analysis._reading.loading import Loader
 from trego.analysis._reading.shards import combined
 from trego.analysis._scoring.scores import Score
 from trego.analysis._scoring.tables import lead_table
-from trego.experiments._maintenance.records import read_rows
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from helpers import PUBLISHED, SAMPLES, stored_runs, study_with, tree, wait_until
 
+from tools.records import read_rows
 from trego.analysis._reading.loading import Loader
 from trego.experiments._bench import __main__ as command
 from trego.experiments._bench.schedule import Schedule
-from trego.experiments._maintenance.records import read_rows
 from trego.experiments._running.tasks import Task
 from trego.experiments._storage.run import read_run
 from trego.experiments._studies.study_file import load_study

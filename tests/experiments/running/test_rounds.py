@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from helpers import OWN_SUITE
 
+from tools.publish import publish
+from tools.records import read_rows
 from trego.analysis import load
 from trego.analysis._reading import shipped
 from trego.experiments import Problem, run_suite
-from trego.experiments._maintenance.publish import publish
-from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.folder import RunFolder
 
 pytestmark = pytest.mark.usefixtures("kept_workers")

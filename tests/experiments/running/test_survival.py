@@ -17,7 +17,7 @@ from helpers import (
     wait_until,
 )
 
-from trego.experiments._maintenance.records import read_rows
+from tools.records import read_rows
 from trego.experiments._storage import folder as _store
 
 MANY = ["--solver", "random", "--dim", "2", "--instances", "1-8", "--budget", "10"]

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from helpers import OWN_SUITE, distinct
 
+from tools import outside as _outside
 from trego._gp.fit import Fitter
 from trego._gp.posterior import predict
 from trego._variants.plus.parts import WITHOUT
-from trego.experiments._maintenance import outside as _outside
 from trego.experiments._running.execute import execute
 from trego.experiments._solvers import nomad, optuna_samplers, plus_without
 from trego.experiments._solvers.registry import resolve_solver

@@ -5,8 +5,8 @@ import shutil
 import pytest
 from helpers import SAMPLES, tree
 
+from tools.records import read_rows
 from trego._variants import plus
-from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.folder import RunFolder
 from trego.experiments._studies.study_file import load_study
 from trego.experiments._suites import suite_named

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from tools.references import losses_over_box
 from trego.analysis import load
 from trego.experiments import run_suite
-from trego.experiments._maintenance.references import losses_over_box
 from trego.experiments._suites import basins, cutest, tuning
 from trego.experiments._suites.gp_samples import Process, Sample
 from trego.experiments._suites.suite import ProblemId

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from helpers import OWN_SUITE, SAMPLES, stored_runs, study_with, tree
 
+from tools.records import read_rows
 from trego.analysis._reading.loading import Loader
 from trego.analysis._suites import cocopp
 from trego.experiments import Problem
-from trego.experiments._maintenance.records import read_rows
 from trego.experiments._storage.run import read_run
 from trego.experiments._suites import suite_named
 from trego.experiments._suites.suite import ProblemId

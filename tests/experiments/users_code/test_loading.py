@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import stored_runs
 
-from trego.experiments._maintenance.records import read_rows
+from tools.records import read_rows
 from trego.experiments._storage.run import read_run
 
 ONE = "--dim", 2, "--functions", 1, "--instances", 1, "--budget", 3, "--out", "out"

@@ -8,8 +8,8 @@ import pytest
 from helpers import SQUARE, bowl
 
 import trego
+from tools.coverage import NOISES, misses
 from trego._interface.generators import warn_of_copied_generator
-from trego.experiments._maintenance.coverage import NOISES, misses
 
 pytestmark = pytest.mark.filterwarnings("error")
 

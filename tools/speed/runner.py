@@ -10,7 +10,7 @@ from .measuring import timed
 _RUN_AND_WEIGH = """
 import sys
 from trego.experiments._cli import main
-from trego.experiments._maintenance.speed.measuring import peak_megabytes
+from tools.speed.measuring import peak_megabytes
 code = main(sys.argv[1:])
 print(peak_megabytes())
 sys.exit(code)

@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 
 from trego.analysis._reading.shipped import FOLDER, packed
-
-from .._trego import write_atomically
+from trego.experiments._trego import write_atomically
 
 
 def main() -> None:

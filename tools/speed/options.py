@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from ..._solvers.registry import resolve_solver
-from ..._studies.job import Job, Protocol
-from ..._suites import suite_named
+from trego.experiments._solvers.registry import resolve_solver
+from trego.experiments._studies.job import Job, Protocol
+from trego.experiments._suites import suite_named
+
 from ..records import Row
 from .measuring import cpu_seconds, warm_worker
 

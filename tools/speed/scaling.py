@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import closing
 
-from ..._studies.job import Job, Protocol
+from trego.experiments._studies.job import Job, Protocol
+
 from ..records import Row
 from .measuring import cpu_seconds, installed, peak_megabytes, warm_worker
 

@@ -9,9 +9,9 @@ import tarfile
 from pathlib import Path
 from typing import Any
 
-from .._errors import UsageError
-from .._storage.folder import RunFolder, requested_problems
-from .._trego import write_atomically
+from trego.experiments._errors import UsageError
+from trego.experiments._storage.folder import RunFolder, requested_problems
+from trego.experiments._trego import write_atomically
 
 
 def publish(folder: RunFolder, out: Path) -> list[Path]:

@@ -3,10 +3,10 @@ import json
 import pytest
 from helpers import ROOT, SMALL
 
+from tools.publish import _archive, publish
+from tools.records import read_rows
+from tools.verify import Published, verify
 from trego.experiments._errors import UsageError
-from trego.experiments._maintenance.publish import _archive, publish
-from trego.experiments._maintenance.records import read_rows
-from trego.experiments._maintenance.verify import Published, verify
 from trego.experiments._storage.folder import RunFolder
 
 

@@ -11,16 +11,17 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._running.environment import environment
-from .._running.execute import execute
-from .._running.sandbox import Sandbox
-from .._solvers.registry import Solver
-from .._storage.archive import Archive
-from .._storage.coco_logs import write_logs
-from .._storage.folder import RunFolder, revision_of
-from .._studies.job import Job, Protocol
-from .._studies.study import Study
-from .._suites import DEFAULT_SUITE, suite_named
+from trego.experiments._running.environment import environment
+from trego.experiments._running.execute import execute
+from trego.experiments._running.sandbox import Sandbox
+from trego.experiments._solvers.registry import Solver
+from trego.experiments._storage.archive import Archive
+from trego.experiments._storage.coco_logs import write_logs
+from trego.experiments._storage.folder import RunFolder, revision_of
+from trego.experiments._studies.job import Job, Protocol
+from trego.experiments._studies.study import Study
+from trego.experiments._suites import DEFAULT_SUITE, suite_named
+
 from .publish import without_coordinates
 
 _SCORE_SLACK = 0.02

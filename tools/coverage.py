@@ -7,8 +7,8 @@ import joblib
 import numpy as np
 
 import trego
+from trego.experiments._trego import Array
 
-from .._trego import Array
 from .records import Row, add_save_flag, show
 
 BUDGETS = (12, 16, 25, 50, 100)

@@ -7,9 +7,9 @@ from contextlib import closing
 import numpy as np
 
 import trego
+from trego.experiments._running.sandbox import Sandbox
+from trego.experiments._trego import Array
 
-from ..._running.sandbox import Sandbox
-from ..._trego import Array
 from ..records import Row
 
 _DIMENSION = 10

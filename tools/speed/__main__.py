@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..._running.environment import environment
+from trego.experiments._running.environment import environment
+
 from ..records import add_save_flag, show
 from . import (
     likelihood,

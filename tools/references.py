@@ -7,9 +7,9 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.stats import qmc
 
-from .._suites import basins, tuning
-from .._suites.listed import on_solvers_scales
-from .._suites.problem import coded_of
+from trego.experiments._suites import basins, tuning
+from trego.experiments._suites.listed import on_solvers_scales
+from trego.experiments._suites.problem import coded_of
 
 _INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
 _POINTS = 256

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 
 import trego
 from trego.analysis._suites.usual_gap import SIX_TARGETS
+from trego.experiments._suites.problem import Problem
+from trego.experiments._suites.tuning import Tuning
+from trego.experiments._trego import warm_up
 
-from ..._suites.problem import Problem
-from ..._suites.tuning import Tuning
-from ..._trego import warm_up
 from ..records import Row
 
 _BUDGET = 25

@@ -6,7 +6,8 @@ from contextlib import closing
 
 import numpy as np
 
-from ..._running.sandbox import Sandbox
+from trego.experiments._running.sandbox import Sandbox
+
 from ..records import Row
 
 _DIMENSION = 10

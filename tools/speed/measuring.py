@@ -9,10 +9,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from ..._running.execute import execute
-from ..._running.sandbox import ONE_THREAD, Sandbox
-from ..._solvers.registry import Solver, check_solver, resolve_solver
-from ..._studies.job import Job
+from trego.experiments._running.execute import execute
+from trego.experiments._running.sandbox import ONE_THREAD, Sandbox
+from trego.experiments._solvers.registry import Solver, check_solver, resolve_solver
+from trego.experiments._studies.job import Job
 
 
 def timed(*command: str | Path) -> tuple[float, str]:

@@ -9,7 +9,7 @@ from .measuring import timed
 _REPORT_AND_WEIGH = """
 import sys
 from trego.analysis._cli import main
-from trego.experiments._maintenance.speed.measuring import peak_megabytes
+from tools.speed.measuring import peak_megabytes
 code = main(sys.argv[1:])
 print(peak_megabytes())
 sys.exit(code)

@@ -8,10 +8,11 @@ from contextlib import suppress
 import joblib
 import numpy as np
 
-from .._solvers.objective import BudgetSpent, Objective
-from .._solvers.registry import Solver
-from .._suites.suite import OpenProblem
-from .._trego import Array
+from trego.experiments._solvers.objective import BudgetSpent, Objective
+from trego.experiments._solvers.registry import Solver
+from trego.experiments._suites.suite import OpenProblem
+from trego.experiments._trego import Array
+
 from .records import add_save_flag, show
 from .speed.measuring import installed
 

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import trego
+from trego.experiments._trego import Array, warm_up
 
-from ..._trego import Array, warm_up
 from ..records import Row
 
 _WORKERS, _CALLS = 4, 200

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._storage.run import read_run
-from ..._trego import Array
+from trego.experiments._storage.run import read_run
+from trego.experiments._trego import Array
+
 from ..records import Row, read_rows
 from .measuring import installed, timed
 

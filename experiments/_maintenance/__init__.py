@@ -1,1 +1,0 @@
-"""The maintainers' tools, which `make` calls. The runner uses none of them."""

@@ -1,1 +1,0 @@
-"""Speed benchmarks: `python -m trego.experiments._maintenance.speed`."""
