@@ -11,7 +11,7 @@ from helpers import ROOT
 # From the top down: a part uses only those after it.
 LAYERS = {
     "trego": "optuna _sampling _interface _mixed_loop _loop _variants _merit _search _problem "
-    "_models _gp _settings _base",
+    "_models _gp _settings _evaluators _records _base",
     "experiments": "_bench _cli _interface _running _storage _studies _solvers "
     "_suites _users_code _trego _errors",
     "analysis": "_cli _results _writing _drawing _scoring _reading _suites _errors",

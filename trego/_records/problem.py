@@ -1,0 +1,74 @@
+"""A problem as plain data, and what one call of its function gives."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from msgspec import Struct
+
+from .._base.answers import returned_by
+from .._base.types import Array
+
+
+class Outcome(NamedTuple):
+    """What one call gave. Each value is to be minimized, so a maximized one is negated."""
+
+    values: Array  # one for each objective; not finite if the call failed
+    constraints: Array
+
+
+class Outputs(Struct, frozen=True):
+    """What a problem's function returns."""
+
+    maximize: tuple[bool, ...] = (False,)  # the direction of each objective
+    constraints: int = 0
+
+    @property
+    def signs(self) -> Array:
+        """The factors that turn the user's values into minimized ones, and back."""
+        return np.where(self.maximize, -1.0, 1.0)
+
+    def outcome_of(self, answer: Any, name: str) -> Outcome:
+        """Check what the function returned. `name` is what an error calls the value."""
+        value, constraints = returned_by(name, answer, self.constraints)
+        return Outcome(self.signs * value, constraints)
+
+    def failure(self) -> Outcome:
+        return Outcome(np.full(len(self.maximize), np.nan), np.full(self.constraints, np.nan))
+
+
+class NamedVariable(Struct, frozen=True, omit_defaults=True):
+    """A `Real`, an `Integer` or a `Categorical`, whose choices are kept as their reprs."""
+
+    name: str
+    kind: Literal["real", "integer", "categorical"]
+    low: int | float | None = None
+    high: int | float | None = None
+    log: bool = False
+    step: int | float | None = None
+    choices: tuple[str, ...] = ()
+
+
+class ProblemSpec(Struct, frozen=True, kw_only=True):
+    """All that defines a problem, but for its code.
+
+    `bounds`, `x0`, `integrality` and `log_scale` have an entry for each variable. They are in
+    codes: a number is its own code, steps are counted, and choices are numbered from 0.
+    """
+
+    name: str = ""
+    bounds: tuple[tuple[float, float], ...]
+    x0: tuple[float, ...] | None = None
+    integrality: tuple[bool, ...]
+    log_scale: tuple[bool, ...]
+    variables: tuple[NamedVariable, ...] = ()  # empty if the variables have no names
+    outputs: Outputs = Outputs()
+    noisy: bool | None = False  # None if that is not known
+
+    @property
+    def dimension(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def categorical(self) -> tuple[bool, ...]:
+        """For each variable, whether it is an integer that only numbers some choices."""
+        return tuple(bool(each.choices) for each in self.variables) or (False,) * self.dimension

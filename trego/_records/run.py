@@ -1,0 +1,133 @@
+"""The record of one run, which is all that passes from the runner to the analysis."""
+
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec import Struct
+
+from .._base.types import Array
+from .problem import ProblemSpec
+
+Options = dict[str, Any]  # plain values, which only their solver can check
+
+
+class ProblemId(NamedTuple):
+    dimension: int
+    function: int
+    instance: int
+
+
+class Protocol(Struct, frozen=True, kw_only=True):
+    """What every run in a folder has in common. The budget is a multiple of the dimension."""
+
+    suite: str = "bbob"
+    budget: int
+    seed: int
+    box: tuple[float, float] | None  # None if each problem has its own
+    stop_at_target: bool = False
+
+
+class SolverKind(StrEnum):
+    VARIANT = "variant"
+    RIVAL = "built-in"
+    MODULE = "module"
+    FILE = "file"
+    CALLABLE = "callable"
+
+
+class SolverSpec(Struct, frozen=True):
+    """A solver's settings, which must not change within a run folder."""
+
+    kind: SolverKind
+    target: str
+    options: Options
+    batch: int = 1
+
+
+class JobSpec(Protocol, frozen=True, kw_only=True):
+    """All that decides a run of ours."""
+
+    dimension: int
+    function: int
+    instance: int
+    solver: SolverSpec
+    revision: int = 1
+    problem: ProblemSpec | None = None  # None if the function's number alone defines it
+
+
+class Environment(Struct, frozen=True):
+    commit: str | None
+    platform: str
+    versions: dict[str, str]
+
+
+class Progress(NamedTuple):
+    """Every improvement of a run, in the quantity that its suite's targets test.
+
+    On COCO's suites that is the noise-free gap to the optimum, plus any violation of constraints.
+    On the others it is the least feasible value, negated if the problem is maximized.
+    """
+
+    evaluations: Array  # counted from 1
+    bests: Array  # finite, and falling strictly
+    length: int  # the number of evaluations in the whole run
+
+    @classmethod
+    def of(cls, values: Array) -> "Progress":
+        """Find the improvements, given each evaluation's value. One that is not finite is none."""
+        bests = np.minimum.accumulate(np.where(np.isfinite(values), values, np.inf))
+        places = np.flatnonzero(bests < np.append(np.inf, bests[:-1]))
+        return cls((places + 1).astype(float), bests[places], len(values))
+
+
+class Evaluations(NamedTuple):
+    """The points of a run and their outcomes, with a row for each evaluation."""
+
+    xs: Array  # in the codes of the `ProblemSpec`
+    values: Array  # a column for each objective, as minimized
+    constraints: Array  # a column for each constraint
+
+    def progress(self, tolerance: float) -> Progress:
+        """Return the improvements among the points that have no constraint above `tolerance`."""
+        is_feasible = (self.constraints <= tolerance).all(axis=1)
+        return Progress.of(np.where(is_feasible, self.values[:, 0], np.inf))
+
+
+class Status(StrEnum):
+    FINISHED = "finished"
+    FAILED = "failed"  # the record holds what the run had reached
+
+
+class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
+    """One solver's run on one problem. An imported or shipped run need have only its `progress`.
+
+    Attributes:
+        progress: None only for a run on one of COCO's suites that was stored without its gaps, as
+            all were before format 4. The folder's COCO logs have them.
+        batch: How many points the solver could evaluate as one round.
+        rounds: The size of each round, if `batch` is above 1.
+        returned: The point that the solver recommends.
+        returned_gap: On a noisy suite of COCO's, the noise-free gap of the recommended point.
+        start_value: The value from which a suite of listed problems measures the gap to the best
+            value. None if the start failed or is infeasible.
+        sources: For the roles "suite" and "solver", the digest of each of the user's files read.
+        journal: The slow evaluations, for a longer run to take over. None if there was no journal.
+    """
+
+    problem: ProblemId
+    progress: Progress | None = None
+    status: Status = Status.FINISHED
+    batch: int = 1
+    rounds: tuple[int, ...] | None = None
+    evaluations: Evaluations | None = None
+    returned: tuple[float, ...] | None = None
+    returned_gap: float | None = None
+    start_value: float | None = None
+    job: JobSpec | None = None
+    solver_seed: int | None = None
+    cpu_seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+    environment: Environment | None = None
+    sources: dict[str, dict[str, str]] = {}
+    journal: str | None = None
