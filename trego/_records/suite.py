@@ -53,6 +53,7 @@ class Function(Struct, frozen=True, omit_defaults=True):
     problem: ProblemSpec | None = None
     best: float | None = None  # the best known value, as minimized
     tolerance: float = 0.0  # a constraint counts as met up to this value
+    start: float | None = None  # where the gap to `best` starts; the analysis finds it in the runs
 
 
 class SuiteSpec(Struct, frozen=True, kw_only=True):
