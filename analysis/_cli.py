@@ -36,7 +36,7 @@ def _budget(text: str) -> float:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="plot-suite",
-        description="Turn COCO logs into ERTD figures, score tables and one index.html.",
+        description="Turn benchmark runs into ERTD figures, score tables and one index.html.",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -97,15 +97,17 @@ def _run(arguments: argparse.Namespace) -> int:
     if fetching and not arguments.paths:
         return 0 if _fetch(arguments.mirror) else 1
     paths = arguments.paths or [Path("results", "run")]
-    is_ours = (paths[0] / "manifest.json").is_file() and (paths[0] / "coco").is_dir()
+    is_ours = (paths[0] / "manifest.json").is_file() and any(
+        (paths[0] / name).is_dir() for name in ("coco", "runs", "failures")
+    )
     out = arguments.out or (paths[0] / "report" if is_ours else Path("report"))
     if out.exists() and not out.is_dir():
         raise InputError(f"--out must be a folder; {out} is a file")
     fetched = not fetching or _fetch(arguments.mirror)
 
+    from ._render.report import write_report
+    from ._render.terminal import print_report
     from ._scoring.collection import Collection, Options
-    from ._writing.report import write_report
-    from ._writing.terminal import print_report
 
     options = Options(
         by_study=arguments.paper,
@@ -120,7 +122,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _fetch(mirror: str | None) -> bool:
-    from ._reading.archive import ARCHIVE, fetch, is_url
+    from ._importers.archive import ARCHIVE, fetch, is_url
 
     if mirror and not is_url(mirror) and not _path(mirror).is_dir():
         raise InputError(f"--mirror must be an http(s) URL or a folder; got {mirror!r}")

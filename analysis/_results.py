@@ -3,31 +3,36 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ._drawing.convergence import draw_convergence
-from ._drawing.figures import Painter
-from ._drawing.files import Gallery
-from ._drawing.panels import draw_ertd
-from ._drawing.profiles import draw_profile
-from ._drawing.ranks import draw_ranks
+from ._data.solver import Dim, SolverData
+from ._data.targets import sign_of
+from ._drawing.grids import grid
+from ._drawing.panels import Panels, draw_ertd
 from ._drawing.result_plots import axes_or_new
-from ._drawing.style import styles
 from ._errors import InputError
+from ._render.formats import as_html, as_text
+from ._render.report import opening_of, write_report
 from ._scoring.collection import Collection, Options
 from ._scoring.comparison import Comparison
-from ._scoring.runs import best_value_table, ert_table, run_table, trajectory_table
-from ._scoring.standing import standing_table
-from ._scoring.tables import Table
-from ._suites.listed import POOLED
-from ._writing.html import grid, note, paragraph
-from ._writing.report import write_report
-from ._writing.table_files import as_text, for_reading, score_columns
+from ._scoring.tables import Table, function_columns
+from ._views import View, views_of
+from ._views.best_values import BestValues
+from ._views.convergence import Convergence
+from ._views.effects import Effects
+from ._views.functions import Functions
+from ._views.groups import Groups
+from ._views.leads import Leads
+from ._views.profiles import Profiles
+from ._views.ranks import Ranks, draw_ranks
+from ._views.running_times import RunningTimes
+from ._views.scores import Scores
+from ._views.speedups import Speedups
+from ._views.standing import standing_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,14 +128,14 @@ class Results:
 
         The columns are solver, function, dim, instance, evaluations, best and failed.
         """
-        return self._table(lambda each: run_table(each.solvers))
+        return self._table(lambda each: _run_table(each.solvers))
 
     def trajectories(self) -> pd.DataFrame:
-        """Return a table with a row for each logged improvement of a run.
+        """Return a table with a row for each improvement of a run.
 
         A row gives the number of evaluations so far and the new best value.
         """
-        return self._table(lambda each: trajectory_table(each.solvers))
+        return self._table(lambda each: _trajectory_table(each.solvers))
 
     def scores(self, by: str | None = None) -> pd.DataFrame:
         """Return each solver's scores, with their 95% intervals.
@@ -140,7 +145,7 @@ class Results:
         """
         if by not in (None, "group", "function"):
             raise InputError(f'by must be "group", "function" or None; got {by!r}')
-        return self._table(lambda each: getattr(each, f"{by or 'score'}_table"))
+        return self._view({None: Scores, "group": Groups, "function": Functions}[by])
 
     def leads(self, solver: str | None = None) -> pd.DataFrame:
         """Return a table of which solver is first on each score, and by how much.
@@ -149,7 +154,7 @@ class Results:
         """
         names = dict.fromkeys(data.name for each in self._comparisons for data in each.solvers)
         if solver is None:
-            return self._table(lambda each: each.lead_table)
+            return self._view(Leads)
         if solver not in names:
             raise InputError(f"solver must be one of {', '.join(names)}; got {solver!r}")
         return self._table(
@@ -163,14 +168,14 @@ class Results:
 
         On each function, the solvers are ranked by the area under their runtime distribution.
         """
-        return self._table(lambda each: each.rank_table)
+        return self._view(Ranks)
 
     def best_values(self) -> pd.DataFrame:
         """Return the best, median and worst final value of each solver's runs on each function.
 
         On suites other than COCO's, the table also gives the best point, where that is known.
         """
-        return self._table(lambda each: best_value_table(each.solvers))
+        return self._view(BestValues)
 
     def ert(self, targets: float | Sequence[float] | None = None) -> pd.DataFrame:
         """Return the expected running time (ERT) to each target, in evaluations.
@@ -178,15 +183,15 @@ class Results:
         `targets` is one target or several, and defaults to the suite's usual ones. The time is
         infinite if no run reached the target.
         """
-        chosen = None if targets is None else _targets(targets)
-        return self._table(lambda each: ert_table(each.solvers, chosen or each.suite.usual_targets))
+        chosen = [] if targets is None else _targets(targets)
+        return self._table(lambda each: RunningTimes(each).tabulate(chosen))
 
     def effects(self) -> pd.DataFrame:
         """Return the main effects of a sweep's options, and the interaction of each pair.
 
         An effect is what one value of an option adds to the area under the runtime distribution.
         """
-        return self._table(lambda each: each.effect_table)
+        return self._view(Effects)
 
     def speedups(self) -> pd.DataFrame:
         """Return each solver's speed-up from evaluating points in batches.
@@ -194,7 +199,7 @@ class Results:
         The speed-up is the number of rounds that the solver needs with one point at a time, divided
         by the number that it needs with batches.
         """
-        return self._table(lambda each: each.speedup_table)
+        return self._view(Speedups)
 
     def claims(self) -> pd.DataFrame:
         """Return the verdict on each of the paper's statements.
@@ -219,19 +224,12 @@ class Results:
         10^-k. The other suites have only one set.
         """
         each, dimension = self._in_dimension(dim)
-        if (kind := targets or each.suite.group_kind) not in each.suite.shown_kinds:
+        if (kind := targets or each.scoring.group_kind) not in each.scoring.shown_kinds:
             raise InputError(
-                f"targets must be one of {', '.join(each.suite.shown_kinds)}; got {kind!r}"
+                f"targets must be one of {', '.join(each.scoring.shown_kinds)}; got {kind!r}"
             )
-        painter = Painter(
-            each.drawn,
-            dimensions=[dimension],
-            budget=each.budget,
-            layout=each.layout,
-            gallery=Gallery(Path()),
-            prefix="",
-        )
-        draw_ertd(ax := axes_or_new(ax), painter.panel(dimension, "all", kind), painter.looks)
+        panels = Panels(each)
+        draw_ertd(ax := axes_or_new(ax), panels.of(dimension, "all", kind), panels.looks)
         return ax
 
     def plot_convergence(
@@ -244,14 +242,13 @@ class Results:
         new figure if that is None.
         """
         each, dimension = self._in_dimension(dim)
-        ran = sorted({f for data in each.solvers for n, f in data.cells if n == dimension})
-        found = [f for f in ran if function in (f, each.suite.function_names[f])]
+        ran = sorted(f for n, f in each.ran if n == dimension)
+        found = [f for f in ran if function in (f, each.suite.functions[f].name)]
         if not found:
             raise InputError(
                 f"function must be one of {', '.join(map(str, ran))}; got {function!r}"
             )
-        ax = axes_or_new(ax)
-        draw_convergence(ax, each.drawn, (dimension, found[0]), each.budget, _looks(each))
+        Convergence(each).plot(ax := axes_or_new(ax), (dimension, found[0]))
         return ax
 
     def plot_ranks(self, dim: int | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -262,8 +259,8 @@ class Results:
         `ax`, or on a new figure if that is None.
         """
         each, dimension = self._in_dimension(dim)
-        rows = each.rank_table[each.rank_table["dim"] == each.suite.shown_dimension(dimension)]
-        if not len(rows):
+        table = Ranks(each).table
+        if not len(rows := table[table["dim"] == dimension]):
             raise InputError("ranks need two solvers or more, on the same problems")
         draw_ranks(ax := axes_or_new(ax), rows)
         return ax
@@ -278,7 +275,7 @@ class Results:
         cover several. The plot goes on `ax`, or on a new figure if that is None.
         """
         (each, dimension), (target,) = self._in_dimension(dim), _targets(target)
-        draw_profile(ax := axes_or_new(ax), each.drawn, dimension, target, _looks(each))
+        Profiles(each).plot(ax := axes_or_new(ax), dimension, target)
         return ax
 
     def report(self, out: Source = "report", *, cocopp: bool = False) -> Path:
@@ -293,15 +290,18 @@ class Results:
 
     def __repr__(self) -> str:
         return "\n\n".join(
-            f"{each.title}\n{as_text(each.score_table)}" for each in self._comparisons
+            f"{each.title}\n{as_text(grid(Scores(each).table))}" for each in self._comparisons
         )
 
     def _repr_html_(self) -> str:
-        parts = list(map(note, self.warnings))
-        for each in self._comparisons:
-            parts += [f"<h4>{escape(each.title)}</h4>", *map(paragraph, each.opening())]
-            parts.append(grid(for_reading(each.score_table), score_columns(each.score_table)))
-        return "\n".join(parts)
+        sections = [
+            (each.title, [*opening_of(views_of(each)), grid(Scores(each).table)])
+            for each in self._comparisons
+        ]
+        return as_html("notebook", warnings=self.warnings, sections=sections)
+
+    def _view(self, kind: type[View]) -> pd.DataFrame:
+        return self._table(lambda each: kind(each).table)
 
     def _table(self, of: Callable[[Comparison], Table]) -> pd.DataFrame:
         tables = [each.with_options(of(each)) for each in self._comparisons]
@@ -312,24 +312,44 @@ class Results:
         ]
         return pd.concat([t for t in named if len(t)] or named[:1], ignore_index=True)
 
-    def _in_dimension(self, dim: int | None) -> tuple[Comparison, int]:
+    def _in_dimension(self, dim: int | None) -> tuple[Comparison, Dim]:
         each, *others = self._comparisons
         if others:
             names = ", ".join(repr(each.name) for each in self._comparisons)
             raise InputError(
                 f"a plot is of one study, as in results[{each.name!r}]; there are {names}"
             )
-        if each.dimensions == [POOLED] or (dim is None and len(each.dimensions) == 1):
-            return each, each.dimensions[0]
-        if dim is None or dim not in each.dimensions:
-            raise InputError(
-                f"dim must be one of {', '.join(map(str, each.dimensions))}; got {dim}"
-            )
+        if each.suite.pools_dimensions or (dim is None and len(each.dims) == 1):
+            return each, each.dims[0]
+        if dim is None or dim not in each.dims:
+            raise InputError(f"dim must be one of {', '.join(map(str, each.dims))}; got {dim}")
         return each, dim
 
 
-def _looks(comparison: Comparison) -> dict[str, Any]:
-    return styles(data.name for data in comparison.drawn)
+def _run_table(solvers: Sequence[SolverData]) -> Table:
+    rows = []
+    for data in solvers:
+        for (_, function), cell in sorted(data.cells.items()):
+            for run, progress in zip(cell.runs, data.within_budget(cell), strict=True):
+                best = sign_of(data.suite, function) * progress.best
+                row = function_columns(data, cell) | {"instance": run.problem.instance}
+                row |= {data.unit: progress.length, "best": best if np.isfinite(best) else np.nan}
+                rows.append(row | {"failed": run.problem in data.failed})
+    return pd.DataFrame(rows)
+
+
+def _trajectory_table(solvers: Sequence[SolverData]) -> Table:
+    evaluations, bests = [], []
+    for data in solvers:
+        for (_, function), cell in sorted(data.cells.items()):
+            for progress in data.within_budget(cell):
+                evaluations.append(progress.evaluations.astype(int))
+                bests.append(sign_of(data.suite, function) * progress.bests)
+    runs = _run_table(solvers).drop(columns="failed")
+    table = runs.loc[runs.index.repeat(list(map(len, bests)))].reset_index(drop=True)
+    return table.assign(
+        **{solvers[0].unit: np.concatenate(evaluations)}, best=np.concatenate(bests)
+    )
 
 
 def _targets(given: Any) -> list[float]:

@@ -65,7 +65,7 @@ def kept_workers(lasting_pool, monkeypatch):
 @pytest.fixture
 def plot_suite(capfd, tmp_path, monkeypatch):
     from trego.analysis._cli import main
-    from trego.analysis._reading import archive as _archive
+    from trego.analysis._importers import archive as _archive
 
     # Never the user's own downloads.
     monkeypatch.setattr(_archive, "_cache_path", lambda name: tmp_path / "cache" / f"{name}.tgz")
@@ -81,9 +81,7 @@ def blank_figures(monkeypatch):
         Image.new("RGB", (1, 1)).save(file, format="png")
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
-    monkeypatch.setattr(
-        "trego.analysis._writing.cocopp_figures.CocoppFigures._orders_for", lambda *_: ()
-    )
+    monkeypatch.setattr("trego.analysis._render.cocopp.CocoppFigures._orders_for", lambda *_: ())
 
 
 def _caller(main, capfd):

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 import pytest
-from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
+from helpers import BBOB, PUBLISHED, REFERENCE, ROOT, needs_reference
 
 from tools.records import read_rows
-from trego.analysis._reading.loading import Loader
+from trego.analysis._data.published import published_curve
+from trego.analysis._data.targets import targets
+from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
-from trego.analysis._suites.bbob import BBOB
-from trego.analysis._suites.published import published_curve
 
 BUDGETS = (5, 10, 20, 30)
 DICEOPTIM_INSTANCES = {2: range(1, 6), 5: [1]}
@@ -59,9 +59,7 @@ def test_the_scores_of_the_authors_code_are_those_of_its_runs():
             for row in rows
             if int(row["dim"]) == n and int(row["evaluation"]) <= budget * n
         }
-        return np.mean(
-            [gap <= np.array(BBOB.targets("paper", n, f)) for (f, _), gap in gaps.items()]
-        )
+        return np.mean([gap <= targets(BBOB, "paper", n, f) for (f, _), gap in gaps.items()])
 
     found = [[score(n, budget) for budget in BUDGETS] for n in (2, 5)]
     np.testing.assert_allclose(stated_beside_diceoptim("DiceOptim"), found, atol=5.1e-4)

@@ -14,7 +14,7 @@ LAYERS = {
     "_models _gp _settings _evaluators _records _base",
     "experiments": "_bench _cli _interface _running _storage _studies _solvers "
     "_suites _users_code _trego _errors",
-    "analysis": "_cli _results _writing _drawing _scoring _reading _suites _errors",
+    "analysis": "_cli _results _render _views _drawing _scoring _importers _data _errors",
 }
 
 
@@ -43,11 +43,17 @@ def test_a_part_imports_only_from_those_below_it(folder):
 
 
 def test_the_harness_reaches_into_the_optimizer_in_few_places():
-    paths = [*(ROOT / "experiments").rglob("*.py"), *(ROOT / "analysis").rglob("*.py")]
-    reaching = {p.stem for p in paths if any(n.startswith("trego._") for n in imports_of(p))}
+    paths, shared = (ROOT / "experiments").rglob("*.py"), ("trego._records", "trego._base")
+    own = {p: [n for n in imports_of(p) if not n.startswith(shared)] for p in paths}
+    reaching = {p.stem for p in own if any(name.startswith("trego._") for name in own[p])}
     assert reaching == {"_trego", "turbo", "plus_without"}
+
+
+def test_the_analysis_takes_only_records_from_the_other_packages():
+    allowed = ("trego.analysis.", "trego._records.", "trego._base.")
     for path in (ROOT / "analysis").rglob("*.py"):
-        assert not [name for name in imports_of(path) if name.startswith("trego.experiments")]
+        names = [name for name in imports_of(path) if name.partition(".")[0] == "trego"]
+        assert all(name.startswith(allowed) for name in names), path
 
 
 def test_the_runner_plans_a_study_without_loading_numba():

@@ -1,10 +1,12 @@
-"""Write the hitting times that `plot-suite --against` reads, from the published archives."""
+"""Write the runs that `plot-suite --against` reads, from the published archives."""
 
 import argparse
+import tempfile
 from pathlib import Path
 
-from trego.analysis._reading.shipped import FOLDER, packed
-from trego.experiments._trego import write_atomically
+from trego._base.files import write_atomically
+from trego.analysis._importers.loading import Loader
+from trego.analysis._importers.shipped import FOLDER, packed
 
 
 def main() -> None:
@@ -12,7 +14,9 @@ def main() -> None:
     parser.add_argument("studies", nargs="+", type=Path, help="a folder of archives for each")
     for study in parser.parse_args().studies:
         path = FOLDER / f"{study.name}.npz"
-        write_atomically(path, packed(sorted(study.glob("*.tgz"))))
+        with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+            solvers = Loader(Path(scratch)).load(*sorted(study.glob("*.tgz")))
+        write_atomically(path, packed(solvers))
         print(path)
 
 

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from trego.analysis._reading.loading import Loader
+from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.claims import STATEMENTS
 from trego.analysis._scoring.scores import estimate
 
@@ -27,7 +27,7 @@ def main() -> None:
         solvers = {data.name: data for data in Loader(Path(scratch)).load(arguments.folder)}
     score = next(statement.gap.score for statement in STATEMENTS if statement.key == "9a")
     rows = []
-    for n in solvers[_WITH].dimensions:
+    for n in solvers[_WITH].dims:
         rows.append({"n": str(n), "Runs each": str(len(solvers[_WITH].problems(n)))})
         for title, names in _CONTRASTS.items():
             ahead, behind = (estimate(solvers[name], n, score) for name in names)

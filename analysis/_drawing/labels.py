@@ -24,7 +24,7 @@ def short_labels(names: Iterable[str]) -> dict[str, str]:
             )
             start = max(len(list(shared)) - 6, _TAIL)
             for name, text in alike.items():  # show where they differ
-                end = _ELLIPSIS * (len(text) > start + _LONGEST - _TAIL - 2)
+                end = _ELLIPSIS if len(text) > start + _LONGEST - _TAIL - 2 else ""
                 labels[name] = (
                     f"{text[:_TAIL]}{_ELLIPSIS}{text[start:][: _LONGEST - _TAIL - 2]}{end}"
                 )

@@ -1,15 +1,14 @@
 """Many small panels under one legend."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._suites.suite import Suite
-from .labels import fonts_for, readable, shortened, width_of
+from trego._records.suite import SuiteSpec
+
+from .labels import readable, shortened, width_of
 from .style import RC, Style, add_legend
 
 _CHARACTER_WIDTH = 0.064  # in inches
@@ -17,11 +16,10 @@ _CHARACTER_WIDTH = 0.064  # in inches
 _TITLE_ROOM, _LONGEST_TITLE = 26, 30
 
 
-def function_title(suite: Suite, function: int) -> str:
-    return shortened(readable(f"f{function} {suite.function_names[function]}"), _LONGEST_TITLE)
+def function_title(suite: SuiteSpec, function: int) -> str:
+    return shortened(readable(f"f{function} {suite.functions[function].name}"), _LONGEST_TITLE)
 
 
-@contextmanager
 def small_multiples(
     titles: Sequence[str],
     labels: Mapping[str, str],
@@ -30,8 +28,8 @@ def small_multiples(
     *,
     shares_x: bool = True,
     has_markers: bool = True,
-) -> Iterator[tuple[Figure, list[Axes]]]:
-    """Yield a figure and its grid of Axes, with one panel for each title.
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its grid of Axes, with one panel for each title.
 
     `labels` maps each solver's name to its text in the legend.
     """
@@ -42,33 +40,30 @@ def small_multiples(
     legend_rows = -(-len(labels) // legend_columns)
     height = 1.65 * rows + 0.6 + 0.2 * legend_rows
     title_size = RC["axes.titlesize"] * min(1, _TITLE_ROOM / max(map(width_of, titles)))
-    with matplotlib.rc_context(RC | {"font.family": fonts_for([*titles, *labels.values()])}):
-        figure = Figure(figsize=(width, height))
-        margins = {
-            "left": 0.7 / width,
-            "right": 1 - 0.2 / width,
-            "bottom": 0.5 / height,
-            "wspace": 0.32,
-        }
-        margins |= {
-            "top": 1 - (0.4 + 0.2 * legend_rows) / height,
-            "hspace": 0.3 if shares_x else 0.45,
-        }
-        grid = figure.add_gridspec(rows, columns, **margins)
-        axes = [figure.add_subplot(grid[divmod(i, columns)]) for i in range(len(titles))]
-        for i, (ax, title) in enumerate(zip(axes, titles, strict=True)):
-            ax.set_title(title, y=1.0, size=title_size)
-            ax.tick_params(labelbottom=not shares_x or i + columns >= len(titles))
-            # Fix the positions of the axis labels, or matplotlib measures every tick to place them.
-            for axis in (ax.xaxis, ax.yaxis):
-                axis.set_label_coords(0, 0)
-        lines = [
-            Line2D([], [], label=text, markersize=3.5, **looks[name].line())
-            for name, text in labels.items()
-        ]
-        for line, name in zip(lines, labels, strict=True):
-            line.set_marker(looks[name].marker if has_markers else "")
-        add_legend(figure, lines, loc="upper center", ncols=legend_columns)
-        figure.supxlabel(axis_labels[0], size=8)
-        figure.supylabel(axis_labels[1], size=8, x=0.08 / width)
-        yield figure, axes
+    figure = Figure(figsize=(width, height))
+    figure.subplots_adjust(
+        left=0.7 / width,
+        right=1 - 0.2 / width,
+        bottom=0.5 / height,
+        top=1 - (0.4 + 0.2 * legend_rows) / height,
+        wspace=0.32,
+        hspace=0.3 if shares_x else 0.45,
+    )
+    grid = figure.add_gridspec(rows, columns)
+    axes = [figure.add_subplot(grid[divmod(i, columns)]) for i in range(len(titles))]
+    for i, (ax, title) in enumerate(zip(axes, titles, strict=True)):
+        ax.set_title(title, y=1.0, size=title_size)
+        ax.tick_params(labelbottom=not shares_x or i + columns >= len(titles))
+        # Fix the positions of the axis labels, or matplotlib measures every tick to place them.
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_label_coords(0, 0)
+    lines = [
+        Line2D([], [], label=text, markersize=3.5, **looks[name].line())
+        for name, text in labels.items()
+    ]
+    for line, name in zip(lines, labels, strict=True):
+        line.set_marker(looks[name].marker if has_markers else "")
+    add_legend(figure, lines, loc="upper center", ncols=legend_columns)
+    figure.supxlabel(axis_labels[0], size=8)
+    figure.supylabel(axis_labels[1], size=8, x=0.08 / width)
+    return figure, axes

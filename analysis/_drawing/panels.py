@@ -1,24 +1,29 @@
 """Draw ERTD panels, each curve named at its end."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._reading.data import BEST09, SolverData
-from .._scoring.scores import ertd
-from .._suites.published import CREDITS, Curve
-from .._suites.suite import Array, Kind
-from .files import Gallery
-from .labels import fonts_for, short_labels, width_of
-from .multiples import small_multiples
-from .style import RC, Style, add_legend
+from trego._base.types import Array
+from trego._records.suite import Targets
 
+from .._data.published import CREDITS, Curve
+from .._data.solver import BEST09, Dim, SolverData, naming
+from .._scoring.comparison import Comparison
+from .._scoring.scores import ertd
+from .._scoring.tables import Table
+from .labels import short_labels, width_of
+from .style import Style, add_grid, add_legend, styles
+
+T = TypeVar("T")
+
+# A page shows up to the first number of functions one by one, and of more only the second number.
+_MOST_SHOWN, _SHOWN_OF_MORE = 130, 36
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36
@@ -30,15 +35,15 @@ _BAND_POINTS = 100
 class Panel:
     title: str
     solvers: Sequence[SolverData]
-    dimension: int
+    dim: Dim
     functions: Sequence[int]
     kind: str
     budget: float
     published: Sequence[Curve] = ()
 
     @property
-    def targets(self) -> Kind:
-        return self.solvers[0].suite.kinds[self.kind]
+    def targets(self) -> Targets:
+        return self.solvers[0].suite.scoring.kinds[self.kind]
 
     @property
     def x_label(self) -> str:
@@ -46,45 +51,75 @@ class Panel:
 
     def drawn(self) -> list[SolverData]:
         """Return the solvers that have runs in this panel, or none if only best09 has."""
-        found = [data for data in self.solvers if data.cells_of(self.dimension, self.functions)]
+        found = [data for data in self.solvers if data.cells_of(self.dim, self.functions)]
         return found if any(data.name != BEST09 for data in found) else []
 
     def is_partial(self, data: SolverData) -> bool:
         """Return whether the solver lacks runs, or has fewer than the others of its study."""
 
         def runs(each: SolverData) -> int:
-            return each.runs(self.dimension, self.functions)
+            return len(each.runs_on(self.dim, self.functions))
 
         most = max((runs(each) for each in self.solvers if each.study), default=0)
-        lacking = bool(data.missing(self.dimension, self.functions))
+        lacking = bool(data.missing_on(self.dim, self.functions))
         return lacking or (bool(data.study) and runs(data) < most)
 
     def labels(self) -> dict[str, str]:
         """Return the label of each curve, keyed by solver name, in the order of drawing."""
         short = short_labels(data.label for data in self.solvers)
-        own = {data.name: short[data.label] + " *" * self.is_partial(data) for data in self.drawn()}
+        own = {d.name: short[d.label] + (" *" if self.is_partial(d) else "") for d in self.drawn()}
         return own | {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
 
 
-def _rc_for(panels: Iterable[Panel]) -> Any:
-    texts = (text for panel in panels for text in (panel.title, *(d.name for d in panel.solvers)))
-    return RC | {"font.family": fonts_for(texts)}
+class Panels:
+    """The solvers that a comparison's figures show, with their looks."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison, self.solvers, layout = comparison, comparison.drawn, comparison.layout
+        self.heading = f"Under {layout.rule}" if layout.rule else ""
+        # The heading names the rule, so a variant keeps its short name and its look.
+        short = [replace(d, name=d.name.removesuffix(layout.suffix)) for d in self.solvers]
+        if len({data.name for data in short}) == len(short):
+            self.solvers = short
+        self.looks = styles(self.solvers, (name for f in layout.figures for name in f.published))
+
+    def of(self, dim: Dim, group: str, kind: str, names: list[str] | None = None) -> Panel:
+        suite = self._comparison.suite
+        title, functions = suite.groups[group], suite.functions_of(group)
+        solvers = [d for d in self.solvers if names is None or d.name in (*names, BEST09)]
+        ran = {f for d in solvers if d.name != BEST09 for f in d.cells_of(dim, functions)}
+        if len(ran) < len(functions):
+            part = f"{len(ran)} of {len(functions)} functions"
+            title = part if group == "all" else f"{part}, {title}"
+        return Panel(
+            title=f"{naming(dim, 'n = {}, ')}{title}",
+            solvers=solvers,
+            dim=dim,
+            functions=sorted(ran),
+            kind=kind,
+            budget=self._comparison.budget,
+        )
+
+    def rows_shown(self, table: Table) -> tuple[Table, str]:
+        """Return a table's rows on the solvers and functions that figures show, and a note."""
+        functions, note = thinned(sorted({f for _, f in self._comparison.ran}), "functions")
+        labels = [data.label for data in self._comparison.drawn]
+        return table[table["solver"].isin(labels) & table["function"].isin(functions)], note
 
 
-def save_figure(
-    rows: Sequence[Sequence[Panel]],
-    looks: Mapping[str, Style],
-    gallery: Gallery,
-    stem: str,
-    *,
-    heading: str = "",
-    note: str = "",
-) -> None:
-    with matplotlib.rc_context(_rc_for(panel for row in rows for panel in row)):
-        gallery.save(ertd_figure(rows, looks, heading, note), stem)
+def thinned(items: Sequence[T], noun: str) -> tuple[Sequence[T], str]:
+    """Return the items that a page shows one by one, and a sentence if those are not all."""
+    if len(items) <= _MOST_SHOWN:
+        return items, ""
+    places = np.linspace(0, len(items) - 1, _SHOWN_OF_MORE).astype(int)
+    note = f" Only {len(places)} of the {len(items):,} {noun} are shown; the CSV files have all."
+    return [items[place] for place in places], note
 
 
-@matplotlib.rc_context(RC)
+def in_rows(panels: Sequence[T], width: int) -> list[Sequence[T]]:
+    return [panels[start : start + width] for start in range(0, len(panels), width)]
+
+
 def ertd_figure(
     rows: Sequence[Sequence[Panel]], looks: Mapping[str, Style], heading: str = "", note: str = ""
 ) -> Figure:
@@ -109,7 +144,7 @@ def ertd_figure(
             left, bottom = c * cell_width + _LEFT, top - (r + 1) * cell_height + _BELOW
             box = left / width, bottom / height, _PLOT_WIDTH / width, plot_height / height
             ax = figure.add_axes(box)
-            ends = _draw_curves(ax, panel, looks, bands=True)
+            ends = draw_curves(ax, panel, looks, bands=True)
             ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
             ax.set_title(panel.title, y=1.0)
             _name_curves(ax, panel, ends, looks, _LINE_HEIGHT / plot_height)
@@ -117,43 +152,24 @@ def ertd_figure(
     return figure
 
 
-def save_ertd_multiples(
-    panels: Sequence[Panel], looks: Mapping[str, Style], gallery: Gallery, stem: str
-) -> None:
-    labels = {name: text for panel in panels for name, text in panel.labels().items()}
-    titles = [panel.title for panel in panels]
-    with small_multiples(
-        titles, labels, looks, (panels[0].x_label, panels[0].targets.axis_label)
-    ) as (
-        figure,
-        axes,
-    ):
-        for ax, panel in zip(axes, panels, strict=True):
-            _draw_curves(ax, panel, looks, bands=False)
-        gallery.save(figure, stem, dpi=110, as_pdf=False)
-
-
 def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
     """Draw one ERTD panel on the caller's Axes, with a legend."""
-    _draw_curves(ax, panel, looks, bands=True)
-    for line, text in zip(
-        ax.get_lines()[-1 - len(panel.labels()) :], panel.labels().values(), strict=False
-    ):
+    draw_curves(ax, panel, looks, bands=True)
+    lines = ax.get_lines()[-1 - len(panel.labels()) : -1]
+    for line, text in zip(lines, panel.labels().values(), strict=True):
         line.set_label(text)
     ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
     ax.set_title(panel.title, y=1.0, parse_math=False)
-    add_legend(ax, ax.get_lines()[-1 - len(panel.labels()) : -1])
+    add_legend(ax, lines)
 
 
-def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
+def draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
     """Draw the panel's curves, and return the point at which each one ends."""
     ends, tops = [], [0.05]
     solvers = panel.drawn()
     for turn, data in enumerate(solvers):
-        evaluations, shares, band = ertd(
-            data, panel.dimension, panel.kind, panel.functions, panel.budget
-        )
-        x, look = np.log10(evaluations / panel.dimension), looks[data.name]
+        x, shares, band = ertd(data, panel.dim, panel.kind, panel.functions, panel.budget)
+        x, look = np.log10(x), looks[data.name]
         marked = np.searchsorted(x, x[-1] * (np.arange(3) + (turn + 0.5) / len(solvers)) / 3)
         ax.plot(
             x, shares, color=look.colour, linestyle=look.dashes, linewidth=look.width,
@@ -182,8 +198,7 @@ def _draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool
     top = 1.01 if panel.targets.saturates else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
     ax.locator_params(axis="y", steps=[1, 2, 5, 10])  # a third decimal would crowd the label out
-    ax.grid(color="#EBEBEB", linewidth=0.5)
-    ax.set_axisbelow(True)
+    add_grid(ax)
     return np.array(ends).reshape(-1, 2)
 
 

@@ -1,11 +1,14 @@
 """A fixed look for each solver. Colour, dashes and marker differ together, for the colour-blind."""
 
-import re
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+
+from .._data.solver import SolverData
+from .._scoring.relatives import unbatched
 
 RC: Any = {
     "font.size": 8,
@@ -75,15 +78,15 @@ _FIXED = {
 _SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BLUE)
 
 
-def styles(names: Iterable[str]) -> dict[str, Style]:
-    """Return a style for each solver.
+def styles(solvers: Sequence[SolverData], curves: Iterable[str] = ()) -> dict[str, Style]:
+    """Return a style for each solver, and for the published curves with these names.
 
     A solver with no fixed style gets one from a hash of its name, and takes the next colour if that
     one is in use.
     """
-    wanted = list(names)
+    wanted = [*(data.name for data in solvers), *curves]
     chosen = {name: _FIXED[name] for name in wanted if name in _FIXED}
-    batched = {n: m for n in wanted if (m := re.fullmatch(r"(.+) q=(\d+)", n)) and m[1] in wanted}
+    batched = {d.name: (alone.name, d.batch) for d in solvers if (alone := unbatched(d, solvers))}
     for name in sorted(set(wanted) - chosen.keys() - batched.keys()):
         code = zlib.crc32(name.encode(errors="replace"))
         taken = {style.colour for style in chosen.values()}
@@ -91,12 +94,17 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
         colour = next((c for c in rotation if c not in taken), _SPARE[code % len(_SPARE)])
         dashes = ("-", _DASHED, _DASH_DOT)[code // 16 % 3]
         chosen[name] = Style(colour, dashes, "osD^v<>PXph"[code // 64 % 11])
-    sizes = sorted({int(match[2]) for match in batched.values()})
-    for name, match in sorted(batched.items()):  # batched runs keep their solver's colour
-        turn = sizes.index(int(match[2])) % 3
+    sizes = sorted({size for _, size in batched.values()})
+    for name, (solver, size) in batched.items():  # batched runs keep their solver's colour
+        turn = sizes.index(size) % 3
         dashes, marker = (_DASHED, _DASH_DOT, _DOTTED)[turn], "1+x"[turn]
-        chosen[name] = Style(chosen[match[1]].colour, dashes, marker, 1.0)
+        chosen[name] = Style(chosen[solver].colour, dashes, marker, 1.0)
     return chosen
+
+
+def add_grid(ax: Axes) -> None:
+    ax.grid(color="#EBEBEB", linewidth=0.5)
+    ax.set_axisbelow(True)
 
 
 def add_legend(holder: Any, lines: Sequence[Line2D], **options: Any) -> None:

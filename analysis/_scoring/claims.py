@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from .._suites.bbob import BBOB, GROUPS
-from .._suites.published import published_budgets
+from trego._records.coco_suites import COCO_SUITES
+
+from .._data.published import published_budgets
 from .scores import Score
 
 # "Hardly matters" and "comparable" mean an interval within this margin. It is the least multiple
 # of 0.005 with which solvers that are truly alike pass nine times in ten, in any one dimension.
 MARGIN = 0.035
+BBOB = COCO_SUITES["bbob"]
 
 
 @dataclass(frozen=True)
@@ -23,14 +25,14 @@ class Gap:
 
     @property
     def functions(self) -> list[int]:
-        return [function for group in self.groups for function in GROUPS[group].functions]
+        return [function for group in self.groups for function in BBOB.functions_of(group)]
 
     def __str__(self) -> str:
         sides = " over ".join(" and ".join(side) for side in (self.ahead, self.behind))
-        groups = " + ".join(GROUPS[group].title for group in self.groups if group != "all")
+        groups = " + ".join(BBOB.groups[group] for group in self.groups if group != "all")
         since, budget, kind = self.score.since, self.score.budget, self.score.kind
         score = f"A({since:g}, {budget:g})" if since else f"P({budget:g})"
-        score += "" if kind == "paper" else f" on {BBOB.kinds[kind].title}"
+        score += "" if kind == "paper" else f" on {BBOB.scoring.kinds[kind].title}"
         return ", ".join(filter(None, [sides, score, groups]))
 
 

@@ -5,22 +5,23 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from trego._records.suite import SuiteSpec
+
+from .._data.solver import SolverData
 from .._errors import InputError
-from .._reading.archive import ARCHIVE, cached
-from .._reading.data import SolverData
-from .._reading.layouts import Layout, study_layout
-from .._reading.loading import Loader
-from .._reading.matching import matched
-from .._reading.rounds import in_rounds
-from .._reading.shards import combined
-from .._reading.shipped import read_shipped
-from .._suites.bbob import BBOB
-from .._suites.suite import Suite
+from .._importers.archive import ARCHIVE, cached
+from .._importers.loading import Loader
+from .._importers.shipped import read_shipped
+from .cautions import about_best_values
+from .claims import BBOB
 from .comparison import Against, Comparison
+from .layouts import Layout, layouts
+from .matching import matched
+from .relatives import combined
 from .summary import preliminary_sentences, sentences
 from .tables import Table
 from .verdicts import claim_table
@@ -44,42 +45,39 @@ class _Group:
     solvers: list[SolverData]
 
     @property
-    def suite(self) -> Suite:
+    def suite(self) -> SuiteSpec:
         return self.solvers[0].suite
 
     @property
     def is_on_own_suite(self) -> bool:
-        return study_layout(self.study).suite == self.suite.name
+        return layouts().get(self.study or "", Layout()).suite == self.suite.name
 
     @property
     def layout(self) -> Layout:
-        own = study_layout(self.study)
+        own = layouts().get(self.study or "", Layout())
         is_usual = self.is_on_own_suite and self.solvers[0].unit == "evaluations"
         return own if is_usual else Layout(leaders=own.leaders)
 
 
 class Collection:
     def __init__(self, paths: Sequence[Path], options: Options) -> None:
-        for path in (path for path in paths if not path.exists()):
+        if absent := [path for path in paths if not path.exists()]:
             raise InputError(
-                f"{path} does not exist; give a run folder, a COCO folder, .tgz or .zip"
+                f"{absent[0]} does not exist; give a run folder, a COCO folder, .tgz or .zip"
             )
         self.options, scratch = options, tempfile.mkdtemp(prefix="trego-")
         # The copied logs last as long as the collection, since cocopp reads them for a report.
         weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
         loader = Loader(Path(scratch))
-        published = None if options.against is None else read_shipped(options.against)
-        loaded = loader.load(*paths, like=published.suite if published else None)
+        published = [] if options.against is None else read_shipped(options.against)
+        loaded = loader.load(*paths, like=published[0].suite if published else None)
         if options.in_rounds:
-            loaded = list(map(in_rounds, loaded))
-            published = published and replace(
-                published, solvers=[*map(in_rounds, published.solvers)]
-            )
+            loaded, published = ([data.in_rounds() for data in own] for own in (loaded, published))
         groups = _grouped(loaded, options.by_study)
         for group in groups:
             if not any(data.cells for data in group.solvers):
                 name = group.study or paths[0]
-                raise InputError(f"{name} has no logs yet; let run-suite finish first")
+                raise InputError(f"{name} has no runs yet; let run-suite finish first")
             is_wanted = group.layout.archive or (options.with_archive and not options.by_study)
             if is_wanted and group.suite is BBOB and not published:
                 group.solvers.extend(_from_archive(loader, group.solvers))
@@ -87,8 +85,9 @@ class Collection:
         self.warnings = list(dict.fromkeys(loader.warnings))
         self._on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
         self.comparisons: list[Comparison]
-        if published:
-            self.comparisons = [Against(matched(self.solvers, published), options.budget)]
+        if options.against:
+            match = matched(self.solvers, options.against, published)
+            self.comparisons = [Against(match, options.budget)]
         else:
             named = zip(groups, _names(groups, options.by_study), strict=True)
             self.comparisons = [self._comparison(group, name) for group, name in named]
@@ -110,7 +109,7 @@ class Collection:
         wanted = set(layout.borrows) - names
         lent = [data for data in self._on_bbob.get(layout.repeats, []) if data.name in wanted]
         title = layout.title or group.study or "Results"
-        return Comparison(
+        comparison = Comparison(
             [*group.solvers, *lent],
             name=name,
             title=title if group.is_on_own_suite else f"{title}, on {group.suite.title}",
@@ -122,6 +121,9 @@ class Collection:
                 if data.name not in names
             ],
         )
+        if any(data.study for data in group.solvers):  # other people's logs give no best values
+            comparison.warnings[:0] = about_best_values(group.solvers)
+        return comparison
 
 
 def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
@@ -130,15 +132,16 @@ def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
     A solver with no study joins the study "comparison" on BBOB, and the first study on any other
     suite.
     """
-    members: dict[tuple[Suite, str | None], list[SolverData]] = {}
+    members: dict[tuple[int, str | None], list[SolverData]] = {}
     for data in solvers:
         host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
         study = data.study or ("comparison" if data.suite is BBOB else host)
-        members.setdefault((data.suite, study if by_study else None), []).append(data)
+        members.setdefault((id(data.suite), study if by_study else None), []).append(data)
     groups = [
         _Group(study or _only_study(own), combined(own)) for (_, study), own in members.items()
     ]
-    return sorted(groups, key=lambda group: group.layout.position)
+    order = [*layouts().values()]
+    return sorted(groups, key=lambda g: order.index(g.layout) if g.layout in order else len(order))
 
 
 def _only_study(solvers: Sequence[SolverData]) -> str | None:
@@ -158,7 +161,8 @@ def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:
             parts.append(group.suite.name)
         name = re.sub(r"[^\w-]", "_", "-".join(filter(None, parts)))[:100]
         name = name or (group.suite.name if by_study else "")
-        name += f"-{len(taken) + 1}" * (name.lower() in {*taken, "index"})
+        if name.lower() in {*taken, "index"}:
+            name += f"-{len(taken) + 1}"
         taken.add(name.lower())
         yield name
 

@@ -8,9 +8,9 @@ from statistics import fmean
 
 import numpy as np
 
-from .._reading.archive import ARCHIVE
-from .._reading.data import SolverData
-from .._suites.published import RUNS_BEHIND_A_CURVE, published_curve
+from .._data.published import RUNS_BEHIND_A_CURVE, published_curve
+from .._data.solver import SolverData
+from .._importers.archive import ARCHIVE
 from .claims import MARGIN, Gap, Statement
 from .intervals import Estimate, mean_of
 from .scores import estimate
@@ -55,7 +55,7 @@ def _pooled(
     gap_in: Callable[[Gap, int], Estimate],
 ) -> Contrast:
     own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
-    ran = sorted(set.intersection(*(set(data.dimensions) for data in own)))
+    ran = sorted(set.intersection(*(set(map(int, data.dims)) for data in own)))
     least = 2 if statement.shape == "trend" else 1
     found: dict[int, Estimate] = {}
     needs = "runs in two dimensions" if least > 1 else f"runs in {statement.dimensions[0]}-D"
@@ -97,16 +97,12 @@ def _on_shared_problems(solvers: list[SolverData], dimension: int) -> dict[str, 
 
     A failed job then costs only one problem, and the differences stay paired.
     """
-    ran = [data.problems(dimension) for data in solvers]
-    shared = set.intersection(*ran)
-    return {
-        data.name: data if problems == shared else data.restricted(shared)
-        for data, problems in zip(solvers, ran, strict=True)
-    }
+    shared = set.intersection(*(data.problems(dimension) for data in solvers))
+    return {data.name: data.restricted(shared) for data in solvers}
 
 
 def _score(data: SolverData, gap: Gap, dimension: int) -> Estimate:
-    if data.budgets[dimension] < gap.score.budget:
+    if data.budget < gap.score.budget:
         raise NoData(f"a budget of {gap.score.budget:g}n")
     if not (found := estimate(data, dimension, gap.score, gap.functions)):
         raise NoData(f"the authors' targets in {dimension}-D")

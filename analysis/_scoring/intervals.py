@@ -21,7 +21,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from .._suites.suite import Array
+from trego._base.types import Array
+
+from .._data.solver import Dim
 
 _DRAWS = 2000
 _TAIL = 0.025
@@ -34,7 +36,7 @@ _ROUNDING = 1e-12
 class Sample(NamedTuple):
     """One solver's scores on one function, and their weight in an estimate."""
 
-    dimension: int
+    dim: Dim
     function: int
     instances: tuple[int, ...]
     scores: Array  # in [0, 1], with a row for each instance; a curve has a column for each point
@@ -53,12 +55,8 @@ class Estimate:
 
     @classmethod
     def of(cls, samples: Sequence[Sample]) -> "Estimate":
-        value, draws = 0.0, np.zeros(_DRAWS)
-        for sample in samples:
-            shares = sample.scores * sample.weight
-            value += float(shares.mean())
-            draws += _resampling(sample.dimension, sample.function, sample.instances) @ shares
-        return cls(value, draws, tuple(samples))
+        value, draws = _bootstrap(samples)
+        return cls(float(value), draws, tuple(samples))
 
     @classmethod
     def normal(cls, value: float, deviation: float, seed: Sequence[int]) -> "Estimate":
@@ -92,7 +90,7 @@ class Estimate:
         if len(parts) < 2:
             return math.nan, math.nan
         values = len(parts) * np.array(list(parts.values()))
-        low, high = _percentiles(_resampling(0, 0, tuple(parts)) @ values)
+        low, high = _percentiles(_resampled(values, 0, 0, tuple(parts)))
         if not self._cancels():
             low, high = _widened(self.value, (low, high), [values], len(parts), _room(self.samples))
         return float(low), float(high)
@@ -104,6 +102,17 @@ class Estimate:
             weights[sample.instances, sample.function, sample.origin] += sample.weight
         runs = sum(len(instances) for instances, *_ in weights)
         return runs >= _ENOUGH_RUNS and all(abs(w) < _ROUNDING for w in weights.values())
+
+
+def estimate_columns(samples: Sequence[Sample]) -> Array:
+    """Estimate several scores at once, from samples with a column for each.
+
+    The result has a row for each score: its value, and the ends of its interval over instances.
+    """
+    values, draws = _bootstrap(samples)
+    if np.isnan(draws[0, 0]):
+        return np.column_stack([values, draws[0], draws[0]])
+    return np.column_stack([values, *widened(values, *_percentiles(draws), samples)])
 
 
 def weighted_sum(estimates: Sequence[Estimate], weights: Array) -> Estimate:
@@ -176,20 +185,33 @@ def _room(samples: Sequence[Sample]) -> tuple[Any, Any]:
     return below, np.maximum(sum(abs(sample.weight) for sample in samples) - below, 0)
 
 
-def _percentiles(draws: Array) -> tuple[float, float]:
-    low, high = np.percentile(draws, [100 * _TAIL, 100 * (1 - _TAIL)])
-    return float(low), float(high)
+def _bootstrap(samples: Sequence[Sample]) -> tuple[Any, Array]:
+    value, draws = 0.0, np.zeros((_DRAWS, *samples[0].scores.shape[1:]))
+    for sample in samples:
+        shares = sample.scores * sample.weight
+        value += shares.mean(axis=0)
+        draws += _resampled(shares, sample.dim, sample.function, sample.instances)
+    return value, draws
+
+
+def _percentiles(draws: Array) -> tuple[Any, Any]:
+    low, high = np.percentile(draws, [100 * _TAIL, 100 * (1 - _TAIL)], axis=0)
+    return low, high
+
+
+def _resampled(values: Array, dim: Dim, function: int, instances: tuple[int, ...]) -> Any:
+    """Return the bootstrap's draws of the mean of `values`, which has a row for each instance.
+
+    The draws depend only on the problems, so solvers that ran the same problems are paired. Each
+    takes one instance fewer than there are, which makes the bootstrap's variance unbiased.
+    """
+    if len(instances) == 1:
+        return math.nan
+    seed = dim if isinstance(dim, int) else 1, function, *map(abs, instances)
+    return _counts(seed, len(instances)) / (len(instances) - 1) @ values
 
 
 @cache
-def _resampling(dimension: int, function: int, instances: tuple[int, ...]) -> Array:
-    """Return the bootstrap's weights, with a row for each draw and a column for each instance.
-
-    The weights depend only on the problems, so solvers that ran the same problems are paired. Each
-    draw takes one instance fewer than there are, which makes the bootstrap's variance unbiased.
-    """
-    count = len(instances)
-    if count == 1:
-        return np.full((_DRAWS, 1), np.nan)
-    rng = np.random.default_rng([dimension, function, *map(abs, instances)])
-    return rng.multinomial(count - 1, np.full(count, 1 / count), _DRAWS) / (count - 1)
+def _counts(seed: tuple[int, ...], count: int) -> Any:
+    counts = np.random.default_rng(seed).multinomial(count - 1, np.full(count, 1 / count), _DRAWS)
+    return counts.astype(np.min_scalar_type(counts.max()))  # thousands of these may be kept

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._reading.data import Cell, SolverData
-from .._suites.listed import POOLED
-from .._suites.suite import Array, Suite
-from .intervals import NORMAL_QUANTILE, Estimate, Sample, widened
+from trego._base.types import Array
+from trego._records.suite import Scoring
+
+from .._data.solver import Cell, Dim, SolverData
+from .intervals import NORMAL_QUANTILE, Estimate, Sample, estimate_columns, widened
 
 _MOST_CURVE_POINTS = 600
 
@@ -39,66 +40,86 @@ class Score:
         lead = np.log(limit / np.minimum(hits, limit)) / math.log(self.budget / self.since)
         return np.asarray(np.minimum(lead, 1).mean(axis=1))
 
+    def of_cell(self, cell: Cell) -> tuple[tuple[int, ...], Array]:
+        """Return the cell's distinct instances, and the score on each."""
+        return cell.by_instance(self.of_runs(cell.hits[self.kind], cell.dimension))
 
-def scores_of(suite: Suite, last_budget: float | None = None) -> dict[str, Score]:
+    def applies_to(self, data: SolverData) -> bool:
+        if data.suite.scoring.kinds[self.kind].tests_returned:
+            return data.knows_returned
+        return self.budget <= data.budget
+
+
+def scores_of(scoring: Scoring, last_budget: float | None = None) -> dict[str, Score]:
     """Return the suite's usual scores, followed by any further ones at the last budget."""
-    scores = {name: Score(*definition) for name, definition in suite.scores.items()}
-    for letters, kind in suite.last_scores.items():
+    scores = {name: Score(*definition) for name, definition in scoring.scores.items()}
+    for letters, kind in scoring.last_scores.items():
         if last_budget and (score := Score(kind, last_budget)) not in scores.values():
             scores[f"{letters}({last_budget:.10g})"] = score
     return scores
 
 
-def areas_of(suite: Suite, last_budget: float) -> dict[str, Score]:
+def areas_of(scoring: Scoring, last_budget: float) -> dict[str, Score]:
     """Return the scores that measure the area under the ERTD, scaled to be at most 1.
 
     The area is taken over log budgets, from n to the last budget.
     """
-    return {name: Score(k, last_budget, 1) for name, k in suite.areas.items() if last_budget > 1}
+    return {name: Score(k, last_budget, 1) for name, k in scoring.areas.items() if last_budget > 1}
 
 
-def ranking_score(scores: Mapping[str, Score], suite: Suite, budget: float) -> str | None:
+def ranking_score(scores: Mapping[str, Score], scoring: Scoring, budget: float) -> str | None:
     """Return the name of the score by which the summary ranks solvers, or None if it is absent."""
-    return next((n for n, s in scores.items() if s == Score(suite.ranking_kind, budget)), None)
+    return next((n for n, s in scores.items() if s == Score(scoring.ranking_kind, budget)), None)
 
 
 def estimate(
-    data: SolverData, dimension: int, score: Score, functions: Iterable[int] | None = None
+    data: SolverData, dim: Dim, score: Score, functions: Iterable[int] | None = None
 ) -> Estimate | None:
     """Estimate a solver's score, or return None if its runs are absent or too short."""
-    cells = data.cells_of(dimension, data.suite.functions if functions is None else functions)
+    cells = data.cells_of(dim, functions)
     weights = _function_weights(cells, score.kind)
-    if not weights or data.budgets[dimension] < score.budget:
+    if not weights or not score.applies_to(data):
         return None
-    samples = []
-    for function, weight in weights.items():
-        cell = cells[function]
-        instances, scores = cell.by_instance(score.of_runs(cell.hits[score.kind], dimension))
-        origin = dimension, score, cell.digest
-        samples.append(Sample(dimension, function, instances, scores, weight, origin))
-    return Estimate.of(samples)
+    return Estimate.of(
+        [
+            Sample(dim, f, *score.of_cell(cells[f]), weight, (dim, score, cells[f].digest))
+            for f, weight in weights.items()
+        ]
+    )
+
+
+def estimate_all(
+    data: SolverData, dim: Dim, scores: Mapping[str, Score], functions: Iterable[int]
+) -> dict[str, list[float]]:
+    """Return the value and the interval of each score that applies, in one pass over the runs."""
+    scores = {name: score for name, score in scores.items() if score.applies_to(data)}
+    cells, samples = data.cells_of(dim, functions), []
+    if not (scores and cells):
+        return {}
+    for function, cell in cells.items():
+        columns = [
+            score.of_runs(cell.hits[score.kind], cell.dimension) for score in scores.values()
+        ]
+        instances, rows = cell.by_instance(np.transpose(columns))
+        samples.append(Sample(dim, function, instances, rows, 1 / len(cells), None))
+    return dict(zip(scores, estimate_columns(samples).tolist(), strict=True))
 
 
 def ertd(
-    data: SolverData, dimension: int, kind: str, functions: Iterable[int], budget: float
+    data: SolverData, dim: Dim, kind: str, functions: Iterable[int], budget: float
 ) -> tuple[Array, Array, Array]:
     """Return the empirical runtime distribution (ERTD) as three arrays.
 
-    They hold the numbers of evaluations, the share of targets hit within each number, and the lower
+    They hold budgets as multiples of n, the share of targets hit within each budget, and the lower
     and upper edges of that share's 95% band.
     """
-    last = max(int(min(budget, data.budgets[dimension]) * dimension), 1)
-    evaluations = np.arange(1.0, last + 1)
-    if dimension == POOLED:
-        evaluations = np.geomspace(1, last, _MOST_CURVE_POINTS)
-    elif last > _MOST_CURVE_POINTS:
-        evaluations = np.unique(np.geomspace(1, last, _MOST_CURVE_POINTS).round())
-    cells = data.cells_of(dimension, functions)
-    mean, variance, samples = np.zeros(len(evaluations)), np.zeros(len(evaluations)), []
+    budgets, cells = _curve_budgets(dim, min(budget, data.budget)), data.cells_of(dim, functions)
+    mean, variance, samples = np.zeros(len(budgets)), np.zeros(len(budgets)), []
     for function, weight in _function_weights(cells, kind).items():
         cell = cells[function]
-        instances, shares = cell.by_instance((cell.hits[kind][:, :, None] <= evaluations).mean(1))
-        samples.append(Sample(dimension, function, instances, shares, weight, None))
+        is_met = cell.hits[kind][:, :, None] / cell.dimension <= budgets
+        instances, shares = cell.by_instance(is_met.mean(axis=1))
+        samples.append(Sample(dim, function, instances, shares, weight, None))
         mean += weight * shares.mean(axis=0)
         variance += (
             weight**2 * shares.var(axis=0, ddof=1) / len(shares) if len(shares) > 1 else np.nan
@@ -106,7 +127,16 @@ def ertd(
     reach = NORMAL_QUANTILE * np.sqrt(variance)
     band = mean - reach, mean + reach
     has_band = samples and not np.isnan(reach).any()
-    return evaluations, mean, np.array(widened(mean, *band, samples) if has_band else band)
+    return budgets, mean, np.array(widened(mean, *band, samples) if has_band else band)
+
+
+def _curve_budgets(dim: Dim, last: float) -> Array:
+    if isinstance(dim, str):
+        return np.geomspace(1, max(int(last), 1), _MOST_CURVE_POINTS)
+    count = max(int(last * dim), 1)
+    if count > _MOST_CURVE_POINTS:
+        return np.unique(np.geomspace(1, count, _MOST_CURVE_POINTS).round()) / dim
+    return np.arange(1, count + 1) / dim
 
 
 def _function_weights(cells: dict[int, Cell], kind: str) -> dict[int, float]:

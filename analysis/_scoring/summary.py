@@ -1,10 +1,8 @@
 """The verdicts in plain sentences, and side by side."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
-from .tables import Table
+from .tables import Table, in_words
 from .verdicts import (
     ALGORITHM_1,
     AUTHORS_RULE,
@@ -135,12 +133,3 @@ def _scope(table: Table, judged: Table, rule: str) -> str:
 
 def _quoted(rows: Table) -> str:
     return "; ".join(f'"{row.text}" ({row.statement})' for row in rows.itertuples())
-
-
-def in_words(items: Iterable[str]) -> str:
-    *rest, last = items
-    return f"{', '.join(rest)} and {last}" if rest else last
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * int(count != 1)}"

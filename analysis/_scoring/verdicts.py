@@ -3,15 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from .._reading.archive import ARCHIVE
-from .._reading.data import SolverData
+from .._data.solver import SolverData
+from .._importers.archive import ARCHIVE
 from .claims import MARGIN, STATEMENTS, Statement
 from .contrasts import NoData, measure
-from .tables import Table
+from .tables import Row, Table
 
 REPRODUCED, SAME_DIRECTION, LEANS_AGAINST = "reproduced", "same direction", "leans against"
 CONTRADICTED, NOT_RUN, UNDECIDED = "contradicted", "not run", "undecided"
@@ -22,8 +21,8 @@ PUBLISHED_CURVES, PUBLISHED_RUNS = "published curves", "published runs"
 LEAST_EARLY_INSTANCES = 5
 _RULE_FREE = ("ego", "trike", "nomad", *ARCHIVE)
 _COLUMNS = [
-    "claim", "rule", "check", "difference", "low", "high", "verdict", "needs",
-    "statement", "text", "dimensions", "source",
+    "claim", "statement", "text", "rule", "verdict", "difference", "low", "high", "dimensions",
+    "source", "needs", "check",
 ]  # fmt: skip
 
 
@@ -44,7 +43,7 @@ def judge(
     solvers: Mapping[str, SolverData],
     rule: str = ALGORITHM_1,
     is_preliminary: bool = False,
-) -> dict[str, Any]:
+) -> Row:
     """Return the verdict on a statement, with its contrast and that contrast's interval.
 
     In a preliminary report, a statement is undecided unless its interval settles it.
@@ -60,7 +59,7 @@ def judge(
     found = verdict(value, low, high, statement.shape == "level")
     own = [solvers[name] for name in statement.solvers if name not in ARCHIVE]
     if is_preliminary:
-        if min(len({p[2] for p in data.problems()}) for data in own) < LEAST_EARLY_INSTANCES:
+        if min(len({p.instance for p in data.problems()}) for data in own) < LEAST_EARLY_INSTANCES:
             found, low, high = UNDECIDED, math.nan, math.nan
         found = found if found in (REPRODUCED, CONTRADICTED) else UNDECIDED
     source = PUBLISHED_RUNS if any(data.published_runs for data in own) else "runs"

@@ -66,9 +66,9 @@ class PreliminaryReports:
 
 
 def _write(studies: Mapping[RunFolder, Study], extent: Extent, out: Path) -> str:
+    from trego.analysis._render.report import write_report
+    from trego.analysis._render.terminal import verdict_text
     from trego.analysis._scoring.collection import Collection, Options
-    from trego.analysis._writing.report import write_report
-    from trego.analysis._writing.terminal import verdict_text
 
     # If this process is killed, its parent removes that folder.
     tempfile.tempdir = os.environ["TMPDIR"] = os.environ[SCRATCH_VARIABLE]

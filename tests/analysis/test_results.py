@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from trego.analysis import load
-from trego.analysis._suites import cocopp
+from trego.analysis._data import cocopp
 from trego.experiments import Problem, run_suite
 from trego.experiments._storage.run import read_run
 
@@ -186,8 +186,7 @@ def test_published_rivals_have_every_view(folder):
     shipped = results.runs().query("solver == 'plus'").set_index(["function", "instance"])
     archived = load(PUBLISHED / "data/modern/plus.tgz", budget=20)
     exact = archived.runs().query("dim == 2").set_index(["function", "instance"]).loc[shipped.index]
-    ratios = np.maximum(shipped["best"], 1e-8) / np.maximum(exact["best"], 1e-8)
-    assert ratios.between(0.88, 1.6).all()  # it is known to the next target
+    np.testing.assert_allclose(shipped["best"], exact["best"], rtol=1e-6)
     assert (
         len(results.plot_convergence(8, ax=new_axes()).get_lines())
         == results.runs()["solver"].nunique()

@@ -4,13 +4,19 @@ import json
 import subprocess
 import sys
 import time
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+from msgspec import structs
 
-from trego.analysis._reading.data import Cell, SolverData
-from trego.analysis._suites.bbob import BBOB, FUNCTIONS
+from trego._records.coco_suites import COCO_SUITES
+from trego._records.manifest import Manifest, SolverEntry
+from trego._records.run import ProblemId, Progress, Protocol, RunRecord, SolverKind, SolverSpec
+from trego._records.suite import Levels
+from trego.analysis._data.solver import SolverData, filed
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "tests" / "samples"
@@ -21,6 +27,8 @@ needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="no referenc
 # One for each path through the loop; the other variants differ from these by numbers alone.
 VARIANTS = ["gl1-4", "ego", "locGP", "diceoptim", "trike", "plus"]
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
+BBOB = COCO_SUITES["bbob"]
+FUNCTIONS = tuple(BBOB.functions)
 SQUARE = [(0, 1), (0, 1)]
 
 
@@ -92,12 +100,32 @@ def stored_runs(folder):
     return sorted(folder.glob("runs/*/*.npz"))
 
 
-def synthetic(name, hits, dimensions=(2, 5, 10)):
-    """`hits` is (functions, runs, targets), as multiples of the dimension."""
-    instances = tuple(range(hits.shape[1]))
-    cells = {
-        (n, f): Cell(instances, dict.fromkeys(BBOB.kinds, n * hits[f - 1]))
-        for n in dimensions
-        for f in FUNCTIONS
+@cache
+def _suite_with(count):
+    """BBOB, with the gaps from `count` down to 1 as the targets of every kind."""
+    levels = tuple(range(count, 0, -1))
+    kinds = {
+        kind: structs.replace(targets, levels_are=Levels.GAPS, levels=levels)
+        for kind, targets in BBOB.scoring.kinds.items()
     }
-    return SolverData(name=name, suite=BBOB, cells=cells, budgets=dict.fromkeys(dimensions, 50))
+    return structs.replace(BBOB, scoring=structs.replace(BBOB.scoring, kinds=kinds))
+
+
+def synthetic(name, hits, dimensions=(2, 5, 10), instances=None):
+    """`hits` is (functions, runs, targets), as multiples of the dimension."""
+    hits, runs = np.sort(hits), []
+    gaps = np.arange(hits.shape[2], 0.0, -1)
+    for n in dimensions:
+        for function, rows in enumerate(n * hits, start=1):
+            for instance, row in zip(instances or range(len(rows)), rows, strict=True):
+                progress = Progress(row[row < np.inf], gaps[row < np.inf], 50 * n)
+                runs.append(RunRecord(problem=ProblemId(n, function, instance), progress=progress))
+    suite = _suite_with(len(gaps))
+    return SolverData(name=name, suite=suite, cells=filed(suite, runs), budget=50)
+
+
+def with_manifest(data, box=(-5, 5), **entry):
+    entry = SolverEntry(folder="a", definition=SolverSpec(SolverKind.RIVAL, "a", {}), **entry)
+    protocol = Protocol(budget=50, seed=0, box=box)
+    manifest = Manifest(study="a", protocol=protocol, suite=data.suite)
+    return replace(data, manifest=manifest, entry=entry)

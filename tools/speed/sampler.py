@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 import trego
-from trego.analysis._suites.usual_gap import SIX_TARGETS
+from trego._records.suite import usual_gap
 from trego.experiments._suites.problem import Problem
 from trego.experiments._suites.tuning import Tuning
 from trego.experiments._trego import warm_up
@@ -57,7 +57,9 @@ def _on_problem(function: int) -> list[tuple[float, float]]:
             for solve, seeds in zip(solvers, _SEEDS.values(), strict=True)
         ]
     least = min(bests.min() for bests, _ in runs)
-    targets = least + np.array(SIX_TARGETS) * (suite.typical_value(function) - least)
+    targets = least + np.array(usual_gap().kinds["six"].levels) * (
+        suite.typical_value(function) - least
+    )
     return [((bests[:, None] <= targets).mean(), seconds.mean()) for bests, seconds in runs]
 
 

@@ -80,6 +80,33 @@ class Progress(NamedTuple):
         places = np.flatnonzero(bests < np.append(np.inf, bests[:-1]))
         return cls((places + 1).astype(float), bests[places], len(values))
 
+    @classmethod
+    def of_rows(cls, evaluations: Array, values: Array, length: int) -> "Progress":
+        """Find the improvements among some of a run's evaluations, which may be in any order."""
+        order = np.lexsort((values, evaluations))
+        places, bests, _ = cls.of(values[order])
+        return cls(evaluations[order][places.astype(int) - 1], bests, length)
+
+    @property
+    def best(self) -> float:
+        return float(self.bests[-1]) if len(self.bests) else np.inf
+
+    def at(self, evaluations: Array) -> Array:
+        """Return the best value after each number of evaluations."""
+        places = np.searchsorted(self.evaluations, evaluations, side="right")
+        return np.asarray(np.append(np.inf, self.bests)[places])
+
+    def hits(self, targets: Array) -> Array:
+        """Return the first evaluation that meets each target, or infinity if none does."""
+        places = np.searchsorted(-self.bests, -targets)
+        return np.asarray(np.append(self.evaluations, np.inf)[places])
+
+    def cut_to(self, length: float) -> "Progress":
+        if length >= self.length:
+            return self
+        kept = self.evaluations <= length
+        return Progress(self.evaluations[kept], self.bests[kept], int(length))
+
 
 class Evaluations(NamedTuple):
     """The points of a run and their outcomes, with a row for each evaluation."""

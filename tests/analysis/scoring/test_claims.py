@@ -3,17 +3,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import PUBLISHED, synthetic
+from helpers import PUBLISHED, synthetic, with_manifest
 
-from trego.analysis._reading.data import Cell
-from trego.analysis._reading.loading import Loader
+from trego.analysis._data.published import Curve, published_budgets
+from trego.analysis._data.solver import filed
+from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring import contrasts as _contrasts
 from trego.analysis._scoring.claims import STATEMENTS
 from trego.analysis._scoring.scores import Score, estimate
 from trego.analysis._scoring.summary import sentences
 from trego.analysis._scoring.verdicts import claim_table, judge, verdict
-from trego.analysis._suites.bbob import FUNCTIONS
-from trego.analysis._suites.published import Curve, published_budgets
 
 BY_KEY = {statement.key: statement for statement in STATEMENTS}
 HITS = np.exp(np.random.default_rng(0).uniform(0, 5, (24, 15, 8)))
@@ -36,17 +35,11 @@ def real(tmp_path_factory):
 def verdicts_when_alike(statement, solvers, dimensions, trials):
     """Dealing each problem's runs out anew makes the solvers alike, with their real noise."""
     rng = np.random.default_rng(0)
-    keys = [(n, f) for n in dimensions for f in FUNCTIONS]
-    hits = np.array([[data.cells[key].hits["paper"] for key in keys] for data in solvers])
-    instances = solvers[0].cells[keys[0]].instances
+    runs = np.array([[run for n in dimensions for run in data.runs_on(n)] for data in solvers])
     for _ in range(trials):
-        dealt = np.take_along_axis(hits, rng.random(hits.shape[:3]).argsort(axis=0)[..., None], 0)
+        dealt = np.take_along_axis(runs, rng.random(runs.shape).argsort(axis=0), 0)
         shuffled = {
-            data.name: replace(
-                data,
-                cells={k: Cell(instances, {"paper": h}) for k, h in zip(keys, own, strict=True)},
-                requested=frozenset(),
-            )
+            data.name: replace(data, cells=filed(data.suite, own), requested=frozenset())
             for data, own in zip(solvers, dealt, strict=True)
         }
         yield judge(statement, shuffled)["verdict"]
@@ -177,7 +170,7 @@ def test_a_statement_with_two_halves_needs_both():
 
 
 def test_a_published_curve_is_not_set_against_runs_on_another_box():
-    ours = [replace(synthetic(n, HITS), settings={"box": [-5, 8]}) for n in ("gl1-4", "trike")]
+    ours = [with_manifest(synthetic(n, HITS), box=(-5, 8)) for n in ("gl1-4", "trike")]
     assert rows({"comparison": ours}).loc["10a", "needs"] == "runs on the usual box"
 
 

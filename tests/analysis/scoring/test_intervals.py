@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED
+from helpers import FUNCTIONS, PUBLISHED, synthetic
+from msgspec import structs
 
-from trego.analysis._reading.data import Cell, SolverData
-from trego.analysis._reading.shipped import read_shipped
+from trego.analysis._data.solver import filed
+from trego.analysis._importers.shipped import read_shipped
 from trego.analysis._scoring.scores import Score, ertd, estimate
-from trego.analysis._scoring.standing import standing_sentences, standing_table
-from trego.analysis._suites.bbob import BBOB
+from trego.analysis._views.standing import standing_sentences, standing_table
 
 T51, TRIALS = Score("standard", 50), 300
 few_and_many = pytest.mark.parametrize("instances", [3, 5, 15])
@@ -19,11 +19,7 @@ few_and_many = pytest.mark.parametrize("instances", [3, 5, 15])
 
 def solver(hits, instances=None):
     """`hits` has an array (runs, targets) for each function."""
-    cells = {
-        (2, f): Cell(instances or tuple(range(len(own))), {"standard": own})
-        for f, own in enumerate(hits, start=1)
-    }
-    return SolverData(name="", suite=BBOB, cells=cells, budgets={2: 50})
+    return synthetic("", np.array(hits) / 2, [2], instances)
 
 
 def coverage(intervals, truth):
@@ -33,9 +29,9 @@ def coverage(intervals, truth):
 @pytest.fixture(scope="module")
 def real():
     """The published hitting times of two solvers, as (solver, function, instance, target)."""
-    by_name = {data.name: data for data in read_shipped("modern").solvers}
+    by_name = {data.name: data for data in read_shipped("modern")}
     pair = by_name["lq-cma"], by_name["cobyqa"]
-    return np.array([[d.cells[2, f].hits["standard"] for f in BBOB.functions] for d in pair])
+    return np.array([[d.cells[2, f].hits["standard"] for f in FUNCTIONS] for d in pair])
 
 
 @few_and_many
@@ -49,7 +45,7 @@ def test_on_runs_that_solve_a_problem_or_do_not(instances, chance, functions):
         one, other = map(solver, np.where(solved, rng.integers(1, 100, shape), np.inf))
         scores.append((own := estimate(one, 2, T51)).interval)
         leads.append((own - estimate(other, 2, T51)).interval)
-        bands.append(ertd(one, 2, "standard", BBOB.functions, 50)[2][:, -1])
+        bands.append(ertd(one, 2, "standard", FUNCTIONS, 50)[2][:, -1])
     assert coverage(scores, chance) >= 0.9
     assert coverage(bands, chance) >= 0.9
     assert coverage(leads, chance - 0.95) >= 0.9
@@ -98,17 +94,19 @@ def test_instances_weigh_the_same_and_copies_do_not_narrow_an_interval():
 
 
 def test_where_instances_are_seeds_a_lead_resamples_problems():
-    one, other = (d for d in read_shipped("more-wild").solvers if d.name in ("slsqp", "lq-cma"))
+    one, other = (d for d in read_shipped("more-wild") if d.name in ("slsqp", "lq-cma"))
+
+    def repeated(data, seeds):
+        firsts = (cell.runs[0] for cell in data.cells.values())
+        runs = [
+            structs.replace(run, problem=run.problem._replace(instance=seed))
+            for run in firsts
+            for seed in range(seeds)
+        ]
+        return [replace(data, cells=filed(data.suite, runs), requested=frozenset())]
 
     def row(seeds):
-        cells = {
-            k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in one.cells.items()
-        }
-        rival = {
-            k: Cell(tuple(range(seeds)), c.taking([0] * seeds).hits) for k, c in other.cells.items()
-        }
-        pair = [replace(one, cells=cells)], [replace(other, cells=rival)]
-        return standing_table(*pair, {"D3": Score("D3", 50)})
+        return standing_table(repeated(one, seeds), repeated(other, seeds), {"D3": Score("D3", 50)})
 
     assert row(5).loc[0, ["problems", "runs"]].tolist() == [53, 265]
     assert "On 53 problems (265 runs)" in next(standing_sentences(row(5), "D3"))

@@ -1,20 +1,19 @@
 import re
-from dataclasses import replace
 
 import cocoex
 import numpy as np
 import pytest
-from helpers import REFERENCE, needs_reference, run_command, stored_runs, synthetic
+from helpers import BBOB, FUNCTIONS, REFERENCE, needs_reference, run_command, stored_runs, synthetic
 
 from tools.records import read_rows
-from trego.analysis._reading.data import best09
-from trego.analysis._reading.loading import Loader
+from trego.analysis._data import cocopp as _cocopp
+from trego.analysis._data.solver import best09
+from trego.analysis._data.targets import targets
+from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.scores import Score, ertd, estimate, scores_of
-from trego.analysis._suites import cocopp as _cocopp
-from trego.analysis._suites.bbob import BBOB, FUNCTIONS
 from trego.experiments._storage.run import read_run
 
-SCORES = scores_of(BBOB)
+SCORES = scores_of(BBOB.scoring)
 PAPER_SCORES = [SCORES[f"P({b})"] for b in (5, 10, 20, 30, 50)]
 
 
@@ -31,12 +30,12 @@ def data(folder, tmp_path_factory):
     return Loader(tmp_path_factory.mktemp("scratch")).load(folder)[0]
 
 
-@pytest.mark.parametrize("kind", BBOB.kinds)
+@pytest.mark.parametrize("kind", BBOB.scoring.kinds)
 def test_hitting_times_equal_those_in_the_stored_runs(kind, folder, data):
     for run in map(read_run, stored_runs(folder)):
         function, instance = run.job["function"], run.job["instance"]
         gaps = run.fs - cocoex.BareProblem("bbob", function, 2, instance).best_value()
-        reached = gaps[:, None] <= np.array(BBOB.targets(kind, 2, function))
+        reached = gaps[:, None] <= np.array(targets(BBOB, kind, 2, function))
         expected = np.where(reached.any(axis=0), reached.argmax(axis=0) + 1, np.inf)
         np.testing.assert_array_equal(data.cells[2, function].hits[kind][instance - 1], expected)
 
@@ -46,7 +45,9 @@ def test_curves_equal_those_that_cocopp_draws(kind, data, tmp_path, monkeypatch)
     cocopp, drawn = _cocopp.cocopp(), []
     many, testbed = cocopp.compall.pprldmany, cocopp.testbedsettings.current_testbed
     if kind == "paper":
-        monkeypatch.setattr(testbed, "pprldmany_target_values", _cocopp.run_length_targets())
+        monkeypatch.setattr(
+            testbed, "pprldmany_target_values", _cocopp.run_length_targets(_cocopp.RUN_LENGTHS)
+        )
 
     def capture(run_lengths, *arguments, **options):
         drawn.append(np.asarray(run_lengths))
@@ -55,17 +56,19 @@ def test_curves_equal_those_that_cocopp_draws(kind, data, tmp_path, monkeypatch)
 
     monkeypatch.setattr(many, "plotdata", capture)
     with _cocopp.quiet(), pytest.raises(StopIteration):
-        many.main({"ours": cocopp.pproc.DataSetList(str(data.folders[0]))}, outputdir=str(tmp_path))
+        many.main(
+            {"ours": cocopp.pproc.DataSetList(str(data.logs[0].folder))}, outputdir=str(tmp_path)
+        )
     for ours, theirs in zip((best09(BBOB, data.cells), data), drawn, strict=True):
-        evaluations, shares, _ = ertd(ours, 2, kind, FUNCTIONS, 30)
-        np.testing.assert_allclose(shares, [(theirs <= e / 2).mean() for e in evaluations])
+        budgets, shares, _ = ertd(ours, 2, kind, FUNCTIONS, 30)
+        np.testing.assert_allclose(shares, [(theirs <= budget).mean() for budget in budgets])
 
 
 @needs_reference
 def test_targets_equal_the_reference():
     rows = read_rows(REFERENCE / "targets.csv")
     for start in range(0, len(rows), 8):
-        found = BBOB.targets("paper", int(rows[start]["dim"]), int(rows[start]["function"]))
+        found = targets(BBOB, "paper", int(rows[start]["dim"]), int(rows[start]["function"]))
         np.testing.assert_allclose(found, [float(row["target"]) for row in rows[start : start + 8]])
 
 
@@ -90,7 +93,7 @@ def test_diceoptim_keeps_up_with_the_authors_code(data):
     rows = (row for row in read_rows(REFERENCE / "diceoptim-runs.csv") if row["dim"] == "2")
     finals = {(int(r["function"]), int(r["instance"])): float(r["best_minus_fopt"]) for r in rows}
     assert {(2, *problem) for problem in finals} == data.problems()
-    reached = [gap <= np.array(BBOB.targets("paper", 2, f)) for (f, _), gap in finals.items()]
+    reached = [gap <= np.array(targets(BBOB, "paper", 2, f)) for (f, _), gap in finals.items()]
     assert estimate(data, 2, SCORES["P(30)"]).value >= np.mean(reached) - 0.03
 
 
@@ -113,10 +116,10 @@ def test_intervals_cover_the_truth_19_times_in_20():
 
 
 def test_differences_are_paired_on_the_same_problems():
-    one = synthetic("a", np.random.default_rng(0).uniform(0, 20, (24, 15, 8)))
-    cells = {key: replace(cell, instances=tuple(range(20, 35))) for key, cell in one.cells.items()}
+    hits = np.random.default_rng(0).uniform(0, 20, (24, 15, 8))
     first, again, other = (
-        estimate(d, 2, SCORES["P(10)"]) for d in (one, one, replace(one, cells=cells))
+        estimate(synthetic("a", hits, instances=instances), 2, SCORES["P(10)"])
+        for instances in (range(15), range(15), range(20, 35))
     )
     assert (first - again).interval == (0, 0)
     assert (first - other).interval[1] > 0.01

@@ -1,13 +1,13 @@
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
-from helpers import SAMPLES, SMALL, synthetic
+from helpers import SAMPLES, SMALL, synthetic, with_manifest
 
 from trego.analysis import load
-from trego.analysis._scoring.effects import effect_sentences, effect_table
-from trego.analysis._scoring.scores import Score
+from trego.analysis._scoring.comparison import Comparison
+from trego.analysis._scoring.layouts import Layout
+from trego.analysis._views.effects import Effects
 
 STUDY = SAMPLES / "study-1-sweep.toml"
 
@@ -64,8 +64,11 @@ def sentence(chance, seed):
     rng, solvers = np.random.default_rng(seed), []
     for a, b in product(range(3), range(2)):
         hits = np.where(rng.random((24, 5, 8)) < chance(a, b), 1.0, np.inf)
-        solvers.append(replace(synthetic(f"{a}{b}", hits, [2]), sweep="s", swept={"a": a, "b": b}))
-    return next(effect_sentences(effect_table(solvers, [2], {"P": Score("paper", 5)}), "P"))
+        solvers.append(
+            with_manifest(synthetic(f"{a}{b}", hits, [2]), sweep="s", swept={"a": a, "b": b})
+        )
+    comparison = Comparison(solvers, name="", title="", layout=Layout(), budget=None)
+    return next(Effects(comparison).findings())
 
 
 @pytest.mark.slow
@@ -73,7 +76,7 @@ def test_interactions_are_found_where_they_are_and_seldom_elsewhere():
     additive = [sentence(lambda a, b: 0.3 + 0.15 * a, seed) for seed in range(40)]
     assert (
         sum(
-            text.endswith("a clearly changes P. No two options clearly interact.")
+            text.endswith("a clearly changes P area. No two options clearly interact.")
             for text in additive
         )
         >= 30

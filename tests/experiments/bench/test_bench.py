@@ -8,7 +8,7 @@ import pytest
 from helpers import PUBLISHED, SAMPLES, stored_runs, study_with, tree, wait_until
 
 from tools.records import read_rows
-from trego.analysis._reading.loading import Loader
+from trego.analysis._importers.loading import Loader
 from trego.experiments._bench import __main__ as command
 from trego.experiments._bench.schedule import Schedule
 from trego.experiments._running.tasks import Task

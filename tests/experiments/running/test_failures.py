@@ -8,7 +8,7 @@ import pytest
 from helpers import stored_runs, study_with
 
 from tools.records import read_rows
-from trego.analysis._reading.loading import Loader
+from trego.analysis._importers.loading import Loader
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 FEW = "--dim", 2, "--functions", "1,7", "--instances", "1-2"

@@ -7,7 +7,8 @@ from helpers import OWN_SUITE
 from tools.publish import publish
 from tools.records import read_rows
 from trego.analysis import load
-from trego.analysis._reading import shipped
+from trego.analysis._importers import shipped
+from trego.analysis._importers.loading import Loader
 from trego.experiments import Problem, run_suite
 from trego.experiments._storage.folder import RunFolder
 
@@ -95,7 +96,7 @@ def test_published_runs_keep_their_rounds(tmp_path, monkeypatch):
         "instances": [1, 2],
     }
     archives = publish(RunFolder(run_suite(out=tmp_path / "run", jobs=1, **given)), tmp_path)
-    (tmp_path / "study.npz").write_bytes(shipped.packed(archives))
+    (tmp_path / "study.npz").write_bytes(shipped.packed(Loader(tmp_path).load(*archives)))
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)
     scores = load(tmp_path / "run", against="study", rounds=True).scores()
     assert scores["P(10)"][0] == scores["P(10)"][1] > load(tmp_path / "run").scores()["P(10)"][0]

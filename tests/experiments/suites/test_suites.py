@@ -7,8 +7,10 @@ import pytest
 from helpers import OWN_SUITE, SAMPLES, stored_runs, study_with, tree
 
 from tools.records import read_rows
-from trego.analysis._reading.loading import Loader
-from trego.analysis._suites import cocopp
+from trego.analysis import load
+from trego.analysis._data import cocopp
+from trego.analysis._data.targets import targets
+from trego.analysis._importers.loading import Loader
 from trego.experiments import Problem
 from trego.experiments._storage.run import read_run
 from trego.experiments._suites import suite_named
@@ -69,7 +71,7 @@ def test_stock_cocopp_reads_the_logs_as_we_do(suite, run_suite, tmp_path):
         data_sets = cocopp.cocopp().pproc.DataSetList(str(logs))
     assert (ours.suite.name, len(data_sets)) == (suite, 2)
     for data in data_sets:
-        hits = data.detEvals(ours.suite.targets("standard", data.dim, data.funcId))
+        hits = data.detEvals(list(targets(ours.suite, "standard", data.dim, data.funcId)))
         calls = 2 if suite == "bbob-constrained" else 1  # cocopp counts the constraints apart
         cell = ours.cells[data.dim, data.funcId]
         found = np.where(np.isnan(hits), np.inf, hits).T
@@ -123,12 +125,12 @@ def test_own_problems_are_stored_in_their_own_units_and_scored_by_data_profiles(
     random, _ = Loader(tmp_path).load(tmp_path)
     found = min(run.fs.min() for key, run in runs.items() if key[1] == 2)
     assert found == pytest.approx(-5)
-    for function, start, best, n in [(1, 0.98, 0, 2), (2, 0.12 - 5, found, 3)]:
-        for instance, (hit,) in enumerate(random.cells[1, function].hits["D1"], start=1):
+    for function, start, best in [(1, 0.98, 0), (2, 0.12 - 5, found)]:
+        for instance, (hit,) in enumerate(random.cells["all", function].hits["D1"], start=1):
             solved = runs["random", function, instance].fs <= best + 0.1 * (start - best)
-            assert hit == pytest.approx((solved.argmax() + 1) / n if solved.any() else np.inf)
+            assert hit == (solved.argmax() + 1 if solved.any() else np.inf)
     # Its start is infeasible, and lower than any feasible point.
-    assert (random.cells[1, 5].hits["D1"] > 0.5).all()
+    assert (random.cells["all", 5].hits["D1"] > 1).all()
 
 
 @pytest.mark.usefixtures("kept_workers")
@@ -241,9 +243,10 @@ def test_a_problem_with_a_state_starts_afresh_in_each_job(run_suite, tmp_path):
 def test_a_run_that_never_matches_the_start_solves_nothing(run_suite, tmp_path):
     flags = suite_file(tmp_path, "[Problem('a', sum, [(0, 1)], x0=[0])]")
     run_suite(study_with(tmp_path, "wander"), *flags[:2], "--instances", 1, *flags[-2:])
-    loader = Loader(tmp_path)
-    assert loader.load(tmp_path / "out")[0].cells[1, 1].hits["D1"].tolist() == [[np.inf]]
-    assert "no value better than the start is known for a" in loader.warnings[0]
+    (data,) = Loader(tmp_path).load(tmp_path / "out")
+    assert data.cells["all", 1].hits["D1"].tolist() == [[np.inf]]
+    with pytest.warns(UserWarning, match="no value better than the start is known for a"):
+        load(tmp_path / "out")
 
 
 def test_stopping_at_a_target_that_no_run_can_see_is_refused(run_suite, tmp_path):

@@ -1,0 +1,1 @@
+"""A solver's runs as the analysis holds them, and the targets that they are scored on."""

@@ -1,0 +1,225 @@
+"""One solver's runs on one suite, filed by function."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from trego._base.types import Array
+from trego._records.manifest import Manifest, SolverEntry
+from trego._records.run import Options, ProblemId, Progress, RunRecord, Status
+from trego._records.suite import SuiteSpec
+
+from . import cocopp
+from .targets import targets
+
+Dim = int | str  # what is scored together: one dimension, or "all" if the suite pools them
+Key = tuple[Dim, int]  # and a function
+
+BEST09 = "best09"
+
+
+def key_of(suite: SuiteSpec, problem: ProblemId) -> Key:
+    return "all" if suite.pools_dimensions else problem.dimension, problem.function
+
+
+def naming(dim: object, phrase: str) -> str:
+    """Fill a dimension into a phrase such as " in {}-D", which pooled dimensions do without."""
+    return "" if isinstance(dim, str) else phrase.format(dim)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The runs on one function in one dimension, in the order of their instances."""
+
+    suite: SuiteSpec
+    runs: tuple[RunRecord, ...]
+
+    @property
+    def dimension(self) -> int:
+        return self.runs[0].problem.dimension
+
+    @cached_property
+    def instances(self) -> tuple[int, ...]:
+        return tuple(run.problem.instance for run in self.runs)
+
+    @cached_property
+    def progress(self) -> list[Progress]:
+        return [run.progress for run in self.runs if run.progress]
+
+    @cached_property
+    def hits(self) -> dict[str, Array]:
+        """For each kind, the evaluation at which each run met each target; infinity if never."""
+        hits = {}
+        for kind, own in self.suite.scoring.kinds.items():
+            values = targets(self.suite, kind, self.dimension, self.runs[0].problem.function)
+            if own.tests_returned:
+                gaps = np.array([[run.returned_gap] for run in self.runs], float)
+                hits[kind] = np.where(gaps <= values, 0.0, np.inf)
+            else:
+                hits[kind] = np.array([run.hits(values) for run in self.progress])
+        return hits
+
+    @cached_property
+    def digest(self) -> int:
+        return hash(b"".join(hits.tobytes() for hits in self.hits.values()))
+
+    def by_instance(self, rows: Array) -> tuple[tuple[int, ...], Array]:
+        """Return the distinct instances, and for each one the mean of its runs' rows."""
+        if len(set(self.instances)) == len(self.instances):
+            return self.instances, rows
+        distinct, places = np.unique(self.instances, return_inverse=True)
+        means = [rows[places == place].mean(axis=0) for place in range(len(distinct))]
+        return tuple(distinct.tolist()), np.array(means)
+
+
+def filed(suite: SuiteSpec, runs: Iterable[RunRecord]) -> dict[Key, Cell]:
+    found: dict[Key, list[RunRecord]] = defaultdict(list)
+    for run in sorted(runs, key=lambda run: run.problem):
+        found[key_of(suite, run.problem)].append(run)
+    return {key: Cell(suite, tuple(own)) for key, own in found.items()}
+
+
+class Logs(NamedTuple):
+    """A private copy of COCO logs, for cocopp, and those of its .info files that are a solver's."""
+
+    folder: Path
+    infos: frozenset[Path]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverData:
+    name: str
+    suite: SuiteSpec
+    cells: Mapping[Key, Cell]
+    budget: float = math.inf  # in multiples of n; without a manifest, a short run may be finished
+    requested: frozenset[ProblemId] = frozenset()
+    logs: tuple[Logs, ...] = ()
+    unit: str = "evaluations"  # of its progress and its budget; or "rounds"
+    is_cut: bool = False  # if so, the points that its runs ended with do not count
+    # These are known for runs that come with our manifest.
+    manifest: Manifest | None = None
+    entry: SolverEntry | None = None
+    platforms: frozenset[str] = frozenset()
+    best_points: Mapping[ProblemId, tuple[float, ...]] = field(default_factory=dict)
+    published_runs: int = 0  # the number of runs taken from our archive instead of being made again
+
+    @cached_property
+    def runs(self) -> list[RunRecord]:
+        return [run for cell in self.cells.values() for run in cell.runs]
+
+    @cached_property
+    def failed(self) -> set[ProblemId]:
+        return {run.problem for run in self.runs if run.status is Status.FAILED}
+
+    @cached_property
+    def missing(self) -> dict[Key, list[ProblemId]]:
+        """The problems that were requested and have no run."""
+        found = defaultdict(list)
+        for problem in sorted(self.requested - self.problems()):
+            found[key_of(self.suite, problem)].append(problem)
+        return dict(found)
+
+    @cached_property
+    def dims(self) -> list[Dim]:
+        return sorted({dim for dim, _ in (*self.cells, *self.missing)})
+
+    @cached_property
+    def knows_returned(self) -> bool:
+        return not self.is_cut and any(run.returned_gap is not None for run in self.runs)
+
+    @property
+    def study(self) -> str | None:
+        return self.manifest.study if self.manifest else None
+
+    @property
+    def swept(self) -> Options:
+        return self.entry.swept if self.entry else {}
+
+    @property
+    def batch(self) -> int:
+        return self.runs[0].batch if self.runs else 1
+
+    @property
+    def label(self) -> str:
+        """The solver's name as reports show it."""
+        return f"{self.name} (published)" if self.published_runs else self.name
+
+    @property
+    def box(self) -> tuple[float, float] | None:
+        return self.manifest.protocol.box if self.manifest else self.suite.usual_box
+
+    @property
+    def has_usual_box(self) -> bool:
+        return self.box == self.suite.usual_box
+
+    def cells_of(self, dim: Dim, functions: Iterable[int] | None = None) -> dict[int, Cell]:
+        wanted = self.suite.functions if functions is None else functions
+        return {f: self.cells[dim, f] for f in wanted if (dim, f) in self.cells}
+
+    def runs_on(self, dim: Dim, functions: Iterable[int] | None = None) -> list[RunRecord]:
+        return [run for cell in self.cells_of(dim, functions).values() for run in cell.runs]
+
+    def problems(self, dim: Dim | None = None) -> set[ProblemId]:
+        return {run.problem for run in (self.runs if dim is None else self.runs_on(dim))}
+
+    def missing_on(self, dim: Dim, functions: Iterable[int] | None = None) -> list[ProblemId]:
+        wanted = self.suite.functions if functions is None else functions
+        return [problem for f in wanted for problem in self.missing.get((dim, f), ())]
+
+    def longest(self, dim: Dim) -> float:
+        """Return the length of the longest run, in multiples of its dimension."""
+        cells = self.cells_of(dim).values()
+        return max((run.length / c.dimension for c in cells for run in c.progress), default=0.0)
+
+    def within_budget(self, cell: Cell) -> list[Progress]:
+        return [run.cut_to(self.budget * cell.dimension) for run in cell.progress]
+
+    def cut_to(self, budget: float) -> "SolverData":
+        """Return the data as if no run had gone beyond `budget`."""
+        return replace(self, budget=budget, is_cut=True) if budget < self.budget else self
+
+    def restricted(self, problems: Collection[ProblemId]) -> "SolverData":
+        """Return the data as if only `problems` had been requested."""
+        cells = {}
+        for key, cell in self.cells.items():
+            if runs := tuple(run for run in cell.runs if run.problem in problems):
+                cells[key] = cell if len(runs) == len(cell.runs) else Cell(self.suite, runs)
+        return replace(self, cells=cells, requested=self.requested.intersection(problems))
+
+    def on(self, suite: SuiteSpec) -> "SolverData":
+        return replace(self, suite=suite, cells=filed(suite, self.runs))
+
+    def in_rounds(self) -> "SolverData":
+        """Count rounds in place of evaluations. The budget is that of rounds that are all full."""
+        if self.unit == "rounds":
+            return self
+        cells = filed(self.suite, map(_in_rounds, self.runs))
+        return replace(self, cells=cells, budget=self.budget / self.batch, unit="rounds")
+
+
+def _in_rounds(run: RunRecord) -> RunRecord:
+    if not (run.rounds and run.progress):
+        return run
+    rounds = (np.searchsorted(np.cumsum(run.rounds), run.progress.evaluations) + 1).astype(float)
+    progress = Progress.of_rows(rounds, run.progress.bests, len(run.rounds))
+    return structs.replace(run, progress=progress)
+
+
+def best09(suite: SuiteSpec, keys: Iterable[Key]) -> SolverData:
+    """Return the best of BBOB 2009 as a solver, whose one run meets each target at its ERT."""
+    runs = []
+    for dim, f in keys:
+        n = int(dim)
+        values = np.concatenate([targets(suite, kind, n, f) for kind in suite.scoring.kinds])
+        times = cocopp.best09_times(suite.name, n, f, values)
+        is_met = np.isfinite(times)
+        progress = Progress.of_rows(times[is_met], values[is_met], int(times[is_met].max()))
+        runs.append(RunRecord(problem=ProblemId(n, f, 0), progress=progress))
+    return SolverData(name=BEST09, suite=suite, cells=filed(suite, runs))

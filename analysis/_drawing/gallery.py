@@ -1,0 +1,58 @@
+"""Save figures as small, reproducible files."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+_DENSE_DPI = 110
+
+
+class Picture(NamedTuple):
+    stem: str  # the name of its files, without a suffix
+    caption: str
+    has_pdf: bool
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """The folder of a report's figures, as one section of the report sees it.
+
+    Attributes:
+        stamp: Words for the corner of each figure of a preliminary report, which has no PDFs.
+        prefix: The start of the section's file names.
+        has_details: Whether the section wants the figures that have a panel for each function.
+    """
+
+    folder: Path
+    stamp: str = ""
+    prefix: str = ""
+    has_details: bool = True
+
+    def add(
+        self, figure: Figure, name: str, caption: str, *, dpi: int = 150, is_dense: bool = False
+    ) -> Picture:
+        """Save a figure. A dense one has many small panels, whose PDF would take too long."""
+        picture = Picture(self.prefix + name, caption, has_pdf=not (is_dense or self.stamp))
+        pdf = self.folder / f"{picture.stem}.pdf"
+        if self.stamp:
+            figure.text(0.995, 0.997, self.stamp, ha="right", va="top", size=7, color="#B34700")
+            pdf.unlink(missing_ok=True)  # an earlier report's
+        _save_png(figure, self.folder / f"{picture.stem}.png", _DENSE_DPI if is_dense else dpi)
+        if picture.has_pdf:
+            figure.savefig(pdf, metadata={"CreationDate": None})
+        return picture
+
+
+def _save_png(figure: Figure, path: Path, dpi: int) -> None:
+    """Save a PNG in 256 colours, which are plenty for lines and take a third of the space."""
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    with Image.open(drawn) as image:
+        reduced = image.convert("RGB").quantize(
+            method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+        )
+    reduced.save(path, dpi=(dpi, dpi))

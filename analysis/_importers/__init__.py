@@ -1,0 +1,1 @@
+"""Turn run folders, archives and other people's logs into `RunRecord`s."""

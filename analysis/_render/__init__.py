@@ -1,0 +1,1 @@
+"""Write what the views give as HTML, CSV, LaTeX and text for the terminal."""

@@ -1,0 +1,91 @@
+"""Put a published study beside the user's runs, on the problems that both have."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from trego._records.run import ProblemId
+from trego._records.suite import SuiteSpec
+
+from .._data.solver import Dim, SolverData, key_of
+from .._errors import InputError
+from .._importers.shipped import read_shipped, shipped_names
+
+
+@dataclass(frozen=True, kw_only=True)
+class Match:
+    study: str
+    own: list[SolverData]
+    rivals: list[SolverData]
+    warnings: list[str]
+
+
+def matched(solvers: Sequence[SolverData], study: str, theirs: Sequence[SolverData]) -> Match:
+    for data in solvers:
+        _require_same_ground(data, study, theirs[0])
+    published = {problem for data in theirs for problem in data.problems()}
+    shared = published & {problem for data in solvers for problem in data.problems()}
+    suite = theirs[0].suite
+    if not shared:
+        raise InputError(
+            f"these runs share no problem with {study}, on {_extent(suite, published)}"
+        )
+    warnings = [
+        f"{data.name}: left out {count} runs, as {study} covers only {_extent(suite, published)}"
+        for data in solvers
+        if (count := len(data.problems() - shared))
+    ]
+    taken, rivals = {data.name for data in solvers}, []
+    for data in theirs:
+        lacking = {key_of(suite, problem)[0] for problem in shared - data.problems()}
+        if partly_run := sorted(lacking & set(data.dims)):
+            warnings.append(
+                f"left out {data.name}{_for(partly_run)}: it was not run on all these problems"
+            )
+        name = f"{data.name} (published)" if data.name in taken else data.name
+        kept = {problem for problem in shared if key_of(suite, problem)[0] not in lacking}
+        rivals.append(replace(data.restricted(kept), name=name))
+    return Match(
+        study=study,
+        own=[data.restricted(published) for data in solvers if data.problems() & shared],
+        rivals=[data for data in rivals if data.cells],
+        warnings=warnings,
+    )
+
+
+def _require_same_ground(data: SolverData, study: str, rival: SolverData) -> None:
+    if (ground := _ground(data)) != _ground(rival):
+        fitting = [name for name in shipped_names() if _ground(read_shipped(name)[0]) == ground]
+        advice = f"try {', '.join(fitting)}" if fitting else "no published study is on that"
+        raise InputError(
+            f"{data.name} was run on {ground}, and {study} on {_ground(rival)}; {advice}"
+        )
+    if data.suite is not rival.suite:
+        raise InputError(f"{data.name} was run on another version of {ground} than {study}")
+
+
+def _ground(data: SolverData) -> str:
+    box = ", ".join(f"{side:.15g}" for side in data.box or ())
+    return data.suite.name if data.has_usual_box else f"{data.suite.name} in the box [{box}]"
+
+
+def _extent(suite: SuiteSpec, problems: Collection[ProblemId]) -> str:
+    """Describe a set of problems, as in "instances 1-5, 71-80 for n = 2, 5"."""
+    dims: dict[str, list[Dim]] = {}
+    for dim in sorted({key_of(suite, problem)[0] for problem in problems}):
+        instances = _as_ranges(p.instance for p in problems if key_of(suite, p)[0] == dim)
+        dims.setdefault(instances, []).append(dim)
+    return ", and ".join(f"instances {instances}{_for(own)}" for instances, own in dims.items())
+
+
+def _for(dims: Sequence[Dim]) -> str:
+    return "" if dims == ["all"] else f" for n = {_as_ranges(map(int, dims))}"
+
+
+def _as_ranges(numbers: Iterable[int]) -> str:
+    spans: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if spans and spans[-1][-1] == number - 1:
+            spans[-1][1:] = [number]
+        else:
+            spans.append([number])
+    return ", ".join("-".join(map(str, span)) for span in spans)

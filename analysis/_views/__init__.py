@@ -1,0 +1,84 @@
+"""The views of a comparison. Each file here defines a `View`, which the report finds by itself."""
+
+import pkgutil
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from importlib import import_module
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from .._drawing.gallery import Gallery, Picture
+from .._drawing.grids import Grid
+from .._drawing.panels import Panels
+from .._scoring.comparison import Comparison
+from .._scoring.tables import Table
+
+
+class Fold(NamedTuple):
+    """A part of a page that opens on a click. Folds that are `inline` stand side by side."""
+
+    title: str
+    blocks: Sequence["Block"]
+    inline: bool = False
+
+
+Block: TypeAlias = str | Picture | Grid | Fold  # a string is a paragraph
+
+
+class View:
+    """One way to look at a comparison. It overrides only the parts that it has.
+
+    Attributes:
+        name: The stem of its table's CSV file, which is written if the table has rows.
+        position: Its place among the views, in each part of the page.
+        has_latex: Whether its table is written as LaTeX too.
+    """
+
+    name = ""
+    position = 1000
+    has_latex = False
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+
+    def tabulate(self) -> Table:
+        return pd.DataFrame()
+
+    def findings(self) -> Iterable[str]:
+        """Yield sentences for the top of the page, and for the terminal."""
+        return ()
+
+    def figures(self, gallery: Gallery) -> Iterable[Picture]:
+        """Yield figures that are always in sight. The first of all views' opens the page."""
+        return ()
+
+    def overview(self) -> Iterable[Block]:
+        """Yield what stands under the first figure."""
+        return ()
+
+    def details(self, gallery: Gallery) -> Iterable[Fold]:
+        return ()
+
+    @cached_property
+    def table(self) -> Table:
+        return self.tabulate()
+
+    @cached_property
+    def labelled(self) -> Table:
+        """The table as pages show it. The CSV file keeps the names, for programs to look up."""
+        labels = {d.name: d.label for d in self.comparison.solvers if d.label != d.name}
+        columns = ["solver", "rival", "first", "second"]
+        return self.table.replace(dict.fromkeys(columns, labels)) if labels else self.table
+
+    @cached_property
+    def panels(self) -> Panels:
+        return Panels(self.comparison)
+
+
+def views_of(comparison: Comparison) -> list[View]:
+    modules = {
+        import_module(f"{__name__}.{m.name}").__name__ for m in pkgutil.iter_modules(__path__)
+    }
+    kinds = [kind for kind in View.__subclasses__() if kind.__module__ in modules]
+    return [kind(comparison) for kind in sorted(kinds, key=lambda k: (k.position, k.__name__))]

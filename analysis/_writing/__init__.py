@@ -1,1 +1,0 @@
-"""The report: its sections, its files and its page."""
