@@ -132,7 +132,9 @@ class SolverData:
 
     @cached_property
     def knows_returned(self) -> bool:
-        return not self.is_cut and any(run.returned_gap is not None for run in self.runs)
+        """Whether we know what its runs returned, which for a failed one is no point."""
+        is_known = bool(self.failed) or any(run.returned_gap is not None for run in self.runs)
+        return is_known and not self.is_cut
 
     @property
     def study(self) -> str | None:
