@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from ._catalogue import RIVALS, SUITES
 from ._errors import UsageError
 
 _LONGEST_QUOTE = 400
@@ -25,7 +26,7 @@ class _Parser(argparse.ArgumentParser):
 def parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="run-suite",
-        description="Run solvers on a suite of problems and write COCO logs. "
+        description="Run solvers on a suite of problems and store their runs. "
         "The same command again does only what is missing.",
         allow_abbrev=False,
     )
@@ -42,17 +43,14 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME",
-        help="a TREGO variant (gl1-4, plus, ego, ...), a rival (random, nomad, bads, bobyqa, "
-        "cobyla, cobyqa, slsqp, direct, lq-cma, slsqp-lq-cma, tpe, optuna-gp, botorch, egobox, "
-        "turbo), "
+        help=f"a TREGO variant (gl1-4, plus, ego, ...), a rival ({', '.join(RIVALS)}), "
         "package.module:function or file.py:function, where the function may also be a class or "
         "Class.method; put NAME= before it to name it; repeat for more",
     )
     add(
         "--suite",
         help="bbob (the default), bbob-noisy, bbob-mixint, bbob-constrained, bbob-boxed, "
-        "bbob-largescale, basins, tuning, cutest, more-wild, "
-        "or file.py:function for your own problems",
+        f"bbob-largescale, {', '.join(SUITES)}, or file.py:function for your own problems",
     )
     numbers = {"action": "append", "metavar": "LIST"}
     for flag, key, text in [

@@ -49,17 +49,19 @@ def run_suite(capfd, monkeypatch):
 
 @pytest.fixture(scope="session")
 def lasting_pool():
-    from trego.experiments._running.sandbox import Pool
+    from trego._evaluators.evaluator import Children
 
-    with closing(Pool()) as pool:
+    with closing(Children(isolated=True)) as pool:
         yield pool
 
 
 @pytest.fixture
 def kept_workers(lasting_pool, monkeypatch):
     """For tests that need runs, but are not about how they are run: no start-up for each call."""
-    monkeypatch.setattr("trego.experiments._running.dispatch._pool", lambda token: lasting_pool)
-    monkeypatch.setattr("trego.experiments._running.dispatch._close_pool", lambda token: None)
+    monkeypatch.setattr(
+        "trego.experiments._running.dispatch._children_of", lambda token: lasting_pool
+    )
+    monkeypatch.setattr("trego.experiments._running.dispatch._close", lambda token: None)
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ LAYERS = {
     "trego": "optuna _sampling _interface _mixed_loop _loop _variants _merit _search _problem "
     "_models _gp _settings _evaluators _records _base",
     "experiments": "_bench _cli _interface _running _storage _studies _solvers "
-    "_suites _users_code _trego _errors",
+    "_suites _users_code _catalogue _errors",
     "analysis": "_cli _results _render _views _drawing _scoring _importers _data _errors",
 }
 
@@ -43,14 +43,17 @@ def test_a_part_imports_only_from_those_below_it(folder):
 
 
 def test_the_harness_reaches_into_the_optimizer_in_few_places():
-    paths, shared = (ROOT / "experiments").rglob("*.py"), ("trego._records", "trego._base")
+    paths, shared = (
+        (ROOT / "experiments").rglob("*.py"),
+        ("trego._records", "trego._base", "trego._evaluators"),
+    )
     own = {p: [n for n in imports_of(p) if not n.startswith(shared)] for p in paths}
     reaching = {p.stem for p in own if any(name.startswith("trego._") for name in own[p])}
-    assert reaching == {"_trego", "turbo", "plus_without"}
+    assert reaching == {"problem", "solver", "turbo", "plus_without"}
 
 
 def test_the_analysis_takes_only_records_from_the_other_packages():
-    allowed = ("trego.analysis.", "trego._records.", "trego._base.")
+    allowed = ("trego.analysis.", "trego._records.", "trego._base.", "trego._evaluators.")
     for path in (ROOT / "analysis").rglob("*.py"):
         names = [name for name in imports_of(path) if name.partition(".")[0] == "trego"]
         assert all(name.startswith(allowed) for name in names), path
@@ -62,3 +65,11 @@ def test_the_runner_plans_a_study_without_loading_numba():
         "sys.exit(main(['--variant=plus', '--dry-run']) or 'numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_the_records_load_nothing_heavy():
+    code = (
+        "import sys, trego._records.store, trego._evaluators.evaluator;"
+        "sys.exit(len({'numba', 'scipy', 'pandas', 'matplotlib', 'cocoex'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

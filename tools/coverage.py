@@ -7,7 +7,7 @@ import joblib
 import numpy as np
 
 import trego
-from trego.experiments._trego import Array
+from trego._base.types import Array
 
 from .records import Row, add_save_flag, show
 

@@ -8,10 +8,11 @@ from contextlib import suppress
 import joblib
 import numpy as np
 
+from trego._base.types import Array
+from trego._records.problem import Outcome, ProblemSpec
 from trego.experiments._solvers.objective import BudgetSpent, Objective
-from trego.experiments._solvers.registry import Solver
+from trego.experiments._solvers.solver import Solver
 from trego.experiments._suites.suite import OpenProblem
-from trego.experiments._trego import Array
 
 from .records import add_save_flag, show
 from .speed.measuring import installed
@@ -81,8 +82,12 @@ def _best_value(solver: Solver, problem: str, seed: int) -> float:
     below, above = _MOST_WIDENING * (high - low) * np.random.default_rng([seed, 1]).random((2, n))
     low, high = low - below, high + above
     cube = np.tile([0.0, 1.0], (n, 1))
-    opened = OpenProblem(function=lambda point: function(low + point * (high - low)), bounds=cube)
-    objective = Objective(opened, _BUDGET * n)
+    spec = ProblemSpec(bounds=((0.0, 1.0),) * n, integrality=(False,) * n, log_scale=(False,) * n)
+
+    def outcome_at(point: Array) -> Outcome:
+        return spec.outputs.outcome_of(function(low + point * (high - low)), problem)
+
+    objective = Objective(OpenProblem(spec, outcome_at), _BUDGET * n)
     with suppress(BudgetSpent):
         solver.load()(objective, cube, _BUDGET * n, seed)
     return min(objective.fs) - least

@@ -3,50 +3,43 @@
 import argparse
 import gzip
 import io
-import json
 import re
 import tarfile
 from pathlib import Path
-from typing import Any
 
+from msgspec.structs import replace
+
+from trego._base.files import write_atomically
+from trego._records.manifest import problems_in
+from trego._records.store import RunStore
 from trego.experiments._errors import UsageError
-from trego.experiments._storage.folder import RunFolder, requested_problems
-from trego.experiments._trego import write_atomically
 
 
-def publish(folder: RunFolder, out: Path) -> list[Path]:
+def publish(folder: RunStore, out: Path) -> list[Path]:
     """Write OUT/<study>/<solver>.tgz and .json. A solver with runs missing is refused."""
     if not folder.manifest():
         raise UsageError(f"{folder.root} is not a folder that run-suite wrote")
     written = []
-    with folder.locked():
-        manifest = folder.manifest()
-        for name, record in manifest["solvers"].items():
-            requested = len(requested_problems(record))
-            if record.get("runs", 0) < requested:
-                raise UsageError(f"{name} has {record.get('runs', 0)} of its {requested} runs")
-            record = {key: record[key] for key in record if not key.startswith("published")}
-            own = manifest | {"solvers": {name: record}, "environments": record["environments"]}
-            path = out / manifest["study"] / f"{record['folder']}.tgz"
+    with folder.editing() as manifest:
+        for name, entry in manifest.solvers.items():
+            if entry.runs < (requested := len(problems_in(entry.requested))):
+                raise UsageError(f"{name} has {entry.runs} of its {requested} runs")
+            solvers = {name: replace(entry, published=[], published_runs=0)}
+            own = replace(manifest, solvers=solvers, environments=entry.environments).encoded()
+            path = out / manifest.study / f"{entry.folder}.tgz"
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path.with_suffix(".json"), _as_json(own))
-            write_atomically(path, _archive(folder.logs_of(record["folder"]), own))
+            write_atomically(path.with_suffix(".json"), own)
+            write_atomically(path, _archive(folder.logs_of(entry.folder), own))
             written.append(path)
     return written
 
 
-def _as_json(manifest: dict[str, Any]) -> bytes:
-    text = json.dumps(manifest, indent=1)
-    on_one_line = re.sub(r"\[\n[-\d\s,.]+\]", lambda match: json.dumps(json.loads(match[0])), text)
-    return f"{on_one_line}\n".encode()
-
-
-def _archive(logs: Path, manifest: dict[str, Any]) -> bytes:
+def _archive(logs: Path, manifest: bytes) -> bytes:
     """Pack the logs and the manifest as a .tgz, whose bytes depend on their content alone.
 
     The archive holds no dates or owners, and its order is not that of the file system.
     """
-    files = {"manifest.json": _as_json(manifest)}
+    files = {"manifest.json": manifest}
     for path in sorted(logs.rglob("*")):
         if path.suffix in (".info", ".dat", ".tdat"):
             files[path.relative_to(logs).as_posix()] = without_coordinates(path.read_bytes())
@@ -74,7 +67,7 @@ def main() -> None:
     arguments = parser.parse_args()
     try:
         for folder in arguments.folders:
-            print(*publish(RunFolder(folder), arguments.out), sep="\n")
+            print(*publish(RunStore(folder), arguments.out), sep="\n")
     except UsageError as error:
         parser.exit(2, f"{error}\n")
 

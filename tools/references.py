@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.stats import qmc
 
-from trego.experiments._suites import basins, tuning
+from trego.experiments._suites.built_in import basins, tuning
 from trego.experiments._suites.listed import on_solvers_scales
 from trego.experiments._suites.problem import coded_of
 
@@ -17,10 +17,10 @@ _POINTS = 256
 
 def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
     """Return the losses of a tuning problem at Sobol points, spread on the solvers' scales."""
-    suite = tuning.Tuning()
+    suite = tuning.Tuning("tuning")
     problem = suite.problems()[function - 1]
     coded = coded_of(problem)
-    low, high = on_solvers_scales(coded, coded.bounds.T)
+    low, high = np.transpose(on_solvers_scales(suite.problem(function)).bounds)
     margin = 0.499 * coded.integrality
     xs = qmc.scale(qmc.Sobol(len(low), seed=0).random(count), low - margin, high + margin)
     xs = suite.to_user(function, np.where(coded.integrality, np.rint(xs), xs))
@@ -33,7 +33,7 @@ def _extremes(function: int, instance: int) -> str:
 
 
 def _median(function: int) -> str:
-    name = tuning.Tuning().describe(function)["name"]
+    name = tuning.Tuning("tuning").problem(function).name
     return f"{name},{np.median(losses_over_box(function)):.4g}\n"
 
 
@@ -41,11 +41,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", choices=["basins", "tuning"])
     if parser.parse_args().suite == "basins":
-        problems = product(basins.Basins().functions, _INSTANCES)
+        problems = product(basins.Basins("basins").spec.functions, _INSTANCES)
         rows = Parallel(n_jobs=-1)(delayed(_extremes)(*problem) for problem in problems)
         basins.EXTREMES.write_text("function,instance,least,median\n" + "".join(rows), "utf-8")
     else:
-        rows = Parallel(n_jobs=-1)(map(delayed(_median), tuning.Tuning().functions))
+        rows = Parallel(n_jobs=-1)(map(delayed(_median), tuning.Tuning("tuning").spec.functions))
         tuning.MEDIANS.write_text("problem,median\n" + "".join(rows), "utf-8")
 
 

@@ -47,10 +47,11 @@ def unbatched(data: SolverData, solvers: Iterable[SolverData]) -> SolverData | N
     """Return the solver that is the same as one with batches, but takes a point at a time."""
     if not data.entry or data.batch == 1:
         return None
-    wanted = structs.replace(data.entry.definition, batch=1), data.entry.revision
-    return next(
-        (d for d in solvers if d.entry and (d.entry.definition, d.entry.revision) == wanted), None
-    )
+    wanted = data.entry.family, structs.replace(data.entry.definition, batch=1), data.entry.revision
+    for other in solvers:
+        if (entry := other.entry) and (entry.family, entry.definition, entry.revision) == wanted:
+            return other
+    return None
 
 
 def _named_by_file(solvers: list[SolverData]) -> Iterator[SolverData]:

@@ -8,13 +8,13 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from trego._records.store import RunStore
+
 from .. import _cli
 from .._interface.request import execution_of, study_of, using
 from .._running.progress import Progress, say
 from .._running.runner import Execution, Runner, print_plan
-from .._running.sandbox import SandboxError
 from .._storage.archive import Archive
-from .._storage.folder import RunFolder
 from .._studies.study import Study
 from .preliminary import PreliminaryReports
 from .schedule import Schedule
@@ -34,29 +34,32 @@ def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> in
     arguments = _cli.parser().parse_args(flags)
     published = Archive.read(archive) if archive and archive.exists() else None
     execution = replace(execution_of(vars(arguments), _cli.warn), published=published)
-    root, studies = RunFolder(arguments.out or Path("results")).root, {}
+    root, studies = RunStore(arguments.out or Path("results")).root, {}
     for name in names:
         study = study_of(vars(arguments) | {"study": name}, _cli.warn, published)
         study.check()
-        studies[RunFolder(root / study.name)] = study
+        studies[RunStore(root / study.name)] = study
     with using(root):
         if arguments.dry_run:
-            for folder, study in studies.items():
-                print_plan(study, folder, execution)
+            for store, study in studies.items():
+                print_plan(study, store, execution)
             return 0
         return bench(studies, execution, root / "report")
 
 
-def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -> int:
+def bench(studies: Mapping[RunStore, Study], execution: Execution, out: Path) -> int:
     """Run the studies, write their report into `out`, and return the exit code."""
     with closing(Runner(execution)) as runner, closing(PreliminaryReports(studies, out)) as reports:
-        backlogs = [runner.prepare(study, folder) for folder, study in studies.items()]
+        backlogs = [runner.prepare(study, store) for store, study in studies.items()]
         schedule = Schedule([*studies.values()], (task for each in backlogs for task in each()))
         try:
             _run_jobs(schedule, runner, reports)
             reports.close()
-            for folder, study in studies.items():
-                runner.write_logs(study, folder)
+            for store, study in studies.items():
+                runner.write_logs(study, store)
+                with store.locked():  # the paper's studies would leave ten thousand files
+                    for solver in study.solvers:
+                        store.pack(solver.folder)
         except KeyboardInterrupt:
             runner.close()
             _report_what_has_run(schedule, reports)
@@ -65,7 +68,7 @@ def bench(studies: Mapping[RunFolder, Study], execution: Execution, out: Path) -
 
     from trego.analysis._cli import main as plot_suite
 
-    paths = (str(folder.root) for folder in studies)
+    paths = (str(store.root) for store in studies)
     return int(plot_suite([*paths, "--paper", "--out", str(out)])) or code
 
 
@@ -92,7 +95,7 @@ def _report_what_has_run(schedule: Schedule, reports: PreliminaryReports) -> Non
     with suppress(KeyboardInterrupt):
         try:
             print(reports.write(extent), flush=True)
-        except SandboxError as error:
+        except Exception as error:  # the runs are safe, and that is what to say next
             say(f"warning: the report failed ({error})")
 
 

@@ -2,23 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from .._running.tasks import Task, sharing_runs
 from .._studies.study import Study
+from .._studies.values import Limits
 
 
-@dataclass(frozen=True)
-class Extent:
+class Extent(NamedTuple):
     """The problems that every solver of every study has finished."""
 
-    instances: tuple[int, ...]
-    functions: tuple[int, ...]
+    limits: Limits
     description: str
-
-    def of(self, study: Study) -> Study:
-        limits = {"instances": self.instances, "functions": self.functions}
-        return replace(study, selection=study.selection.limited_to(limits))
 
 
 class Schedule:
@@ -27,13 +22,15 @@ class Schedule:
     def __init__(self, studies: Sequence[Study], tasks: Iterable[Task]) -> None:
         self.instances = sorted({i for study in studies for i in study.selection.instances})
         self._functions = sorted({f for study in studies for f in study.selection.functions})
-        self.tasks = sorted(sharing_runs(tasks), key=lambda t: (*_place(t), -t.job.dimension))
+        self.tasks = sorted(
+            sharing_runs(tasks), key=lambda t: (*_place(t), -t.job.problem.dimension)
+        )
         self._left = Counter(map(_place, self.tasks))
-        self._left_of_instance = Counter(task.job.instance for task in self.tasks)
+        self._left_of_instance = Counter(task.job.problem.instance for task in self.tasks)
 
     def note_done(self, task: Task) -> None:
         self._left[_place(task)] -= 1
-        self._left_of_instance[task.job.instance] -= 1
+        self._left_of_instance[task.job.problem.instance] -= 1
 
     def whole_instances(self) -> tuple[int, ...]:
         return tuple(i for i in self.instances if not self._left_of_instance[i])
@@ -45,16 +42,16 @@ class Schedule:
         """
         count = len(self.instances)
         if whole := self.whole_instances():
-            listed = f"instance{'s' * (len(whole) > 1)} {', '.join(map(str, whole))}"
+            listed = f"{'instances' if len(whole) > 1 else 'instance'} {', '.join(map(str, whole))}"
             text = f"{len(whole)} of the {count} instances ({listed})"
-            return Extent(whole, tuple(self._functions), text)
+            return Extent({"instances": whole}, text)
         first = self.instances[0]
         functions = tuple(f for f in self._functions if not self._left[first, f])
         text = (
             f"{len(functions)} of the {len(self._functions)} functions, on instance {first} alone"
         )
-        return Extent((first,), functions, text) if functions else None
+        return Extent({"instances": (first,), "functions": functions}, text) if functions else None
 
 
 def _place(task: Task) -> tuple[int, int]:
-    return task.job.instance, task.job.function
+    return task.job.problem.instance, task.job.problem.function

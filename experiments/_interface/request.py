@@ -1,24 +1,28 @@
 """Turn the keywords of `run_suite`, or a command's flags, into a study and how to run it."""
 
-import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from trego._base.files import DamagedFileError, NewerFileError
+from trego._records.store import RunStore
 
 from .._errors import UsageError
 from .._running.runner import Execution, print_plan, run_study
-from .._solvers.registry import resolve_solver, solver_from_flag
+from .._solvers.solver import resolve_solver, solver_from_flag
 from .._storage.archive import Archive
-from .._storage.folder import RunFolder
-from .._storage.registration import named_for
-from .._studies.study import MAX_JOBS, Entry, Study, whole_number
+from .._storage.registration import add_new, named_for
+from .._studies.study import MAX_JOBS, Entry, Study
 from .._studies.study_file import entries_of, load_study, require_few_enough
-from .._suites import DEFAULT_SUITE, suite_of
-from .._trego import NewerFileError
+from .._studies.values import checked, whole
+from .._suites.named import suite_of
 
+_Seconds = Annotated[float, Meta(gt=0, le=1e8, description="a positive number of seconds")]
 Request = Mapping[str, Any]  # keyed by the arguments of `run_suite`; None means not given
 Warn = Callable[[str], None]
 
@@ -26,14 +30,14 @@ Warn = Callable[[str], None]
 def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
     """Run the request, and return the run folder and lines of text on what went wrong."""
     study, execution = study_of(request, warn), execution_of(request, warn)
-    folder = RunFolder(Path(request["out"] or Path("results", study.name)))
-    with using(folder.root):
-        study = named_for(folder, study)
+    store = RunStore(Path(request["out"] or Path("results", study.name)))
+    with using(store.root):
+        study = named_for(store, study)
         study.check()
         if request["dry_run"]:
-            print_plan(study, folder, execution)
-            return folder.root, []
-        return folder.root, run_study(study, folder, execution)
+            print_plan(study, store, execution)
+            return store.root, []
+        return store.root, run_study(study, store, execution)
 
 
 @contextmanager
@@ -43,6 +47,8 @@ def using(folder: Path) -> Iterator[None]:
         yield
     except NewerFileError as error:
         raise UsageError(str(error)) from None
+    except DamagedFileError as error:  # the manifest, since a damaged run is made again
+        raise UsageError(f"{error}; move it away and run again: the runs are kept") from None
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -56,20 +62,19 @@ def study_of(request: Request, warn: Warn, published: Archive | None = None) -> 
     """
     suite = None if request["suite"] is None else suite_of(request["suite"], Path.cwd())
     named = request["study"] and load_study(os.fspath(request["study"]), suite)
-    study = (named or Study.of(suite or DEFAULT_SUITE)).updated(
+    study = (named or Study.of(suite or suite_of("bbob", Path.cwd()))).updated(
         {key: value for key, value in request.items() if value is not None}
     )
     entries: list[Entry] = []
     for entry in _entries(request["solvers"] or (), study):
-        entry = replace(entry, solver=entry.solver.on(study.protocol.suite))
-        entries += [entry] * (entry not in entries)
+        add_new(entries, [replace(entry, solver=entry.solver.on(study.suite))])
         require_few_enough(len(entries))
     if not (entries := entries or list(study.entries)):
         raise UsageError(
             "name a study (ablation, comparison, modern) or a solver (--variant gl1-4)"
         )
     if request["batch"] is not None:  # this replaces the batch sizes of the study's solvers
-        entries = [replace(e, batches=()) if e.solver.batch == 1 else e for e in entries]
+        entries = [replace(e, batches=()) if e.solver.spec.batch == 1 else e for e in entries]
     entries = list(replace(study, entries=tuple(entries)).in_batches().entries)
     require_few_enough(len(entries))
 
@@ -94,7 +99,7 @@ def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
     if isinstance(solvers, Mapping):
         for name, given in solvers.items():
             table = given if isinstance(given, dict) else {"use": given}
-            yield from entries_of(name, table, Path.cwd(), study.protocol.suite)
+            yield from entries_of(name, table, Path.cwd(), study.suite)
         return
     is_one = isinstance(solvers, str) or not isinstance(solvers, Iterable)
     for given in [solvers] if is_one else solvers:
@@ -113,40 +118,24 @@ def _named(text: str, study: Study) -> list[Entry]:
 def execution_of(request: Request, warn: Warn) -> Execution:
     from joblib import cpu_count
 
-    all_cores = request["jobs"] in (None, "-1", -1)
-    workers = cpu_count() if all_cores else whole_number("--jobs", request["jobs"], 1, 1024)
-    shard, merged, scheduler = (
-        request["shard"] or "1/1",
-        request["merge"] or (),
-        request["scheduler"],
-    )
+    jobs, timeout, scheduler = request["jobs"], request["timeout"], request["scheduler"]
+    shard, merged = request["shard"] or "1/1", request["merge"] or ()
     part, _, parts = (
         "/".join(map(str, shard)) if isinstance(shard, tuple) else str(shard)
     ).partition("/")
-    count = whole_number("N of --shard K/N", parts, 1, MAX_JOBS)
+    count = checked("N of --shard K/N", parts, Annotated[int, whole(1, MAX_JOBS)])
+    if jobs in (None, "-1", -1):
+        jobs = cpu_count()
+    if isinstance(merged, str | os.PathLike):
+        merged = [merged]
     if scheduler is not None and not isinstance(scheduler, str):  # Dask's client, or its cluster
         scheduler = getattr(scheduler, "scheduler_address", None) or scheduler.scheduler.address
     return Execution(
-        workers=workers,
-        timeout=_seconds(request["timeout"]),
+        workers=checked("--jobs", jobs, Annotated[int, whole(1, 1024)]),
+        timeout=None if timeout is None else checked("--timeout", timeout, _Seconds),
         scheduler=scheduler,
-        shard=(whole_number("K of --shard K/N", part, 1, count), count),
-        merge=[
-            RunFolder(Path(p))
-            for p in ([merged] if isinstance(merged, str | os.PathLike) else merged)
-        ],
+        shard=(checked("K of --shard K/N", part, Annotated[int, whole(1, count)]), count),
+        merge=[RunStore(Path(path)) for path in merged],
         extend=request["extend"],
         warn=warn,
     )
-
-
-def _seconds(given: Any) -> float | None:
-    if given is None:
-        return None
-    try:
-        seconds = float(given)
-    except (TypeError, ValueError):
-        seconds = math.nan
-    if not 0 < seconds <= 1e8:
-        raise UsageError(f"--timeout must be a positive number of seconds; got {given!r}")
-    return seconds

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from trego._base.warn import warn
+
 from .._suites.problem import Problem
-from .._trego import warn
 from .request import carry_out
 
 Numbers = int | str | Iterable[int]

@@ -1,39 +1,41 @@
-"""Send jobs to this machine's sandboxes through joblib, or to those of a Dask cluster."""
+"""Send jobs to child processes: those of joblib's threads here, or those of a Dask cluster."""
 
 import tempfile
 import uuid
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import joblib
+from msgspec.structs import replace
+
+from trego._evaluators.child import ChildError
+from trego._evaluators.evaluator import Children
+from trego._records.run import RunRecord, Status
 
 from .._errors import UsageError
-from .._storage.run import Run
 from .._studies.job import Job
 from .._suites.journal import append_to_journal, read_journal
 from .cluster import Cluster
-from .execute import execute, load
-from .salvage import salvaged
-from .sandbox import Pool, SandboxError
+from .execute import Remarks, execute, load
 from .tasks import Task
+from .trail import TRAIL, run_on
 
 T = TypeVar("T")
 
 _LOADING_SECONDS = 300.0  # imports and compilation, which --timeout does not count
 
-# One pool for each command, as a Dask worker may serve several.
-_pools: dict[str, Pool] = {}
+# The children of each command, as a Dask worker may serve several.
+_children: dict[str, Children] = {}
 
 
-@dataclass(frozen=True)
-class Failure:
-    reason: str
+class Attempt(NamedTuple):
+    run: RunRecord | None  # if the job failed, what it had reached
+    failure: str = ""
     details: str = ""
-    reached: Run | None = None
-    journal: bytes = b""  # the job's new journal lines, if its machine cannot see the run folder
+    journal: bytes = b""  # a failed job's new lines, if its machine cannot see the run folder
 
 
 class Dispatcher:
@@ -41,17 +43,17 @@ class Dispatcher:
         self._workers, self._timeout = workers, timeout
         self._token = uuid.uuid4().hex
         self._cluster: Cluster | None = None
-        self._local_pool = _pool(self._token)
+        self._children = _children_of(self._token)
 
     def check(self, job: Job) -> None:
         """Load the job's solver once before the workers start, and compile what it needs."""
         try:
-            with self._local_pool.borrow(_kind_of(job)) as sandbox:
-                sandbox.call(load, job, timeout=_LOADING_SECONDS)
-        except SandboxError as error:
+            with self._children.borrow(_kind_of(job)) as child:
+                child.call(load, job, timeout=_LOADING_SECONDS)
+        except ChildError as error:
             raise UsageError(
                 f"cannot use {job.solver.name} as a function of (objective, bounds, budget, seed): "
-                f"{error}"
+                f"{reason_for(error)}"
             ) from None
 
     def connect(self, address: str) -> None:
@@ -59,81 +61,99 @@ class Dispatcher:
             self._cluster = Cluster(address)
             self._cluster.wait_for_a_worker()
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Run | Failure]]:
+    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Attempt]]:
         attempt = partial(_attempt, token=self._token, timeout=self._timeout)
         if self._cluster is None:
-            yield from self._in_threads(lambda task: (task, attempt(task)), tasks, "_unordered")
+            yield from self._in_threads(attempt, tasks)
             return
-        for task, outcome in self._cluster.map(attempt, map(_with_journal, tasks)):
+        sent = (task._replace(journal=read_journal(task.journal_path)) for task in tasks)
+        for task, outcome in self._cluster.map(attempt, sent):
             if isinstance(outcome, BaseException):
                 cause = " ".join(f"{type(outcome).__name__}: {outcome}".split())
-                outcome = Failure(f"Dask gave it up ({cause[:300]})", cause)
+                outcome = Attempt(None, f"Dask gave it up ({cause[:300]})", cause)
             yield task, outcome
 
     def call_here(
-        self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]
-    ) -> Iterator[T | SandboxError]:
-        """Call a function in this machine's sandboxes, and yield the results in order."""
+        self, function: Callable[..., T], calls: Mapping[str, tuple[Any, ...]]
+    ) -> Iterator[tuple[str, T | ChildError]]:
+        """Make named calls in this machine's children, and yield each name with its result."""
 
-        def call(arguments: tuple[Any, ...]) -> T | SandboxError:
+        def call(name: str) -> T | ChildError:
             try:
-                with self._local_pool.borrow() as sandbox:
-                    return sandbox.call(function, *arguments)
-            except SandboxError as error:
+                with self._children.borrow() as child:
+                    return child.call(function, *calls[name])
+            except ChildError as error:
                 return error
 
         return self._in_threads(call, calls)
 
     def _in_threads(
-        self, function: Callable[[Any], T], items: Iterable[Any], order: str = ""
-    ) -> Iterator[T]:
-        options = {"backend": "threading", "return_as": f"generator{order}", "batch_size": 1}
-        yield from joblib.Parallel(self._workers, **options)(map(joblib.delayed(function), items))
+        self, function: Callable[[Any], T], items: Iterable[Any]
+    ) -> Iterator[tuple[Any, T]]:
+        options = {"backend": "threading", "return_as": "generator_unordered", "batch_size": 1}
+        calls = map(joblib.delayed(lambda item: (item, function(item))), items)
+        yield from joblib.Parallel(self._workers, **options)(calls)
 
     def close(self) -> None:
-        _close_pool(self._token)
+        _close(self._token)
         if self._cluster:
-            self._cluster.close(partial(_close_pool, self._token))
+            self._cluster.close(partial(_close, self._token))
 
 
-def _with_journal(task: Task) -> Task:
-    return replace(task, journal=read_journal(task.folder.journal_of(task.job)))
+def reason_for(error: Exception) -> str:
+    return str(error).removeprefix(f"{UsageError.__name__}: ")
 
 
-def _attempt(task: Task, token: str, timeout: float | None) -> Run | Failure:
-    job, pool = task.job, _pool(token)
-    if not job.protocol.suite.may_be_slow:
-        return _execute(job, None, pool, timeout)
-    if task.folder.manifest_path.exists():
-        return _execute(job, task.folder.journal_of(job), pool, timeout)
+def _attempt(task: Task, token: str, timeout: float | None) -> Attempt:
+    job, children = task.job, _children_of(token)
+    if not job.suite.may_be_slow or task.store.manifest_path.exists():
+        return _execute(
+            job, task.journal_path if job.suite.may_be_slow else None, children, timeout
+        )
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:  # the folder is out of reach
         append_to_journal(journal := Path(scratch, "journal"), task.journal)
-        outcome = _execute(job, journal, pool, timeout)
+        attempt = _execute(job, journal, children, timeout)
         added = read_journal(journal).removeprefix(task.journal)
-    return replace(outcome, journal=added) if isinstance(outcome, Failure) else outcome
+    return attempt._replace(journal=added) if attempt.failure else attempt
 
 
-def _execute(job: Job, journal: Path | None, pool: Pool, timeout: float | None) -> Run | Failure:
-    try:
-        with pool.borrow(_kind_of(job)) as sandbox:
+def _execute(job: Job, journal: Path | None, children: Children, timeout: float | None) -> Attempt:
+    offered: list[Remarks] = []  # they complete the run, if the solver does not return
+
+    def take(offer: tuple[Remarks, float]) -> None:
+        offered[:] = offer[:1]
+        child.allow(offer[1])
+
+    with children.borrow(_kind_of(job)) as child:
+        (trail := Path(child.scratch, TRAIL)).unlink(missing_ok=True)
+        try:
             if timeout:
-                sandbox.call(load, job, timeout=max(timeout, _LOADING_SECONDS))
-            return sandbox.call(execute, job, journal, timeout=timeout)
-    except SandboxError as error:
-        return Failure(str(error), error.details, salvaged(job, error.trail))
+                child.call(load, job, timeout=max(timeout, _LOADING_SECONDS))
+            return Attempt(child.call(execute, job, journal, timeout=timeout, answer=take))
+        except ChildError as error:
+            reached = run_on(trail.read_bytes(), job) if trail.exists() else None
+            if reached and offered and child.exit_status is not None:
+                attempt = Attempt(replace(reached, **offered[0]))
+            else:
+                run = reached and replace(reached, status=Status.FAILED)
+                attempt = Attempt(run, reason_for(error), error.details)
+    if attempt.run:  # without its gaps, a report falls back on the run's logs
+        with suppress(ChildError), children.borrow(_kind_of(job)) as child:
+            return attempt._replace(run=child.call(job.suite.scored, attempt.run))
+    return attempt
 
 
 def _kind_of(job: Job) -> Hashable:
-    """Return the key under which jobs may share a sandbox.
+    """Return the key under which jobs may share a child.
 
     Jobs share one only if they import the same user's files, as an import may change the process.
     """
     return tuple((code.import_from, code.place, code.package) for code in job.users_code.values())
 
 
-def _pool(token: str) -> Pool:
-    return _pools.setdefault(token, Pool())
+def _children_of(token: str) -> Children:
+    return _children.setdefault(token, Children(isolated=True))
 
 
-def _close_pool(token: str) -> None:
-    _pool(token).close()
+def _close(token: str) -> None:
+    _children_of(token).close()

@@ -5,11 +5,15 @@ import os
 import platform
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import metadata
 from itertools import chain
 from pathlib import Path
-from typing import Any
+
+from msgspec.structs import replace
+
+from trego._records.run import Environment
 
 _PACKAGES = (
     "trego", "numpy", "scipy", "numba", "coco-experiment", "joblib",
@@ -18,14 +22,14 @@ _PACKAGES = (
 )  # fmt: skip
 
 
-def environment(with_imports: bool = False) -> dict[str, Any]:
+def environment(with_imports: bool = False) -> Environment:
     """Return the commit, the platform and the versions of the main packages.
 
     `with_imports` adds the version of every package that this process has imported.
     """
     if not with_imports:
         return _environment()
-    return _environment() | {"versions": _environment()["versions"] | _imported(len(sys.modules))}
+    return replace(_environment(), versions=_environment().versions | _imported(len(sys.modules)))
 
 
 @lru_cache(maxsize=1)
@@ -38,14 +42,12 @@ _distributions, _version = cache(metadata.packages_distributions), cache(metadat
 
 
 @cache
-def _environment() -> dict[str, Any]:
+def _environment() -> Environment:
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
-        try:
+        with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    return {"commit": _commit(), "platform": _platform(), "versions": versions}
+    return Environment(_commit(), _platform(), versions)
 
 
 def _platform() -> str:

@@ -8,20 +8,22 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
+from typing import TypedDict
 
 import numpy as np
+from msgspec.structs import replace
+
+from trego._base.types import Array
+from trego._evaluators.child import ask_parent
+from trego._records.run import Environment, RunRecord
 
 from .._solvers.objective import BudgetSpent, Objective
-from .._solvers.registry import check_solver
-from .._storage.run import Run
 from .._studies.job import Job
 from .._suites.journal import Journal, read_journal
-from .._trego import Array
 from .._users_code.sources import start_job
 from .._users_code.surroundings import surroundings_kept
 from .environment import environment
-from .salvage import Tracer
-from .sandbox import offer
+from .trail import Trail, run_on
 
 # How long a solver may go on once its budget is spent, keyed by the number of refused calls.
 # With none it may be choosing its point, with one cleaning up, and with 1000 it is ignoring them.
@@ -32,23 +34,35 @@ _DID_NOT_RETURN = "the solver did not return after its budget was spent"
 _WAKE_UP = signal.SIGURG
 
 
+class Remarks(TypedDict):
+    """The fields of a run's record that its trail lacks."""
+
+    cpu_seconds: float
+    notes: tuple[str, ...]
+    environment: Environment
+    sources: dict[str, dict[str, str]]
+    journal: str | None
+
+
 def load(job: Job) -> None:
     """Do the slow imports and the compilation, and check that the solver takes its arguments."""
     _load_suite(job)
-    job.protocol.suite.load()
-    check_solver(job.solver)
+    job.suite.load()
+    job.solver.prepare()
 
 
-def execute(job: Job, journal: Path | None = None) -> Run:
+def execute(job: Job, journal: Path | None = None) -> RunRecord:
     """Run the job, and return its run.
 
     The file `journal` holds the slow evaluations of earlier attempts, and receives the new ones.
+    Once the budget is spent, the parent is sent the `Remarks` and the seconds that it is to wait.
     """
     _load_suite(job)
     solve = job.solver.load()
     # What the user's code changes on import stays for every job. Later changes last for one job.
     with surroundings_kept() if job.users_code else nullcontext():
-        return _execute(job, solve, journal)
+        run = _execute(job, solve, journal)
+    return job.suite.scored(run)
 
 
 def _load_suite(job: Job) -> None:
@@ -58,48 +72,40 @@ def _load_suite(job: Job) -> None:
     """
     if job.users_code:
         start_job()
-    if code := job.protocol.suite.code:
+    if code := job.suite.code:
         code.load()
 
 
-def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) -> Run:
-    protocol, suite, seed = job.protocol, job.protocol.suite, job.seed
-    budget, journal = protocol.budget * job.dimension, Journal(journal_path, suite.code)
-    to_user = partial(suite.to_user, job.function)
+def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) -> RunRecord:
+    protocol, suite, seed = job.protocol, job.suite, job.seed
+    journal = Journal(journal_path, suite.code)
 
-    def run_so_far(returned: Array | None, *notes: str) -> Run:
+    def remarks(*notes: str) -> Remarks:
         objective.raise_hidden_fault()
-        xs, fs, gs = objective.evaluations()
-        return Run(
-            job=job.describe(),
-            xs=to_user(xs),
-            fs=fs,
-            gs=gs,
-            rounds=objective.rounds() if job.solver.batch > 1 else None,
-            returned=None if returned is None else to_user(objective.inside(returned)),
-            start_value=problem.start_value,
-            solver_seed=seed,
+        lines = read_journal(journal_path).decode(errors="replace")
+        return Remarks(
             cpu_seconds=_cpu_seconds() - start,
-            cpu_times=np.array(tracer.cpu_times),
-            notes=[*objective.notes(), *journal.notes, *notes],
+            notes=(*objective.notes(), *journal.notes, *notes),
             environment=environment(with_imports=bool(job.users_code)),
             sources={role: code.sources() for role, code in job.users_code.items()},
-            journal=read_journal(journal_path) if suite.may_be_slow else None,
+            journal=lines if suite.may_be_slow else None,
         )
 
     def when_spent(refusals: int) -> None:
         if refusals in _GRACE_SECONDS:
-            offer(run_so_far(None, _DID_NOT_RETURN), _GRACE_SECONDS[refusals])
+            ask_parent((remarks(_DID_NOT_RETURN), _GRACE_SECONDS[refusals]))
 
     environment(bool(job.users_code))  # the first call is slow, and no run is to be charged for it
-    with suite.open(job.problem, protocol.box, seed, journal) as problem:
-        tracer = Tracer(problem)
+    with (
+        suite.open(job.problem, protocol.box, seed, journal) as problem,
+        closing(Trail(problem)) as trail,
+    ):
         objective = Objective(
             problem,
-            budget,
-            batch=job.solver.batch,
+            job.evaluations,
+            batch=job.solver.spec.batch,
             stops_at_target=protocol.stop_at_target,
-            when_evaluated=tracer.note,
+            when_evaluated=trail.note,
             when_spent=when_spent,
             when_forked=partial(os.kill, os.getpid(), _WAKE_UP),
         )
@@ -109,7 +115,9 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         start, answer = _cpu_seconds(), None
         with closing(objective), _on_waking(objective.raise_hidden_fault):
             try:
-                answer = solve(objective, problem.bounds.copy(), budget, seed)
+                answer = solve(
+                    objective, np.array(problem.spec.bounds, float), job.evaluations, seed
+                )
             except BudgetSpent:
                 pass
             except BaseException as error:
@@ -120,12 +128,16 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
                     raise
                 if not is_clean_exit:
                     objective.record_incident(f"it raised {error!r:.200} once its budget was spent")
-            objective.raise_hidden_fault()
-            if not objective.fs:
-                raise RuntimeError("the solver returned without calling the objective")
-            returned = _as_point(answer, job.dimension)
-            is_ignored = problem.noisy and answer is not None and returned is None
-            return run_so_far(returned, *["what it returned is not a point"] * is_ignored)
+            returned = None
+            if (point := _as_point(answer, job.problem.dimension)) is not None:
+                point = suite.to_user(job.problem.function, objective.inside(point))
+                returned = tuple(point.tolist())
+            elif problem.spec.noisy and answer is not None:
+                objective.record_incident("what it returned is not a point")
+            ending = remarks()
+    if not (run := run_on(bytes(trail.content), job)):
+        raise RuntimeError("the solver returned without calling the objective")
+    return replace(run, returned=returned, **ending)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ _SECONDS_BETWEEN_LINES = 10.0
 
 def _effort(task: Task) -> int:
     """Estimate a task's relative cost, so that the time left is right across dimensions."""
-    return task.job.dimension**2 * task.job.protocol.budget
+    return task.job.problem.dimension * task.job.evaluations
 
 
 class Progress:

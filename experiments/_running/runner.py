@@ -1,27 +1,29 @@
 """Bring run folders up to date with their studies."""
 
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass, replace
-from itertools import compress
-from typing import Any
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from enum import IntEnum
+
+from trego._base.files import DamagedFileError
+from trego._evaluators.child import ChildError
+from trego._records.manifest import Manifest
+from trego._records.run import RunRecord
+from trego._records.store import RunStore
 
 from .._errors import UsageError
 from .._storage.archive import Archive
-from .._storage.changes import changes
-from .._storage.coco_logs import clear_staging, write_logs
-from .._storage.extension import extend, inherit_journal, shorter_budget, shorter_folders
-from .._storage.folder import RunFolder, revision_of
-from .._storage.registration import check_compatible, is_set_aside, register, register_published
-from .._storage.run import Run
+from .._storage.compatibility import changes, check_compatible, stored_run
+from .._storage.extension import extend, inherit_journal, shorter_budget, shorter_stores
+from .._storage.logs import lacks_logs, write_logs
+from .._storage.registration import add_new, register
 from .._studies.job import Job
 from .._studies.study import Study
-from .._trego import DamagedFileError
-from .dispatch import Dispatcher, Failure
+from .._suites.journal import append_to_journal
+from .dispatch import Attempt, Dispatcher, reason_for
 from .progress import Progress, say
-from .sandbox import SandboxError
 from .tasks import Task, start_of
 
 _MOST_LISTED = 50
@@ -38,34 +40,39 @@ class Execution:
     timeout: float | None = None
     scheduler: str | None = None
     shard: tuple[int, int] = (1, 1)
-    merge: Sequence[RunFolder] = ()
+    merge: Sequence[RunStore] = ()
     extend: bool = False  # whether a folder with a smaller budget may take the study's
     published: Archive | None = None  # its logs stand in for the jobs that it holds
 
 
-def print_plan(study: Study, folder: RunFolder, execution: Execution) -> None:
-    if execution.extend and shorter_budget(folder, study):
+class _State(IntEnum):
+    TO_DO = 0
+    STORED = 1
+    ELSEWHERE = 2  # in a folder that is to be merged
+    PUBLISHED = 3
+
+
+def print_plan(study: Study, store: RunStore, execution: Execution) -> None:
+    if execution.extend and shorter_budget(store, study):
         count = sum(1 for _ in study.jobs(execution.shard))
-        print(f"{count} to do, 0 already done, as the runs in {folder.root} are all shorter")
+        print(f"{count} to do, 0 already done, as the runs in {store.root} are all shorter")
         return
-    _check_folders(study, folder, execution)
-    counts: Counter[str] = Counter()
-    for job in study.jobs(execution.shard):
-        is_stored = any(_stored_run(source, job) for source in (folder, *execution.merge))
-        state = "done" if is_stored or _is_published(job, execution) else "to do"
-        counts[state] += 1
-        print(f"{state:6}{job}" + " (published)" * (state == "done" and not is_stored))
-    print(f"{counts['to do']} to do, {counts['done']} already done, in {folder.root}")
+    states = _states(study, store, execution)
+    for job, state in zip(study.jobs(execution.shard), states, strict=True):
+        line = f"to do {job}" if state == _State.TO_DO else f"done  {job}"
+        print(f"{line} (published)" if state == _State.PUBLISHED else line)
+    count = states.count(_State.TO_DO)
+    print(f"{count} to do, {len(states) - count} already done, in {store.root}")
 
 
-def run_study(study: Study, folder: RunFolder, execution: Execution) -> list[str]:
+def run_study(study: Study, store: RunStore, execution: Execution) -> list[str]:
     """Run the missing jobs, rewrite the logs, and return lines of text on what went wrong."""
     with closing(Runner(execution)) as runner:
-        backlog = runner.prepare(study, folder)
+        backlog = runner.prepare(study, store)
         with closing(Progress(backlog())) as progress:
             for task in runner.run(backlog()):
                 progress.advance(task)
-        runner.write_logs(study, folder)
+        runner.write_logs(study, store)
     return runner.faults()
 
 
@@ -75,51 +82,46 @@ class Runner:
     def __init__(self, execution: Execution) -> None:
         self._execution = execution
         self._dispatcher = Dispatcher(execution.workers, execution.timeout)
-        self._failures: dict[RunFolder, dict[str, str]] = {}
+        self._failures: dict[RunStore, dict[str, str]] = defaultdict(dict)
         self._unlogged: list[str] = []
         self._warned: set[str] = set()
 
     def close(self) -> None:
         self._dispatcher.close()
 
-    def prepare(self, study: Study, folder: RunFolder) -> Backlog:
+    def prepare(self, study: Study, store: RunStore) -> Backlog:
         """Check the study against the folder, register it there, and return what is left to run."""
         execution = self._execution
-        if execution.extend and (budget := shorter_budget(folder, study)):
-            say(f"The runs to {budget}n are kept in {extend(folder, budget).root}")
-        _check_folders(study, folder, execution)
-        # One byte a job, so that memory stays flat however large the study.
-        missing = bytes(not _stored_run(folder, job) for job in study.jobs(execution.shard))
+        if execution.extend and (budget := shorter_budget(store, study)):
+            say(f"The runs to {budget}n are kept in {extend(store, budget).root}")
+        states = _states(study, store, execution)
 
-        def pending() -> Iterator[Job]:
-            return compress(study.jobs(execution.shard), missing)
+        def jobs(wanted: _State) -> Iterator[Job]:
+            pairs = zip(study.jobs(execution.shard), states, strict=True)
+            return (job for job, state in pairs if state == wanted)
 
-        def strike_out(is_settled: Callable[[Job], bool]) -> bytes:
-            pairs = zip(study.jobs(execution.shard), missing, strict=True)
-            return bytes(is_missing and not is_settled(job) for job, is_missing in pairs)
-
-        unpublished = (job for job in pending() if not _is_published(job, execution))
-        examples = {job.solver.name: job for job in unpublished}
-        for job in examples.values():
+        for job in {job.solver.name: job for job in jobs(_State.TO_DO)}.values():
             self._dispatcher.check(job)
-        if execution.scheduler and examples:
+        if execution.scheduler and _State.TO_DO in states:
             self._dispatcher.connect(execution.scheduler)
-        self._warn([*register(folder, study), *changes(folder.manifest(), study)])
-        if execution.merge:
-            missing = strike_out(lambda job: _adopt(job, execution.merge, folder))
-        done, taken = len(missing) - sum(missing), ""
-        if published := [job.problem for job in pending() if _is_published(job, execution)]:
-            assert execution.published
-            register_published(folder, execution.published, published)
-            missing = strike_out(execution.published.holds)
-            taken = f", {len(published)} of {execution.published.name} taken as published"
-        say(f"{sum(missing)} jobs to do, {done} already done{taken}, in {folder.root}")
-        shorter = shorter_folders(folder)
+        self._warn(register(store, study))
+        for job in jobs(_State.ELSEWHERE):
+            if run := _run_among(execution.merge, job):
+                store.write(job.solver.folder, run)
+        counts, taken = Counter(states), ""
+        if (archive := execution.published) and counts[_State.PUBLISHED]:
+            with store.editing() as manifest:
+                problems = (job.problem for job in jobs(_State.PUBLISHED))
+                archive.stand_in(store, manifest.solvers[archive.name], problems)
+            taken = f", {counts[_State.PUBLISHED]} of {archive.name} taken as published"
+        done = counts[_State.STORED] + counts[_State.ELSEWHERE]
+        say(f"{counts[_State.TO_DO]} jobs to do, {done} already done{taken}, in {store.root}")
+        shorter = shorter_stores(store)
 
         def backlog() -> Iterator[Task]:
-            for job in pending():
-                inherit_journal(job, folder, shorter)
-                yield Task(job, folder)
+            for job in jobs(_State.TO_DO):
+                inherit_journal(job, store, shorter)
+                yield Task(job, store)
 
         return backlog
 
@@ -127,63 +129,61 @@ class Runner:
         """Run the tasks, and yield each one once its runs, or its failures, are stored."""
         # After Ctrl-C, joblib would warn of the results that nobody collected.
         warnings.filterwarnings("ignore", message=r".*adjusting the input task iterator")
-        for task, outcome in self._dispatcher.run(tasks):
-            self._store(task, outcome)
+        for task, attempt in self._dispatcher.run(tasks):
+            self._store(task, attempt)
             for each in task.shorter:
-                self._store(each, _start_of(outcome, each.job))
+                run = attempt.run and start_of(attempt.run, each.job)
+                self._store(each, attempt._replace(run=run))
             yield task
 
-    def write_logs(self, study: Study, folder: RunFolder) -> None:
-        asked = {entry.solver.name for entry in study.entries}
-        with folder.locked():
-            clear_staging(folder)
-            calls = {
-                name: (folder, record, study.protocol.suite)
-                for name, record in folder.manifest()["solvers"].items()
-                if name in asked
-                or (is_set_aside(record) and not folder.logs_of(record["folder"]).exists())
-                or _has_other_tolerances(record, study)
-            }
-            results = self._dispatcher.call_here(write_logs, calls.values())
-            for name, result in zip(calls, results, strict=True):
-                try:
-                    if isinstance(result, SandboxError):
-                        raise result
-                    summary, left_out = result
-                    folder.record_summary(name, summary)
-                except (SandboxError, OSError) as error:
-                    self._unlogged.append(
-                        f"cannot write the logs of {name}: {error}. Its runs are kept."
-                    )
-                    continue
-                self._warn(f"{message}; it is left out of the logs" for message in left_out)
-                if notes := summary["notes"]:
-                    say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
-        self._warn(changes(folder.manifest(), study))
+    def write_logs(self, study: Study, store: RunStore) -> None:
+        """Rewrite the logs and the summaries of the study's solvers."""
+        try:
+            with store.editing() as manifest:
+                self._write_logs(study, store, manifest)
+        except OSError as error:
+            self._unlogged.append(f"cannot write the manifest: {error}. The runs are kept.")
 
     def faults(self) -> list[str]:
         """Return lines of text on the jobs that failed and the logs that could not be written."""
         lines = list(self._unlogged)
-        for folder, failures in self._failures.items():
+        for store, failures in self._failures.items():
             lines.append(f"{len(failures)} jobs failed; the same command tries only those again:")
             lines += [f"  {job}: {failures[job]}" for job in sorted(failures)[:_MOST_LISTED]]
-            lines.append(f"Each has a file with its traceback in {folder.root / 'failures'}")
+            lines.append(f"Each has a file with its traceback in {store.root / 'failures'}")
             lines.append("Until then, reports score each by what it had reached.")
         return lines
 
-    def _store(self, task: Task, outcome: Run | Failure) -> None:
-        job, folder = task.job, task.folder
-        if isinstance(outcome, Run):
+    def _write_logs(self, study: Study, store: RunStore, manifest: Manifest) -> None:
+        entries, asked = manifest.solvers, {solver.name for solver in study.solvers}
+        asked |= {name for name, entry in entries.items() if lacks_logs(store, entry)}
+        calls = {name: (store, entries[name], study.suite) for name in entries if name in asked}
+        for name, result in self._dispatcher.call_here(write_logs, calls):
+            if isinstance(result, ChildError):
+                line = f"cannot write the logs of {name}: {reason_for(result)}. Its runs are kept."
+                self._unlogged.append(line)
+                continue
+            entries[name], left_out = result
+            add_new(manifest.environments, entries[name].environments)
+            self._warn(f"{message}; it is left out of the logs" for message in left_out)
+            if notes := entries[name].notes:
+                say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
+        self._warn(changes(manifest, study))
+
+    def _store(self, task: Task, attempt: Attempt) -> None:
+        job, store, (run, reason, details, journal) = task.job, task.store, attempt
+        if run and not reason:
             try:
-                folder.write(job, outcome)
+                return store.write(job.solver.folder, run)
             except OSError as error:
-                outcome = Failure(f"cannot save the run: {error.strerror}", reached=outcome)
-        if isinstance(outcome, Failure):
-            if not self._failures:
-                say(f"failed: {job}: {outcome.reason} (the other jobs go on)")
-            self._failures.setdefault(folder, {})[str(job)] = outcome.reason
-            text = f"{job}: {outcome.reason}\n{outcome.details}"
-            folder.write_failure(job, text, outcome.reached, outcome.journal)
+                reason = f"cannot save the run: {error.strerror}"
+        if not self._failures:
+            say(f"failed: {job}: {reason} (the other jobs go on)")
+        self._failures[store][str(job)] = reason
+        with suppress(OSError):  # the failure may be a full disk, and is printed as well
+            if journal:
+                append_to_journal(task.journal_path, journal)
+            store.write_failure(job.solver.folder, job.problem, f"{job}: {reason}\n{details}", run)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in (warning for warning in warnings if warning not in self._warned):
@@ -191,54 +191,44 @@ class Runner:
             self._execution.warn(warning)
 
 
-def _start_of(outcome: Run | Failure, job: Job) -> Run | Failure:
-    if isinstance(outcome, Run):
-        return start_of(outcome, job)
-    return replace(outcome, reached=outcome.reached and start_of(outcome.reached, job))
-
-
-def _has_other_tolerances(record: dict[str, Any], study: Study) -> bool:
-    """Return whether a solver's logs used other constraint tolerances than the study's.
-
-    Such logs are written anew, so that all solvers are held to the same tolerances.
-    """
-    logged, wanted = record.get("tolerances", {}), study.protocol.suite.tolerances()
-    return bool(record.get("runs")) and any(logged.get(key) != wanted[key] for key in wanted)
-
-
-def _check_folders(study: Study, folder: RunFolder, execution: Execution) -> None:
+def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
+    """Check the folders, and return a `_State` for each job. At a byte each, memory stays flat."""
     for source in execution.merge:
-        if not (manifest := source.manifest()):
-            raise UsageError(f"--merge takes folders that run-suite wrote; got {source.root}")
-        code = study.protocol.suite.code
-        if code and code.sha256 not in manifest.get("source_sha256", [code.sha256]):
-            raise UsageError(f"{source.root} was run with another file for {code.target}")
-        for solver in (entry.solver for entry in study.entries):
-            record = manifest["solvers"].get(solver.name, {})
-            if record and revision_of(record) != solver.revision:
+        _check_source(source, study)
+    check_compatible(store, study)
+
+    def state_of(job: Job) -> _State:
+        if _run_among([store], job):
+            return _State.STORED
+        if _run_among(execution.merge, job):
+            return _State.ELSEWHERE
+        if execution.published and execution.published.holds(job):
+            return _State.PUBLISHED
+        return _State.TO_DO
+
+    return bytes(map(state_of, study.jobs(execution.shard)))
+
+
+def _check_source(source: RunStore, study: Study) -> None:
+    if not (manifest := source.manifest()):
+        raise UsageError(f"--merge takes folders that run-suite wrote; got {source.root}")
+    codes = [(study.protocol.suite, study.suite.code, manifest.source_sha256)]
+    for solver in study.solvers:
+        if entry := manifest.solvers.get(solver.name):
+            codes.append((solver.name, solver.code, entry.source_sha256))
+            if entry.revision != solver.revision:
                 say(f"warning: {source.root} has another revision of {solver.name}: not taken")
-            sources = record.get("source_sha256")
-            if sources and solver.source_sha256 not in sources:
-                raise UsageError(f"{source.root} was run with another file for {solver.name}")
-    for each in (folder, *execution.merge):
-        check_compatible(each, study)
+    for name, code, digests in codes:
+        if code and digests and code.sha256 not in digests:
+            raise UsageError(f"{source.root} was run with another file for {name}")
+    check_compatible(source, study)
 
 
-def _is_published(job: Job, execution: Execution) -> bool:
-    return bool(execution.published and execution.published.holds(job))
-
-
-def _stored_run(folder: RunFolder, job: Job) -> Run | None:
-    try:
-        return folder.read(job)
-    except DamagedFileError as error:
-        say(f"warning: {error}; that run is to be made again")
-        return None
-
-
-def _adopt(job: Job, sources: Sequence[RunFolder], folder: RunFolder) -> bool:
-    for source in sources:
-        if run := _stored_run(source, job):
-            folder.write(job, run)
-            return True
-    return False
+def _run_among(stores: Iterable[RunStore], job: Job) -> RunRecord | None:
+    for store in stores:
+        try:
+            if run := stored_run(store, job):
+                return run
+        except DamagedFileError as error:
+            say(f"warning: {error}; that run is to be made again")
+    return None

@@ -1,50 +1,55 @@
 """Jobs with the folders that get their runs. Jobs that differ by budget alone may share a run."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from msgspec import json
+from msgspec.structs import replace
 
-from .._storage.folder import RunFolder
-from .._storage.run import Run
+from trego._records.run import Evaluations, Progress, RunRecord
+from trego._records.store import RunStore
+
 from .._studies.job import Job
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     job: Job
-    folder: RunFolder
+    store: RunStore
     shorter: tuple["Task", ...] = ()  # the tasks whose runs are a prefix of this task's run
     journal: bytes = b""  # sent with the task, as a cluster may not share our disk
+
+    @property
+    def journal_path(self) -> Path:
+        return self.store.journal_of(self.job.solver.folder, self.job.problem)
 
 
 def sharing_runs(tasks: Iterable[Task]) -> list[Task]:
     """Merge tasks that can share a run: the one with the largest budget carries the others."""
     alike: dict[object, list[Task]] = defaultdict(list)
     for place, task in enumerate(tasks):
-        alike[_without_budget(task.job) if _ignores_budget(task.job) else place].append(task)
+        without_budget = json.encode(replace(task.job.spec, budget=0), order="sorted")
+        alike[without_budget if _ignores_budget(task.job) else place].append(task)
     ordered = (sorted(own, key=lambda task: -task.job.protocol.budget) for own in alike.values())
-    return [replace(longest, shorter=tuple(rest)) for longest, *rest in ordered]
+    return [longest._replace(shorter=tuple(rest)) for longest, *rest in ordered]
 
 
-def start_of(run: Run, job: Job) -> Run:
-    """Return the run that a job with a smaller budget would have made, cut from a longer run.
-
-    The longer run must be fresh, since a stored run has no `cpu_times`.
-    """
-    assert run.cpu_times is not None
-    count = min(job.protocol.budget * job.dimension, len(run.fs))
-    xs, fs = run.xs[:count], run.fs[:count]
+def start_of(run: RunRecord, job: Job) -> RunRecord:
+    """Return the run that a job with a smaller budget would have made, cut from a fresh run."""
+    assert run.evaluations and run.cpu_times is not None
+    xs, values, constraints = (rows[: job.evaluations] for rows in run.evaluations)
+    if progress := run.progress:
+        is_kept = progress.evaluations <= len(xs)
+        progress = Progress(progress.evaluations[is_kept], progress.bests[is_kept], len(xs))
     return replace(
         run,
-        job=job.describe(),
-        xs=xs,
-        fs=fs,
-        gs=run.gs[:count],
-        returned=None if run.returned is None else xs[np.nan_to_num(fs, nan=np.inf).argmin()],
-        cpu_seconds=float(run.cpu_times[count - 1]),
+        job=job.spec,
+        progress=progress,
+        evaluations=Evaluations(xs, values, constraints),
+        returned=run.returned and tuple(xs[np.nan_to_num(values, nan=np.inf).argmin()].tolist()),
+        cpu_seconds=float(run.cpu_times[len(xs) - 1]),
     )
 
 
@@ -53,10 +58,5 @@ def _ignores_budget(job: Job) -> bool:
 
     With noise or constraints it cannot, as the values do not tell which point the solver returns.
     """
-    protocol = job.protocol
-    is_plain = not protocol.suite.features(job.function) and not protocol.stop_at_target
-    return job.solver.ignores_budget and is_plain
-
-
-def _without_budget(job: Job) -> str:
-    return json.dumps(job.describe() | {"budget": None}, sort_keys=True)
+    is_plain = not job.suite.features(job.problem.function) and not job.protocol.stop_at_target
+    return is_plain and job.solver.traits.ignores_budget and job.solver.spec.batch == 1

@@ -1,55 +1,72 @@
-"""A trail is the data that a call in a sandbox records as it goes. It survives a crash or a kill.
+"""A job's evaluations, written to a file as they are made, so that they survive a crash."""
 
-The trail is a memory-mapped file, so writing to it takes no system call.
-"""
-
-import mmap
+import math
 import os
-from contextlib import suppress
+import struct
+import time
 from pathlib import Path
 
-_SIZE_BYTES = 8  # the file starts with the place where its content ends
-_FIRST_ROOM = 2**16
+import numpy as np
+
+from trego._base.types import Array
+from trego._evaluators.child import SCRATCH_VARIABLE
+from trego._records.problem import Outcome
+from trego._records.run import Evaluations, RunRecord
+
+from .._studies.job import Job
+from .._suites.suite import OpenProblem
+from .environment import environment
+
+TRAIL = "trail"  # the file's name, in the scratch folder of the job's process
 
 
 class Trail:
-    def __init__(self, path: Path) -> None:
-        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
-        self._memory: mmap.mmap | bytearray = bytearray(_SIZE_BYTES)
-        self.clear()
+    """Floats: the start value, the numbers of objectives and constraints, and then rows.
 
-    def clear(self) -> None:
-        self._end_at(_SIZE_BYTES)
+    A row has the CPU time so far, whether it opens a round, the point and its outcome.
+    """
 
-    def add(self, content: bytes) -> None:
-        end = self._end + len(content)
-        if end > len(self._memory):
-            self._grow(max(2 * end, _FIRST_ROOM))
-        self._memory[self._end : end] = content
-        self._end_at(end)
+    def __init__(self, problem: OpenProblem) -> None:
+        scratch, outputs = os.environ.get(SCRATCH_VARIABLE), problem.spec.outputs
+        path = Path(scratch, TRAIL) if scratch else Path(os.devnull)
+        self._file = path.open("wb", buffering=0)
+        self.content, self._started = bytearray(), time.process_time()
+        start = math.nan if problem.start_value is None else problem.start_value
+        self._add(struct.pack("3d", start, len(outputs.maximize), outputs.constraints))
 
-    def content(self) -> bytes:
-        return bytes(self._memory[_SIZE_BYTES : self._end])
+    def note(self, x: Array, outcome: Outcome, opens_round: bool) -> None:
+        head = struct.pack("2d", time.process_time() - self._started, opens_round)
+        self._add(head + x.tobytes() + outcome.values.tobytes() + outcome.constraints.tobytes())
 
-    def _end_at(self, end: int) -> None:
-        self._end, self._memory[:_SIZE_BYTES] = end, end.to_bytes(_SIZE_BYTES)
+    def close(self) -> None:
+        self._file.close()
 
-    def _grow(self, room: int) -> None:
-        """Enlarge the trail to `room` bytes.
-
-        The file is written in full, since a mapped hole on a full disk would crash the process.
-        """
-        content = bytes(self._memory[: self._end]).ljust(room, b"\0")
-        self._memory = bytearray(content)  # without the file, this still survives an exception
-        with suppress(OSError):
-            if os.pwrite(self._descriptor, content, 0) == room:
-                self._memory = mmap.mmap(self._descriptor, room)
+    def _add(self, content: bytes) -> None:
+        self.content += content
+        self._file.write(content)
 
 
-def read_trail(path: Path) -> bytes:
-    """Return the trail of a process that has ended, or no bytes if its file cannot be read."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return b""
-    return content[_SIZE_BYTES : int.from_bytes(content[:_SIZE_BYTES])]
+def run_on(trail: bytes, job: Job) -> RunRecord | None:
+    """Return the run that a trail holds, or None if it made no evaluation."""
+    numbers, n = np.frombuffer(trail, count=len(trail) // 8), job.problem.dimension
+    if len(numbers) < 3:
+        return None
+    start, objectives, width = numbers[0], int(numbers[1]), 2 + n + int(numbers[1:3].sum())
+    if not (count := (len(numbers) - 3) // width):
+        return None
+    rows = numbers[3 : 3 + count * width].reshape(count, width)
+    seconds, opens, xs, values, constraints = np.split(rows, np.cumsum([1, 1, n, objectives]), 1)
+    xs = job.suite.to_user(job.problem.function, xs.copy())
+    rounds = np.diff(np.flatnonzero(opens), append=count)
+    return RunRecord(
+        problem=job.problem,
+        batch=job.solver.spec.batch,
+        rounds=tuple(rounds.tolist()) if job.solver.spec.batch > 1 else None,
+        evaluations=Evaluations(xs, values, constraints),
+        start_value=None if math.isnan(start) else float(start),
+        job=job.spec,
+        solver_seed=job.seed,
+        cpu_seconds=float(seconds[-1, 0]),
+        cpu_times=seconds[:, 0],
+        environment=environment(),
+    )

@@ -1,18 +1,19 @@
 """The function a solver is handed: it counts, records, and enforces the budget and the bounds."""
 
-import math
 import mmap
 import os
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._suites.suite import Evaluations, OpenProblem
-from .._trego import Array
+from trego._base.types import Array
+from trego._records.problem import Outcome
+
+from .._suites.suite import OpenProblem
 
 _OTHER_PROCESS = (
     "the objective cannot be called from another process, where its evaluations would not be "
@@ -67,7 +68,7 @@ class Objective:
         *,
         batch: int = 1,
         stops_at_target: bool = False,
-        when_evaluated: Callable[[Array, float, Array | None, bool], None] = lambda *_: None,
+        when_evaluated: Callable[[Array, Outcome, bool], None] = lambda *_: None,
         when_spent: Callable[[int], None] = lambda refusals: None,
         when_forked: Callable[[], None] = lambda: None,
     ) -> None:
@@ -76,21 +77,16 @@ class Objective:
         `when_spent` is called at the last evaluation and at each refused call, with the number of
         refusals so far. `when_forked` is called in any other process that tries to evaluate.
         """
-        self.x0 = None if problem.x0 is None else problem.x0.copy()
-        self.integrality = np.zeros(len(problem.bounds), bool)
-        if problem.integrality is not None:
-            self.integrality[:] = problem.integrality
-        self.categorical = np.zeros(len(problem.bounds), bool)
-        if problem.categorical is not None:
-            self.categorical[:] = problem.categorical
-        self.noisy, self.outcome_constraints = problem.noisy, problem.outcome_constraints
+        spec = problem.spec
+        self.x0 = None if spec.x0 is None else np.array(spec.x0)
+        self.integrality, self.categorical = np.array(spec.integrality), np.array(spec.categorical)
+        self.noisy, self.outcome_constraints = bool(spec.noisy), spec.outputs.constraints
         self.batch = self._batch = batch
-        self._rounds: list[int] = []
         self.xs: list[Array] = []
         self.fs: list[float] = []
-        self._gs: list[Array] = []
+        self.outcomes: list[Outcome] = []
         self._problem, self._budget = problem, budget
-        self._low, self._high = problem.bounds.T.copy()
+        self._low, self._high = np.array(spec.bounds, float).T.copy()
         self._integers = np.flatnonzero(self.integrality)
         self._stops_at_target, self._when_spent = stops_at_target, when_spent
         self._when_evaluated = when_evaluated
@@ -112,6 +108,18 @@ class Objective:
 
         If x is an array with a point in each row, return arrays with an entry for each point.
         """
+        asked = np.asarray(x, dtype=float)
+        if asked.ndim != 2 or asked.shape[1] != self._low.size:
+            values, gs = self.outcomes_at([asked.ravel()])[0]
+            return (float(values[0]), gs.copy()) if self.outcome_constraints else float(values[0])
+        outcomes = self.outcomes_at(asked)
+        values = np.array([outcome.values[0] for outcome in outcomes])
+        if count := self.outcome_constraints:
+            return values, np.reshape([outcome.constraints for outcome in outcomes], (-1, count))
+        return _OnlyValue(values[0]) if len(values) == 1 else values
+
+    def outcomes_at(self, xs: Iterable[ArrayLike]) -> list[Outcome]:
+        """Evaluate the points, in rounds of `batch`."""
         if os.getpid() != self._process:
             self._was_forked[0] = 1
             self._when_forked()
@@ -119,14 +127,7 @@ class Objective:
         with self._lock:  # a solver may call from several threads
             if not self.remaining:
                 self._refuse()
-            asked = np.asarray(x, dtype=float)
-            if asked.ndim != 2 or asked.shape[1] != self._low.size:
-                return self._evaluate(asked.ravel(), opens_round=True)
-            answers = [self._evaluate(x, i % self._batch == 0) for i, x in enumerate(asked)]
-        if self.outcome_constraints:
-            gs = np.reshape([g for _, g in answers], (-1, self.outcome_constraints))
-            return np.array([value for value, _ in answers]), gs
-        return _OnlyValue(answers[0]) if len(answers) == 1 else np.array(answers)
+            return [self._evaluate(x, i % self._batch == 0) for i, x in enumerate(xs)]
 
     def __copy__(self) -> "Objective":
         return self
@@ -162,17 +163,6 @@ class Objective:
         if self._was_pickled:
             raise RuntimeError(_OTHER_PROCESS)
 
-    def evaluations(self) -> Evaluations:
-        with self._lock:
-            gs = np.array(self._gs).reshape(len(self.fs), self.outcome_constraints)
-            xs = np.reshape(self.xs, (-1, self._low.size))
-            return Evaluations(xs, np.array(self.fs), gs)
-
-    def rounds(self) -> list[int]:
-        """Return the number of points in each round."""
-        with self._lock:
-            return list(self._rounds)
-
     def notes(self) -> list[str]:
         """Return notes on the run: incidents, points that were invalid, and any unused budget."""
         notes = [*self._incidents, *(f"{what}: {count}" for what, count in self._counts.items())]
@@ -187,44 +177,33 @@ class Objective:
             point[self._integers] = np.rint(point[self._integers])
         return point
 
-    def _evaluate(self, asked: Array, opens_round: bool) -> Any:
+    def _evaluate(self, x: ArrayLike, opens_round: bool) -> Outcome:
         if not self.remaining:
             self._refuse()
-        if asked.shape != self._low.shape:
+        if (asked := np.asarray(x, dtype=float)).shape != self._low.shape:
             raise ValueError(f"a point needs {self._low.size} coordinates; got {asked.size}")
-        point, count = self.inside(asked), self.outcome_constraints
+        point = self.inside(asked)
         is_moved = point.tolist() != asked.tolist()
         if is_moved and np.isnan(asked).any():
             self._counts["points with NaN, counted as failed"] += 1
-            answer: Any = (math.nan, np.full(count, np.nan)) if count else math.nan
+            outcome = self._problem.spec.outputs.failure()
         else:
             if is_moved and ((asked < self._low) | (asked > self._high)).any():
                 self._counts["points moved onto the bounds"] += 1
-            answer = self._call_function(point)
-        value = float(answer[0] if count else answer)
+            try:
+                outcome = self._problem.function(point)
+            except Exception as error:
+                self._error = error
+                raise
         self.xs.append(point)
-        self.fs.append(value)
-        self._rounds += [0] * opens_round
-        self._rounds[-1] += 1
-        if count:
-            self._gs.append(answer[1].copy())
-        self._when_evaluated(point, value, answer[1] if count else None, opens_round)
-        if self._stops_at_target and self._is_solved(value):
+        self.fs.append(float(outcome.values[0]))
+        self.outcomes.append(outcome)
+        self._when_evaluated(point, outcome, opens_round)
+        if self._stops_at_target and self._problem.is_solved(outcome):
             self._budget = len(self.fs)
         if not self.remaining:
             self._when_spent(0)
-        return (value, answer[1]) if count else value
-
-    def _call_function(self, point: Array) -> Any:
-        try:
-            return self._problem.function(point)
-        except Exception as error:
-            self._error = error
-            raise
-
-    def _is_solved(self, value: float) -> bool:
-        is_feasible = not self._gs or bool((self._gs[-1] <= self._problem.tolerance).all())
-        return is_feasible and math.isfinite(value) and self._problem.is_solved(value)
+        return outcome
 
     def _refuse(self) -> NoReturn:
         self._refusals += 1

@@ -1,1 +1,1 @@
-"""Store runs in a folder, and write COCO logs from them."""
+"""Keep a run folder in step with its studies: its manifest, its budget and its logs."""

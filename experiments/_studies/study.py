@@ -1,28 +1,29 @@
 """A study: solvers, the problems they run on, and the protocol."""
 
-import math
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
+from msgspec import structs
+
+from trego._base.limits import MAX_DIMENSION, MAX_POINTS
+from trego._records.manifest import Selection
+from trego._records.run import ProblemId, Protocol
+
 from .._errors import UsageError
-from .._solvers.registry import Solver
-from .._solvers.rivals import rivals_supporting
-from .._suites.suite import Suite
-from .._trego import MAX_DIMENSION, MAX_POINTS
-from .job import Job, Protocol
-from .selection import Selection, parse_batches
+from .._solvers.solver import Solver, rivals_supporting
+from .._suites.suite import Feature, Suite
+from .job import Job
+from .values import Choices, Limits, checked_table, parse_batches, parse_box, parse_limits
 
 MAX_JOBS = 2_000_000
-MAX_BUDGET = 100_000
 
 
 @dataclass(frozen=True)
 class Entry:
     solver: Solver
-    limits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # a slow solver's problems
+    limits: Limits = field(default_factory=dict)  # a slow solver's problems
     batches: tuple[int, ...] = ()  # batch sizes that replace the study's
     is_optional: bool = False  # if so, the study goes on without a solver that is not installed
 
@@ -30,37 +31,45 @@ class Entry:
 @dataclass(frozen=True)
 class Study:
     name: str
-    entries: tuple[Entry, ...]
-    selection: Selection
+    suite: Suite
     protocol: Protocol
+    selection: Selection
+    entries: tuple[Entry, ...] = ()
     batches: tuple[int, ...] = (1,)
 
     def __post_init__(self) -> None:
-        bound = (replace(e, solver=e.solver.on(self.protocol.suite)) for e in self.entries)
+        bound = (replace(entry, solver=entry.solver.on(self.suite)) for entry in self.entries)
         object.__setattr__(self, "entries", tuple(bound))
 
     @classmethod
     def of(cls, suite: Suite, name: str = "run") -> "Study":
         """Return a study of the suite's usual problems, with no solvers yet."""
-        return cls(name, (), Selection.usual(suite), Protocol(box=suite.usual_box, suite=suite))
+        spec = suite.spec
+        protocol = Protocol(suite=spec.name, budget=50, seed=0, box=spec.usual_box)
+        usual = Selection(spec.usual_dimensions, tuple(spec.functions), spec.usual_instances)
+        return cls(name, suite, protocol, usual)
 
-    def updated(self, values: Mapping[str, object]) -> "Study":
-        """Return a copy with the given values of a study file or command line, except the suite."""
-        protocol, suite = self.protocol, self.protocol.suite
-        if "budget" in values:
-            budget = whole_number("budget", values["budget"], 1, MAX_BUDGET)
-            protocol = replace(protocol, budget=budget)
-        if "seed" in values:
-            protocol = replace(protocol, seed=whole_number("seed", values["seed"], 0, 2**63 - 1))
+    @property
+    def solvers(self) -> list[Solver]:
+        return [entry.solver for entry in self.entries]
+
+    def updated(self, given: Mapping[str, object]) -> "Study":
+        """Return a copy with those of the given values that are `Choices`."""
+        values = checked_table(
+            {k: given[k] for k in given if k in Choices.__annotations__}, Choices
+        )
         if "box" in values:
-            if suite.usual_box is None:
-                raise UsageError(f"box cannot be set for {suite.name}: each problem has its own")
-            protocol = replace(protocol, box=_box(values["box"]))
-        if "stop_at_target" in values:
-            protocol = replace(protocol, stop_at_target=truth("stop_at_target", values))
-        selection, batches = self.selection.updated(values, suite), parse_batches(values)
+            if self.suite.spec.usual_box is None:
+                raise UsageError(
+                    f"box cannot be set for {self.protocol.suite}: each problem has its own"
+                )
+            values["box"] = parse_box(values["box"])
+        shared = {key: values[key] for key in values if key in Protocol.__struct_fields__}
         return replace(
-            self, selection=selection, protocol=protocol, batches=batches or self.batches
+            self,
+            protocol=structs.replace(self.protocol, **shared),
+            selection=structs.replace(self.selection, **parse_limits(values, self.suite.spec)),
+            batches=parse_batches(values) or self.batches,
         )
 
     def in_batches(self) -> "Study":
@@ -72,8 +81,20 @@ class Study:
         )
         return replace(self, entries=tuple(entries))
 
-    def problems_of(self, entry: Entry) -> list[Selection]:
-        return self.selection.limited_to(entry.limits).parts(self.protocol.suite)
+    def limited_to(self, limits: Limits) -> "Study":
+        return replace(self, selection=_limited(self.selection, limits))
+
+    def problems(self, limits: Limits) -> list[Selection]:
+        """Return the selected problems that are within the limits, and exist in the suite.
+
+        In some suites, each function exists in one dimension only.
+        """
+        selection, dimensions_of = _limited(self.selection, limits), defaultdict(list)
+        for n in selection.dimensions:
+            functions = set(self.suite.spec.functions_in(n)).intersection(selection.functions)
+            dimensions_of[tuple(sorted(functions))].append(n)
+        parts = (Selection(tuple(ns), fs, selection.instances) for fs, ns in dimensions_of.items())
+        return [part for part in parts if len(part)]
 
     def jobs(self, shard: tuple[int, int] = (1, 1)) -> Iterator[Job]:
         """Yield the shard's jobs, the longest first.
@@ -82,84 +103,66 @@ class Study:
         """
         allowed = [{key: set(ids) for key, ids in entry.limits.items()} for entry in self.entries]
         problems = (
-            problem
-            for part in reversed(self.selection.parts(self.protocol.suite))
-            for problem in product(reversed(part.dimensions), part.instances, part.functions)
+            ProblemId(n, function, instance)
+            for part in reversed(self.problems({}))
+            for n, instance, function in product(
+                part.dimensions[::-1], part.instances, part.functions
+            )
         )
-        for position, (dimension, instance, function) in enumerate(problems):
-            problem = {"dimensions": dimension, "functions": function, "instances": instance}
+        for position, problem in enumerate(problems):
+            numbers = dict(zip(Selection.__struct_fields__, problem, strict=True))
             for turn, (entry, limits) in enumerate(zip(self.entries, allowed, strict=True)):
                 in_shard = (position + turn) % shard[1] == shard[0] - 1
-                if in_shard and all(problem[key] in ids for key, ids in limits.items()):
-                    yield Job(entry.solver, self.protocol, dimension, function, instance)
+                if in_shard and all(numbers[key] in ids for key, ids in limits.items()):
+                    yield Job(entry.solver, self.suite, self.protocol, problem)
 
     def check(self) -> None:
         count = 0
         for entry in self.entries:
-            if (count := count + sum(map(len, self.problems_of(entry)))) > MAX_JOBS:
+            if (count := count + sum(map(len, self.problems(entry.limits)))) > MAX_JOBS:
                 raise UsageError(
                     f"that makes {count:,} jobs or more; a study can hold {MAX_JOBS:,}"
                 )
         if not count:
             raise UsageError("there is nothing to run: no solver covers the chosen problems")
-        suite = self.protocol.suite
-        can_stop = any(map(suite.has_final_target, self.selection.functions))
+        can_stop = any(map(self.suite.has_final_target, self.selection.functions))
         if self.protocol.stop_at_target and not can_stop:
             raise UsageError(
-                f"runs on {suite.name} cannot stop at the target: "
+                f"runs on {self.protocol.suite} cannot stop at the target: "
                 "that needs a known best value, and values without noise"
             )
-        folders = Counter(entry.solver.folder.lower() for entry in self.entries)
+        folders = Counter(solver.folder.lower() for solver in self.solvers)
         for entry in self.entries:
             if folders[entry.solver.folder.lower()] > 1:
                 raise UsageError(
                     f"two solvers are called {entry.solver.name!r}; "
                     "name them, as in --solver NAME=file.py:function, or with a dict from Python"
                 )
-            for part in self.problems_of(entry):
+            for part in self.problems(entry.limits):
                 self._check_able(entry.solver, part)
 
     def _check_able(self, solver: Solver, problems: Selection) -> None:
-        suite, budget, n = self.protocol.suite, self.protocol.budget, max(problems.dimensions)
-        for feature in sorted({each for f in problems.functions for each in suite.features(f)}):
-            if not solver.supports(feature):
-                raise UsageError(
-                    f"{solver.name} has no support for {feature}, which {suite.name} needs; "
-                    f"the rivals that have are {', '.join(rivals_supporting(feature))}"
-                )
-        if solver.batch > 1 and not solver.supports("batches"):
+        traits, budget, n = solver.traits, self.protocol.budget, max(problems.dimensions)
+        needed = {feature for f in problems.functions for feature in self.suite.features(f)}
+        if lacking := min(needed.difference(traits.supports), default=None):
             raise UsageError(
-                f"{solver.target} cannot choose several points at a time; "
-                f"the rivals that can are {', '.join(rivals_supporting('batches'))}"
+                f"{solver.name} has no support for {lacking}, which {self.protocol.suite} needs; "
+                f"the rivals that have are {', '.join(rivals_supporting(lacking))}"
             )
-        if solver.uses_our_gp and n > MAX_DIMENSION:
+        if solver.spec.batch > 1 and Feature.BATCHES not in traits.supports:
+            raise UsageError(
+                f"{solver.spec.target} cannot choose several points at a time; "
+                f"the rivals that can are {', '.join(rivals_supporting(Feature.BATCHES))}"
+            )
+        if traits.uses_our_gp and n > MAX_DIMENSION:
             raise UsageError(f"{solver.name} takes at most {MAX_DIMENSION} variables; got {n}")
-        if solver.uses_our_gp and budget * n > MAX_POINTS:
+        if traits.uses_our_gp and budget * n > MAX_POINTS:
             raise UsageError(
                 f"budget {budget} gives {solver.name} {budget * n} evaluations; "
                 f"it takes at most {MAX_POINTS}"
             )
 
 
-def truth(key: str, values: Mapping[str, object]) -> bool:
-    if (text := str(values[key]).strip().lower()) not in ("true", "false"):
-        raise UsageError(f"{key} must be true or false; got {values[key]!r}")
-    return text == "true"
-
-
-def whole_number(key: str, value: object, least: int, most: int) -> int:
-    text = str(value).strip()
-    if not re.fullmatch(r"\d{1,19}", text) or not least <= int(text) <= most:
-        raise UsageError(f"{key} must be a whole number from {least} to {most}; got {value!r}")
-    return int(text)
-
-
-def _box(value: object) -> tuple[float, float]:
-    parts = value if isinstance(value, list | tuple) else str(value).split(",")
-    try:
-        low, high = (float(str(part)) for part in parts)
-    except ValueError:
-        low = high = math.nan
-    if not -1000 <= low < high <= 1000:
-        raise UsageError(f"box must be LOW,HIGH with -1000 <= LOW < HIGH <= 1000; got {value!r}")
-    return low, high
+def _limited(selection: Selection, limits: Limits) -> Selection:
+    kept = {key: tuple(sorted({*getattr(selection, key)} & {*limits[key]})) for key in limits}
+    return structs.replace(selection, **kept)

@@ -1,55 +1,137 @@
-"""What COCO's suites share: opening a problem, and logging a run by replaying it.
+"""COCO's suites: opening a problem, and logging a run by replaying it through COCO's observer.
 
-Log only in a sandbox: logging changes the working folder, and cocoex exits when it cannot write.
+Log only in a child: logging changes the working folder, and cocoex exits when it cannot write.
 """
 
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
-from .._trego import Array
+from trego._base.types import Array
+from trego._records.coco_suites import COCO_SUITES
+from trego._records.problem import Outcome, Outputs, ProblemSpec
+from trego._records.run import ProblemId, Progress, RunRecord, Status
+
 from .journal import Journal
-from .suite import Box, Evaluations, Log, OpenProblem, ProblemId, Suite
+from .suite import Box, Feature, Log, OpenProblem, Suite
 
-FINAL_TARGET = 1e-8
-# cocoex cannot take long, spaced or accented options, so it never sees a user's text.
-_STAND_IN = "SOLVER"
+# The observer logs a run when it passes one of so many levels in a decade. With its default of 100,
+# it would leave out the small improvements, and by default it stops at 1e-8.
+OBSERVER_OPTIONS = "number_target_triggers: 10000000 log_target_precision: 1e-30"
+_FEATURES = {
+    "bbob-noisy": {Feature.NOISE},
+    "bbob-mixint": {Feature.INTEGERS},
+    "bbob-constrained": {Feature.CONSTRAINTS},
+}
+_STAND_IN = "SOLVER"  # cocoex cannot take long, spaced or accented options, such as a user's text
 _FAR = 1e3
+_NOISE_OFFSETS = 4096
+_NO_CONSTRAINTS = np.empty(0)
 
 
 class CocoSuite(Suite):
-    dimensions: tuple[int, ...] = (2, 3, 5, 10, 20, 40)
-    usual_dimensions: tuple[int, ...] = (5,)
-    usual_instances = tuple(range(1, 16))
+    def __init__(self, name: str) -> None:
+        self.spec, self._features = COCO_SUITES[name], _FEATURES.get(name, set())
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return CocoSuite, (self.spec.name,)  # it goes with every job, and its spec is large
+
+    def features(self, function: int) -> set[Feature]:
+        return self._features
+
+    def has_final_target(self, function: int) -> bool:
+        return Feature.NOISE not in self._features
 
     @contextmanager
     def open(
-        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal | None = None
+        self, problem: ProblemId, box: Box | None, seed: int, journal: Journal
     ) -> Iterator[OpenProblem]:
-        with self.coco_problem(problem) as coco:
-            constraints, integers = coco.number_of_constraints, coco.number_of_integer_variables
-            own_bounds = np.column_stack([coco.lower_bounds, coco.upper_bounds])
+        n, is_noisy = problem.dimension, Feature.NOISE in self._features
+        with self._coco_problem(problem) as coco:
+            bounds = (
+                (box,) * n if box else tuple(zip(coco.lower_bounds, coco.upper_bounds, strict=True))
+            )
+            spec = ProblemSpec(
+                bounds=bounds,
+                x0=None if box else tuple(coco.initial_solution),
+                integrality=tuple(i < coco.number_of_integer_variables for i in range(n)),
+                log_scale=(False,) * n,
+                outputs=Outputs(constraints=coco.number_of_constraints),
+                noisy=is_noisy,
+            )
+            if is_noisy:  # cocoex starts the same stream of noise for each, so each skips a part
+                for _ in range(seed % _NOISE_OFFSETS):
+                    coco(np.full(n, 5.0))
             yield OpenProblem(
-                function=lambda x: _evaluate(coco, x),
-                bounds=np.tile(box, (problem.dimension, 1)) if box else own_bounds,
-                x0=None if box else np.array(coco.initial_solution),
-                integrality=np.arange(problem.dimension) < integers,
-                noisy="noise" in self.features(problem.function),
-                outcome_constraints=constraints,
-                is_solved=lambda value: bool(coco.final_target_hit),
+                spec,
+                partial(_evaluate, coco),
+                lambda outcome: bool(coco.final_target_hit and (outcome.constraints <= 0).all()),
             )
 
+    def scored(self, run: RunRecord) -> RunRecord:
+        if run.progress or not run.evaluations:
+            return run
+        xs, values = run.evaluations.xs, run.evaluations.values[:, 0]
+        if self.spec.name == "bbob":  # cocoex tells the optimum of this suite alone
+            import cocoex
+
+            dimension, function, instance = run.problem
+            optimum = cocoex.BareProblem("bbob", function, dimension, instance).best_value()
+            return replace(run, progress=Progress.of(np.maximum(values - optimum, 0.0)))
+        run = replace(run, progress=Progress.of(self._logged_gaps(run.problem, xs)))
+        if Feature.NOISE in self._features and run.status is Status.FINISHED:
+            x = run.returned or xs[np.nan_to_num(values, nan=np.inf).argmin()]
+            run = replace(run, returned_gap=float(self._logged_gaps(run.problem, np.array([x]))[0]))
+        return run
+
     @contextmanager
-    def coco_problem(self, problem: ProblemId, observer: Any = None) -> Iterator[Any]:
+    def logging(self, folder: Path, solver: str) -> Iterator[Log]:
         import cocoex
 
-        index = self.functions.index(problem.function) + 1
+        cocoex.log_level("error")
+        lengths: Counter[str] = Counter()
+
+        def log(problem: ProblemId, xs: Array) -> None:
+            xs = self._without_nan(problem, xs)
+            with self._coco_problem(problem, observer) as coco:
+                evaluate = partial(_evaluate, coco) if coco.number_of_constraints else coco
+                for x in xs:
+                    evaluate(x)
+            lengths[str(len(xs))] += 1
+
+        with chdir(folder.parent):
+            names = f"outer_folder: . result_folder: {folder.name} algorithm_name: {_STAND_IN}"
+            observer = cocoex.Observer("bbob", f"{names} {OBSERVER_OPTIONS}")
+            yield log
+        _check_complete(folder, lengths)
+        for info in folder.glob("*.info"):
+            info.write_text(info.read_text().replace(f"'{_STAND_IN}'", f"'{solver}'"))
+
+    def _logged_gaps(self, problem: ProblemId, xs: Array) -> Array:
+        """Return the noise-free gap of each improvement, which only COCO's logger sees, or inf."""
+        with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+            with self.logging(Path(scratch, "logs"), "gaps") as log:
+                log(problem, xs)
+            data = next(Path(scratch).glob("logs/*/*.dat"))
+            evaluations, logged = np.loadtxt(data, comments="%", usecols=(0, 2), ndmin=2).T
+        gaps = np.full(len(xs), np.inf)
+        gaps[evaluations.astype(int) - 1] = logged
+        return gaps
+
+    @contextmanager
+    def _coco_problem(self, problem: ProblemId, observer: Any = None) -> Iterator[Any]:
+        import cocoex
+
+        index = list(self.spec.functions).index(problem.function) + 1
         suite = cocoex.Suite(  # it must outlive the problem
-            self.name,
+            self.spec.name,
             f"instances: {problem.instance}",
             f"dimensions: {problem.dimension} function_indices: {index}",
         )
@@ -59,29 +141,6 @@ class CocoSuite(Suite):
         finally:
             coco.free()
 
-    @contextmanager
-    def logging(self, folder: Path, solver: str) -> Iterator[Log]:
-        import cocoex
-
-        cocoex.log_level("error")
-        lengths: Counter[str] = Counter()
-
-        def log(problem: ProblemId, evaluations: Evaluations) -> None:
-            xs = self._without_nan(problem, evaluations.xs)
-            with self.coco_problem(problem, observer) as coco:
-                evaluate = (lambda x: _evaluate(coco, x)) if coco.number_of_constraints else coco
-                for x in xs:
-                    evaluate(x)
-            lengths[str(len(xs))] += 1
-
-        with chdir(folder.parent):
-            options = f"outer_folder: . result_folder: {folder.name} algorithm_name: {_STAND_IN}"
-            observer = cocoex.Observer("bbob", options)
-            yield log
-        _check_complete(folder, lengths)
-        for info in folder.glob("*.info"):
-            info.write_text(info.read_text().replace(f"'{_STAND_IN}'", f"'{solver}'"))
-
     def _without_nan(self, problem: ProblemId, xs: Array) -> Array:
         """Replace each point that has a NaN with a distant point that meets no target.
 
@@ -89,16 +148,15 @@ class CocoSuite(Suite):
         """
         if not np.isnan(xs).any():
             return xs
-        with self.coco_problem(problem) as coco:  # a linear slope is solved on one side
+        with self._coco_problem(problem) as coco:  # a linear slope is solved on one side
             far = max(np.full((2, problem.dimension), [[-_FAR], [_FAR]]), key=coco)
         return np.where(np.isnan(xs).any(axis=1, keepdims=True), far, xs)
 
 
-def _evaluate(coco: Any, x: Array) -> Any:
-    if not coco.number_of_constraints:
-        return coco(x)
-    constraints = np.array(coco.constraint(x))  # first, so that the log counts both on one line
-    return coco(x), constraints
+def _evaluate(coco: Any, x: Array) -> Outcome:
+    # The constraints come first, so that the log counts both calls on one line.
+    constraints = np.array(coco.constraint(x)) if coco.number_of_constraints else _NO_CONSTRAINTS
+    return Outcome(np.array([coco(x)]), constraints)
 
 
 def _check_complete(logs: Path, lengths: Counter[str]) -> None:

@@ -10,19 +10,22 @@ import os
 import random
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._trego import Array
+from trego._base.types import Array
+from trego._records.problem import Outcome
+from trego._records.run import RunRecord
+
 from .._users_code.reference import UsersCode
 from .._users_code.sources import changed_files
 
-Answer = tuple[float, Array]  # the value and the constraints
-Function = Callable[[Array], Answer]
+_Line = dict[str, Any]  # JSON as Python writes it, since a value may be NaN
+Function = Callable[[Array], Outcome]
 
 _SLOW_SECONDS = 1e-3  # a quicker call costs about as little as its line
 _DURABLE_SECONDS = 0.5  # after a call this slow, it is worth waiting for the disk
@@ -33,7 +36,7 @@ class Journal:
     def __init__(self, path: Path | None = None, code: UsersCode | None = None) -> None:
         """Read the journal at `path`. A journal without a path records nothing."""
         self._path, self._code = path, code
-        self._entries: dict[tuple[str, int], dict[str, Any]] = {}
+        self._entries: dict[tuple[str, int], _Line] = {}
         self._files: dict[str, str] = {}
         self._asked: Counter[bytes] = Counter()
         self._expects_slow = True
@@ -57,40 +60,40 @@ class Journal:
         else:
             self._append({"files": _files_of(self._code)})
 
-    def start(self, function: Function, x: Array) -> Answer:
+    def start(self, function: Function, x: Array) -> Outcome:
         """Evaluate the starting point, from which the run is scored, or recall its value."""
         return self._answer(function, x, _START, 0)
 
-    def answer(self, function: Function, x: Array) -> Answer:
+    def answer(self, function: Function, x: Array) -> Outcome:
         point = x.tobytes()
         self._asked[point] += 1
         return self._answer(function, x, point.hex(), self._asked[point])
 
-    def _answer(self, function: Function, x: Array, point: str, count: int) -> Answer:
+    def _answer(self, function: Function, x: Array, point: str, count: int) -> Outcome:
         if entry := self._entries.get((point, count)):
             if "generators" in entry and entry["generators"][0] == _digest(_generators()):
                 _set_generators(entry["generators"][1])
-            return entry["f"], np.array(entry["g"], float)
+            return _outcome_in(entry)
         before = _generators() if self._expects_slow and self._path else None
         started = time.perf_counter()
-        value, gs = function(x)
+        outcome = function(x)
         seconds = time.perf_counter() - started
         self._expects_slow = seconds >= _SLOW_SECONDS
         if self._expects_slow and self._path:
-            entry = _entry(point, count, value, gs)
+            entry = _entry(point, count, outcome)
             if before and (after := _generators()) != before:  # the function drew from them
                 entry["generators"] = _digest(before), after
             if self._code and (files := _files_of(self._code)) != self._files:
                 self._append({"files": files})
             self._append(entry, durable=seconds >= _DURABLE_SECONDS)
-        return value, gs
+        return outcome
 
     def _is_edited(self, code: UsersCode) -> bool:
         others = {name: digest for name, digest in self._files.items() if name != code.target}
         is_same_file = self._files.get(code.target, code.sha256) == code.sha256
         return not is_same_file or bool(changed_files(others, code.import_from))
 
-    def _take(self, line: dict[str, Any]) -> None:
+    def _take(self, line: _Line) -> None:
         if "void" in line:
             self._entries, self._files = {}, {}
         elif "files" in line:
@@ -98,7 +101,7 @@ class Journal:
         else:
             self._entries[line["x"], line["count"]] = line
 
-    def _append(self, line: dict[str, Any], durable: bool = False) -> None:
+    def _append(self, line: _Line, durable: bool = False) -> None:
         assert self._path
         self._take(line)
         try:
@@ -122,22 +125,30 @@ def append_to_journal(path: Path, content: bytes, durable: bool = False) -> None
             os.fsync(stream.fileno())
 
 
-def journal_of(
-    evaluations: Iterable[tuple[Array, float, Array]], start: Answer, files: dict[str, str]
-) -> bytes:
-    """Return the content of a journal with these evaluations, for a run stored without one."""
-    lines, asked = [{"files": files}, _entry(_START, 0, *start)], Counter[str]()
-    for x, value, gs in evaluations:
+def journal_of(run: RunRecord, files: dict[str, str]) -> bytes:
+    """Return the run's journal. A run of format 2 has none, so all its evaluations make one."""
+    if run.journal is not None:
+        return run.journal.encode()
+    assert run.evaluations
+    value = np.nan if run.start_value is None else run.start_value
+    start = Outcome(np.array([value]), np.zeros_like(run.evaluations.constraints[0]))
+    lines, asked = [{"files": files}, _entry(_START, 0, start)], Counter[str]()
+    for x, values, constraints in zip(*run.evaluations, strict=True):
         asked[point := x.tobytes().hex()] += 1
-        lines.append(_entry(point, asked[point], value, gs))
+        lines.append(_entry(point, asked[point], Outcome(values, constraints)))
     return b"".join(map(_as_line, lines))
 
 
-def _entry(point: str, count: int, value: float, gs: Array) -> dict[str, Any]:
-    return {"x": point, "count": count, "f": float(value), "g": gs.tolist()}
+def _entry(point: str, count: int, outcome: Outcome) -> _Line:
+    values, constraints = outcome
+    return {"x": point, "count": count, "f": values.tolist(), "g": constraints.tolist()}
 
 
-def _as_line(line: dict[str, Any]) -> bytes:
+def _outcome_in(entry: _Line) -> Outcome:
+    return Outcome(np.array(entry["f"], float, ndmin=1), np.array(entry["g"], float))
+
+
+def _as_line(line: _Line) -> bytes:
     """Encode a line with its line break first, so that it cannot join one that was cut short."""
     return f"\n{json.dumps(line)}".encode()
 
@@ -146,9 +157,9 @@ def _files_of(code: UsersCode) -> dict[str, str]:
     return code.sources() | ({code.target: code.sha256} if code.sha256 else {})
 
 
-def _holds(entry: dict[str, Any], function: Function) -> bool:
-    value, gs = function(np.frombuffer(bytes.fromhex(entry["x"])).copy())
-    return np.array_equal([value, *gs], [entry["f"], *entry["g"]], equal_nan=True)
+def _holds(entry: _Line, function: Function) -> bool:
+    outcome = function(np.frombuffer(bytes.fromhex(entry["x"])).copy())
+    return np.array_equal(np.hstack(outcome), np.hstack(_outcome_in(entry)), equal_nan=True)
 
 
 def _generators() -> list[Any]:

@@ -5,13 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
-from .._trego import Array, Mask, Space, one_number, whole_number
+from trego._base.checks import one_number, whole_number
+from trego._base.types import Array, Mask
+from trego._problem.space import Space
+from trego._problem.stored_space import stored_kinds
+from trego._records.problem import NamedVariable, Outputs, ProblemSpec
 
 
 class Coded(NamedTuple):
-    """A problem's variables as numbers. Steps are counted, and choices are numbered from 0."""
+    """A problem's variables as numbers. Stored digests of problems depend on these fields."""
 
     space: Space
     bounds: Array
@@ -93,19 +98,31 @@ def coded_of(problem: Problem) -> Coded:
     return coded
 
 
-def _coded(space: Space, start: Any) -> Coded:
-    bounds, integers, names = (
-        space.bounds.copy(),
-        space.is_whole,
-        [*space.kinds] or range(len(space.bounds)),
+def spec_of(problem: Problem) -> ProblemSpec:
+    coded = coded_of(problem)
+    return ProblemSpec(
+        name=problem.name,
+        bounds=tuple(map(tuple, coded.bounds.tolist())),
+        x0=None if coded.x0 is None else tuple(coded.x0.tolist()),
+        integrality=tuple(coded.integrality.tolist()),
+        log_scale=tuple(coded.log_scale.tolist()),
+        variables=msgspec.convert(stored_kinds(coded.space.kinds), tuple[NamedVariable, ...]),
+        outputs=Outputs((bool(problem.maximize),), problem.outcome_constraints),
+        noisy=bool(problem.noisy),
     )
+
+
+def _coded(space: Space, start: Any) -> Coded:
+    bounds, integers = space.bounds.copy(), space.is_whole
     bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[integers]
-    for i in np.flatnonzero((bounds[:, 0] >= bounds[:, 1]) & ~space.is_category).tolist():
-        raise ValueError(
-            f"bounds[{names[i]!r}] must hold more than one value; got {space.range_of(i)}"
-        )
-    for i in np.flatnonzero(space.is_log & (bounds[:, 0] <= 0)).tolist():
-        raise ValueError(f"log_scale needs bounds[{i}] above 0; got {bounds[i].tolist()}")
+    for i, (low, high) in enumerate(bounds.tolist()):
+        name = [*space.kinds][i] if space.kinds else i
+        if low >= high and not space.is_category[i]:
+            raise ValueError(
+                f"bounds[{name!r}] must hold more than one value; got {space.range_of(i)}"
+            )
+        if space.is_log[i] and low <= 0:
+            raise ValueError(f"log_scale needs bounds[{name!r}] above 0; got {[low, high]}")
     x0 = None
     if start is not None:
         x0 = space.coded("x0", start)

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-SCRATCH_VARIABLE = "TREGO_SCRATCH"  # a folder that whoever started this process will remove
+from trego._evaluators.child import SCRATCH_VARIABLE
 
 
 @cache

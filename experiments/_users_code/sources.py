@@ -18,8 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import trego
-
-from .modules import SCRATCH_VARIABLE
+from trego._evaluators.child import SCRATCH_VARIABLE
 
 _MOST_FILES = 1000
 _BLOCK, _MOST_BLOCKS = 2**20, 64  # a file over 64 MiB is hashed by 64 evenly spaced blocks
@@ -67,7 +66,7 @@ _watch = _Watch()
 def start_job() -> None:
     """Start watching the files that a new job opens.
 
-    Call this only in a sandbox, since a process can never remove an audit hook.
+    Call this only in a child, since a process can never remove an audit hook.
     """
     _listen()
     _watch.since = time.time_ns()
@@ -95,7 +94,8 @@ def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
     changed = []
     for name, digest in digests.items():
         with suppress(OSError):
-            changed += [name] * (digest_of(Path(folder, name)) != digest)
+            if digest_of(Path(folder, name)) != digest:
+                changed.append(name)
     return changed
 
 

@@ -6,7 +6,7 @@ import cocoex
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, SAMPLES, stored_runs, tree
+from helpers import PUBLISHED, SAMPLES, read_run, stored_runs, tree
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from scipy import stats
@@ -14,7 +14,6 @@ from scipy import stats
 from trego.analysis import load
 from trego.analysis._data import cocopp
 from trego.experiments import Problem, run_suite
-from trego.experiments._storage.run import read_run
 
 SOLVERS = ["random", "slsqp", "cobyqa"]
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -7,11 +7,13 @@ import time
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from msgspec import structs
 
+from trego._records import store
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest, SolverEntry
 from trego._records.run import ProblemId, Progress, Protocol, RunRecord, SolverKind, SolverSpec
@@ -98,6 +100,30 @@ def study_with(folder, function, name="mine", **options):
 
 def stored_runs(folder):
     return sorted(folder.glob("runs/*/*.npz"))
+
+
+def flat(run):
+    """A run of one objective, with its arrays under the names that they have in its file."""
+    xs, values, gs = run.evaluations
+    return SimpleNamespace(**structs.asdict(run), xs=xs, fs=values[:, 0], gs=gs)
+
+
+def read_run(path):
+    return flat(store.read_run(path))
+
+
+def run_data(folder):
+    """The points and outcomes of all the folder's finished runs, for comparing folders."""
+    runs = store.RunStore(folder)
+    found = {
+        (entry.folder, problem): [
+            rows.tobytes() for rows in runs.read(entry.folder, problem).evaluations
+        ]
+        for entry in runs.manifest().solvers.values()
+        for problem in runs.finished(entry.folder)
+    }
+    assert found, f"{folder} has no runs"
+    return found
 
 
 @cache

@@ -6,14 +6,14 @@ from helpers import ROOT, SMALL
 from tools.publish import _archive, publish
 from tools.records import read_rows
 from tools.verify import Published, verify
+from trego._records.store import RunStore
 from trego.experiments._errors import UsageError
-from trego.experiments._storage.folder import RunFolder
 
 
 @pytest.fixture
 def archives(run_suite, tmp_path):
     run_suite("--solver", "random", "--solver", "cobyqa", *SMALL, "--out", tmp_path / "run")
-    return publish(RunFolder(tmp_path / "run"), tmp_path / "data")
+    return publish(RunStore(tmp_path / "run"), tmp_path / "data")
 
 
 def edit_manifest(archive, change):
@@ -21,7 +21,7 @@ def edit_manifest(archive, change):
     change(manifest, *manifest["solvers"].values())
     archive.with_suffix(".json").write_text(json.dumps(manifest))
     logs = archive.parents[2] / "run" / "coco" / archive.stem
-    archive.write_bytes(_archive(logs, manifest))
+    archive.write_bytes(_archive(logs, json.dumps(manifest).encode()))
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -34,7 +34,7 @@ def test_archives_give_the_same_scores_as_their_folder(archives, plot_suite, tmp
 def test_an_unfinished_study_is_not_published(run_suite, tmp_path):
     run_suite("--solver", "random", *SMALL, "--shard", "1/2", "--out", tmp_path)
     with pytest.raises(UsageError, match="2 of its 4 runs"):
-        publish(RunFolder(tmp_path), tmp_path / "data")
+        publish(RunStore(tmp_path), tmp_path / "data")
 
 
 def test_verification_is_exact_on_the_same_platform(archives, capfd):

@@ -40,7 +40,7 @@ def main() -> None:
     parts = arguments.parts or list(_USUAL)
     if unknown := set(parts) - _PARTS.keys():
         parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(_PARTS)}")
-    print(environment()["platform"])
+    print(environment().platform)
     for part in parts:
         print(f"\n== {_PARTS[part].__doc__}", flush=True)
         show(list(_PARTS[part].measure()), part, arguments.save)

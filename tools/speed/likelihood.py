@@ -6,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 
-from trego.experiments._running.sandbox import Sandbox
+from trego._evaluators.child import Child
 
 from ..records import Row
 
@@ -15,9 +15,9 @@ _ROUNDS, _REPEATS = 20, 5
 
 
 def measure() -> Iterator[Row]:
-    with closing(Sandbox()) as sandbox:
+    with closing(Child(isolated=True)) as child:
         for count in (250, 500):
-            seconds = sandbox.call(_best_times, count)
+            seconds = child.call(_best_times, count)
             floor = min(seconds.pop("lower"), seconds.pop("upper"))
             ratios = {name: f"{value / floor:.2f}" for name, value in seconds.items()}
             yield {"Points": str(count), **ratios}

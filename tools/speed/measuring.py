@@ -9,10 +9,13 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from trego._evaluators.child import ONE_THREAD, Child
+from trego._records.run import ProblemId
 from trego.experiments._running.execute import execute
-from trego.experiments._running.sandbox import ONE_THREAD, Sandbox
-from trego.experiments._solvers.registry import Solver, check_solver, resolve_solver
+from trego.experiments._solvers.solver import Solver, resolve_solver
 from trego.experiments._studies.job import Job
+from trego.experiments._studies.study import Study
+from trego.experiments._suites.suite import Suite
 
 
 def timed(*command: str | Path) -> tuple[float, str]:
@@ -34,20 +37,23 @@ def installed(names: Iterable[str]) -> list[Solver]:
     return [solver for solver in solvers if not solver.missing_package()]
 
 
-def warm_worker(solver: Solver) -> Sandbox:
-    """Return a sandbox that has loaded the solver.
+def warm_worker(solver: Solver) -> Child:
+    """Return a child that has loaded the solver.
 
-    Another sandbox compiles first, since compilation would count towards this one's peak memory.
+    Another child compiles first, since compilation would count towards this one's peak memory.
     """
-    with closing(Sandbox()) as compiler:
-        compiler.call(check_solver, solver)
-    worker = Sandbox()
-    worker.call(check_solver, solver)
+    with closing(Child(isolated=True)) as compiler:
+        compiler.call(solver.prepare)
+    worker = Child(isolated=True)
+    worker.call(solver.prepare)
     return worker
 
 
-def cpu_seconds(worker: Sandbox, jobs: Sequence[Job]) -> float:
-    """Run the jobs in the worker, and return their mean CPU time."""
+def cpu_seconds(
+    worker: Child, solver: Solver, suite: Suite, n: int, functions: Sequence[int]
+) -> float:
+    """Run the first instance of each function in the worker, and return the mean CPU time."""
+    jobs = [Job(solver, suite, Study.of(suite).protocol, ProblemId(n, f, 1)) for f in functions]
     return float(sum(worker.call(execute, job).cpu_seconds for job in jobs) / len(jobs))
 
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from trego.experiments._solvers.registry import resolve_solver
-from trego.experiments._studies.job import Job, Protocol
-from trego.experiments._suites import suite_named
+from trego.experiments._solvers.solver import resolve_solver
+from trego.experiments._suites.coco import CocoSuite
 
 from ..records import Row
 from .measuring import cpu_seconds, warm_worker
@@ -21,10 +20,9 @@ def measure() -> Iterator[Row]:
         for n in (2, 5, 10):
             seconds = {}
             for name, stride in _SUITES.items():
-                if n in (suite := suite_named(name, Path())).dimensions:
-                    protocol = Protocol(suite=suite, box=suite.usual_box)
-                    jobs = [Job(plus, protocol, n, f, 1) for f in suite.functions[::stride]]
-                    seconds[name] = cpu_seconds(worker, jobs)
+                if n in (suite := CocoSuite(name)).spec.dimensions:
+                    functions = list(suite.spec.functions)[::stride]
+                    seconds[name] = cpu_seconds(worker, plus, suite, n, functions)
             plain = seconds.pop("bbob")
             ratios = dict.fromkeys(list(_SUITES)[1:], "")
             ratios |= {name: f"{each / plain:.1f}" for name, each in seconds.items()}

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from trego.experiments._storage.run import read_run
-from trego.experiments._trego import Array
+from trego._base.types import Array
+from trego._records.store import read_run
 
 from ..records import Row, read_rows
 from .measuring import installed, timed

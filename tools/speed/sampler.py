@@ -10,10 +10,10 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 import trego
+from trego._interface.warm_up import warm_up
 from trego._records.suite import usual_gap
+from trego.experiments._suites.built_in.tuning import Tuning
 from trego.experiments._suites.problem import Problem
-from trego.experiments._suites.tuning import Tuning
-from trego.experiments._trego import warm_up
 
 from ..records import Row
 
@@ -25,7 +25,9 @@ Function = Callable[[dict[str, Any]], float]
 def measure() -> Iterator[Row]:
     """Call each solver as a user would, so that unlike in a study it chooses its own start."""
     warm_up()
-    results = np.array(Parallel(n_jobs=-1)(map(delayed(_on_problem), Tuning().functions)))
+    results = np.array(
+        Parallel(n_jobs=-1)(map(delayed(_on_problem), Tuning("tuning").spec.functions))
+    )
     scores, seconds = results.mean(axis=0).T
     for (name, seeds), score, spent in zip(_SEEDS.items(), scores, seconds, strict=True):
         yield {
@@ -45,7 +47,7 @@ def _on_problem(function: int) -> list[tuple[float, float]]:
     from trego.optuna import TregoSampler
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    suite = Tuning()
+    suite = Tuning("tuning")
     problem = suite.problems()[function - 1]
     solvers: list[Callable[..., None]] = [_minimize]
     solvers += [partial(_study, sampler) for sampler in (TregoSampler, GPSampler)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 
-from trego.experiments._studies.job import Job, Protocol
+from trego.experiments._suites.coco import CocoSuite
 
 from ..records import Row
 from .measuring import cpu_seconds, installed, peak_megabytes, warm_worker
@@ -18,8 +18,8 @@ def measure() -> Iterator[Row]:
         row, memory = {"n": str(n)}, {}
         for solver in (solver for solver in solvers if n <= _MOST_VARIABLES[solver.name]):
             with closing(warm_worker(solver)) as worker:
-                jobs = [Job(solver, Protocol(), n, function, 1) for function in _FUNCTIONS]
-                row[f"`{solver.name}`"] = f"{cpu_seconds(worker, jobs):.3g}"
+                seconds = cpu_seconds(worker, solver, CocoSuite("bbob"), n, _FUNCTIONS)
+                row[f"`{solver.name}`"] = f"{seconds:.3g}"
                 if solver.name in ("plus", "gl1-4"):
                     memory[f"MB, `{solver.name}`"] = f"{worker.call(peak_megabytes):.0f}"
         yield row | memory

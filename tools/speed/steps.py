@@ -7,8 +7,8 @@ from contextlib import closing
 import numpy as np
 
 import trego
-from trego.experiments._running.sandbox import Sandbox
-from trego.experiments._trego import Array
+from trego._base.types import Array
+from trego._evaluators.child import Child
 
 from ..records import Row
 
@@ -17,7 +17,7 @@ _SETTLING, _TIMED = 5, 20  # steps; the first ones fit a model from nothing
 
 
 def measure() -> Iterator[Row]:
-    with closing(Sandbox()) as worker:
+    with closing(Child(isolated=True)) as worker:
         for count in (100, 300, 1000, 3000):
             times = {v: worker.call(_step_seconds, v, count) for v in ("plus", "gl1-4")}
             yield {"Points": f"{count:,}"} | {f"`{v}`": f"{1e3 * t:.1f}" for v, t in times.items()}

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import trego
-from trego.experiments._trego import Array, warm_up
+from trego._base.types import Array
+from trego._interface.warm_up import warm_up
 
 from ..records import Row
 

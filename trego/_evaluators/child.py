@@ -105,9 +105,12 @@ class Child:
         request = cloudpickle.dumps(message)
         try:
             self._pipe.send_bytes(request)
-            while (left := self._deadline - time.monotonic()) > 0:
+            while True:
+                left = max(self._deadline - time.monotonic(), 0)
                 if self._pipe.poll(min(left, _LONGEST_POLL_SECONDS)):
                     return pickle.loads(self._pipe.recv_bytes())
+                if not left:
+                    break
         except (EOFError, OSError):
             self.kill()
             if (status := self._process.returncode) < 0:

@@ -1,6 +1,7 @@
 """The manifest of a run folder or a published archive, which says what its runs are."""
 
 import json
+import re
 from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
@@ -58,6 +59,12 @@ class Summary(Struct, kw_only=True):
     start_values: dict[int, float] = {}
     start_ranges: dict[int, tuple[float, float]] = {}
 
+    def starts(self, function: int) -> tuple[float, ...]:
+        """Return the known values at a listed problem's start. Format 2 has only the first."""
+        if function not in self.start_values:
+            return ()
+        return self.start_ranges.get(function, (self.start_values[function],))
+
 
 class SolverEntry(Summary, kw_only=True):
     """What a manifest says of one solver.
@@ -66,6 +73,7 @@ class SolverEntry(Summary, kw_only=True):
         folder: The name under which its runs and logs are stored.
         published: The problems for which the logs of a published archive stand in, until they run.
         source_sha256: The digests that the user's file or callable has had.
+        family: Its name without its batch size, which the same solver has at every size.
         sweep: The name of the sweep that it is a part of.
         swept: Its value of each swept option.
     """
@@ -76,6 +84,7 @@ class SolverEntry(Summary, kw_only=True):
     requested: list[Selection] = []
     published: list[Selection] = []
     source_sha256: list[str] = []
+    family: str = ""
     sweep: str = ""
     swept: Options = {}
 
@@ -96,7 +105,7 @@ class Manifest(Struct, kw_only=True):
             stored = json.loads(content)
             require_known_format(place, stored["format"], FORMAT)
             if stored["format"] < 4:
-                stored["suite"] = migrations.suite_of(stored)
+                migrations.upgrade_manifest(stored)
             return msgspec.convert(stored, cls, str_keys=True)
         except NewerFileError:
             raise
@@ -106,4 +115,6 @@ class Manifest(Struct, kw_only=True):
 
     def encoded(self) -> bytes:
         stored = msgspec.to_builtins(msgspec.structs.replace(self, format=FORMAT))
-        return f"{json.dumps(stored, indent=1)}\n".encode()
+        text = json.dumps(stored, indent=1) + "\n"
+        # Each list of numbers goes on one line.
+        return re.sub(r"\[\n[-+\de\s,.]+\]", lambda m: json.dumps(json.loads(m[0])), text).encode()

@@ -18,7 +18,13 @@ def problem_of(definition: Any) -> ProblemSpec:
     return msgspec.convert(definition | {"outputs": outputs}, ProblemSpec)
 
 
-def suite_of(manifest: Any) -> SuiteSpec:
+def upgrade_manifest(manifest: Any) -> None:
+    manifest["suite"] = _suite_of(manifest)
+    for name, entry in manifest["solvers"].items():
+        entry["family"] = name.removesuffix(f" q={entry['definition'].get('batch')}")
+
+
+def _suite_of(manifest: Any) -> SuiteSpec:
     """Return the suite as the releases that stored no spec scored it."""
     name = manifest["protocol"].get("suite", "bbob")
     if name in COCO_SUITES:
@@ -31,9 +37,9 @@ def suite_of(manifest: Any) -> SuiteSpec:
         ]
         group, tolerance = _group_of(name, int(key), problem), max(tolerances, default=0.0)
         functions[int(key)] = Function(problem.name, group, problem, stored["best"], tolerance)
-    scorings = {"basins": usual_gap(10, 20, 50), "tuning": usual_gap(5, 10, 25)}
-    scoring = scorings.get(name, DATA_PROFILES)
-    return listed_suite(name, functions, scoring, instances_are_seeds=name != "basins")
+    scoring = {"basins": usual_gap(10, 20, 50), "tuning": usual_gap(5, 10, 25)}.get(name)
+    instances = range(1, 1 + {"basins": 15, "tuning": 10, "cutest": 3}.get(name, 5))
+    return listed_suite(name, functions, scoring or DATA_PROFILES, instances, name != "basins")
 
 
 def _group_of(suite: str, function: int, problem: ProblemSpec) -> str:

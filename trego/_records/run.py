@@ -154,6 +154,7 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
     job: JobSpec | None = None
     solver_seed: int | None = None
     cpu_seconds: float = 0.0
+    cpu_times: Array | None = None  # the CPU time used up to each evaluation; never stored
     notes: tuple[str, ...] = ()
     environment: Environment | None = None
     sources: dict[str, dict[str, str]] = {}

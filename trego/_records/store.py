@@ -1,24 +1,31 @@
 """A run folder: a manifest, and a file for each run, which is either whole or absent."""
 
+import io
 import os
 import re
+import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import msgspec
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
-from .._base.files import DamagedFileError, unpack
+from .._base.files import DamagedFileError, pack, unpack, write_atomically
+from .._base.locks import locked
 from . import migrations
 from .manifest import FORMAT, Manifest, SolverEntry
 from .run import Evaluations, ProblemId, Progress, RunRecord, Status
 from .suite import SuiteSpec
 
+Warn = Callable[[str], None]
+
 MANIFEST = "manifest.json"
-_KIND = "trego run"
-_STEM = r"d(\d+)_f(\d+)_i(\d+)"
+_KIND, _PACK = "trego run", "packed.zip"
+_NOT_IN_HEADER = {"problem", "batch", "status", "progress", "evaluations", "cpu_times"}
 
 
 class RunStore:
@@ -28,12 +35,27 @@ class RunStore:
         self.root = Path(os.path.expanduser(root)).absolute()
         self.manifest_path = self.root / MANIFEST
 
+    def locked(self) -> AbstractContextManager[None]:
+        """Lock all but the runs' own files. The system frees the lock if the process dies."""
+        return locked(self.root / ".lock")
+
     def manifest(self) -> Manifest | None:
         """Return the manifest, or None if there is none. Raises as `Manifest.parse` does."""
         try:
             return Manifest.parse(self.manifest_path.read_bytes(), self.manifest_path)
         except FileNotFoundError:
             return None
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        write_atomically(self.manifest_path, manifest.encoded(), durable=True)
+
+    @contextmanager
+    def editing(self) -> Iterator[Manifest]:
+        """Lock the folder and give its manifest, which must exist. It is then written back."""
+        with self.locked():
+            manifest = Manifest.parse(self.manifest_path.read_bytes(), self.manifest_path)
+            yield manifest
+            self.write_manifest(manifest)
 
     def runs_of(self, solver: str) -> Path:
         return self.root / "runs" / solver
@@ -42,31 +64,57 @@ class RunStore:
         """Return the folder of the solver's COCO logs, with those of its published runs."""
         return self.root / "coco" / solver
 
-    def records(
-        self, entry: SolverEntry, suite: SuiteSpec, left_out: Callable[[str], None]
-    ) -> Iterator[RunRecord]:
+    def archive_of(self, solver: str) -> Path:
+        return self.root / "published" / f"{solver}.tgz"
+
+    def journal_of(self, solver: str, problem: ProblemId) -> Path:
+        return self.root / "journals" / f"{solver}_{_stem(problem)}.jsonl"
+
+    def finished(self, solver: str, warn: Warn = lambda message: None) -> list[ProblemId]:
+        """Return the problems for which the solver has a run's file, in order."""
+        names = {path.name for path in self.runs_of(solver).glob("*.npz")}
+        try:
+            with suppress(FileNotFoundError):
+                names.update(_packed_in(self.runs_of(solver)).namelist())
+        except zipfile.BadZipFile:
+            warn(f"{self.runs_of(solver) / _PACK} is damaged")
+        return sorted(filter(None, (_problem_in(name, "") for name in names)))
+
+    def read(self, solver: str, problem: ProblemId) -> RunRecord | None:
+        """Return a finished run as it was stored, or None. Raise DamagedFileError for damage."""
+        folder, name = self.runs_of(solver), f"{_stem(problem)}.npz"
+        with suppress(FileNotFoundError):
+            return read_run(folder / name)
+        try:
+            return read_run(zipfile.Path(_packed_in(folder), name))
+        except FileNotFoundError:
+            return None
+        except zipfile.BadZipFile:
+            raise DamagedFileError(f"{folder / _PACK} is damaged") from None
+
+    def records(self, entry: SolverEntry, suite: SuiteSpec, left_out: Warn) -> Iterator[RunRecord]:
         """Yield the solver's finished runs and then its failed ones, each in their problems' order.
 
         `left_out` is told of each file that is damaged, or is of another revision.
         """
         failures = self._failures(entry.folder)
-        for path in sorted(self.runs_of(entry.folder).glob("d*.npz")):
+        for problem in self.finished(entry.folder, left_out):
             try:
-                run = _read(path)
+                run = self.read(entry.folder, problem)
             except DamagedFileError as error:
                 left_out(str(error))
                 continue
-            assert run.job
-            if run.job.revision != entry.revision:
-                left_out(f"{path} is of revision {run.job.revision}, not {entry.revision}")
-                continue
-            failures.pop(run.problem, None)
-            yield _with_progress(run, suite)
+            if run and run.job and run.job.revision == entry.revision:
+                failures.pop(problem, None)
+                yield _with_progress(run, suite)
+            else:
+                path = self.runs_of(entry.folder) / _stem(problem)
+                left_out(f"{path}.npz is not of revision {entry.revision}")
         for problem, path in sorted(failures.items()):
             if problem.function in suite.functions_in(problem.dimension):
                 run = RunRecord(problem=problem, progress=Progress.of(np.full(1, np.nan)))
                 with suppress(OSError, DamagedFileError):
-                    reached = _read(path.with_suffix(".npz"))
+                    reached = read_run(path.with_suffix(".npz"))
                     if (
                         reached.job
                         and reached.job.problem == suite.functions[problem.function].problem
@@ -74,23 +122,65 @@ class RunStore:
                         run = _with_progress(reached, suite)
                 yield replace(run, status=Status.FAILED, batch=entry.definition.batch)
 
+    def write(self, solver: str, run: RunRecord) -> None:
+        self.runs_of(solver).mkdir(parents=True, exist_ok=True)
+        write_atomically(self.runs_of(solver) / f"{_stem(run.problem)}.npz", encoded(run))
+        _forget(self._failure_of(solver, run.problem))
+        if run.journal is not None:  # the run's file now holds it
+            self.journal_of(solver, run.problem).unlink(missing_ok=True)
+
+    def write_failure(
+        self, solver: str, problem: ProblemId, reason: str, reached: RunRecord | None
+    ) -> None:
+        path = self._failure_of(solver, problem)
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(reason, "utf-8", "replace")
+        if reached:
+            write_atomically(path.with_suffix(".npz"), encoded(reached))
+
+    def forget_failures(self, solver: str) -> None:
+        for path in self._failures(solver).values():
+            _forget(path)
+
+    def pack(self, solver: str) -> None:
+        """Move the files of the solver's runs into one zip file. Call with the lock held."""
+        folder, content = self.runs_of(solver), io.BytesIO()
+        if not (files := {path.name: path.read_bytes() for path in folder.glob("*.npz")}):
+            return
+        with zipfile.ZipFile(content, "w") as archive:
+            for name in (f"{_stem(problem)}.npz" for problem in self.finished(solver)):
+                with suppress(OSError, KeyError, zipfile.BadZipFile):  # it is then made again
+                    archive.writestr(name, files.get(name) or _packed_in(folder).read(name))
+            packed = files.keys() & archive.namelist()
+        write_atomically(folder / _PACK, content.getvalue(), durable=True)
+        for name in packed:
+            (folder / name).unlink()
+
+    def _failure_of(self, solver: str, problem: ProblemId) -> Path:
+        return self.root / "failures" / f"{solver}_{_stem(problem)}.txt"
+
     def _failures(self, solver: str) -> dict[ProblemId, Path]:
-        pattern = re.compile(rf"{re.escape(solver)}_{_STEM}")
-        matches = (
-            (pattern.fullmatch(path.stem), path) for path in self.root.glob("failures/*.txt")
-        )
-        return {ProblemId(*map(int, match.groups())): path for match, path in matches if match}
+        paths = self.root.glob("failures/*.txt")
+        return {
+            problem: path for path in paths if (problem := _problem_in(path.name, f"{solver}_"))
+        }
 
 
-def _with_progress(run: RunRecord, suite: SuiteSpec) -> RunRecord:
-    """Add the progress on a listed problem, which is not stored, as the tolerance may change."""
-    function = suite.functions.get(run.problem.function)
-    if function and function.problem and run.evaluations:
-        return replace(run, progress=run.evaluations.progress(function.tolerance))
-    return run
+def encoded(run: RunRecord) -> bytes:
+    """Return the content of the file of a whole run of ours."""
+    assert run.evaluations
+    xs, values, constraints = run.evaluations
+    arrays = {"xs": xs, "fs": values[:, 0] if values.shape[1] == 1 else values}
+    if constraints.size:
+        arrays["gs"] = constraints
+    if run.progress:
+        arrays["gaps"] = np.column_stack([run.progress.evaluations, run.progress.bests])
+    header = {key: value for key, value in asdict(run).items() if key not in _NOT_IN_HEADER}
+    return pack(_KIND, FORMAT, msgspec.to_builtins(header), arrays)
 
 
-def _read(path: Path) -> RunRecord:
+def read_run(path: Any) -> RunRecord:
+    """Read a run's file of any format, given its path on the disk or in a zip file."""
     header, arrays = unpack(path, _KIND, FORMAT)
     try:
         job, xs, fs = header["job"], arrays["xs"], arrays["fs"]
@@ -106,3 +196,37 @@ def _read(path: Path) -> RunRecord:
         )
     except (LookupError, TypeError, ValueError) as error:
         raise DamagedFileError(f"{path} is damaged: {error!r}") from None
+
+
+def _stem(problem: ProblemId) -> str:
+    return f"d{problem.dimension:02}_f{problem.function:02}_i{problem.instance:06}"
+
+
+def _problem_in(name: str, prefix: str) -> ProblemId | None:
+    match = re.fullmatch(rf"{re.escape(prefix)}d(\d+)_f(\d+)_i(\d+)\.\w+", name)
+    return ProblemId(*map(int, match.groups())) if match else None
+
+
+def _forget(failure: Path) -> None:
+    with suppress(FileNotFoundError):
+        failure.unlink()
+        failure.with_suffix(".npz").unlink()
+
+
+def _with_progress(run: RunRecord, suite: SuiteSpec) -> RunRecord:
+    """Add the progress on a listed problem, which is not stored, as the tolerance may change."""
+    function = suite.functions.get(run.problem.function)
+    if function and function.problem and run.evaluations:
+        return replace(run, progress=run.evaluations.progress(function.tolerance))
+    return run
+
+
+def _packed_in(folder: Path) -> zipfile.ZipFile:
+    status = (folder / _PACK).stat()
+    return _opened(folder / _PACK, (os.getpid(), status.st_ino, status.st_mtime_ns))
+
+
+@lru_cache(maxsize=64)
+def _opened(path: Path, version: object) -> zipfile.ZipFile:
+    """Keep a zip file open, as reading its index costs more than reading a run."""
+    return zipfile.ZipFile(path)

@@ -3,7 +3,16 @@ import re
 import cocoex
 import numpy as np
 import pytest
-from helpers import BBOB, FUNCTIONS, REFERENCE, needs_reference, run_command, stored_runs, synthetic
+from helpers import (
+    BBOB,
+    FUNCTIONS,
+    REFERENCE,
+    needs_reference,
+    read_run,
+    run_command,
+    stored_runs,
+    synthetic,
+)
 
 from tools.records import read_rows
 from trego.analysis._data import cocopp as _cocopp
@@ -11,7 +20,6 @@ from trego.analysis._data.solver import best09
 from trego.analysis._data.targets import targets
 from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.scores import Score, ertd, estimate, scores_of
-from trego.experiments._storage.run import read_run
 
 SCORES = scores_of(BBOB.scoring)
 PAPER_SCORES = [SCORES[f"P({b})"] for b in (5, 10, 20, 30, 50)]
@@ -33,7 +41,7 @@ def data(folder, tmp_path_factory):
 @pytest.mark.parametrize("kind", BBOB.scoring.kinds)
 def test_hitting_times_equal_those_in_the_stored_runs(kind, folder, data):
     for run in map(read_run, stored_runs(folder)):
-        function, instance = run.job["function"], run.job["instance"]
+        _, function, instance = run.problem
         gaps = run.fs - cocoex.BareProblem("bbob", function, 2, instance).best_value()
         reached = gaps[:, None] <= np.array(targets(BBOB, kind, 2, function))
         expected = np.where(reached.any(axis=0), reached.argmax(axis=0) + 1, np.inf)

@@ -5,14 +5,14 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import PUBLISHED, SAMPLES, stored_runs, study_with, tree, wait_until
+from helpers import PUBLISHED, SAMPLES, run_data, study_with, tree, wait_until
 
 from tools.records import read_rows
+from trego._records.store import RunStore
 from trego.analysis._importers.loading import Loader
 from trego.experiments._bench import __main__ as command
 from trego.experiments._bench.schedule import Schedule
 from trego.experiments._running.tasks import Task
-from trego.experiments._storage.run import read_run
 from trego.experiments._studies.study_file import load_study
 
 NOMAD = PUBLISHED / "data" / "comparison" / "nomad.tgz"
@@ -32,7 +32,7 @@ def bench(capfd, kept_workers, blank_figures):
 
 def test_published_runs_stand_in_and_are_labelled(bench, tmp_path):
     code, output = bench(["comparison"], "--solver", "nomad", *FEW, "--out", tmp_path)
-    assert (code, stored_runs(tmp_path / "comparison")) == (0, [])
+    assert (code, (tmp_path / "comparison" / "runs").exists()) == (0, False)
     assert "nomad (published)" in output
     assert "nomad (published)" in (tmp_path / "report" / "comparison.html").read_text("utf-8")
     assert "runs of nomad were not made here" in (tmp_path / "report/index.html").read_text("utf-8")
@@ -58,7 +58,7 @@ def test_a_rerun_replaces_the_published_runs(bench, tmp_path):
     flags = "--solver", "nomad", *FEW, "--out", tmp_path
     bench(["comparison"], *flags)
     code, output = bench(["comparison"], *flags, published=None)
-    assert (code, len(stored_runs(tmp_path / "comparison"))) == (0, 2)
+    assert (code, len(run_data(tmp_path / "comparison"))) == (0, 2)
     assert "(published)" not in output
     assert read_rows(tmp_path / "report" / "comparison-scores.csv")[0]["runs"] == "2"
 
@@ -78,7 +78,12 @@ def test_a_folder_of_format_3_opens_and_resumes(run_suite, plot_suite, tmp_path)
     out = shutil.copytree(SAMPLES / "run-3", tmp_path / "run")
     flags = "--dim", 2, "--functions", 1, "--instances", 1, "--out", out
     assert "0 jobs to do, 1 already done" in run_suite("--solver", "random", *flags)[1]
-    assert tree(out / "coco") == tree(SAMPLES / "run-3" / "coco")
+    assert tree(out / "coco" / "nomad") == tree(SAMPLES / "run-3" / "coco" / "nomad")
+    assert tree(out / "coco").keys() == tree(SAMPLES / "run-3" / "coco").keys()
+    for old, new in zip(
+        *(sorted(f.glob("coco/random/*/*.dat")) for f in (SAMPLES / "run-3", out)), strict=True
+    ):
+        assert set(old.read_text().splitlines()) <= set(new.read_text().splitlines())
     assert "nomad (published)" in plot_suite(out)[1]
 
 
@@ -89,19 +94,35 @@ def test_a_shorter_study_gets_the_runs_and_logs_that_it_would_make_alone(
     assert bench(["ablation", "comparison"], *flags, "--out", tmp_path)[0] == 0
     run_suite("ablation", *flags, "--out", tmp_path / "alone")
     assert tree(tmp_path / "ablation" / "coco") == tree(tmp_path / "alone" / "coco")
-    for paths in zip(
-        *(stored_runs(tmp_path / name) for name in ("ablation", "alone")), strict=True
-    ):
-        shared, alone = map(read_run, paths)
-        assert shared.job == alone.job
-        for field in ("xs", "fs", "returned"):
-            np.testing.assert_array_equal(getattr(shared, field), getattr(alone, field))
+    stores = [RunStore(tmp_path / name) for name in ("ablation", "alone")]
+    for solver, problem in run_data(tmp_path / "alone"):
+        shared, alone = (store.read(solver, problem) for store in stores)
+        assert (shared.job, shared.returned) == (alone.job, alone.returned)
+        np.testing.assert_equal(shared.evaluations, alone.evaluations)
+        np.testing.assert_equal(shared.progress, alone.progress)
+
+
+def test_the_runs_are_packed_and_the_folder_still_grows(bench, run_suite, tmp_path):
+    flags, out = ("--solver", "random", *FEW), tmp_path / "comparison"
+    bench(["comparison"], *flags, "--out", tmp_path)
+    assert (
+        "2 jobs to do, 2 already done"
+        in run_suite("comparison", *flags, "--instances", 3, "--out", out)[1]
+    )
+    assert (
+        "2 jobs to do, 4 already"
+        in bench(["comparison"], *flags, "--instances", "3-4", "--out", tmp_path)[1]
+    )
+    assert [path.name for path in out.glob("runs/*/*")] == ["packed.zip"]
+    run_suite("comparison", *flags, "--instances", "3-4", "--out", tmp_path / "loose")
+    assert run_data(out) == run_data(tmp_path / "loose")
+    assert tree(out / "coco") == tree(tmp_path / "loose" / "coco")
 
 
 def test_the_schedule_shares_runs_and_goes_instance_by_instance():
     studies = [load_study(name).updated({"dimensions": 5}) for name in ("ablation", "comparison")]
     tasks = Schedule(studies, (Task(job, None) for s in studies for job in s.jobs())).tasks
-    instances = [task.job.instance for task in tasks]
+    instances = [task.job.problem.instance for task in tasks]
     assert instances == sorted(instances)
     assert {task.job.solver.name for task in tasks if task.shorter} == {"gl1-4", "ego", "random"}
     assert sum(1 + len(task.shorter) for task in tasks) == (12 + 5) * 360

@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import ROOT, SMALL, stored_runs, tree
+from helpers import ROOT, SMALL, run_data, stored_runs, tree
 
 import trego
+from trego._records.store import RunStore
 from trego.analysis import load
 from trego.experiments import Problem, _cli, run_suite
 from trego.experiments._users_code.fingerprint import fingerprint
@@ -153,7 +154,7 @@ def test_closures_run_on_a_dask_cluster(tmp_path):
         n_workers=1, threads_per_worker=1, protocol="tcp", **local
     ) as cluster:
         remote = run_suite(**request, scheduler=cluster, out=tmp_path / "remote")
-    assert tree(remote / "coco") == tree(run_suite(**request, out=tmp_path / "here") / "coco")
+    assert run_data(remote) == run_data(run_suite(**request, out=tmp_path / "here"))
 
 
 @pytest.mark.slow
@@ -192,3 +193,16 @@ def test_a_problem_may_have_names_steps_and_categories(tmp_path, kept_workers):
     assert load(folder).runs()["best"].tolist() == [0, 0]
     with pytest.raises(ValueError, match="no support for categories"):
         run_suite(solvers=["lq-cma"], out=tmp_path / "other", **options)
+
+
+@pytest.mark.usefixtures("kept_workers")
+def test_a_sweep_may_hold_numpys_floats(tmp_path):
+    def solve(objective, bounds, budget, seed, at):
+        objective([at, at])
+
+    table = {"use": solve, "sweep": {"at": list(np.linspace(0, 1, 2))}}
+    entries = RunStore(run_suite(solvers={"s": table}, **FEW, out=tmp_path)).manifest().solvers
+    assert {name: entry.swept["at"] for name, entry in entries.items()} == {
+        "s at=0.0": 0,
+        "s at=1.0": 1,
+    }

@@ -5,7 +5,17 @@ import time
 from contextlib import ExitStack
 
 import pytest
-from helpers import OWN_SUITE, SMALL, SOLVERS, command, stored_runs, study_with, tree, wait_until
+from helpers import (
+    OWN_SUITE,
+    SMALL,
+    SOLVERS,
+    command,
+    run_data,
+    stored_runs,
+    study_with,
+    tree,
+    wait_until,
+)
 
 from trego.experiments._running import cluster as _cluster
 
@@ -113,7 +123,9 @@ def test_other_suites_log_the_same_on_a_cluster(suite, fragile_cluster, run_suit
     remote = "--scheduler", fragile_cluster.scheduler_address, "--timeout", 60
     assert run_suite(*flags, *remote, "--out", tmp_path / "remote")[0] == 0
     run_suite(*flags, "--out", tmp_path / "local")
-    assert tree(tmp_path / "remote" / "coco") == tree(tmp_path / "local" / "coco")
+    assert run_data(tmp_path / "remote") == run_data(tmp_path / "local")
+    if suite != OWN_SUITE:
+        assert tree(tmp_path / "remote" / "coco") == tree(tmp_path / "local" / "coco")
 
 
 def test_a_scheduler_with_no_workers_is_reported(cluster, run_suite, tmp_path, monkeypatch):

@@ -77,4 +77,6 @@ def test_the_failures_of_a_folder_of_format_2_count_as_well(run_suite, tmp_path)
     del manifest["solvers"]["mine"]["failed"]
     (tmp_path / "manifest.json").write_text(json.dumps(manifest | {"format": 2}))
     shutil.rmtree(tmp_path / "coco" / "mine")
+    for reached in tmp_path.glob("failures/*.npz"):  # format 2 kept only the reason
+        reached.unlink()
     assert np.isinf(hits_of(tmp_path)).all() and len(hits_of(tmp_path)) == 4

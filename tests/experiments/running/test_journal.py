@@ -6,12 +6,13 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import command, stored_runs, tree, wait_until
+from helpers import command, read_run, stored_runs, tree, wait_until
+from msgspec.structs import replace
 
+from trego._records import store
+from trego._records.store import RunStore
 from trego.experiments._running import dispatch
 from trego.experiments._running.tasks import Task
-from trego.experiments._storage.folder import RunFolder
-from trego.experiments._storage.run import packed, read_run
 from trego.experiments._studies.study_file import load_study
 
 SUITE = """
@@ -57,7 +58,6 @@ class Lab:
 def assert_like_unbroken(lab, run_suite, *flags, **options):
     other = Lab(lab.folder / "unbroken", **options)
     assert run_suite(*other.flags, *flags)[0] == 0
-    assert tree(lab.out / "coco") == tree(other.out / "coco")
     ours, theirs = (read_run(*stored_runs(each.out)) for each in (lab, other))
     np.testing.assert_equal(ours.evaluations, theirs.evaluations)
 
@@ -105,14 +105,18 @@ def test_without_a_shared_disk_the_journal_travels_with_the_job(tmp_path):
     lab = Lab(tmp_path)
     (tmp_path / "raise").touch()
     (tmp_path / "s.toml").write_text('suite = "suite.py:problems"\nsolvers = "random"\nbudget = 20')
-    job, unseen = next(load_study(str(tmp_path / "s.toml")).jobs()), RunFolder(tmp_path / "unseen")
+    job, unseen = next(load_study(str(tmp_path / "s.toml")).jobs()), RunStore(tmp_path / "unseen")
     try:
         failure = dispatch._attempt(Task(job, unseen), "test", None)
-        run = dispatch._attempt(Task(job, unseen, journal=failure.journal), "test", None)
+        whole = dispatch._attempt(Task(job, unseen, journal=failure.journal), "test", None)
     finally:
-        dispatch._close_pool("test")
-        del dispatch._pools["test"]
-    assert (len(failure.reached.fs), len(run.fs), lab.calls) == (35, 40, 42)
+        dispatch._close("test")
+        del dispatch._children["test"]
+    assert (failure.run.evaluations.values.size, whole.run.evaluations.values.size, lab.calls) == (
+        35,
+        40,
+        42,
+    )
     assert not unseen.root.exists()
 
 
@@ -124,8 +128,8 @@ def test_a_larger_budget_keeps_the_runs_and_pays_for_the_new_calls(
     lab = Lab(tmp_path, solver="plus")
     run_suite(*lab.flags)
     if is_of_format_2:
-        run = read_run(path := stored_runs(lab.out)[0])
-        path.write_bytes(packed(type(run)(**vars(run) | {"journal": None})))
+        run = store.read_run(path := stored_runs(lab.out)[0])
+        path.write_bytes(store.encoded(replace(run, journal=None)))
     before = tree(lab.out)
     code, output = run_suite(*lab.flags, "--budget", 30)
     assert (code, "add --extend" in output, tree(lab.out)) == (2, True, before)

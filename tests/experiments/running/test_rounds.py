@@ -6,11 +6,11 @@ from helpers import OWN_SUITE
 
 from tools.publish import publish
 from tools.records import read_rows
+from trego._records.store import RunStore
 from trego.analysis import load
 from trego.analysis._importers import shipped
 from trego.analysis._importers.loading import Loader
 from trego.experiments import Problem, run_suite
-from trego.experiments._storage.folder import RunFolder
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
 
@@ -82,7 +82,7 @@ def test_a_study_gives_batches_and_its_report_shows_them(run_suite, plot_suite, 
 def test_speed_ups_come_by_size_of_batch_whatever_the_order_of_the_archives(tmp_path):
     given = {"dimensions": 2, "functions": 1, "instances": 1, "batch": [1, 4, 16]}
     folder = run_suite(solvers="random", out=tmp_path / "run", jobs=1, **given)
-    archives = publish(RunFolder(folder), tmp_path)
+    archives = publish(RunStore(folder), tmp_path)
     table = load(*archives[::-1]).speedups()
     assert table.query("target == 'all'")["batch"].tolist() == [4, 16]
 
@@ -95,7 +95,7 @@ def test_published_runs_keep_their_rounds(tmp_path, monkeypatch):
         "functions": "1-6",
         "instances": [1, 2],
     }
-    archives = publish(RunFolder(run_suite(out=tmp_path / "run", jobs=1, **given)), tmp_path)
+    archives = publish(RunStore(run_suite(out=tmp_path / "run", jobs=1, **given)), tmp_path)
     (tmp_path / "study.npz").write_bytes(shipped.packed(Loader(tmp_path).load(*archives)))
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)
     scores = load(tmp_path / "run", against="study", rounds=True).scores()

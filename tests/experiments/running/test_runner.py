@@ -7,9 +7,9 @@ import subprocess
 import cocoex
 import numpy as np
 import pytest
-from helpers import SAMPLES, SMALL, SOLVERS, command, stored_runs, study_with, tree
+from helpers import SAMPLES, SMALL, SOLVERS, command, read_run, stored_runs, study_with, tree
 
-from trego.experiments._storage.run import read_run
+from trego.experiments._suites.coco import OBSERVER_OPTIONS
 
 RANDOM = ["--solver", "random", *SMALL]
 
@@ -30,7 +30,9 @@ def test_one_worker_and_two_write_the_same_logs_and_another_seed_does_not(run_su
 def test_logs_equal_those_of_a_live_observer(run_suite, tmp_path, monkeypatch):
     run_suite(*RANDOM, "--functions", 8, "--out", tmp_path / "out")
     monkeypatch.chdir(tmp_path)
-    observer = cocoex.Observer("bbob", "result_folder: live algorithm_name: random")
+    observer = cocoex.Observer(
+        "bbob", f"result_folder: live algorithm_name: random {OBSERVER_OPTIONS}"
+    )
     suite = cocoex.Suite("bbob", "instances: 1-2", "dimensions: 2 function_indices: 1,8")
     for problem, path in zip(suite, stored_runs(tmp_path / "out"), strict=True):
         run = read_run(path)
@@ -43,7 +45,13 @@ def test_logs_equal_those_of_a_live_observer(run_suite, tmp_path, monkeypatch):
 def test_the_manifest_records_settings_seeds_versions_and_commit(run_suite, tmp_path):
     run_suite("--variant", "FSTC", *SMALL, "--seed", 7, "--out", tmp_path)
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert manifest["protocol"] == {"budget": 6, "seed": 7, "box": [-5, 5]}
+    assert manifest["protocol"] == {
+        "suite": "bbob",
+        "budget": 6,
+        "seed": 7,
+        "box": [-5, 5],
+        "stop_at_target": False,
+    }
     assert manifest["solvers"]["fstC"]["definition"]["options"]["beta"] == 0.5
     assert manifest["environments"][0]["versions"]["numpy"] == np.__version__
     assert "commit" in manifest["environments"][0]
@@ -119,7 +127,7 @@ def test_the_harness_enforces_the_budget_and_the_bounds(run_suite, tmp_path):
     code, output = run_suite(*solvers, *SMALL, "--out", tmp_path)
     run = read_run(stored_runs(tmp_path)[0])
     np.testing.assert_array_equal(run.xs, np.full((12, 2), 5.0))
-    assert run.notes == ["points moved onto the bounds: 12"]
+    assert run.notes == ("points moved onto the bounds: 12",)
     assert code == 1
     assert "without calling the objective" in output
 

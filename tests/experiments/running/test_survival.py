@@ -18,7 +18,7 @@ from helpers import (
 )
 
 from tools.records import read_rows
-from trego.experiments._storage import folder as _store
+from trego._records import store as _store
 
 MANY = ["--solver", "random", "--dim", "2", "--instances", "1-8", "--budget", "10"]
 
@@ -139,7 +139,8 @@ def test_a_full_disk_costs_only_that_run(unbroken, run_suite, tmp_path, monkeypa
 
 def test_logs_cut_short_by_a_full_disk_never_replace_whole_ones(unbroken, run_suite, tmp_path):
     def small_files_only():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+        size = (tmp_path / "manifest.json").stat().st_size  # the logs are larger
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
     run_suite(*MANY, "--out", tmp_path)
     done = run_command("run-suite", *MANY, "--out", tmp_path, preexec_fn=small_files_only)

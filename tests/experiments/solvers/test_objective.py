@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import SMALL, bowl, stored_runs, study_with, tree
+from helpers import SMALL, bowl, read_run, stored_runs, study_with, tree
 
 from trego.experiments._solvers.objective import Objective
-from trego.experiments._storage.run import read_run
+from trego.experiments._suites.problem import Problem, spec_of
 from trego.experiments._suites.suite import OpenProblem
 
 ONE_JOB = ["--dim", 2, "--functions", 1, "--instances", 1, "--budget", 6, "--timeout", 60]
@@ -55,7 +55,7 @@ def test_a_point_with_nan_counts_as_a_failed_evaluation(run_suite, tmp_path):
     assert run_suite(study_with(tmp_path, "with_nan"), *flags)[0] == 0
     for run in map(read_run, stored_runs(tmp_path)):
         assert np.flatnonzero(np.isnan(run.fs)).tolist() == [0, 3]
-        assert run.notes == ["points with NaN, counted as failed: 2"]
+        assert run.notes == ("points with NaN, counted as failed: 2",)
         data = next(tmp_path.glob(f"coco/mine/data_f{run.problem.function}/*.dat"))
         rows = np.loadtxt(data, comments="%")
         assert rows[0, 2] > max(100, rows[1, 2])
@@ -63,7 +63,8 @@ def test_a_point_with_nan_counts_as_a_failed_evaluation(run_suite, tmp_path):
 
 
 def test_a_single_row_or_column_is_still_one_point():
-    objective = Objective(OpenProblem(function=bowl, bounds=np.array([(0.0, 1)] * 2)), 9)
+    spec = spec_of(Problem("bowl", bowl, [(0, 1)] * 2))
+    objective = Objective(OpenProblem(spec, lambda x: spec.outputs.outcome_of(bowl(x), "")), 9)
     values = [objective(x) for x in ([[0.5, 0.5]], [[0.5], [0.5]], [0.5, 0.5])]
     assert all(isinstance(value, float) for value in values)
     assert np.array(values).tolist() == [values[0][0]] * 3

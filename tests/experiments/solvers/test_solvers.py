@@ -1,37 +1,40 @@
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import cocoex
 import numpy as np
 import pytest
-from helpers import OWN_SUITE, distinct
+from helpers import OWN_SUITE, distinct, flat
 
 from tools import outside as _outside
 from trego._gp.fit import Fitter
 from trego._gp.posterior import predict
+from trego._records.run import ProblemId
 from trego._variants.plus.parts import WITHOUT
+from trego.experiments._catalogue import RIVALS
 from trego.experiments._running.execute import execute
-from trego.experiments._solvers import nomad, optuna_samplers, plus_without
-from trego.experiments._solvers.registry import resolve_solver
-from trego.experiments._solvers.rivals import RIVALS, rivals_supporting
-from trego.experiments._solvers.turbo import thompson_sample
-from trego.experiments._studies.job import Job, Protocol
-from trego.experiments._suites import suite_named
+from trego.experiments._solvers import plus_without
+from trego.experiments._solvers.rivals import tpe
+from trego.experiments._solvers.rivals.turbo import thompson_sample
+from trego.experiments._solvers.solver import resolve_solver, rivals_supporting
+from trego.experiments._studies.job import Job
+from trego.experiments._studies.study import Study
+from trego.experiments._suites.named import suite_of
 
 SEARCHERS = [name for name in RIVALS if name != "random"]
 GP_RIVALS = ["optuna-gp", "botorch"]  # these are slow, and need fewer evaluations
 
 # It stands in for NOMAD, and segfaults after its start and four more points.
 CRASHING = """
-import json, os, random, signal, sys
-task = json.loads(sys.argv[1])
-random.seed(task["seed"])
-for x in [task["start"]] + [[random.uniform(-5, 5) for _ in range(2)] for _ in range(4)]:
-    print(json.dumps(x), flush=True)
-    input()
-with open(sys.argv[0] + ".starts", "a") as log:
-    print(*task["start"], file=log)
-os.kill(os.getpid(), signal.SIGSEGV)
+import os, random, signal, types
+def optimize(evaluate, start, low, high, parameters):
+    random.seed(str(parameters))
+    for x in [start] + [[random.uniform(-5, 5) for _ in range(2)] for _ in range(4)]:
+        evaluate(types.SimpleNamespace(get_coord=x.__getitem__, size=x.__len__, setBBO=len))
+    with open(__file__ + ".starts", "a") as log:
+        print(*start, file=log)
+    os.kill(os.getpid(), signal.SIGSEGV)
 """
 
 
@@ -39,16 +42,16 @@ def run_of(name, budget, function=1, suite="bbob", dimension=2, batch=1, **optio
     solver = resolve_solver(name, Path(), options=options).in_batches_of(batch)
     if message := solver.missing_package():
         pytest.skip(message)
-    suite = suite_named(suite, Path())
-    protocol = Protocol(budget, box=suite.usual_box, suite=suite)
-    return execute(Job(solver, protocol, dimension, function, 101))
+    suite = suite_of(suite, Path())
+    protocol = Study.of(suite).updated({"budget": budget}).protocol
+    return flat(execute(Job(solver, suite, protocol, ProblemId(dimension, function, 101))))
 
 
 @pytest.mark.parametrize("name", SEARCHERS)
 def test_a_rival_spends_its_budget_repeatably_and_beats_random_search(name):
     budget = 10 if name in GP_RIVALS else 20
     run = run_of(name, budget)
-    assert (len(run.fs), run.notes) == (2 * budget, [])
+    assert (len(run.fs), run.notes) == (2 * budget, ())
     np.testing.assert_array_equal(run.xs, run_of(name, budget).xs)
     assert run.fs.min() < run_of("random", 20).fs.min()
 
@@ -78,7 +81,7 @@ def test_a_rival_heeds_the_constraints_and_pays_once_for_a_point(name):
 @supporting("integers")
 def test_a_rival_is_told_of_the_integers(name):
     run = run_of(name, 20, 4, OWN_SUITE)
-    assert (len(run.fs), run.notes) == (40, [])
+    assert (len(run.fs), run.notes) == (40, ())
     assert run.xs[run.fs.argmin(), 0] == 3
 
 
@@ -131,7 +134,7 @@ def test_a_rival_runs_with_categories(name):
 def test_optuna_is_told_which_variables_are_categories():
     optuna = pytest.importorskip("optuna")
     objective = SimpleNamespace(categorical=[True, False], integrality=[True, True])
-    found = [optuna_samplers._distribution(objective, place, 0, 2) for place in (0, 1)]
+    found = [tpe._distribution(objective, place, 0, 2) for place in (0, 1)]
     assert found[0].choices == (0, 1, 2) and found[1] == optuna.distributions.IntDistribution(0, 2)
 
 
@@ -148,14 +151,15 @@ def test_a_rival_that_converges_is_restarted():
 
 
 def test_nomad_goes_on_from_its_best_point_after_a_crash(tmp_path, monkeypatch):
-    (tmp_path / "crashing.py").write_text(CRASHING)
-    monkeypatch.setattr(nomad, "_PROCESS", tmp_path / "crashing.py")
+    (tmp_path / "PyNomad.py").write_text(CRASHING)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "PyNomad", SimpleNamespace(__spec__=True))
     run = run_of("nomad", 6)
     assert len(run.fs) == 12
     assert distinct(run.xs)
     assert [note.split(" after ")[1][:2] for note in run.notes] == ["5 ", "9 "]
-    assert "NOMAD crashed (exit status -11)" in run.notes[0]
-    starts = np.loadtxt(tmp_path / "crashing.py.starts")
+    assert "crashed with SIGSEGV" in run.notes[0]
+    starts = np.loadtxt(tmp_path / "PyNomad.py.starts")
     np.testing.assert_array_equal(starts, [[0, 0], run.xs[run.fs[:5].argmin()]])
 
 
@@ -186,11 +190,9 @@ def test_switching_off_a_part_of_plus_changes_its_run(part):
     assert any(not np.array_equal(changed.xs, whole.xs) for changed, whole in runs)
 
 
-@pytest.mark.parametrize("part", ["local start", "drift"])
-def test_a_part_that_plus_no_longer_has_can_still_be_named(part):
-    with pytest.warns(UserWarning, match="no part"):
-        run = run_of(f"{plus_without.__name__}:plus_without", 10, 1, part=part)
-    np.testing.assert_array_equal(run.xs, run_of("plus", 10, 1).xs)
+def test_a_part_that_plus_lacks_is_refused():
+    with pytest.raises(ValueError, match="unknown part of plus 'drift'"):
+        run_of(f"{plus_without.__name__}:plus_without", 10, 1, part="drift")
 
 
 @pytest.mark.parametrize(

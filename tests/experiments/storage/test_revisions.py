@@ -6,10 +6,10 @@ import pytest
 from helpers import SAMPLES, tree
 
 from tools.records import read_rows
+from trego._records.store import RunStore
 from trego._variants import plus
-from trego.experiments._storage.folder import RunFolder
 from trego.experiments._studies.study_file import load_study
-from trego.experiments._suites import suite_named
+from trego.experiments._suites.named import suite_of
 
 pytest.importorskip("cma")
 pytestmark = pytest.mark.usefixtures("kept_workers")
@@ -29,7 +29,7 @@ def test_the_old_command_keeps_the_earlier_runs_apart_and_runs_anew(
         (out / "manifest.json").unlink()
     elif mishap:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            patch.setattr(RunFolder, "write_manifest", lambda *_: 1 / 0)
+            patch.setattr(RunStore, "write_manifest", lambda *_: 1 / 0)
             run_suite(*FLAGS, "--out", out)
     code, output = run_suite(*FLAGS, "--out", out)
     assert (code, "1 jobs to do, 1 already done" in output) == (0, True)
@@ -56,7 +56,7 @@ def test_another_revision_is_neither_merged_nor_drawn_as_a_shard(run_suite, plot
 @pytest.mark.parametrize(("study", "others"), [("plus-ablation", 0), ("batches", 2)])
 def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypatch):
     monkeypatch.setattr(plus, "REVISION", 99)
-    revisions = [entry.solver.revision for entry in load_study(study).entries]
+    revisions = [entry.solver.revision for entry in load_study(study).in_batches().entries]
     assert sorted(revisions) == [1] * others + [99] * (len(revisions) - others)
 
 
@@ -64,5 +64,7 @@ def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypat
     ("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 2)]
 )
 def test_the_papers_variants_keep_their_first_revision_on_plain_problems(suite, revision):
-    study = load_study("ablation", suite_named(suite, None))
-    assert {e.solver.revision for e in study.entries if e.solver.kind == "variant"} == {revision}
+    study = load_study("ablation", suite_of(suite, None))
+    assert {e.solver.revision for e in study.entries if e.solver.spec.kind == "variant"} == {
+        revision
+    }

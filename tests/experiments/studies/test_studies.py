@@ -1,11 +1,14 @@
 import codecs
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import ROOT, SAMPLES, SOLVERS
 
-from trego.experiments._solvers import registry
-from trego.experiments._solvers.rivals import RIVALS, Rival
+from trego._records.manifest import Selection
+from trego._records.run import Protocol
+from trego.experiments._solvers.rival import Rival
+from trego.experiments._solvers.rivals import bads
 from trego.experiments._studies.study_file import load_study
 
 STUDY = """# Étude
@@ -33,11 +36,7 @@ def test_a_study_reads_the_same_however_it_was_saved(content, tmp_path):
     (tmp_path / "s.toml").write_bytes(content)
     study = load_study(str(tmp_path / "s.toml"))
     assert [entry.solver.name for entry in study.entries] == ["gl1-4", "random"]
-    assert study.selection.describe() == {
-        "dimensions": [2, 3, 5],
-        "functions": [1, 2, 3, 8],
-        "instances": [1, 71, 72],
-    }
+    assert study.selection == Selection((2, 3, 5), (1, 2, 3, 8), (1, 71, 72))
     assert study.protocol.budget == 10
 
 
@@ -121,7 +120,7 @@ def test_a_bad_flag_gets_one_line(flags, words, run_suite, tmp_path):
 
 
 def test_a_missing_package_is_named_with_its_install_command(run_suite, tmp_path, monkeypatch):
-    monkeypatch.setitem(RIVALS, "bads", Rival("", {"absent": "PyBADS"}))
+    monkeypatch.setattr(bads, "RIVAL", Rival(bads.bads, {"absent": "PyBADS"}))
     flags = "--solver", "bads", "--solver", "random", "--dry-run", "--out", tmp_path
     for more, expected in (((), 2), (("--skip-missing",), 0)):
         code, output = run_suite(*flags, *more)
@@ -131,7 +130,7 @@ def test_a_missing_package_is_named_with_its_install_command(run_suite, tmp_path
 
 
 def test_a_study_goes_on_without_a_rival_that_it_calls_optional(run_suite, tmp_path, monkeypatch):
-    monkeypatch.setitem(RIVALS, "bads", Rival("", {"absent": "PyBADS"}))
+    monkeypatch.setattr(bads, "RIVAL", Rival(bads.bads, {"absent": "PyBADS"}))
     (study := tmp_path / "study.toml").write_text('solvers = "random"\nsolver.bads.optional = true')
     code, output = run_suite(study, "--dry-run", "--out", tmp_path)
     assert (code, "left out, as bads needs" in output, "360 to do" in output) == (0, True, True)
@@ -151,7 +150,7 @@ def test_the_defaults_are_the_papers_protocol(run_suite, tmp_path, monkeypatch):
     [("Ablation", 12 * 720), ("comparison", 5 * 1080), ("modern", 7 * 1080 + 9 * 24)],
 )
 def test_the_main_studies_have_their_full_size_longest_jobs_first(name, jobs):
-    dimensions = [job.dimension for job in load_study(name).jobs()]
+    dimensions = [job.problem.dimension for job in load_study(name).jobs()]
     assert len(dimensions) == jobs
     assert dimensions == sorted(dimensions, reverse=True)
 
@@ -162,13 +161,22 @@ def test_every_built_in_study_has_usable_solvers(path):
     study = load_study(path.stem)
     study.check()
     for solver in (entry.solver for entry in study.entries if not entry.solver.missing_package()):
-        registry.check_solver(solver)
+        solver.prepare()
     assert study.entries
 
 
 def test_a_study_of_format_1_reads_whole():
     study = load_study(str(SAMPLES / "study-1.toml"))
-    assert study.protocol.describe() == {"budget": 6, "seed": 3, "box": [-5, 6]}
+    assert study.protocol == Protocol(budget=6, seed=3, box=(-5, 6))
     random, cautious = study.entries
-    assert (random.solver.name, cautious.solver.options["beta"]) == ("random", 0.8)
-    assert [len(*study.problems_of(entry)) for entry in study.entries] == [2, 1]
+    assert (random.solver.name, cautious.solver.spec.options["beta"]) == ("random", 0.8)
+    assert [len(*study.problems(entry.limits)) for entry in study.entries] == [2, 1]
+
+
+def test_numbers_may_come_as_a_shell_or_numpy_writes_them(run_suite, tmp_path):
+    flags = "--budget", "010", "--shard", "01/02", "--timeout", ".5", "--box=-5.,+6", "--seed", " 7"
+    assert "180 to do" in run_suite("--solver", "random", *flags, "--dry-run", "--out", tmp_path)[1]
+    given = {"budget": np.int64(3), "instances": range(2, 4), "stop_at_target": np.True_}
+    study = load_study("demo").updated(given | {"box": (np.float32(0), 1)})
+    assert study.protocol == Protocol(budget=3, seed=0, box=(0, 1), stop_at_target=True)
+    assert study.selection.instances == (2, 3)

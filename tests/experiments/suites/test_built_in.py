@@ -1,21 +1,32 @@
 """The suites basins, tuning and cutest, and COCO's boxed one under its earlier name."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
 from tools.references import losses_over_box
+from trego._records.run import ProblemId
 from trego.analysis import load
 from trego.experiments import run_suite
-from trego.experiments._suites import basins, cutest, tuning
-from trego.experiments._suites.gp_samples import Process, Sample
-from trego.experiments._suites.suite import ProblemId
+from trego.experiments._suites.built_in import basins, cutest
+from trego.experiments._suites.built_in.basins import Process, Sample
+from trego.experiments._suites.journal import Journal
+from trego.experiments._suites.named import suite_of
+
+BASINS, TUNING = (suite_of(name, None) for name in ("basins", "tuning"))
 
 
 def opened(suite, function, instance=1):
-    problem = ProblemId(len(suite.describe(function)["bounds"]), function, instance)
-    with suite.open(problem, None, 0) as found:
-        return found
+    problem = ProblemId(suite.problem(function).dimension, function, instance)
+    with suite.open(problem, None, 0, Journal()) as found:
+        return SimpleNamespace(
+            bounds=found.spec.bounds,
+            start_value=found.start_value,
+            function=lambda x: found.function(x).values[0],
+            outputs=lambda x: np.hstack(found.function(x)),
+        )
 
 
 @pytest.mark.slow
@@ -28,7 +39,7 @@ def test_samples_have_their_kernels_covariance_at_one_length_scale(kernel, expec
 
 @pytest.mark.parametrize(("function", "instance"), [(1, 1), (8, 2), (10, 15), (6, 777)])
 def test_basins_has_several_minima_of_which_none_is_under_the_best_known(function, instance):
-    problem, rng = opened(basins.Basins(), function, instance), np.random.default_rng(0)
+    problem, rng = opened(BASINS, function, instance), np.random.default_rng(0)
     xs = rng.uniform(size=(2000, len(problem.bounds)))
     values = np.array([problem.function(x) for x in xs])
     starts = [*xs[values.argsort()[:10]], *xs[:20]]
@@ -45,13 +56,13 @@ def test_the_stored_extremes_are_those_of_the_search():
 
 
 def test_an_instance_of_basins_is_a_new_function():
-    values = {opened(basins.Basins(), 5, i).function(np.full(3, 0.3)) for i in (1, 2, 2, 3)}
+    values = {opened(BASINS, 5, i).function(np.full(3, 0.3)) for i in (1, 2, 2, 3)}
     assert len(values) == 3
 
 
 @pytest.mark.parametrize(("function", "active", "others"), [(19, 2, 0), (22, 3, 47), (23, 2, 0)])
 def test_few_variables_matter(function, active, others):
-    problem = opened(basins.Basins(), function)
+    problem = opened(BASINS, function)
     x = np.full(len(problem.bounds), 0.5)
     changes = np.array(
         [
@@ -64,24 +75,24 @@ def test_few_variables_matter(function, active, others):
     assert ((changes > 0.02).sum(), (changes > 0).sum()) == (active, active + others)
 
 
-@pytest.mark.parametrize("function", tuning.Tuning().functions)
+@pytest.mark.parametrize("function", TUNING.spec.functions)
 def test_a_tuning_problem_repeats_its_values_and_has_its_stored_median(function):
     losses = losses_over_box(function, 16)
     assert losses[:2] == losses_over_box(function, 2)
-    assert 3 <= np.less(losses, tuning.Tuning().typical_value(function)).sum() <= 13
+    assert 3 <= np.less(losses, TUNING.typical_value(function)).sum() <= 13
 
 
 def test_cutest_holds_every_problem_with_a_box_but_the_slow_ones():
     pytest.importorskip("optiprofiler")
-    suite = cutest.Cutest()
-    names = [suite.describe(f)["name"] for f in suite.functions]
+    suite = suite_of("cutest", None)
+    names = [suite.problem(f).name for f in suite.spec.functions]
     assert sorted([*names, *cutest.SLOW]) == sorted(cutest._with_a_box())
-    assert [bool(suite.features(f)) for f in suite.functions] == [False] * 66 + [True] * 55
+    assert [bool(suite.features(f)) for f in suite.spec.functions] == [False] * 66 + [True] * 55
     # Hock and Schittkowski's problem 21 has a linear constraint, and problem 18 curved ones.
-    value, gs = opened(suite, 1 + names.index("HS21")).function(np.array([2.0, 0.0]))
-    np.testing.assert_allclose([value, *gs], [-99.96, -10])
-    value, gs = opened(suite, 1 + names.index("HS18")).function(np.sqrt([250, 2.5]))
-    np.testing.assert_allclose([value, *gs], [5, 0, -227.5], atol=1e-9)
+    outputs = opened(suite, 1 + names.index("HS21")).outputs(np.array([2.0, 0.0]))
+    np.testing.assert_allclose(outputs, [-99.96, -10])
+    outputs = opened(suite, 1 + names.index("HS18")).outputs(np.sqrt([250, 2.5]))
+    np.testing.assert_allclose(outputs, [5, 0, -227.5], atol=1e-9)
 
 
 @pytest.mark.usefixtures("kept_workers")

@@ -4,17 +4,17 @@ import shutil
 import cocoex
 import numpy as np
 import pytest
-from helpers import OWN_SUITE, SAMPLES, stored_runs, study_with, tree
+from helpers import OWN_SUITE, SAMPLES, read_run, run_data, stored_runs, study_with, tree
 
 from tools.records import read_rows
+from trego._records.run import ProblemId
 from trego.analysis import load
 from trego.analysis._data import cocopp
 from trego.analysis._data.targets import targets
 from trego.analysis._importers.loading import Loader
 from trego.experiments import Problem
-from trego.experiments._storage.run import read_run
-from trego.experiments._suites import suite_named
-from trego.experiments._suites.suite import ProblemId
+from trego.experiments._suites.journal import Journal
+from trego.experiments._suites.named import suite_of
 
 SLICES = {
     "bbob-noisy": ["--dim", 2, "--functions", "101,108"],
@@ -47,7 +47,11 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
     half = len(stored_runs(out)) // 2
     output = run_suite(*flags, "--merge", tmp_path / "half", "--out", tmp_path / "rest")[1]
     assert f"{half} jobs to do, {half} already done" in output
-    assert tree(tmp_path / "rest" / "coco") == tree(out / "coco")
+    assert run_data(tmp_path / "rest") == run_data(out)
+    if suite.startswith("bbob"):
+        assert tree(tmp_path / "rest" / "coco") == tree(out / "coco")
+    else:
+        assert not (out / "coco").exists()
     assert "suite = " in run_suite("--solver", "random", "--out", out)[1]
 
     code, output = plot_suite(out)
@@ -80,10 +84,13 @@ def test_stock_cocopp_reads_the_logs_as_we_do(suite, run_suite, tmp_path):
 
 def test_the_noise_differs_between_instances_and_repeats_with_the_seed():
     def factors(instance, seed):
-        with suite_named("bbob-noisy", None).open(ProblemId(2, 107, instance), (-5, 5), seed) as p:
+        with suite_of("bbob-noisy", None).open(
+            ProblemId(2, 107, instance), (-5, 5), seed, Journal()
+        ) as p:
             best = cocoex.BareProblem("bbob", 1, 2, instance)
             return [
-                (p.function(np.ones(2)) - best.best_value()) / (best([1, 1]) - best.best_value())
+                (p.function(np.ones(2)).values[0] - best.best_value())
+                / (best([1, 1]) - best.best_value())
                 for _ in range(5)
             ]
 
@@ -136,10 +143,10 @@ def test_own_problems_are_stored_in_their_own_units_and_scored_by_data_profiles(
 @pytest.mark.usefixtures("kept_workers")
 def test_more_wild_has_its_53_problems_each_in_a_box_around_its_start(run_suite, tmp_path):
     pytest.importorskip("optimagic")
-    suite = suite_named("More-Wild", None)
+    suite = suite_of("More-Wild", None).spec
     assert (len(suite.functions), suite.dimensions[0], suite.dimensions[-1]) == (53, 2, 12)
-    assert [f for f in suite.functions if suite.known_best(f) is None] == [13]
-    assert suite.describe(7)["bounds"] == [[-6, pytest.approx(3.6)], [-3, 5]]
+    assert [f for f, each in suite.functions.items() if each.best is None] == [13]
+    assert suite.functions[7].problem.bounds == ((-6, pytest.approx(3.6)), (-3, 5))
     flags = "--suite", "more-wild", "--functions", 7, "--instances", 1, "--solver", "slsqp"
     assert run_suite(*flags, "--budget", 100, "--stop-at-target", "--out", tmp_path)[0] == 0
     run = read_run(*stored_runs(tmp_path))
@@ -276,4 +283,27 @@ def test_a_run_folder_of_format_2_opens_whole(run_suite, plot_suite, tmp_path):
     assert "warning" not in plot_suite(out, "--budget", 3)[1]
     flags = "--suite", OWN_SUITE, "--solver", "random", "--functions", "2,5", "--instances", 1
     assert "0 jobs to do, 2 already done" in run_suite(*flags, "--budget", 3, "--out", out)[1]
-    assert tree(out / "coco") == tree(SAMPLES / "run-2" / "coco")
+    assert tree(out / "runs") == tree(SAMPLES / "run-2" / "runs")
+    assert json.loads((out / "manifest.json").read_text())["format"] == 4
+
+
+@pytest.mark.parametrize("suite", ["bbob", *list(SLICES)[:3]])
+@pytest.mark.usefixtures("kept_workers")
+def test_a_records_gaps_are_those_of_its_log(suite, run_suite, tmp_path):
+    problems = SLICES.get(suite, SLICES["bbob-boxed"])
+    run_suite("--suite", suite, *problems, "--instances", 1, "--solver", "plus", "--out", tmp_path)
+    for run in map(read_run, stored_runs(tmp_path)):
+        data = next(tmp_path.glob(f"coco/plus/data_f{run.problem.function}/*.dat"))
+        evaluations, gaps = np.loadtxt(data, comments="%", usecols=(0, 2)).T
+        counts = np.arange(1, len(run.fs) + 1)
+        logged = np.minimum.accumulate(gaps)[np.searchsorted(evaluations, counts, "right") - 1]
+        np.testing.assert_allclose(run.progress.at(counts), logged, rtol=3e-7)
+
+
+@pytest.mark.usefixtures("kept_workers", "blank_figures")
+def test_a_run_folder_of_format_4_opens_and_resumes(run_suite, plot_suite, tmp_path):
+    out = shutil.copytree(SAMPLES / "run-4", tmp_path / "run")
+    assert "mine failed in 1 run" in plot_suite(out)[1]
+    flags = "--suite", "bbob-noisy", "--dim", 2, "--functions", 101, "--budget", 5, "--batch", 4
+    output = run_suite(*flags, "--solver", "random", "--instances", "1-3", "--out", out)[1]
+    assert "1 jobs to do, 2 already done" in output

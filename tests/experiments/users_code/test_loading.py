@@ -2,10 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from helpers import stored_runs
+from helpers import read_run, stored_runs
 
 from tools.records import read_rows
-from trego.experiments._storage.run import read_run
 
 ONE = "--dim", 2, "--functions", 1, "--instances", 1, "--budget", 3, "--out", "out"
 CLASSES = """

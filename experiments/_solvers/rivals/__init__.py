@@ -1,0 +1,1 @@
+"""The rivals. Each public file is the solver of its name, and sets RIVAL."""

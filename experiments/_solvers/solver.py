@@ -1,0 +1,169 @@
+"""Resolve a solver's name to a `Solver`, which can be sent to a worker and loaded there."""
+
+import hashlib
+import importlib
+import inspect
+import json
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from msgspec import structs
+
+from trego._records.run import Options, SolverKind, SolverSpec
+from trego._settings import NAMES, Settings, stored_settings
+from trego._variants.names import revision_of, variant_named
+
+from .._catalogue import RIVALS
+from .._errors import UsageError, missing_packages, unknown
+from .._suites.suite import Feature, Suite
+from .._users_code.pickled import PickledCode
+from .._users_code.reference import UsersCode
+from .own import own_solver
+from .rival import Rival
+from .variant import run_variant
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    spec: SolverSpec
+    code: UsersCode | None = None
+    is_on_plain_suite: bool = True
+    unbatched: str = ""  # its name without its batch size, if it has one
+    sweep: str = ""  # the name of the sweep that the solver belongs to
+    swept: Options = field(default_factory=dict)
+
+    @property
+    def traits(self) -> Rival:
+        """What the solver needs and supports. A variant or a user's own is assumed to do all."""
+        if self.spec.kind is SolverKind.RIVAL:
+            rival: Rival = RIVALS[self.spec.target]
+            return rival
+        is_variant = self.spec.kind is SolverKind.VARIANT
+        return Rival(
+            run_variant, {}, set(Feature), ignores_budget=is_variant, uses_our_gp=is_variant
+        )
+
+    @cached_property
+    def revision(self) -> int:
+        """The version of the solver's behaviour. Runs of different revisions are never mixed."""
+        if self.spec.kind is SolverKind.VARIANT:
+            return revision_of(Settings(**self.spec.options), is_plain=self.is_on_plain_suite)
+        if self.spec.target.startswith(f"{__package__}.plus_without:"):
+            return revision_of(Settings.of("plus"), is_plain=self.is_on_plain_suite)
+        return self.traits.revision
+
+    @cached_property
+    def folder(self) -> str:
+        """The folder's name: the solver's own if any file system takes it, or else a safe form."""
+        if re.fullmatch(r"[A-Za-z0-9][\w+-]{0,59}", self.name, re.ASCII):
+            return self.name
+        likeness = re.sub(r"[^A-Za-z0-9]+", "-", self.name).strip("-")[:40] or "solver"
+        return f"{likeness}-{hashlib.sha256(self.name.encode()).hexdigest()[:8]}"
+
+    def on(self, suite: Suite) -> "Solver":
+        """Return this solver as it runs on the suite, whose features may change its revision."""
+        features = {feature for f in suite.spec.functions for feature in suite.features(f)}
+        return replace(self, is_on_plain_suite=not features & {Feature.NOISE, Feature.CONSTRAINTS})
+
+    def in_batches_of(self, size: int) -> "Solver":
+        """Return this solver with a batch size, which is added to its name and its sweep's."""
+        if size == 1:
+            return self
+        suffix, spec = f" q={size}", structs.replace(self.spec, batch=size)
+        sweep = self.sweep and self.sweep + suffix
+        return replace(self, name=self.name + suffix, unbatched=self.name, sweep=sweep, spec=spec)
+
+    def missing_package(self) -> str | None:
+        return missing_packages(self.name, self.traits.packages)
+
+    def load(self) -> Callable[..., object]:
+        """Return the solver as a function. Raise TypeError if it cannot take its arguments."""
+        options, rival = self.spec.options, self.traits
+        if self.code:
+            return own_solver(self.code, options)
+        if self.spec.kind is SolverKind.VARIANT:
+            return partial(run_variant, settings=Settings(**options))
+        for module in rival.packages:
+            importlib.import_module(module)  # now, so that no run is charged for it
+        signature = inspect.signature(rival.solve)
+        signature.bind("objective", "bounds", "budget", "seed", **options)
+        for name, value in options.items():
+            if isinstance(signature.parameters[name].default, bool) and not isinstance(value, bool):
+                raise TypeError(f"its option {name} must be true or false; got {value!r}")
+        return partial(rival.solve, **options)
+
+    def prepare(self) -> None:
+        """Load the solver, and compile what it needs."""
+        self.load()
+        if self.traits.uses_our_gp:
+            from trego._interface.warm_up import warm_up
+
+            warm_up()
+
+
+def rivals_supporting(feature: Feature) -> list[str]:
+    return [name for name, rival in RIVALS.items() if feature in rival.supports]
+
+
+def resolve_solver(
+    reference: Any, base: Path, name: str | None = None, options: Options | None = None
+) -> Solver:
+    """Return the solver that `reference` stands for.
+
+    `reference` names a variant, a built-in solver, `module:function` or `file.py:function`. From
+    Python it may also be a callable, or a `Settings`.
+    """
+    try:
+        options = dict(json.loads(json.dumps(options or {}, allow_nan=False)))
+    except (TypeError, ValueError) as error:
+        raise UsageError(
+            f"options of {name or reference} must be plain, finite values: {error}"
+        ) from None
+    if callable(reference):
+        inner = getattr(reference, "func", reference)  # of a partial
+        name = name or str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+        pickled = PickledCode.of(reference, "a Python callable", f"the solver {name}")
+        return Solver(name, SolverSpec(SolverKind.CALLABLE, pickled.target, options), pickled)
+    if isinstance(reference, Settings):
+        return resolve_solver("gl1-1", base, name or "trego", stored_settings(reference) | options)
+    if not isinstance(reference, str):
+        raise UsageError(f"a solver must be a name or a callable; got {reference!r}")
+    reference = reference.strip()
+    if ":" in reference:
+        code = UsersCode.find(reference, base, "solver")
+        kind = SolverKind.MODULE if code.source is None else SolverKind.FILE
+        return Solver(name or code.function_name, SolverSpec(kind, code.target, options), code)
+    if (lowered := reference.lower()) in RIVALS:
+        return Solver(name or lowered, SolverSpec(SolverKind.RIVAL, lowered, options))
+    try:
+        canonical, settings = variant_named(reference)
+    except ValueError:
+        raise unknown("solver", reference, [*NAMES, *RIVALS, "file.py:function"]) from None
+    name, valid = name or canonical, list(stored_settings(settings))
+    options = {key.lower(): value for key, value in options.items()}
+    if strangers := options.keys() - valid:
+        raise unknown(f"option of {name}", min(strangers), valid)
+    try:
+        options = stored_settings(replace(settings, **options))
+    except ValueError as error:
+        raise UsageError(f"solver {name}: {error}") from None
+    return Solver(name, SolverSpec(SolverKind.VARIANT, "trego", options))
+
+
+def solver_from_flag(text: str, base: Path) -> Solver:
+    """Return the solver for a value of --solver.
+
+    A leading NAME= names the solver, unless it is a part of the path of an existing file.
+    """
+    name, is_named, reference = (part.strip() for part in text.partition("="))
+    if not is_named or os.path.isfile(base / os.path.expanduser(text.strip().rpartition(":")[0])):  # noqa: PTH113
+        return resolve_solver(text, base)
+    if not name or not name.isprintable():
+        raise UsageError(f"a solver's name must be printable text; got {name!r}")
+    return resolve_solver(reference, base, name)

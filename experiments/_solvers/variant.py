@@ -1,0 +1,38 @@
+"""The TREGO variants as solvers."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+import trego
+from trego._base.limits import SpaceExhaustedError
+from trego._base.types import Array
+
+from .objective import Objective
+
+
+def run_variant(
+    objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
+) -> Array:
+    options: Any = {"noisy": objective.noisy, "outcome_constraints": objective.outcome_constraints}
+    if objective.batch == 1 and not objective.categorical.any():
+        options |= {"x0": objective.x0, "integrality": objective.integrality}
+        return np.asarray(trego.minimize(objective, bounds, budget, settings, seed, **options).x)
+    # The variables get names, since only named variables can be categorical.
+    space = {f"x{i}": _variable(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
+    x0 = None if objective.x0 is None else dict(zip(space, objective.x0, strict=True))
+    optimizer = trego.Optimizer(space, settings, seed, x0=x0, **options)
+    with suppress(SpaceExhaustedError):
+        while objective.remaining:
+            points = optimizer.ask(min(objective.batch, objective.remaining))
+            outcomes = objective.outcomes_at([list(point.values()) for point in points])
+            for point, ((value,), gs) in zip(points, outcomes, strict=True):
+                optimizer.tell(point, value, gs if objective.outcome_constraints else None)
+    return np.array(list(optimizer.result().x.values()), float)
+
+
+def _variable(objective: Objective, place: int, low: float, high: float) -> Any:
+    if objective.categorical[place]:
+        return trego.Categorical(range(int(high) + 1))
+    return trego.Integer(int(low), int(high)) if objective.integrality[place] else (low, high)
