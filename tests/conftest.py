@@ -49,23 +49,25 @@ def run_suite(capfd, monkeypatch):
 
 @pytest.fixture(scope="session")
 def lasting_pool():
-    from trego.experiments._running.sandbox import Pool
+    from trego._evaluators.evaluator import Children
 
-    with closing(Pool()) as pool:
+    with closing(Children(isolated=True)) as pool:
         yield pool
 
 
 @pytest.fixture
 def kept_workers(lasting_pool, monkeypatch):
     """For tests that need runs, but are not about how they are run: no start-up for each call."""
-    monkeypatch.setattr("trego.experiments._running.dispatch._pool", lambda token: lasting_pool)
-    monkeypatch.setattr("trego.experiments._running.dispatch._close_pool", lambda token: None)
+    monkeypatch.setattr(
+        "trego.experiments._running.dispatch._children_of", lambda token: lasting_pool
+    )
+    monkeypatch.setattr("trego.experiments._running.dispatch._close", lambda token: None)
 
 
 @pytest.fixture
 def plot_suite(capfd, tmp_path, monkeypatch):
     from trego.analysis._cli import main
-    from trego.analysis._reading import archive as _archive
+    from trego.analysis._importers import archive as _archive
 
     # Never the user's own downloads.
     monkeypatch.setattr(_archive, "_cache_path", lambda name: tmp_path / "cache" / f"{name}.tgz")
@@ -81,9 +83,7 @@ def blank_figures(monkeypatch):
         Image.new("RGB", (1, 1)).save(file, format="png")
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
-    monkeypatch.setattr(
-        "trego.analysis._writing.cocopp_figures.CocoppFigures._orders_for", lambda *_: ()
-    )
+    monkeypatch.setattr("trego.analysis._render.cocopp.CocoppFigures._orders_for", lambda *_: ())
 
 
 def _caller(main, capfd):

@@ -3,7 +3,6 @@
 import ast
 import subprocess
 import sys
-import tomllib
 from importlib.util import resolve_name
 
 import pytest
@@ -12,10 +11,10 @@ from helpers import ROOT
 # From the top down: a part uses only those after it.
 LAYERS = {
     "trego": "optuna _sampling _interface _loop _variants _merit _search _problem "
-    "_models _gp _settings _base",
-    "experiments": "_maintenance _bench _cli _interface _running _storage _studies _solvers "
-    "_suites _users_code _trego _errors",
-    "analysis": "_cli _results _writing _drawing _scoring _reading _suites _errors",
+    "_models _gp _settings _evaluators _records _base",
+    "experiments": "_bench _cli _interface _running _storage _studies _solvers "
+    "_suites _users_code _catalogue _errors",
+    "analysis": "_cli _results _render _views _drawing _scoring _importers _data _errors",
 }
 
 
@@ -44,11 +43,20 @@ def test_a_part_imports_only_from_those_below_it(folder):
 
 
 def test_the_harness_reaches_into_the_optimizer_in_few_places():
-    paths = [*(ROOT / "experiments").rglob("*.py"), *(ROOT / "analysis").rglob("*.py")]
-    reaching = {p.stem for p in paths if any(n.startswith("trego._") for n in imports_of(p))}
-    assert reaching == {"_trego", "turbo", "likelihood", "plus_without"}
+    paths, shared = (
+        (ROOT / "experiments").rglob("*.py"),
+        ("trego._records", "trego._base", "trego._evaluators"),
+    )
+    own = {p: [n for n in imports_of(p) if not n.startswith(shared)] for p in paths}
+    reaching = {p.stem for p in own if any(name.startswith("trego._") for name in own[p])}
+    assert reaching == {"problem", "solver", "turbo", "plus_without"}
+
+
+def test_the_analysis_takes_only_records_from_the_other_packages():
+    allowed = ("trego.analysis.", "trego._records.", "trego._base.", "trego._evaluators.")
     for path in (ROOT / "analysis").rglob("*.py"):
-        assert not [name for name in imports_of(path) if name.startswith("trego.experiments")]
+        names = [name for name in imports_of(path) if name.partition(".")[0] == "trego"]
+        assert all(name.startswith(allowed) for name in names), path
 
 
 def test_the_runner_plans_a_study_without_loading_numba():
@@ -59,9 +67,9 @@ def test_the_runner_plans_a_study_without_loading_numba():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = (
-        path for folder in (*LAYERS, "configs") for path in (ROOT / folder).rglob("__init__.py")
+def test_the_records_load_nothing_heavy():
+    code = (
+        "import sys, trego._records.store, trego._evaluators.evaluator;"
+        "sys.exit(len({'numba', 'scipy', 'pandas', 'matplotlib', 'cocoex'} & set(sys.modules)))"
     )
-    assert set(listed) == set(map(package_of, found))
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from trego._base.fingerprint import fingerprint
+
 from .._errors import UsageError
-from .._trego import fingerprint
 from .reference import UsersCode
 
 

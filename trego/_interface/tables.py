@@ -106,7 +106,7 @@ def _number(name: str, entry: Any) -> Any:
 
 
 def _codes(space: Space, place: int, entries: list[Any]) -> list[float]:
-    name, coding = list(space.kinds)[place], space.codings[place]
+    name, coding = list(space.kinds)[place], space.coding(place)
     labels = [f"known xs[{i}][{name!r}]" for i in range(len(entries))]
     if not space.is_category[place]:
         entries = [_number(label, each) for label, each in zip(labels, entries, strict=True)]

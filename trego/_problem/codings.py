@@ -8,6 +8,7 @@ import math
 import reprlib
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,8 +69,16 @@ class GridCoding(Coding):
 
 class ChoiceCoding(Coding):
     def __init__(self, kind: Categorical) -> None:
-        self._choices, self._index = kind.choices, ChoiceIndex(kind.choices)
+        self._choices = kind.choices
         super().__init__(0, len(kind.choices) - 1, is_whole=True, is_log=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out the index, whose hashes hold in this process only."""
+        return {name: value for name, value in vars(self).items() if name != "_index"}
+
+    @cached_property
+    def _index(self) -> ChoiceIndex:
+        return ChoiceIndex(self._choices)
 
     def value(self, code: float) -> Any:
         return self._choices[int(code)]

@@ -36,20 +36,23 @@ class Space:
                         f"{name} must be left out with named variables; "
                         "use trego.Integer, and log=True, in the bounds"
                     )
-            self.codings = [coding_of(kind) for kind in self.kinds.values()]
+            self._codings = [coding_of(kind) for kind in self.kinds.values()]
         else:
-            self.codings = _unnamed(bounds, integrality, log_scale)
-        self.bounds = np.array([each.bounds for each in self.codings], float)
-        self.is_whole = np.array([each.is_whole for each in self.codings])
-        self.is_log = np.array([each.is_log for each in self.codings])
-        self.has_step = np.array([isinstance(each, GridCoding) for each in self.codings])
-        self.is_category = np.array([isinstance(each, ChoiceCoding) for each in self.codings])
+            self._codings = _unnamed(bounds, integrality, log_scale)
+        self.bounds = np.array([each.bounds for each in self._codings], float)
+        self.is_whole = np.array([each.is_whole for each in self._codings])
+        self.is_log = np.array([each.is_log for each in self._codings])
+        self.has_step = np.array([isinstance(each, GridCoding) for each in self._codings])
+        self.is_category = np.array([isinstance(each, ChoiceCoding) for each in self._codings])
 
     @property
     def largest_on_grid(self) -> float:
         """The largest size of a real variable with a step, or 0 if there is none."""
         grids = (kind for kind in self.kinds.values() if isinstance(kind, Real) and kind.step)
         return max((max(-kind.low, kind.high) for kind in grids), default=0.0)
+
+    def coding(self, place: int) -> Coding:
+        return self._codings[place]
 
     def is_on_grid(self, x: Array) -> bool:
         return bool((x == np.rint(x))[self.is_whole].all())
@@ -58,7 +61,7 @@ class Space:
         """Return the point in the user's form, as a new object."""
         if not self.kinds:
             return x.copy()
-        entries = zip(self.kinds, self.codings, x.tolist(), strict=True)
+        entries = zip(self.kinds, self._codings, x.tolist(), strict=True)
         return {name: code if math.isnan(code) else own.value(code) for name, own, code in entries}
 
     def points(self, xs: Array | Sequence[Array]) -> Any:
@@ -82,7 +85,7 @@ class Space:
         faults += [f"has the unknown name {key!r}" for key in given if key not in self.kinds]
         if faults:
             raise ValueError(f"{name} {' and '.join(faults)}; the variables are {names}")
-        pairs = zip(self.kinds, self.codings, strict=True)
+        pairs = zip(self.kinds, self._codings, strict=True)
         return np.array([own.code(f"{name}[{key!r}]", point[key]) for key, own in pairs])
 
     def shown(self, x: Array) -> str:
@@ -93,20 +96,20 @@ class Space:
         if not self.kinds:
             return ValueError(f"{name}[{place}] must {rule}; got {x[place]}")
         key = list(self.kinds)[place]
-        value = self.codings[place].value(float(x[place])) if math.isfinite(x[place]) else x[place]
+        value = self._codings[place].value(float(x[place])) if math.isfinite(x[place]) else x[place]
         return ValueError(f"{name}[{key!r}] must {rule}; got {value}")
 
     def range_of(self, place: int) -> str:
-        return repr([*self.kinds.values()][place] if self.kinds else self.codings[place].bounds)
+        return repr([*self.kinds.values()][place] if self.kinds else self._codings[place].bounds)
 
     def on_codes(self, matrix: Array) -> tuple[Array, Array]:
         """Turn `matrix @ values` into a matrix on the codes, and a constant for each row."""
-        offsets, scales = np.array([(each.offset, each.scale) for each in self.codings]).T
+        offsets, scales = np.array([(each.offset, each.scale) for each in self._codings]).T
         return matrix * scales, matrix @ offsets
 
     def numbers_of(self, x: Array) -> Array:
         """Return the values as an array, in which a category keeps its code."""
-        pairs = zip(self.codings, x.tolist(), strict=True)
+        pairs = zip(self._codings, x.tolist(), strict=True)
         return np.array(
             [own.value(code) if isinstance(own, GridCoding) else code for own, code in pairs]
         )

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from helpers import stored_runs, study_with
 
-from trego.analysis._reading.loading import Loader
-from trego.experiments._maintenance.records import read_rows
+from tools.records import read_rows
+from trego.analysis._importers.loading import Loader
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
 FEW = "--dim", 2, "--functions", "1,7", "--instances", "1-2"
@@ -77,4 +77,6 @@ def test_the_failures_of_a_folder_of_format_2_count_as_well(run_suite, tmp_path)
     del manifest["solvers"]["mine"]["failed"]
     (tmp_path / "manifest.json").write_text(json.dumps(manifest | {"format": 2}))
     shutil.rmtree(tmp_path / "coco" / "mine")
+    for reached in tmp_path.glob("failures/*.npz"):  # format 2 kept only the reason
+        reached.unlink()
     assert np.isinf(hits_of(tmp_path)).all() and len(hits_of(tmp_path)) == 4

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SQUARE, bowl, every_variant
+from helpers import bowl, every_variant
 from scipy.optimize import NonlinearConstraint
 
 import trego
@@ -145,7 +145,7 @@ def test_every_kind_of_variable_may_have_been_narrowed():
 
     space = {
         "rate": Real(1e-3, 1, log=True), "n": Integer(2, 5), "step": Real(0, 1, step=0.25),
-        "held": (1, 1), "k": Categorical("a b".split()),
+        "held": (1, 1), "k": Categorical(["a", "b"]),
     }  # fmt: skip
     usual = {"rate": 0.1, "n": 3, "step": 0.5, "held": 1.0, "k": "a"}
     changes = [{"rate": 0.0}, {"rate": 1e-5}, {"n": 9}, {"step": -0.5}, {"held": 2.0}]

@@ -5,7 +5,7 @@ import pytest
 from helpers import SQUARE
 
 import trego
-from trego.experiments._maintenance.coverage import NOISES, misses
+from tools.coverage import NOISES, misses
 
 pytestmark = pytest.mark.filterwarnings("error")
 

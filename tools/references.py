@@ -1,0 +1,53 @@
+"""Find the values from which the suites basins and tuning are scored, and store them."""
+
+import argparse
+from itertools import product
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.stats import qmc
+
+from trego.experiments._suites.built_in import basins, tuning
+from trego.experiments._suites.listed import on_solvers_scales
+from trego.experiments._suites.problem import coded_of
+
+_INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
+_POINTS = 256
+
+
+def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
+    """Return the losses of a tuning problem at Sobol points, spread on the solvers' scales."""
+    suite = tuning.Tuning("tuning")
+    problem = suite.problems()[function - 1]
+    coded = coded_of(problem)
+    low, high = np.transpose(on_solvers_scales(suite.problem(function)).bounds)
+    margin = 0.499 * coded.integrality
+    xs = qmc.scale(qmc.Sobol(len(low), seed=0).random(count), low - margin, high + margin)
+    xs = suite.to_user(function, np.where(coded.integrality, np.rint(xs), xs))
+    return [problem.function(coded.space.point(x), *problem.args) for x in xs]
+
+
+def _extremes(function: int, instance: int) -> str:
+    least, median = basins.sample_of(function, instance).extremes()
+    return f"{function},{instance},{least:.12f},{median:.6f}\n"
+
+
+def _median(function: int) -> str:
+    name = tuning.Tuning("tuning").problem(function).name
+    return f"{name},{np.median(losses_over_box(function)):.4g}\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=["basins", "tuning"])
+    if parser.parse_args().suite == "basins":
+        problems = product(basins.Basins("basins").spec.functions, _INSTANCES)
+        rows = Parallel(n_jobs=-1)(delayed(_extremes)(*problem) for problem in problems)
+        basins.EXTREMES.write_text("function,instance,least,median\n" + "".join(rows), "utf-8")
+    else:
+        rows = Parallel(n_jobs=-1)(map(delayed(_median), tuning.Tuning("tuning").spec.functions))
+        tuning.MEDIANS.write_text("problem,median\n" + "".join(rows), "utf-8")
+
+
+if __name__ == "__main__":
+    main()
