@@ -67,5 +67,6 @@ class Plan(NamedTuple):
     radius: float = math.nan  # the box's half-width before the bounds cut it
     dimension: float = math.nan  # how many directions a local step searches, if not all
     outcome_model: ConstraintPosterior | None = None  # if None, one is fitted where it is needed
+    spacing: float = 0.0  # the least distance from a pending point
     is_closed: bool = False  # whether the candidates are the only choices
     is_cautious: bool = True  # whether the step keeps much nearer to successes than to failures

@@ -177,6 +177,8 @@ class StepSearch(NamedTuple):
         return None
 
     def _is_near_pending(self, point: Array, plan: Plan) -> bool:
+        if np.linalg.norm(self.pending - point, axis=1).min() <= plan.spacing:
+            return True
         if plan.local and plan.local.metric is not None:  # the box may be far wider than the region
             gaps = np.linalg.norm((self.pending - point) @ plan.local.metric.T, axis=1)
             return bool(gaps.min() < _PENDING_SEPARATION / 4 * plan.local.outer)

@@ -110,9 +110,8 @@ def test_a_rounded_point_answers_its_ask():
 def test_batches_are_spread_out_and_useful_told_in_any_order(variant):
     optimizer = trego.Optimizer(SQUARE, variant, 0)
     for turn in range(12):
-        is_searching = turn < 2 or (turn < 4 and optimizer.result().fun > 1e-5)
         xs = [optimizer.ask() for _ in range(4)]
-        assert pdist(xs).min() > (1e-3 if is_searching else 0)
+        assert pdist(xs).min() > (1e-3 if turn < 4 else 0)
         for x in reversed(xs):
             optimizer.tell(x, bowl(x))
     assert optimizer.result().fun < 1e-5

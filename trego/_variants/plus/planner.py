@@ -15,7 +15,7 @@ from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
-from .constants import BASIN, CANDIDATES, EXPLORATION
+from .constants import BASIN, CANDIDATES, EXPLORATION, SPOT
 from .ellipsoid import Ellipsoid
 from .funnel import PROBE_WIDTH, Funnel
 from .global_ei import GlobalEi
@@ -32,6 +32,7 @@ _GREED = 0.2  # the factor on the deviation in EI, during the greedy start
 # for each variable after which that share has halved.
 _CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
 _TOUR_SHARE = 0.3  # the tour's share of the global steps that follow local failures
+_SPACED_ABOVE = 10 * SPOT  # a smaller region has no room for a batch whose steps lie a spot apart
 
 
 class PlusPlanner(Planner):
@@ -167,12 +168,18 @@ class PlusPlanner(Planner):
             dimension=n,
             outcome_model=outcomes,
             radius=float(half_widths.max()),
+            spacing=_spacing(data),
         )
 
 
 def _local_steps(data: StepData) -> list[float]:
     """Return the lengths of the pending local steps."""
     return [each.length for each in data.pending if each.phase == "local"]
+
+
+def _spacing(data: StepData) -> float:
+    """Return how far apart the steps of a batch lie: a spot, while the region has room for that."""
+    return SPOT if data.sigma > _SPACED_ABOVE else 0.0
 
 
 def _radius(data: StepData) -> float:
@@ -183,5 +190,6 @@ def _radius(data: StepData) -> float:
     lengths, sigma = _local_steps(data), data.sigma
     if not lengths:
         return sigma
-    least, golden = min(lengths[0] or sigma, sigma) / 4, (math.sqrt(5) - 1) / 2
+    least = max(min(lengths[0] or sigma, sigma) / 4, _spacing(data))
+    golden = (math.sqrt(5) - 1) / 2
     return float(least * (2 * sigma / least) ** (len(lengths) * golden % 1))
