@@ -3,13 +3,12 @@
 import math
 import zlib
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 try:
     from optuna.samplers import BaseSampler
-    from optuna.study import StudyDirection
     from optuna.trial import FrozenTrial, TrialState
 
     FrozenTrial.constraints  # noqa: B018 (older releases lack it)
@@ -19,15 +18,16 @@ except (ImportError, AttributeError) as error:
     ) from error
 
 from ._base.checks import truth, whole_number
-from ._base.limits import MAX_DIMENSION, MAX_POINTS, SpaceExhaustedError
 from ._base.locks import ThreadLock
-from ._base.warn import warn
-from ._sampling.distributions import Distribution, are_alike, external, nearest, quantile
-from ._sampling.follower import Follower, StudyProblem
-from ._sampling.notes import note_of, write_note
-from ._sampling.study_space import StudySpace
+from ._sampling.distributions import Distribution, external, nearest, quantile
+from ._sampling.estimate import result_of_study
+from ._sampling.notes import note_in, write_note
+from ._sampling.search import StudySearch
 from ._settings import Settings
 from ._variants.names import DEFAULT, as_settings
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
 
 __all__ = ["TregoSampler"]
 
@@ -67,50 +67,68 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         self._seed = None if seed is None else whole_number("seed", seed, 0)
         self._settings, self._noisy = as_settings(variant), truth("noisy", noisy)
         self._constraints_func, self._lock = constraints_func, ThreadLock()
-        self._study: tuple[Any, int] | None = None  # the followed study's storage and id
-        self._space = StudySpace()
-        self._follower: Follower | None = None
+        self._search: StudySearch | None = None  # only used under the lock
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out what was read from the study, so that a copy starts again from the trials."""
-        return vars(self) | {"_study": None, "_space": StudySpace(), "_follower": None}
+        return vars(self) | {"_search": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _search=None)  # earlier releases pickled no such attribute
+
+    def result(self, study: Any) -> "OptimizeResult":
+        """Return the best trial and its value, as `trego.minimize` would report them.
+
+        Under noise, `study.best_value` is the luckiest draw, and this is the estimate to go by. It
+        depends only on the finished trials, and has no effect on the search.
+
+        Args:
+            study: The study, which may have been run by another process.
+
+        Returns:
+            An `OptimizeResult` like that of `minimize`. `x` holds the best trial's parameters,
+            `number` its number, and `fun` its value. Under noise, `fun` is an estimate with a
+            `standard_error`. `numbers` lists the trials behind `xs` and `fs`. If no trial has a
+            value, `x` is empty and `number` is None.
+        """
+        _refuse_several_objectives(study)
+        return result_of_study(study, self._settings, self._noisy)
 
     def before_trial(self, study: Any, trial: Any) -> None:
         _refuse_several_objectives(study)
 
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Distribution]:
+        _refuse_several_objectives(study)
+        # Optuna raises if the objective asks for a parameter in another form than is offered here.
         with self._lock:
-            self._trials_of(study)
-            return {name: d for name, d in self._space.distributions.items() if not d.single()}
+            search = self._search_of(study)
+            search.read()
+            searched, confirmed = search.space.searched, search.space.confirmed
+            return {n: d for n, d in searched.items() if n in confirmed and not d.single()}
 
     def sample_relative(
         self, study: Any, trial: Any, search_space: dict[str, Distribution]
     ) -> dict[str, Any]:
         _refuse_several_objectives(study)
-        if not search_space:
-            return {}
-        if len(search_space) > MAX_DIMENSION or trial.number >= MAX_POINTS:
-            warn(
-                f"TregoSampler takes at most {MAX_DIMENSION} parameters and {MAX_POINTS} trials, "
-                "so it now samples at random"
-            )
-            return {}
         with self._lock:
-            follower = self._up_to_date(study, trial, search_space)
-            try:
-                note = follower.ask(trial)
-                write_note(study, trial, note)
-            except SpaceExhaustedError:  # Optuna must get a point, so one is repeated
+            note = self._search_of(study).note_for(study, trial, search_space)
+            if not note:
                 return {name: self._at_random(trial, name, d) for name, d in search_space.items()}
-        return {name: external(d, note.values[name]) for name, d in search_space.items()}
+            write_note(study, trial, note)
+        asked = ((n, d) for n, d in search_space.items() if n in note.values)
+        return {name: external(d, nearest(d, note.values[name])) for name, d in asked}
 
     def sample_independent(
         self, study: Any, trial: Any, param_name: str, param_distribution: Distribution
     ) -> Any:
-        """Sample a parameter that is new, or whose range does not hold the value that was asked."""
+        """Sample a parameter that is new to this sampler, or whose range lacks the asked value."""
         _refuse_several_objectives(study)
-        note, known = note_of(trial), self._space.distributions.get(param_name)
-        if note and param_name in note.values and known and are_alike(known, param_distribution):
+        with self._lock:
+            space = self._search_of(study).space
+            is_known = space.knows(param_name, param_distribution)
+            space.confirm(param_name, param_distribution)
+        note = note_in(trial.system_attrs)
+        if note and is_known and param_name in note.values:
             value = nearest(param_distribution, note.values[param_name])
         elif trial.number == 0 and not hasattr(param_distribution, "choices"):
             value = quantile(param_distribution, 0.5)
@@ -129,27 +147,10 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         seed = None if self._seed is None else (self._seed, trial.number, zlib.crc32(name.encode()))
         return external(distribution, quantile(distribution, np.random.default_rng(seed).random()))
 
-    def _trials_of(self, study: Any) -> list[Any]:
-        """Return all the study's trials, although a pruner may show the sampler only some."""
-        if self._study != (study._storage, study._study_id):
-            self._study, self._follower = (study._storage, study._study_id), None
-            self._space = StudySpace()
-        trials: list[Any] = study._storage.get_all_trials(study._study_id, deepcopy=False)
-        self._space.update(trials)
-        return trials
-
-    def _up_to_date(self, study: Any, trial: Any, space: dict[str, Distribution]) -> Follower:
-        others = [each for each in self._trials_of(study) if each.number != trial.number]
-        maximize = study.direction == StudyDirection.MAXIMIZE
-        problem = StudyProblem(dict(space), sorted(self._space.constraints), maximize, self._noisy)
-        follower, self._follower = self._follower, None  # in case Ctrl-C leaves it half updated
-        if follower is None or follower.problem != problem:
-            # Processes that share a seed, and a resumed study, must not draw the same numbers.
-            seed = None if self._seed is None else self._seed + max(trial.number - 1, 0)
-            follower = Follower(problem, self._settings, seed, others)
-        follower.catch_up(others)
-        self._follower = follower
-        return follower
+    def _search_of(self, study: Any) -> StudySearch:
+        if not self._search or not self._search.reader.reads(study):
+            self._search = StudySearch(study, self._settings, self._seed, self._noisy)
+        return self._search
 
 
 def _refuse_several_objectives(study: Any) -> None:

@@ -4,6 +4,7 @@ Values are in Optuna's internal form: floats, with a choice given by its place i
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
@@ -12,6 +13,8 @@ from .._problem.codings import coding_of
 from .._problem.kinds import LARGEST_WHOLE, Categorical, Integer, Kind, Real
 
 Distribution = Any
+
+_REAL_MOVE = 1e-3  # of the range
 
 
 def kind_of(distribution: Distribution) -> Kind:
@@ -27,6 +30,10 @@ def kind_of(distribution: Distribution) -> Kind:
         distribution.low, distribution.high, log=distribution.log, step=distribution.step
     )
     return found
+
+
+def is_real(distribution: Distribution) -> bool:
+    return isinstance(distribution, FloatDistribution) and distribution.step is None
 
 
 def are_alike(one: Distribution, other: Distribution) -> bool:
@@ -48,16 +55,53 @@ def covering(one: Distribution, other: Distribution) -> Distribution:
     return FloatDistribution(low, high, log=one.log, step=step)
 
 
+def internal(distribution: Distribution, value: Any) -> float | None:
+    """Return a trial's value in the distribution's form, or None if it has no such form.
+
+    A number may lie outside the range.
+    """
+    if isinstance(value, str) and not isinstance(distribution, CategoricalDistribution):
+        return None
+    try:
+        return float(distribution.to_internal_repr(value))
+    except (TypeError, ValueError):
+        return None
+
+
 def nearest(distribution: Distribution, value: float) -> float:
     """Return the nearest value that the distribution holds."""
     if isinstance(distribution, CategoricalDistribution):
-        return value
+        return float(min(max(round(value), 0), len(distribution.choices) - 1))
     coding = coding_of(kind_of(distribution))
     low, high = coding.bounds
     code = min(max((value - coding.offset) / coding.scale, low), high)
     return float(
         coding.value(float(min(round(code), math.floor(high)) if coding.is_whole else code))
     )
+
+
+def holds(distribution: Distribution, value: float) -> bool:
+    return nearest(distribution, value) == value
+
+
+def values_around(distribution: Distribution, value: float) -> Iterator[float]:
+    """Yield the distribution's values, from the nearest one outwards.
+
+    For a real variable they are a sample, which begins with a small move.
+    """
+    yield (start := nearest(distribution, value))
+    coding = coding_of(kind_of(distribution))
+    low, high = coding.bounds
+    if not coding.is_whole:
+        for count in range(1, round(1 / _REAL_MOVE) if low < high else 0):
+            yield nearest(distribution, start + count * _REAL_MOVE * (high - low))
+            yield nearest(distribution, start - count * _REAL_MOVE * (high - low))
+        return
+    code = round((start - coding.offset) / coding.scale)
+    for distance in range(1, int(high - low) + 1):
+        for other in (code + distance, code - distance):
+            if low <= other <= high:
+                yield float(coding.value(float(other)))
 
 
 def quantile(distribution: Distribution, share: float) -> float:

@@ -4,169 +4,169 @@ The trials of other processes, and those before a resume, pass through the same 
 So every process keeps about the same trust region, and none needs more than the study to start.
 """
 
-import itertools
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
-from optuna.trial import TrialState
+from collections.abc import Sequence
+from itertools import islice
 
 from .._base.answers import Answer
 from .._base.limits import MAX_POINTS, SpaceExhaustedError
 from .._base.types import Array
 from .._interface.run import Run
-from .._problem.definition import Definition
 from .._problem.history import Proposal
 from .._settings import Settings
-from .distributions import Distribution, are_alike, kind_of, nearest, quantile
-from .notes import Note, note_of
+from .notes import Note
+from .problem import StudyProblem
+from .records import Record
+from .stale import ROUNDS_UNTIL_LOST, ROUNDS_UNTIL_STALE, latest_overtaken
+from .thinning import left_out
+from .trial_tree import TrialTree
 
-_MOST_FREE_ANSWERS = 10  # for one trial
-
-
-class StudyProblem(NamedTuple):
-    """The problem that a study poses. When any of it changes, a new follower is needed."""
-
-    distributions: Mapping[str, Distribution]
-    constraints: Sequence[str]
-    maximize: bool
-    noisy: bool
+_MOST_REPEATS_PASSED = 10  # for one trial
 
 
 class Follower:
     def __init__(
-        self, problem: StudyProblem, settings: Settings, seed: int | None, trials: Sequence[Any]
+        self, problem: StudyProblem, settings: Settings, seed: int | None, records: Sequence[Record]
     ) -> None:
-        self.problem = problem
-        self._definition = Definition(
-            {name: kind_of(each) for name, each in problem.distributions.items()},
-            maximize=problem.maximize,
-            noisy=problem.noisy,
-            outcome_constraints=len(problem.constraints),
-        )
-        self._pending: dict[int, Proposal] = {}  # by the trials' numbers, as are the next two
+        self.problem, self._tree = problem, TrialTree(problem)
+        self._pending: dict[int, Proposal] = {}  # by the trials' numbers, as are the next four
         self._finished: set[int] = set()
+        self._given_up: set[int] = set()
+        self._left_out = left_out(problem, records)
         self._places: dict[int, int] = {}  # in the run's history
-        self._answers: dict[tuple[bool, ...], dict[bytes, Answer]] = {}  # by the parameters used
-        self._first, start = self._start(trials)
-        self._run = Run.start(self._definition, settings, seed, x0=start, surrogate=None)
+        self._first, start = self._start(records)
+        x0 = None if start is None else problem.definition.space.point(start)
+        self.run = Run.start(problem.definition, settings, seed, x0=x0, surrogate=None)
+        self.catch_up(records)
+        self._edits = self._tree.edits
 
-    def catch_up(self, trials: Sequence[Any]) -> None:
-        for trial in trials:
-            if trial.number in self._finished or trial.state == TrialState.WAITING:
-                continue
-            if trial.number not in self._pending:
-                self._adopt(trial)
-            if trial.state.is_finished():
-                self._finished.add(trial.number)
-                if proposal := self._pending.pop(trial.number, None):
-                    self._tell(trial, proposal)
+    @property
+    def numbers(self) -> list[int]:
+        """The trial behind each evaluation of the run, or a negative number if it had none."""
+        return list(self._places)
 
-    def ask(self, trial: Any) -> Note:
-        if trial.number not in self._pending:
-            if self._is_full:
-                raise SpaceExhaustedError("the run holds as many points as it can")
-            self._pending[trial.number] = self._next_proposal()
-        asked = self._pending[trial.number]
-        return Note(
-            values=self._run.space.point(asked.x),
-            phase=asked.phase,
-            radius=asked.radius,
-            centre=list(self._places)[asked.centre] if asked.centre >= 0 else -1,
-            expected_gain=asked.expected_gain,
-            length=asked.length,
-            dimension=asked.dimension,
-        )
+    @property
+    def is_worn_out(self) -> bool:
+        """Whether the run is full, or holds free answers that an edited objective may belie."""
+        is_misled = self._tree.edits > self._edits and min(self._places, default=0) < 0
+        return self._is_full or is_misled
 
     @property
     def _is_full(self) -> bool:
         return len(self._places) + len(self._pending) >= MAX_POINTS
 
+    def catch_up(self, records: Sequence[Record]) -> None:
+        stale = latest_overtaken(records, ROUNDS_UNTIL_STALE)
+        self._tree.lost = latest_overtaken(records, ROUNDS_UNTIL_LOST)
+        for record in records:
+            number = record.number
+            if number in self._finished:
+                continue
+            self._tree.add(record)
+            if number not in self._pending and number not in self._left_out:
+                self._adopt(record)
+            if record.is_finished:
+                self._finished.add(number)
+                self._tell(record)
+            elif number <= stale:
+                self.give_up(number)
+
+    def ask(self, number: int) -> Note:
+        """Return the note for a trial. Raise SpaceExhaustedError if no new trial is left."""
+        if number not in self._pending:
+            self._pending[number] = self._next_proposal()
+        asked = self._pending[number]
+        return Note(
+            values=self.problem.values_at(asked.x),
+            phase=asked.phase,
+            radius=asked.radius,
+            centre=self.numbers[asked.centre] if asked.centre >= 0 else -1,
+            expected_gain=asked.expected_gain,
+            length=asked.length,
+            dimension=asked.dimension,
+            scope=self.problem.scope,
+        )
+
+    def new_near(self, values: dict[str, float]) -> dict[str, float] | None:
+        """Return the values, or others near them, that repeat no trial, or None if none do."""
+        return self._tree.new_near(values)
+
+    def give_up(self, number: int) -> None:
+        """Stop waiting for a trial. If it does finish, it counts as one that was never asked."""
+        self._given_up.add(number)
+        if proposal := self._pending.pop(number, None):
+            self.run.forget(proposal.x)
+
     def _next_proposal(self) -> Proposal:
         """Return the next proposal that needs a trial.
 
-        A point that differs from a finished trial only in parameters that the trial did not use
-        gets that trial's value, at no cost.
+        A point that would repeat a finished trial gets that trial's value, at no cost.
         """
-        for answered in itertools.count():
-            x, proposal = self._run.ask()[0], self._run.asks[-1]
-            found = (own.get(x[list(used)].tobytes()) for used, own in self._answers.items())
-            answer = next(filter(None, found), None)
-            if not answer or answered == _MOST_FREE_ANSWERS or 2 * len(self._places) > MAX_POINTS:
-                break
-            self._observe(-1 - len(self._places), x, answer, proposal)
-        return proposal
+        passed: list[Proposal] = []  # they would repeat a running trial
+        try:
+            for _ in range(_MOST_REPEATS_PASSED):
+                x, proposal = self.run.ask()[0], self.run.asks[-1]
+                twin = self._twin_of(x)
+                if not twin:
+                    return proposal
+                if twin.is_finished and 2 * len(self._places) < MAX_POINTS:
+                    self._observe(-1 - len(self._places), x, self.problem.answer_of(twin), proposal)
+                else:
+                    passed.append(proposal)
+                if len(self._places) + len(self.run.asks) >= MAX_POINTS:
+                    break
+        finally:
+            for proposal in passed:
+                self.run.forget(proposal.x)
+        raise SpaceExhaustedError
 
-    def _start(self, trials: Sequence[Any]) -> tuple[int, dict[str, Any] | None]:
-        """Return the number and the point of the trial that serves as the run's x0, or (-1, None).
+    def _twin_of(self, x: Array) -> Record | None:
+        if self.problem.noisy:
+            return None
+        return self._tree.repeated_by(self.problem.values_at(x))
 
-        That is the trial that first showed the parameters, if it is the only one without a note.
+    def _start(self, records: Sequence[Record]) -> tuple[int, Array | None]:
+        """Return the number of the trial that serves as the run's x0, or -1, and that x0.
+
+        A new scope starts at its point nearest to the best trial. Else the start is the trial that
+        first showed the parameters, if it is the only one that the run did not ask.
         """
-        unasked = [t for t in trials if not note_of(t) and self._x_of(t, None) is not None]
-        x = self._x_of(unasked[0], None) if len(unasked) == 1 else None
-        if x is None or not self._definition.space.is_on_grid(x):
-            return -1, None
-        return unasked[0].number, self._definition.space.point(x)
+        problem = self.problem
+        unasked = [each for each in records if not problem.own_note(each)]
+        if problem.scope and len(unasked) == len(records):
+            outdated = [each for each in records if problem.is_outdated(each)]
+            best = problem.best_of(outdated or records)
+            if best and problem.x_of(best) is None:
+                return -1, problem.x_at(problem.values_near(best))
+        inside = ((each.number, x) for each in unasked if (x := problem.x_of(each)) is not None)
+        found = list(islice(inside, 2))
+        if len(found) == 1 and problem.definition.space.is_on_grid(found[0][1]):
+            return found[0]
+        return -1, None
 
-    def _adopt(self, trial: Any) -> None:
-        note = note_of(trial)
-        x = self._x_of(trial, note)
-        if x is None or self._is_full:
+    def _adopt(self, record: Record) -> None:
+        is_given_up = record.number in self._given_up
+        if self._is_full or (is_given_up and not record.is_finished):
             return
-        proposal = Proposal(x, "design" if trial.number == self._first else "known")
+        if (x := self.problem.x_of(record)) is None:
+            return
+        note = None if is_given_up else self.problem.own_note(record)
+        proposal = Proposal(x, "design" if record.number == self._first else "known")
         if note and (note.centre < 0 or note.centre in self._places):
-            centre = self._places.get(note.centre, -1)
+            centre = self._places[note.centre] if note.centre >= 0 else -1
             proposal = Proposal(
                 x, note.phase, note.radius, centre, note.expected_gain, note.length, note.dimension
             )
-        self._run.adopt(proposal)
-        self._pending[trial.number] = proposal
+        self.run.adopt(proposal)
+        self._pending[record.number] = proposal
 
-    def _tell(self, trial: Any, proposal: Proposal) -> None:
-        """Tell the run the result of a finished trial.
-
-        A pruned trial counts as a failure, since its last report is no final value.
-        """
-        x = self._x_of(trial, note_of(trial))
-        if x is None:
-            self._run.forget(proposal.x)
+    def _tell(self, record: Record) -> None:
+        if not (proposal := self._pending.pop(record.number, None)):
             return
-        is_complete, measured = trial.state == TrialState.COMPLETE, trial.constraints
-        lacking = 0.0 if is_complete else math.nan  # Optuna takes such a trial for feasible
-        gs = np.array([measured.get(name, lacking) for name in self.problem.constraints])
-        self._observe(trial.number, x, (trial.value if is_complete else math.nan, gs), proposal)
-        is_used = tuple(name in trial.params for name in self.problem.distributions)
-        if is_complete and not self.problem.noisy and not all(is_used):
-            self._answers.setdefault(is_used, {})[x[list(is_used)].tobytes()] = trial.value, gs
+        if (x := self.problem.x_of(record)) is None:
+            self.run.forget(proposal.x)
+        else:
+            self._observe(record.number, x, self.problem.answer_of(record), proposal)
 
     def _observe(self, number: int, x: Array, answer: Answer, proposal: Proposal) -> None:
-        self._run.observe(x, answer, proposal)
+        self.run.observe(x, answer, proposal)
         self._places[number] = len(self._places)
-
-    def _x_of(self, trial: Any, note: Note | None) -> Array | None:
-        """Return a trial's codes, or None if it is outside the space or has not shown its place."""
-        asked, values = note.values if note else {}, {}
-        for name, distribution in self.problem.distributions.items():
-            own = trial.distributions.get(name)
-            if own and are_alike(own, distribution):
-                values[name] = own.to_internal_repr(trial.params[name])
-                # If its own range moved the value, the result still belongs to the one asked for.
-                if name in asked and values[name] == nearest(own, asked[name]):
-                    values[name] = (
-                        asked[name] if _holds(distribution, asked[name]) else values[name]
-                    )
-            elif note or trial.state == TrialState.COMPLETE:
-                values[name] = asked[name] if name in asked else quantile(distribution, 0.5)
-            else:
-                return None
-        try:
-            return self._definition.variables.checked(
-                "x", self._definition.space.coded("x", values)
-            )
-        except ValueError:
-            return None
-
-
-def _holds(distribution: Distribution, value: float) -> bool:
-    return nearest(distribution, value) == value
