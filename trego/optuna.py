@@ -41,7 +41,8 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
     Args:
         seed: A whole number makes a sequential study repeatable.
         variant: A variant's name, or a `trego.Settings`.
-        noisy: Whether two trials with the same parameters may give different values.
+        noisy: Whether two trials with the same parameters may give different values. With None,
+            `plus` finds out by repeating an early trial. False saves that trial.
         constraints_func: As for Optuna's own samplers, it takes a finished trial and returns
             numbers that must be at most 0. `trial.set_constraint` works without it.
 
@@ -59,13 +60,14 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         seed: int | None = None,
         *,
         variant: str | Settings = DEFAULT,
-        noisy: bool = False,
+        noisy: bool | None = None,
         constraints_func: Callable[[Any], Sequence[float]] | None = None,
     ) -> None:
         if constraints_func is not None and not callable(constraints_func):
             raise ValueError(f"constraints_func must be callable; got {constraints_func!r}")
         self._seed = None if seed is None else whole_number("seed", seed, 0)
-        self._settings, self._noisy = as_settings(variant), truth("noisy", noisy)
+        self._settings = as_settings(variant)
+        self._noisy = None if noisy is None else truth("noisy", noisy)
         self._constraints_func, self._lock = constraints_func, ThreadLock()
         self._search: StudySearch | None = None  # only used under the lock
 

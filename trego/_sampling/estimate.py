@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 
-def result_of_study(study: Any, settings: Settings, noisy: bool) -> "OptimizeResult":
+def result_of_study(study: Any, settings: Settings, noisy: bool | None) -> "OptimizeResult":
     """Follow the study anew, so that the result depends on its finished trials alone."""
     reader, space = StudyReader(study), StudySpace()
     records = [each for each in reader.records() if each.is_finished]

@@ -7,7 +7,6 @@ So every process keeps about the same trust region, and none needs more than the
 from collections.abc import Sequence
 from itertools import islice
 
-from .._base.answers import Answer
 from .._base.limits import MAX_POINTS, SpaceExhaustedError
 from .._base.types import Array
 from .._interface.run import Run
@@ -33,26 +32,23 @@ class Follower:
         self._given_up: set[int] = set()
         self._left_out = left_out(problem, records)
         self._places: dict[int, int] = {}  # in the run's history
-        self._first, start = self._start(records)
+        self.numbers: list[int] = []  # of the trials that gave the run's values
+        self._firsts: dict[str, tuple[Record, Array]] = {}  # by the trials' parameters
+        self._x0_number, start = self._start(records)
         x0 = None if start is None else problem.definition.space.point(start)
         self.run = Run.start(problem.definition, settings, seed, x0=x0, surrogate=None)
         self.catch_up(records)
         self._edits = self._tree.edits
 
     @property
-    def numbers(self) -> list[int]:
-        """The trial behind each evaluation of the run, or a negative number if it had none."""
-        return list(self._places)
-
-    @property
     def is_worn_out(self) -> bool:
         """Whether the run is full, or holds free answers that an edited objective may belie."""
-        is_misled = self._tree.edits > self._edits and min(self._places, default=0) < 0
+        is_misled = self._tree.edits > self._edits and len(self.numbers) > len(self._places)
         return self._is_full or is_misled
 
     @property
     def _is_full(self) -> bool:
-        return len(self._places) + len(self._pending) >= MAX_POINTS
+        return len(self.numbers) + len(self._pending) >= MAX_POINTS
 
     def catch_up(self, records: Sequence[Record]) -> None:
         stale = latest_overtaken(records, ROUNDS_UNTIL_STALE)
@@ -70,19 +66,20 @@ class Follower:
             elif number <= stale:
                 self.give_up(number)
 
-    def ask(self, number: int) -> Note:
+    def ask(self, number: int, *, may_repeat: bool = True) -> Note:
         """Return the note for a trial. Raise SpaceExhaustedError if no new trial is left."""
         if number not in self._pending:
-            self._pending[number] = self._next_proposal()
+            self._pending[number] = self._next_proposal(may_repeat)
         asked = self._pending[number]
         return Note(
             values=self.problem.values_at(asked.x),
             phase=asked.phase,
             radius=asked.radius,
-            centre=self.numbers[asked.centre] if asked.centre >= 0 else -1,
+            centre=self._number_at(asked.centre),
             expected_gain=asked.expected_gain,
             length=asked.length,
             dimension=asked.dimension,
+            original=self._number_at(asked.original),
             scope=self.problem.scope,
         )
 
@@ -96,33 +93,38 @@ class Follower:
         if proposal := self._pending.pop(number, None):
             self.run.forget(proposal.x)
 
-    def _next_proposal(self) -> Proposal:
+    def _next_proposal(self, may_repeat: bool) -> Proposal:
         """Return the next proposal that needs a trial.
 
         A point that would repeat a finished trial gets that trial's value, at no cost.
         """
-        passed: list[Proposal] = []  # they would repeat a running trial
+        passed: list[Proposal] = []  # they stay pending, so that the run asks for others
         try:
             for _ in range(_MOST_REPEATS_PASSED):
                 x, proposal = self.run.ask()[0], self.run.asks[-1]
-                twin = self._twin_of(x)
-                if not twin:
+                twin = self._twin_of(proposal)
+                if not twin and (may_repeat or proposal.original < 0):
                     return proposal
-                if twin.is_finished and 2 * len(self._places) < MAX_POINTS:
-                    self._observe(-1 - len(self._places), x, self.problem.answer_of(twin), proposal)
+                if twin and twin.is_finished and 2 * len(self.numbers) < MAX_POINTS:
+                    self.run.observe(x, self.problem.answer_of(twin), proposal)
+                    self.numbers.append(twin.number)
                 else:
                     passed.append(proposal)
-                if len(self._places) + len(self.run.asks) >= MAX_POINTS:
+                if len(self.numbers) + len(self.run.asks) >= MAX_POINTS:
                     break
         finally:
             for proposal in passed:
                 self.run.forget(proposal.x)
         raise SpaceExhaustedError
 
-    def _twin_of(self, x: Array) -> Record | None:
-        if self.problem.noisy:
+    def _twin_of(self, proposal: Proposal) -> Record | None:
+        """Return the trial that the proposal would repeat in vain."""
+        if self.run.is_noisy or proposal.original >= 0:
             return None
-        return self._tree.repeated_by(self.problem.values_at(x))
+        return self._tree.repeated_by(self.problem.values_at(proposal.x))
+
+    def _number_at(self, place: int) -> int:
+        return self.numbers[place] if place >= 0 else -1
 
     def _start(self, records: Sequence[Record]) -> tuple[int, Array | None]:
         """Return the number of the trial that serves as the run's x0, or -1, and that x0.
@@ -150,11 +152,17 @@ class Follower:
         if (x := self.problem.x_of(record)) is None:
             return
         note = None if is_given_up else self.problem.own_note(record)
-        proposal = Proposal(x, "design" if record.number == self._first else "known")
+        proposal = Proposal(x, "design" if record.number == self._x0_number else "known")
         if note and (note.centre < 0 or note.centre in self._places):
-            centre = self._places[note.centre] if note.centre >= 0 else -1
             proposal = Proposal(
-                x, note.phase, note.radius, centre, note.expected_gain, note.length, note.dimension
+                x=x,
+                phase=note.phase,
+                radius=note.radius,
+                centre=self._places.get(note.centre, -1),
+                expected_gain=note.expected_gain,
+                length=note.length,
+                dimension=note.dimension,
+                original=self._places.get(note.original, -1),
             )
         self.run.adopt(proposal)
         self._pending[record.number] = proposal
@@ -164,9 +172,14 @@ class Follower:
             return
         if (x := self.problem.x_of(record)) is None:
             self.run.forget(proposal.x)
-        else:
-            self._observe(record.number, x, self.problem.answer_of(record), proposal)
-
-    def _observe(self, number: int, x: Array, answer: Answer, proposal: Proposal) -> None:
+            return
+        answer = self.problem.answer_of(record)
+        if record.is_complete:
+            first, first_x = self._firsts.setdefault(repr(record.params), (record, x))
+            if proposal.phase == "known":  # only at the same x does the run see a repeat
+                x = first_x
+            if record.value == first.value and set(record.constraints) != set(first.constraints):
+                answer = self.problem.answer_of(first)  # to leave out a constraint is no noise
         self.run.observe(x, answer, proposal)
-        self._places[number] = len(self._places)
+        self._places[record.number] = len(self.numbers)
+        self.numbers.append(record.number)

@@ -1,7 +1,7 @@
 """What a trial records of the step that proposed it, so that any process can follow the run.
 
 The note is JSON in the trial's system attributes. Its keys are a stored format, and format 1
-has no scope.
+has neither `original` nor `scope`.
 """
 
 import itertools
@@ -23,6 +23,7 @@ class Note(NamedTuple):
     expected_gain: float = 0.0
     length: float = math.inf
     dimension: float = math.nan
+    original: int = -1  # the number of the trial that it repeats on purpose
     scope: str = ""  # see `StudyProblem.scope`
 
 

@@ -26,7 +26,7 @@ class StudyProblem:
     dependent: frozenset[str]  # the parameters whose ranges depend on others
     constraints: StudyConstraints
     maximize: bool
-    noisy: bool
+    noisy: bool | None
 
     @cached_property
     def free(self) -> dict[str, Distribution]:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -48,6 +49,13 @@ class StudyReader:
                 if record.is_finished:
                     self._finished[trial.number] = record
         return records
+
+
+def noise_checks(records: Sequence[Record]) -> list[tuple[Record, Record]]:
+    """Return each complete trial that repeats another on purpose, after that other one."""
+    complete = {each.number: each for each in records if each.is_complete}
+    repeats = ((each.note.original, each) for each in complete.values() if each.note)
+    return [(complete[original], each) for original, each in repeats if original in complete]
 
 
 def _record_of(shared: Any) -> Record:

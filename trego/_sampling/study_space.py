@@ -14,8 +14,8 @@ class _Ranges:
     """The ranges that one parameter has had.
 
     A range that depends on another parameter keeps changing, so the search covers all of them. One
-    that the user has narrowed stays, so it takes over after a streak of trials. Each false alarm
-    costs a new run, and doubles the streak that is needed.
+    that the user has narrowed stays, so it takes over after a streak of trials that no other
+    parameter explains. Each false alarm costs a new run, and doubles the streak that is needed.
     """
 
     def __init__(self, name: str, first: Distribution) -> None:
@@ -28,7 +28,8 @@ class _Ranges:
 
     @property
     def searched(self) -> Distribution:
-        return self._latest if len(self._streak) >= self._needed else self.all
+        is_settled = len(self._streak) >= self._needed and not self._causes
+        return self._latest if is_settled else self.all
 
     @property
     def is_dependent(self) -> bool:

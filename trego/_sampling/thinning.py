@@ -6,13 +6,14 @@ import numpy as np
 
 from .._base.limits import MAX_POINTS
 from .problem import StudyProblem
-from .records import Record
+from .records import Record, noise_checks
 
 _NEAREST, _LATEST = MAX_POINTS // 10, MAX_POINTS // 10
+_CHECKS = 10
 
 
 def left_out(problem: StudyProblem, records: Sequence[Record]) -> set[int]:
-    """Return the numbers of all trials but the latest, and the nearest to the best one.
+    """Return the numbers of all trials but the latest, the nearest to the best, and the checks.
 
     To keep the best values instead would keep only the lucky ones, under noise.
     """
@@ -27,4 +28,5 @@ def left_out(problem: StudyProblem, records: Sequence[Record]) -> set[int]:
     points, choices = variables.to_unit(xs), xs[:, variables.categories]
     gaps = ((points - points[place]) ** 2).sum(axis=1) + (choices != choices[place]).sum(axis=1)
     nearest = {numbers[each] for each in np.argsort(gaps, kind="stable")[:_NEAREST]}
-    return set(numbers[:-_LATEST]) - nearest - {best.number}
+    checks = {each.number for pair in noise_checks(records)[:_CHECKS] for each in pair}
+    return set(numbers[:-_LATEST]) - nearest - checks - {best.number}

@@ -86,6 +86,12 @@ def test_a_constraint_may_be_set_only_where_it_is_broken(start):
     assert min(values) >= LEAST - 1e-9 and np.median(values) < LEAST + 0.1
 
 
+@pytest.mark.parametrize("parity", [0, 1])
+def test_a_constraint_that_comes_and_goes_is_no_noise(parity):
+    study = study_of(lambda trial: (limited if trial.number % 2 == parity else bowl)(trial), 10, 0)
+    assert "standard_error" not in study.sampler.result(study)
+
+
 def test_trials_still_count_when_another_branch_shows_a_constraint():
     def objective(trial):
         if trial.suggest_categorical("model", ["plain", "limited"]) == "plain":

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from optuna_studies import TregoSampler, best_of, go_on, optuna, repeats_in, study_of
 
+from trego._sampling.notes import note_in
+
 
 def test_a_parameter_that_only_some_trials_have_is_optimized_too():
     def objective(trial):
@@ -100,11 +102,13 @@ def test_every_trial_is_run_before_any_is_repeated(is_resumed):
         return n + trial.suggest_int("k", 1, n)
 
     study = optuna.create_study(sampler=TregoSampler(0, noisy=False))
-    for _ in range(22):
+    for _ in range(25):
         study.optimize(objective, n_trials=1)
         if is_resumed:
             study.sampler = TregoSampler(0, noisy=False)
-    assert repeats_in(study.trials[:20]) == 0 and repeats_in(study.trials) == 2
+    notes = [(trial, note_in(trial.system_attrs)) for trial in study.trials]
+    first_tries = [trial for trial, note in notes if not note or note.original < 0]
+    assert len(first_tries) > 20 and repeats_in(first_tries[:20]) == 0
 
 
 def test_a_widened_range_is_searched_beyond_its_old_bound():

@@ -13,10 +13,10 @@ from trego._sampling.notes import note_in
 
 def test_a_study_resumes_from_sqlite_and_takes_in_each_trial_once(tmp_path, monkeypatch):
     options = {"study_name": "s", "storage": f"sqlite:///{tmp_path / 'study.db'}"}
-    study_of(bowl, 12, 0, **options)
+    study_of(bowl, 12, sampler=TregoSampler(0, noisy=False), **options)
     told, observe = [], Run.observe
     monkeypatch.setattr(Run, "observe", lambda run, *given: told.append(observe(run, *given)))
-    study = study_of(bowl, 13, 0, load_if_exists=True, **options)
+    study = study_of(bowl, 13, sampler=TregoSampler(0, noisy=False), load_if_exists=True, **options)
     assert len(told) == 24 and study.best_value < 1e-4
     assert len({tuple(trial.params.values()) for trial in study.trials}) == 25
 
@@ -48,28 +48,31 @@ STEP = (
 
 
 @pytest.mark.parametrize(
-    ("text", "scope"),
-    [('{"format": 1, %s}', ""), ('{"format": 2, %s, "scope": "5e1f"}', "5e1f")],
+    ("text", "added"),
+    [
+        ('{"format": 1, %s}', (-1, "")),
+        ('{"format": 2, %s, "original": 3, "scope": "5e1f"}', (3, "5e1f")),
+    ],
 )
-def test_a_stored_note_is_still_read(text, scope):
+def test_a_stored_note_is_still_read(text, added):
     note = note_in({"trego:step:0": text % STEP})
-    assert (note.values, note.phase, note.scope) == ({"x": 0.25}, "design", scope)
+    assert (note.values, note.phase, note.original, note.scope) == ({"x": 0.25}, "design", *added)
 
 
 def test_notes_of_format_1_lead_to_the_same_trials():
     def with_old_note(trial):
         if text := trial.system_attrs.get("trego:step:0"):
             note = json.loads(text) | {"format": 1}
-            del note["scope"]
+            del note["original"], note["scope"]
             trial.system_attrs["trego:step:0"] = json.dumps(note)
         return trial
 
     def resumed(trials):
-        study = study_of(bowl, 0, 0)
+        study = study_of(bowl, 0, sampler=TregoSampler(0, noisy=False))
         study.add_trials(trials)
         return [trial.params for trial in go_on(study, bowl, 5)]
 
-    study = study_of(bowl, 15, 0)
+    study = study_of(bowl, 15, sampler=TregoSampler(0, noisy=False))
     assert resumed(map(with_old_note, study.trials)) == resumed(study.trials)
 
 

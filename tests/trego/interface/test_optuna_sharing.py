@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -29,6 +30,21 @@ def test_threads_share_a_study():
         study.optimize(bowl, n_trials=50, n_jobs=4)
         assert [trial.state for trial in study.trials] == [optuna.trial.TrialState.COMPLETE] * 50
     assert np.median([study.best_value for study in studies]) < 1e-4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [20, 40])
+def test_threads_share_a_study_of_many_parameters(count):
+    def objective(trial):
+        time.sleep(0.002)  # so that the first trials overlap
+        value = sum((trial.suggest_float(f"x{i}", -5, 5) - 2) ** 2 for i in range(count))
+        time.sleep(0.002)
+        return value
+
+    study = optuna.create_study(sampler=TregoSampler(0))
+    study.optimize(objective, n_trials=4 * count, n_jobs=4)
+    assert {trial.state for trial in study.trials} == {optuna.trial.TrialState.COMPLETE}
+    assert study.best_value < study.trials[0].value / 4
 
 
 @pytest.mark.slow
