@@ -90,7 +90,8 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         Returns:
             An `OptimizeResult` like that of `minimize`. `x` holds the best trial's parameters,
             `number` its number, and `fun` its value. Under noise, `fun` is an estimate with a
-            `standard_error`. `numbers` lists the trials behind `xs` and `fs`. If no trial has a
+            `standard_error`. `numbers` lists the trials behind `xs` and `fs`, and `gs` has
+            a guess where a trial did not set a constraint. If no trial has a
             value, `x` is empty and `number` is None.
         """
         _refuse_several_objectives(study)

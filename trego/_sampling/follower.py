@@ -12,6 +12,7 @@ from .._base.types import Array
 from .._interface.run import Run
 from .._problem.history import Proposal
 from .._settings import Settings
+from .answers import Answers
 from .notes import Note
 from .problem import StudyProblem
 from .records import Record
@@ -26,14 +27,14 @@ class Follower:
     def __init__(
         self, problem: StudyProblem, settings: Settings, seed: int | None, records: Sequence[Record]
     ) -> None:
-        self.problem, self._tree = problem, TrialTree(problem)
+        self.problem, self._tree, self._answers = problem, TrialTree(problem), Answers(problem)
         self._pending: dict[int, Proposal] = {}  # by the trials' numbers, as are the next four
         self._finished: set[int] = set()
         self._given_up: set[int] = set()
         self._left_out = left_out(problem, records)
         self._places: dict[int, int] = {}  # in the run's history
         self.numbers: list[int] = []  # of the trials that gave the run's values
-        self._firsts: dict[str, tuple[Record, Array]] = {}  # by the trials' parameters
+        self._first_xs: dict[str, Array] = {}  # by the trials' parameters
         self._x0_number, start = self._start(records)
         x0 = None if start is None else problem.definition.space.point(start)
         self.run = Run.start(problem.definition, settings, seed, x0=x0, surrogate=None)
@@ -106,7 +107,7 @@ class Follower:
                 if not twin and (may_repeat or proposal.original < 0):
                     return proposal
                 if twin and twin.is_finished and 2 * len(self.numbers) < MAX_POINTS:
-                    self.run.observe(x, self.problem.answer_of(twin), proposal)
+                    self.run.observe(x, self._answers.of(twin, x), proposal)
                     self.numbers.append(twin.number)
                 else:
                     passed.append(proposal)
@@ -173,13 +174,9 @@ class Follower:
         if (x := self.problem.x_of(record)) is None:
             self.run.forget(proposal.x)
             return
-        answer = self.problem.answer_of(record)
-        if record.is_complete:
-            first, first_x = self._firsts.setdefault(repr(record.params), (record, x))
-            if proposal.phase == "known":  # only at the same x does the run see a repeat
-                x = first_x
-            if record.value == first.value and set(record.constraints) != set(first.constraints):
-                answer = self.problem.answer_of(first)  # to leave out a constraint is no noise
-        self.run.observe(x, answer, proposal)
+        first = self._first_xs.setdefault(repr(record.params), x)
+        if proposal.phase == "known" and record.is_complete:
+            x = first  # only at the same x does the run see a repeat, and with it any noise
+        self.run.observe(x, self._answers.of(record, x), proposal)
         self._places[record.number] = len(self.numbers)
         self.numbers.append(record.number)

@@ -6,9 +6,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from .._base.answers import Answer
 from .._base.types import Array
 from .._problem.definition import Definition
 from .distributions import Distribution, are_alike, holds, internal, kind_of, nearest, quantile
@@ -65,11 +62,6 @@ class StudyProblem:
 
     def is_outdated(self, record: Record) -> bool:
         return record.is_complete and record.number < self.constraints.first
-
-    def answer_of(self, record: Record) -> Answer:
-        lacking = 0.0 if record.is_complete else math.nan  # Optuna takes such a trial for feasible
-        gs = [record.constraints.get(name, lacking) for name in self.constraints.in_force]
-        return record.value, np.array(gs)
 
     def best_of(self, records: Iterable[Record]) -> Record | None:
         """Return the best feasible trial as it was measured, or else the least violating one."""

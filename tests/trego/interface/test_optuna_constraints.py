@@ -78,12 +78,11 @@ def test_a_constraint_may_be_dropped():
     assert np.median(values) < 1e-8
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("start", [0, 25])
 def test_a_constraint_may_be_set_only_where_it_is_broken(start):
-    studies = [study_of(bowl, start, seed) for seed in range(7)]
-    values = [best_of(go_on(study, limited_where_broken, 50)) for study in studies]
-    assert min(values) >= LEAST - 1e-9 and np.median(values) < LEAST + 0.1
+    studies = [study_of(bowl, start, seed) for seed in range(3)]
+    values = [best_of(go_on(study, limited_where_broken, 40)) for study in studies]
+    assert min(values) >= LEAST - 1e-9 and np.median(values) < LEAST + 1e-4
 
 
 @pytest.mark.parametrize("parity", [0, 1])
