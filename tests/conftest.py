@@ -51,16 +51,14 @@ def run_suite(capfd, monkeypatch):
 def lasting_pool():
     from trego._evaluators.evaluator import Children
 
-    with closing(Children(isolated=True)) as pool:
+    with closing(Children(1, isolated=True)) as pool:
         yield pool
 
 
 @pytest.fixture
 def kept_workers(lasting_pool, monkeypatch):
     """For tests that need runs, but are not about how they are run: no start-up for each call."""
-    monkeypatch.setattr(
-        "trego.experiments._running.dispatch._children_of", lambda token: lasting_pool
-    )
+    monkeypatch.setattr("trego.experiments._running.dispatch._children_of", lambda *_: lasting_pool)
     monkeypatch.setattr("trego.experiments._running.dispatch._close", lambda token: None)
 
 

@@ -2,11 +2,11 @@
 
 import tempfile
 import uuid
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import joblib
 from msgspec.structs import replace
@@ -22,8 +22,6 @@ from .cluster import Cluster
 from .execute import Remarks, execute, load
 from .tasks import Task
 from .trail import TRAIL, run_on
-
-T = TypeVar("T")
 
 _LOADING_SECONDS = 300.0  # imports and compilation, which --timeout does not count
 
@@ -43,17 +41,17 @@ class Dispatcher:
         self._workers, self._timeout = workers, timeout
         self._token = uuid.uuid4().hex
         self._cluster: Cluster | None = None
-        self._children = _children_of(self._token)
+        self.children = _children_of(self._token, workers)  # those of this machine
 
     def check(self, job: Job) -> None:
         """Load the job's solver once before the workers start, and compile what it needs."""
         try:
-            with self._children.borrow(_kind_of(job)) as child:
+            with self.children.borrow(_kind_of(job)) as child:
                 child.call(load, job, timeout=_LOADING_SECONDS)
         except ChildError as error:
             raise UsageError(
                 f"cannot use {job.solver.name} as a function of (objective, bounds, budget, seed): "
-                f"{reason_for(error)}"
+                f"{_reason_for(error)}"
             ) from None
 
     def connect(self, address: str) -> None:
@@ -64,7 +62,9 @@ class Dispatcher:
     def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Attempt]]:
         attempt = partial(_attempt, token=self._token, timeout=self._timeout)
         if self._cluster is None:
-            yield from self._in_threads(attempt, tasks)
+            options = {"backend": "threading", "return_as": "generator_unordered", "batch_size": 1}
+            calls = map(joblib.delayed(lambda task: (task, attempt(task))), tasks)
+            yield from joblib.Parallel(self._workers, **options)(calls)
             return
         sent = (task._replace(journal=read_journal(task.journal_path)) for task in tasks)
         for task, outcome in self._cluster.map(attempt, sent):
@@ -73,34 +73,13 @@ class Dispatcher:
                 outcome = Attempt(None, f"Dask gave it up ({cause[:300]})", cause)
             yield task, outcome
 
-    def call_here(
-        self, function: Callable[..., T], calls: Mapping[str, tuple[Any, ...]]
-    ) -> Iterator[tuple[str, T | ChildError]]:
-        """Make named calls in this machine's children, and yield each name with its result."""
-
-        def call(name: str) -> T | ChildError:
-            try:
-                with self._children.borrow() as child:
-                    return child.call(function, *calls[name])
-            except ChildError as error:
-                return error
-
-        return self._in_threads(call, calls)
-
-    def _in_threads(
-        self, function: Callable[[Any], T], items: Iterable[Any]
-    ) -> Iterator[tuple[Any, T]]:
-        options = {"backend": "threading", "return_as": "generator_unordered", "batch_size": 1}
-        calls = map(joblib.delayed(lambda item: (item, function(item))), items)
-        yield from joblib.Parallel(self._workers, **options)(calls)
-
     def close(self) -> None:
         _close(self._token)
         if self._cluster:
             self._cluster.close(partial(_close, self._token))
 
 
-def reason_for(error: Exception) -> str:
+def _reason_for(error: Exception) -> str:
     return str(error).removeprefix(f"{UsageError.__name__}: ")
 
 
@@ -136,7 +115,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
                 attempt = Attempt(replace(reached, **offered[0]))
             else:
                 run = reached and replace(reached, status=Status.FAILED)
-                attempt = Attempt(run, reason_for(error), error.details)
+                attempt = Attempt(run, _reason_for(error), error.details)
     if attempt.run:  # without its gaps, a report falls back on the run's logs
         with suppress(ChildError), children.borrow(_kind_of(job)) as child:
             return attempt._replace(run=child.call(job.suite.scored, attempt.run))
@@ -151,8 +130,8 @@ def _kind_of(job: Job) -> Hashable:
     return tuple((code.import_from, code.place, code.package) for code in job.users_code.values())
 
 
-def _children_of(token: str) -> Children:
-    return _children.setdefault(token, Children(isolated=True))
+def _children_of(token: str, workers: int = 1) -> Children:
+    return _children.setdefault(token, Children(workers, isolated=True))
 
 
 def _close(token: str) -> None:

@@ -5,51 +5,46 @@ import os
 import platform
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib import metadata
 from itertools import chain
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from trego._records.run import Environment
 
-_PACKAGES = (
-    "trego", "numpy", "scipy", "numba", "coco-experiment", "joblib",
-    "cma", "PyBADS", "PyNomadBBO", "egobox", "Py-BOBYQA", "optuna", "optimagic",
-    "torch", "botorch", "optiprofiler", "scikit-learn",
-)  # fmt: skip
+from .._studies.job import Job
+
+_PACKAGES = ("trego", "numpy", "scipy", "numba", "coco-experiment", "joblib", "scikit-learn")
 
 
-def environment(with_imports: bool = False) -> Environment:
-    """Return the commit, the platform and the versions of the main packages.
+def environment(packages: Iterable[str] = ()) -> Environment:
+    """Return the commit, the platform, and the versions of our main packages and of these."""
+    versions = {name: version for name in (*_PACKAGES, *packages) if (version := _version(name))}
+    return Environment(_commit(), _platform(), {"python": platform.python_version()} | versions)
 
-    `with_imports` adds the version of every package that this process has imported.
-    """
-    if not with_imports:
-        return _environment()
-    return replace(_environment(), versions=_environment().versions | _imported(len(sys.modules)))
+
+def environment_of(job: Job) -> Environment:
+    """Add the packages that the job needs. For a user's code, those are all that are imported."""
+    needed = [*job.solver.traits.packages.values(), *job.suite.packages]
+    return environment(needed + _imported(len(sys.modules)) if job.users_code else needed)
 
 
 @lru_cache(maxsize=1)
-def _imported(module_count: int) -> dict[str, str]:
+def _imported(module_count: int) -> list[str]:
     packages = (_distributions().get(name, ()) for name in list(sys.modules) if "." not in name)
-    return {name: _version(name) for name in sorted(filter(None, set(chain(*packages))))}
+    return sorted(filter(None, set(chain(*packages))))
 
 
-_distributions, _version = cache(metadata.packages_distributions), cache(metadata.version)
+_distributions = cache(metadata.packages_distributions)
 
 
 @cache
-def _environment() -> Environment:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return Environment(_commit(), _platform(), versions)
+def _version(package: str) -> str | None:
+    return next((found.version for found in metadata.distributions(name=package)), None)
 
 
+@cache
 def _platform() -> str:
     """Describe what decides a result's last bit: system, processor and any forced BLAS kernel."""
     processor = platform.processor()
@@ -64,6 +59,7 @@ def _platform() -> str:
     return ", ".join([*parts, f"OpenBLAS kernel {kernel}"] if kernel else parts)
 
 
+@cache
 def _commit() -> str | None:
     checkout = Path(__file__).resolve().parents[2]
     try:

@@ -22,7 +22,7 @@ from .._studies.job import Job
 from .._suites.journal import Journal, read_journal
 from .._users_code.sources import start_job
 from .._users_code.surroundings import surroundings_kept
-from .environment import environment
+from .environment import environment_of
 from .trail import Trail, run_on
 
 # How long a solver may go on once its budget is spent, keyed by the number of refused calls.
@@ -86,7 +86,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         return Remarks(
             cpu_seconds=_cpu_seconds() - start,
             notes=(*objective.notes(), *journal.notes, *notes),
-            environment=environment(with_imports=bool(job.users_code)),
+            environment=environment_of(job),
             sources={role: code.sources() for role, code in job.users_code.items()},
             journal=lines if suite.may_be_slow else None,
         )
@@ -95,7 +95,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         if refusals in _GRACE_SECONDS:
             ask_parent((remarks(_DID_NOT_RETURN), _GRACE_SECONDS[refusals]))
 
-    environment(bool(job.users_code))  # the first call is slow, and no run is to be charged for it
+    environment_of(job)  # the first call is slow, and no run is to be charged for it
     with (
         suite.open(job.problem, protocol.box, seed, journal) as problem,
         closing(Trail(problem)) as trail,

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 from trego._base.files import DamagedFileError
-from trego._evaluators.child import ChildError
 from trego._records.manifest import Manifest
 from trego._records.run import RunRecord
 from trego._records.store import RunStore
@@ -22,7 +22,7 @@ from .._storage.registration import add_new, register
 from .._studies.job import Job
 from .._studies.study import Study
 from .._suites.journal import append_to_journal
-from .dispatch import Attempt, Dispatcher, reason_for
+from .dispatch import Attempt, Dispatcher
 from .progress import Progress, say
 from .tasks import Task, start_of
 
@@ -157,13 +157,14 @@ class Runner:
     def _write_logs(self, study: Study, store: RunStore, manifest: Manifest) -> None:
         entries, asked = manifest.solvers, {solver.name for solver in study.solvers}
         asked |= {name for name, entry in entries.items() if lacks_logs(store, entry)}
-        calls = {name: (store, entries[name], study.suite) for name in entries if name in asked}
-        for name, result in self._dispatcher.call_here(write_logs, calls):
-            if isinstance(result, ChildError):
-                line = f"cannot write the logs of {name}: {reason_for(result)}. Its runs are kept."
+        submit = partial(self._dispatcher.children.submit, write_logs, store)
+        calls = {name: submit(entries[name], study.suite) for name in entries if name in asked}
+        for name, call in calls.items():
+            if error := call.exception():
+                line = f"cannot write the logs of {name}: {error}. Its runs are kept."
                 self._unlogged.append(line)
                 continue
-            entries[name], left_out = result
+            entries[name], left_out = call.result()
             add_new(manifest.environments, entries[name].environments)
             self._warn(f"{message}; it is left out of the logs" for message in left_out)
             if notes := entries[name].notes:

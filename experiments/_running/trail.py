@@ -15,7 +15,7 @@ from trego._records.run import Evaluations, RunRecord
 
 from .._studies.job import Job
 from .._suites.suite import OpenProblem
-from .environment import environment
+from .environment import environment_of
 
 TRAIL = "trail"  # the file's name, in the scratch folder of the job's process
 
@@ -68,5 +68,5 @@ def run_on(trail: bytes, job: Job) -> RunRecord | None:
         solver_seed=job.seed,
         cpu_seconds=float(seconds[-1, 0]),
         cpu_times=seconds[:, 0],
-        environment=environment(),
+        environment=environment_of(job),
     )

@@ -20,7 +20,6 @@ from .suite import Box, Feature, OpenProblem, Suite
 
 
 class ListedSuite(Suite):
-    packages: tuple[str, ...] = ()  # the optional ones that it needs
     scoring = DATA_PROFILES
     usual_instances = range(1, 6)
     instances_are_seeds = True

@@ -43,6 +43,7 @@ class Suite(ABC):
 
     spec: SuiteSpec
     code: UsersCode | None = None
+    packages: tuple[str, ...] = ()  # the optional ones that it needs
     may_be_slow = False  # whether its jobs get a journal
 
     @abstractmethod

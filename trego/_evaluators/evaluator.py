@@ -12,8 +12,6 @@ from .child import Child, ChildError
 
 T = TypeVar("T")
 
-_MOST_CALLS = 4096  # at a time; a thread is only started when it is needed
-
 
 class Evaluator(Protocol):
     """Calls functions somewhere. Any `concurrent.futures.Executor` is one too."""
@@ -37,9 +35,10 @@ class InProcess:
 class Children:
     """Gives each call a child process to itself. A child is reused for as long as it lives."""
 
-    def __init__(self, *, isolated: bool = False) -> None:
+    def __init__(self, workers: int = 1024, *, isolated: bool = False) -> None:
+        """`submit` makes up to `workers` calls at a time. Children start as they are needed."""
         self._isolated, self._is_closed = isolated, False
-        self._lock, self._threads = threading.Lock(), ThreadPoolExecutor(_MOST_CALLS)
+        self._lock, self._threads = threading.Lock(), ThreadPoolExecutor(workers)
         self._idle: defaultdict[Hashable, list[Child]] = defaultdict(list)
         self._busy: set[Child] = set()
 

@@ -58,6 +58,13 @@ def test_the_manifest_records_settings_seeds_versions_and_commit(run_suite, tmp_
     assert len({read_run(path).solver_seed for path in stored_runs(tmp_path)}) == 4
 
 
+def test_the_manifest_has_the_version_of_a_rivals_package(run_suite, tmp_path):
+    version = pytest.importorskip("cma").__version__
+    run_suite("--solver", "lq-cma", *SMALL, "--out", tmp_path)
+    (environment,) = json.loads((tmp_path / "manifest.json").read_text())["environments"]
+    assert environment["versions"]["cma"] == version
+
+
 def test_more_problems_and_solvers_add_to_a_folder(run_suite, tmp_path):
     grown, wider = tmp_path / "grown", [*RANDOM, "--instances", 71, "--solver", "cobyqa"]
     run_suite(*RANDOM, "--out", grown)
