@@ -46,7 +46,7 @@ class Published:
         return self.solver.missing_package()
 
     def was_made_here(self) -> bool:
-        here = environment()
+        here = environment([*self.solver.traits.packages.values(), *self.suite.packages])
         return all(
             made.platform == here.platform
             and all(here.versions.get(k, v) == v for k, v in made.versions.items() if k != "trego")
