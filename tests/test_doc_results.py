@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import BBOB, PUBLISHED, REFERENCE, ROOT, needs_reference
+from helpers import PUBLISHED, ROOT, diceoptim_score
 
 from tools.records import read_rows
 from trego.analysis._data.published import published_curve
@@ -49,19 +49,8 @@ def test_our_scores_beside_the_authors_code_are_those_of_the_archives(solver, ar
     np.testing.assert_allclose(stated_beside_diceoptim(solver), found, atol=5.1e-4)
 
 
-@needs_reference
 def test_the_scores_of_the_authors_code_are_those_of_its_runs():
-    rows = read_rows(REFERENCE / "diceoptim-runs.csv")
-
-    def score(n, budget):
-        gaps = {
-            (int(row["function"]), row["instance"]): float(row["best_minus_fopt"])
-            for row in rows
-            if int(row["dim"]) == n and int(row["evaluation"]) <= budget * n
-        }
-        return np.mean([gap <= targets(BBOB, "paper", n, f) for (f, _), gap in gaps.items()])
-
-    found = [[score(n, budget) for budget in BUDGETS] for n in (2, 5)]
+    found = [[diceoptim_score(n, budget) for budget in BUDGETS] for n in (2, 5)]
     np.testing.assert_allclose(stated_beside_diceoptim("DiceOptim"), found, atol=5.1e-4)
 
 

@@ -88,17 +88,17 @@ def test_a_table_is_rewritten_from_its_file_and_a_lead_must_hold_over_functions(
     ]
 
 
-def test_a_solver_with_batches_meets_only_rivals_with_the_same_batches(tmp_path):
+def test_each_batch_size_gets_a_row(tmp_path):
     (tmp_path / "a.csv").write_text(
-        "group,dim,solver,rival,score,problems,value,lead,low over functions,high over functions\n"
-        "all,5,plus q=16,tpe,T51,9,0.3,-0.1,-0.2,-0.05\n"
-        "all,5,plus q=16,tpe q=16,T51,9,0.3,0.1,0.05,0.2\n"
-        "all,5,plus,tpe,T51,9,0.5,0.1,-0.1,0.3\n"
+        "group,dim,solver,rival,score,problems,value,lead,low over functions,high over functions,"
+        "batch\n"
+        "all,5,plus q=16,tpe q=16,T51,9,0.3,0.1,0.05,0.2,16\n"
+        "all,5,plus,tpe,T51,9,0.5,0.1,-0.1,0.3,1\n"
     )
     table = filled("<!-- table: peers a T51 -->\n", tmp_path).replace("\N{MINUS SIGN}", "-")
     assert table.splitlines()[3:] == [
         "| 1 | T51 | 9 | 0.500 | 0.400, `tpe` | +0.100 (-0.100 to +0.300) | level |",
-        "| 16 | T51 | 9 | 0.300 | 0.200, `tpe` | +0.100 (+0.050 to +0.200) | first |",
+        "| 16 | T51 | 9 | 0.300 | 0.200, `tpe q=16` | +0.100 (+0.050 to +0.200) | first |",
     ]
 
 

@@ -78,12 +78,9 @@ def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
 
 def _peers(rows: list[Row], *scores: str) -> Iterator[Row]:
     """The same, among the solvers that take equally many points at a time."""
-    for size in sorted({_batch(row["solver"]) for row in rows}):
-        peers = [
-            row | {side: row[side].partition(" q=")[0] for side in ("solver", "rival")}
-            for row in rows
-            if _batch(row["solver"]) == _batch(row["rival"]) == size
-        ]
+    name = min(rows, key=lambda row: int(row["batch"]))["solver"]  # one column for all sizes
+    for size in sorted({int(row["batch"]) for row in rows}):
+        peers = [row | {"solver": name} for row in rows if int(row["batch"]) == size]
         for row in _standing(peers, *scores):
             yield {"At a time": str(size)} | {key: row[key] for key in row if key != "n"}
 
@@ -138,10 +135,6 @@ def _duels(rows: list[Row], scores: tuple[str, ...]) -> Iterator[list[Row]]:
         for score in scores:
             if duels := [r for r in rows if (r["group"], r["dim"], r["score"]) == (*key, score)]:
                 yield duels
-
-
-def _batch(solver: str) -> int:
-    return int(solver.partition(" q=")[2] or 1)
 
 
 def _place(row: Row) -> int:

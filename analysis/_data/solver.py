@@ -40,6 +40,7 @@ class Cell:
 
     suite: SuiteSpec
     runs: tuple[RunRecord, ...]
+    scores: dict[object, tuple[tuple[int, ...], Array]] = field(default_factory=dict)  # a cache
 
     @property
     def dimension(self) -> int:

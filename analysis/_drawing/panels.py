@@ -23,7 +23,7 @@ from .style import Style, add_grid, add_legend, styles
 T = TypeVar("T")
 
 # A page shows up to the first number of functions one by one, and of more only the second number.
-_MOST_SHOWN, _SHOWN_OF_MORE = 130, 36
+_MOST_SHOWN, _SHOWN_OF_MORE = 130, 24
 # In inches.
 _PLOT_WIDTH, _PLOT_HEIGHT, _LEFT, _BELOW, _ABOVE = 2.45, 2.15, 0.55, 0.45, 0.3
 _LINE_HEIGHT, _CHARACTER_WIDTH, _LEADER = 0.125, 0.064, 0.36

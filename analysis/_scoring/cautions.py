@@ -37,8 +37,8 @@ def about_budgets(solvers: Sequence[SolverData], dims: Sequence[Dim], last: floa
     for data in solvers:
         if not data.study:
             for dim in dims:
-                if 0 < (end := data.longest(dim)) < 0.95 * last:
-                    runs = f"its runs{naming(dim, ' in {}-D')}"
+                if dim != "all" and 0 < (end := data.longest(dim)) < 0.95 * last:
+                    runs = f"its runs in {dim}-D"
                     yield f"{data.name}: {runs} end by {end:.3g}n, and score no more after that"
         elif data.budget < last and not (data.unit == "rounds" and data.batch > 1):
             yield f"{data.name} was run to {data.budget:g}n, and has no scores after that"

@@ -42,7 +42,9 @@ class Score:
 
     def of_cell(self, cell: Cell) -> tuple[tuple[int, ...], Array]:
         """Return the cell's distinct instances, and the score on each."""
-        return cell.by_instance(self.of_runs(cell.hits[self.kind], cell.dimension))
+        if self not in cell.scores:
+            cell.scores[self] = cell.by_instance(self.of_runs(cell.hits[self.kind], cell.dimension))
+        return cell.scores[self]
 
     def applies_to(self, data: SolverData) -> bool:
         if data.suite.scoring.kinds[self.kind].tests_returned:
@@ -96,12 +98,10 @@ def estimate_all(
     cells, samples = data.cells_of(dim, functions), []
     if not (scores and cells):
         return {}
+    weight = 1 / len(cells)
     for function, cell in cells.items():
-        columns = [
-            score.of_runs(cell.hits[score.kind], cell.dimension) for score in scores.values()
-        ]
-        instances, rows = cell.by_instance(np.transpose(columns))
-        samples.append(Sample(dim, function, instances, rows, 1 / len(cells), None))
+        instances, columns = zip(*(score.of_cell(cell) for score in scores.values()), strict=True)
+        samples.append(Sample(dim, function, instances[0], np.array(columns).T, weight, None))
     return dict(zip(scores, estimate_columns(samples).tolist(), strict=True))
 
 

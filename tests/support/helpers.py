@@ -14,17 +14,17 @@ import pytest
 from msgspec import structs
 
 from trego._records import store
+from tools.records import read_rows
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest, SolverEntry
 from trego._records.run import ProblemId, Progress, Protocol, RunRecord, SolverKind, SolverSpec
 from trego._records.suite import Levels
 from trego.analysis._data.solver import SolverData, filed
+from trego.analysis._data.targets import targets
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 PUBLISHED = ROOT / "results" / "published"
-REFERENCE = ROOT.parent / "shared" / "reference"
-needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="no reference data")
 
 # One for each path through the loop; the other variants differ from these by numbers alone.
 VARIANTS = ["gl1-4", "ego", "locGP", "diceoptim", "trike", "plus"]
@@ -135,6 +135,17 @@ def _suite_with(count):
         for kind, targets in BBOB.scoring.kinds.items()
     }
     return structs.replace(BBOB, scoring=structs.replace(BBOB.scoring, kinds=kinds))
+
+
+def diceoptim_score(dimension, budget):
+    """P(budget) of our runs of the R package DiceOptim 2.1.2, whose gaps the sample holds."""
+    rows = (r for r in read_rows(SAMPLES / "diceoptim-gaps.csv") if r["dim"] == str(dimension))
+    return np.mean(
+        [
+            float(row[str(budget)]) <= targets(BBOB, "paper", dimension, int(row["function"]))
+            for row in rows
+        ]
+    )
 
 
 def synthetic(name, hits, dimensions=(2, 5, 10), instances=None):

@@ -7,6 +7,7 @@ from trego.experiments._running.environment import environment
 from ..records import add_save_flag, show
 from . import (
     likelihood,
+    many_problems,
     options,
     reports,
     rivals,
@@ -28,6 +29,7 @@ _USUAL = {
     "sampler": sampler,
     "workers": workers,
     "reports": reports,
+    "many-problems": many_problems,
 }
 _PARTS = {**_USUAL, "runner": runner}
 

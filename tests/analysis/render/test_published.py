@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import PUBLISHED, REFERENCE, ROOT, needs_reference
+from helpers import BBOB, PUBLISHED
 
 from tools.records import read_rows
 from trego.analysis._data.published import published_curve
+from trego.analysis._data.targets import targets
 from trego.analysis._drawing.gallery import Gallery
 from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.comparison import Comparison
@@ -25,10 +26,16 @@ def ego(tmp_path_factory):
     return Loader(tmp_path_factory.mktemp("ego")).load(PUBLISHED / "data/comparison/ego.tgz")[0]
 
 
-@needs_reference
-@pytest.mark.parametrize("name", ["published-curves.csv", "authors-targets.csv"])
-def test_the_shipped_tables_equal_the_reference(name):
-    assert read_rows(next((ROOT / "analysis").rglob(name))) == read_rows(REFERENCE / name)
+@pytest.mark.parametrize("n", [5, 10])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("SMAC-BBOB", "authors"), ("DTS-CMA-ES", "authors"), ("MCS", "standard")]
+)
+def test_the_curves_of_the_groups_add_up_to_that_of_all_functions(name, kind, n):
+    curves = {group: published_curve(name, kind, n, group).shares for group in BBOB.groups}
+    whole = curves.pop("all")
+    weights = [sum(len(targets(BBOB, kind, n, f)) for f in BBOB.functions_of(g)) for g in curves]
+    parts = [[shares[budget] for budget in whole] for shares in curves.values()]
+    np.testing.assert_allclose(np.average(parts, 0, weights), list(whole.values()), atol=0.016)
 
 
 @pytest.mark.parametrize("n", [2, 5, 10])

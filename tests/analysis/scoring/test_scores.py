@@ -3,16 +3,7 @@ import re
 import cocoex
 import numpy as np
 import pytest
-from helpers import (
-    BBOB,
-    FUNCTIONS,
-    REFERENCE,
-    needs_reference,
-    read_run,
-    run_command,
-    stored_runs,
-    synthetic,
-)
+from helpers import BBOB, FUNCTIONS, SAMPLES, diceoptim_score, read_run, run_command, stored_runs, synthetic
 
 from tools.records import read_rows
 from trego.analysis._data import cocopp as _cocopp
@@ -72,37 +63,62 @@ def test_curves_equal_those_that_cocopp_draws(kind, data, tmp_path, monkeypatch)
         np.testing.assert_allclose(shares, [(theirs <= budget).mean() for budget in budgets])
 
 
-@needs_reference
-def test_targets_equal_the_reference():
-    rows = read_rows(REFERENCE / "targets.csv")
-    for start in range(0, len(rows), 8):
-        found = targets(BBOB, "paper", int(rows[start]["dim"]), int(rows[start]["function"]))
-        np.testing.assert_allclose(found, [float(row["target"]) for row in rows[start : start + 8]])
+def test_the_papers_targets_are_those_of_cocopp_2_9_1():
+    rows = np.loadtxt(SAMPLES / "paper-targets.csv", delimiter=",", skiprows=1)
+    found = [targets(BBOB, "paper", int(n), int(function)) for n, function in rows[:, :2]]
+    np.testing.assert_allclose(found, rows[:, 2:])
 
 
-@needs_reference
-@pytest.mark.parametrize("name", ["best09", "DIRECT", "MATSuMoTo", "Ord-N-DTS-CMA-ES"])
-def test_real_archive_data_give_the_reference_scores(name, tmp_path):
-    if name == "best09":
-        loaded = best09(BBOB, [(n, f) for n in (2, 5, 10) for f in FUNCTIONS])
-    else:
-        (loaded,) = Loader(tmp_path).load(next((REFERENCE / "archive").glob(f"*{name}*")))
-    rows = re.findall(
-        rf"^\| (\d+) \| {name} \|(.*)\|$", (REFERENCE / "README.md").read_text(), re.M
-    )
-    assert len(rows) == 3
-    for n, scores in rows:
-        found = [estimate(loaded, int(n), score).value for score in PAPER_SCORES]
-        np.testing.assert_allclose(found, list(map(float, scores.split("|"))), atol=5.1e-4)
+@pytest.mark.parametrize(
+    ("n", "by_cocopp"),
+    [
+        (2, [0.385, 0.589, 0.849, 0.979, 0.990]),
+        (5, [0.380, 0.562, 0.797, 0.922, 0.990]),
+        (10, [0.339, 0.547, 0.771, 0.870, 0.911]),
+    ],
+)
+def test_best09_has_cocopps_scores(n, by_cocopp):
+    data = best09(BBOB, [(n, f) for f in FUNCTIONS])
+    found = [estimate(data, n, score).value for score in PAPER_SCORES]
+    np.testing.assert_allclose(found, by_cocopp, atol=5.1e-4)
 
 
-@needs_reference
+def write_as_in_2009(folder):
+    """Logs as COCO's oldest are: no suite, five levels a decade, instances repeated, DOS paths."""
+    rng, header = np.random.default_rng(0), "% function evaluation | noise-free fitness - Fopt"
+    for f in FUNCTIONS:
+        (folder / f"data_f{f}").mkdir(parents=True)
+        listed, rows = [], {"dat": [], "tdat": []}
+        for instance in [1, 2, 3, 4, 5] * 3:
+            gaps = np.minimum.accumulate(1e3 * np.exp(-rng.normal(0.1, 0.5, 100).cumsum()))
+            crosses = np.diff(np.ceil(5 * np.log10(gaps)), prepend=np.inf) < 0
+            for suffix, places in (("dat", np.flatnonzero(crosses)), ("tdat", [0, 1, 9, 30, 99])):
+                rows[suffix] += [header, *(f"{i + 1}{f' {gaps[i]:+.9e}' * 4}" for i in places)]
+            listed.append(f"{instance}:100|{gaps[-1] - 1e-8:.1e}")
+        for suffix, lines in rows.items():
+            (folder / f"data_f{f}/exp_f{f}_DIM2.{suffix}").write_text("\n".join([*lines, ""]))
+        (folder / f"exp_f{f}.info").write_text(
+            f"funcId = {f}, DIM = 2, Precision = 1.000e-008, algId = 'OLD'\n% a comment\n"
+            f"data_f{f}\\exp_f{f}_DIM2.dat, {', '.join(listed)}"
+        )
+
+
+def test_logs_in_cocos_oldest_format_have_cocopps_scores(tmp_path):
+    write_as_in_2009(tmp_path / "old")
+    loader = Loader(tmp_path)
+    (loaded,) = loader.load(tmp_path / "old")
+    with _cocopp.quiet():
+        data_sets = _cocopp.cocopp().pproc.DataSetList(str(loaded.logs[0].folder))
+        hits = np.array([d.detEvals(list(targets(BBOB, "paper", 2, d.funcId))) for d in data_sets])
+    found = [estimate(loaded, 2, score).value for score in PAPER_SCORES]
+    np.testing.assert_allclose(found, [np.mean(hits <= 2 * s.budget) for s in PAPER_SCORES])
+    assert 0 < found[0] < found[-1] < 1 and not loader.warnings
+
+
 def test_diceoptim_keeps_up_with_the_authors_code(data):
-    rows = (row for row in read_rows(REFERENCE / "diceoptim-runs.csv") if row["dim"] == "2")
-    finals = {(int(r["function"]), int(r["instance"])): float(r["best_minus_fopt"]) for r in rows}
-    assert {(2, *problem) for problem in finals} == data.problems()
-    reached = [gap <= np.array(targets(BBOB, "paper", 2, f)) for (f, _), gap in finals.items()]
-    assert estimate(data, 2, SCORES["P(30)"]).value >= np.mean(reached) - 0.03
+    rows = (row for row in read_rows(SAMPLES / "diceoptim-gaps.csv") if row["dim"] == "2")
+    assert {(2, int(row["function"]), int(row["instance"])) for row in rows} == data.problems()
+    assert estimate(data, 2, SCORES["P(30)"]).value >= diceoptim_score(2, 30) - 0.03
 
 
 def test_no_score_is_given_beyond_the_budget(data):
