@@ -8,7 +8,6 @@ from helpers import PUBLISHED, ROOT, diceoptim_score
 
 from tools.records import read_rows
 from trego.analysis._data.published import published_curve
-from trego.analysis._data.targets import targets
 from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.scores import Score, estimate
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import matplotlib
 import numpy as np
 
 from trego._base.types import Array
@@ -30,16 +31,6 @@ def quiet() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def _fonts_kept() -> Iterator[None]:
-    """Restore matplotlib's font types, which importing cocopp changes for the caller's figures."""
-    from matplotlib import rcParams
-
-    kept = rcParams["pdf.fonttype"], rcParams["ps.fonttype"]
-    yield
-    rcParams["pdf.fonttype"], rcParams["ps.fonttype"] = kept
-
-
 @cache
 def cocopp() -> Any:
     """Import cocopp without network access, and return the module.
@@ -54,7 +45,8 @@ def cocopp() -> Any:
         folder.mkdir(parents=True, exist_ok=True)
         listing = [("_url_", f"{ARCHIVE_URL}/{suite}".rstrip("/"))]
         (folder / "coco_archive_definition.txt").write_text(repr(listing))
-    with quiet(), mock.patch("platformdirs.user_cache_dir", return_value=str(home)), _fonts_kept():
+    in_home = mock.patch("platformdirs.user_cache_dir", return_value=str(home))
+    with quiet(), in_home, matplotlib.rc_context():  # the import changes the caller's fonts
         import cocopp as module
 
         # cocopp unpacks best2009 beside its tarball, so point it at a copy.
@@ -100,7 +92,5 @@ def _noisy_best09() -> Any:
             module.config.config("bbob-noisy")
             return module.bestalg.load_reference_algorithm(path, force=True)
     finally:  # cocopp keeps one suite and one reference for the whole process
-        module.testbedsettings.current_testbed, module.bestalg.bestAlgorithmEntries = (
-            testbed,
-            loaded,
-        )
+        module.testbedsettings.current_testbed = testbed
+        module.bestalg.bestAlgorithmEntries = loaded

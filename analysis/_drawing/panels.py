@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from trego._base.types import Array
 from trego._records.suite import Targets
@@ -144,78 +145,68 @@ def ertd_figure(
             left, bottom = c * cell_width + _LEFT, top - (r + 1) * cell_height + _BELOW
             box = left / width, bottom / height, _PLOT_WIDTH / width, plot_height / height
             ax = figure.add_axes(box)
-            ends = draw_curves(ax, panel, looks, bands=True)
+            curves = draw_curves(ax, panel, looks, bands=True)
             ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
             ax.set_title(panel.title, y=1.0)
-            _name_curves(ax, panel, ends, looks, _LINE_HEIGHT / plot_height)
+            _name_curves(
+                ax, curves, [looks[name] for name in panel.labels()], _LINE_HEIGHT / plot_height
+            )
     figure.text(0.1 / width, 0.05 / height, "\n".join(lines), size=7, va="bottom", color="#444444")
     return figure
 
 
 def draw_ertd(ax: Axes, panel: Panel, looks: Mapping[str, Style]) -> None:
     """Draw one ERTD panel on the caller's Axes, with a legend."""
-    draw_curves(ax, panel, looks, bands=True)
-    lines = ax.get_lines()[-1 - len(panel.labels()) : -1]
-    for line, text in zip(lines, panel.labels().values(), strict=True):
-        line.set_label(text)
+    add_legend(ax, draw_curves(ax, panel, looks, bands=True))
     ax.set(xlabel=panel.x_label, ylabel=panel.targets.axis_label)
     ax.set_title(panel.title, y=1.0, parse_math=False)
-    add_legend(ax, lines)
 
 
-def draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> Array:
-    """Draw the panel's curves, and return the point at which each one ends."""
-    ends, tops = [], [0.05]
-    solvers = panel.drawn()
+def draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool) -> list[Line2D]:
+    solvers, labels, lines, tops = panel.drawn(), panel.labels(), [], [0.05]
+
+    def draw(name: str, x: Array, shares: Array, marked: int | list[int], height: float) -> None:
+        look, height = looks[name], 1 if name == BEST09 else height
+        marks: Any = {
+            "marker": look.marker,
+            "ms": 6 if look.marker == "*" else 3.5,
+            "markevery": marked,
+        }
+        lines.extend(ax.plot(x, shares, label=labels[name], zorder=height, **look.line() | marks))
+        tops.append(shares[-1])
+
     for turn, data in enumerate(solvers):
-        x, shares, band = ertd(data, panel.dim, panel.kind, panel.functions, panel.budget)
-        x, look = np.log10(x), looks[data.name]
+        budgets, shares, band = ertd(data, panel.dim, panel.kind, panel.functions, panel.budget)
+        x, colour = np.log10(budgets), looks[data.name].colour
         marked = np.searchsorted(x, x[-1] * (np.arange(3) + (turn + 0.5) / len(solvers)) / 3)
-        ax.plot(
-            x, shares, color=look.colour, linestyle=look.dashes, linewidth=look.width,
-            marker=look.marker, markersize=3.5 if look.marker != "*" else 6,
-            markevery=np.minimum(marked, len(x) - 1).tolist(),
-            zorder=1 if data.name == BEST09 else 3,
-        )  # fmt: skip
+        draw(data.name, x, shares, np.minimum(marked, len(x) - 1).tolist(), height=3)
         if bands and not np.isnan(band).any():
             corners = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], _BAND_POINTS)))
-            ax.fill_between(
-                x[corners], *band[:, corners], color=look.colour, alpha=0.13, linewidth=0, zorder=2
-            )
-        ends.append((x[-1], shares[-1]))
-        tops.append(shares[-1])
+            ax.fill_between(x[corners], *band[:, corners], color=colour, alpha=0.13, lw=0, zorder=2)
     for curve in panel.published:
-        points = [(b, share) for b, share in curve.shares.items() if b <= panel.budget]
-        (budgets, shares), look = np.transpose(points), looks[curve.name]
-        ax.plot(
-            np.log10(budgets), shares, color=look.colour, linestyle=look.dashes,
-            linewidth=look.width, marker=look.marker, markersize=3.5, markevery=5,
-            zorder=1 if curve.name == BEST09 else 2.5,
-        )  # fmt: skip
-        ends.append((np.log10(budgets[-1]), shares[-1]))
-        tops.append(shares[-1])
+        budgets, shares = np.transpose([p for p in curve.shares.items() if p[0] <= panel.budget])
+        draw(curve.name, np.log10(budgets), shares, 5, height=2.5)
     ax.axvline(1.0, color="#555555", linewidth=0.6, zorder=0.9)
     top = 1.01 if panel.targets.saturates else min(np.ceil(max(tops) * 10.5) / 10, 1.01)
     ax.set(xlim=(0 if panel.budget > 1 else -1, np.log10(panel.budget)), ylim=(0, top))
     ax.locator_params(axis="y", steps=[1, 2, 5, 10])  # a third decimal would crowd the label out
     add_grid(ax)
-    return np.array(ends).reshape(-1, 2)
+    return lines
 
 
-def _name_curves(
-    ax: Axes, panel: Panel, ends: Array, looks: Mapping[str, Style], spacing: float
-) -> None:
-    heights = ends[:, 1] / ax.get_ylim()[1]
+def _name_curves(ax: Axes, lines: Sequence[Line2D], looks: Sequence[Style], spacing: float) -> None:
+    heights = np.array([np.asarray(line.get_ydata())[-1] for line in lines]) / ax.get_ylim()[1]
     leader = 1 + _LEADER / _PLOT_WIDTH * np.array([0.0, 0.45, 0.85])
     outside: Any = {"transform": ax.transAxes, "clip_on": False}
     places = spread(heights, spacing)
-    for (name, text), end, place in zip(panel.labels().items(), heights, places, strict=True):
-        look = looks[name]
+    for line, look, end, place in zip(lines, looks, heights, places, strict=True):
         ax.plot(
             leader, [end, place, place], color=look.colour, linewidth=min(look.width, 2) * 0.7,
             linestyle=look.dashes, marker=look.marker, markersize=4.5, markevery=[2], **outside,
         )  # fmt: skip
-        ax.text(1 + (_LEADER + 0.03) / _PLOT_WIDTH, place, text, va="center", **outside)
+        ax.text(
+            1 + (_LEADER + 0.03) / _PLOT_WIDTH, place, str(line.get_label()), va="center", **outside
+        )
 
 
 def spread(wanted: Array, spacing: float) -> Array:

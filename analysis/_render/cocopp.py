@@ -18,8 +18,9 @@ from .._data.solver import Logs, SolverData
 from .._drawing.gallery import Gallery, Picture
 from .._importers.archive import ARCHIVE
 from .._importers.unpack import LOG_SUFFIXES
+from .._scoring.against import Against
 from .._scoring.collection import Collection
-from .._scoring.comparison import Against, Comparison
+from .._scoring.comparison import Comparison
 from .._scoring.relatives import combined
 from . import cocopp_script
 from .cocopp_script import Order

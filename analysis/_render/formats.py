@@ -87,7 +87,7 @@ def write_latex(table: Table, path: Path) -> None:
     shown = grid(table)
     texts = [shown.head, *([entry.text + entry.interval for entry in row] for row in shown.rows)]
     head, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in texts)
-    columns = "".join("l" if c in table and table[c].dtype.kind == "O" else "r" for c in shown.head)
+    columns = "".join("l" if name in ("group", "n", "solver") else "r" for name in shown.head)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *rows]
     path.write_text("\n".join([*lines, r"\hline", r"\end{tabular}", ""]), encoding="utf-8")
 

@@ -17,7 +17,7 @@ from .._scoring.collection import Collection
 from .._scoring.comparison import Comparison
 from .._scoring.tables import in_words
 from .._views import Block, Fold, View, views_of
-from .._views.claims import claim_blocks
+from .._views.claims import claim_blocks, verdict_of
 from .._views.leads import Leads
 from .._views.scores import Scores
 from .cocopp import CocoppFigures, write_full_report
@@ -47,6 +47,7 @@ class Report:
     collection: Collection
     sections: Sequence[Section]
     claims: Sequence[Block]
+    verdict: Sequence[str]  # sentences on the paper's claims
     warnings: Sequence[str]
     has_full_report: bool  # whether cocopp's own report was written
 
@@ -73,6 +74,7 @@ def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False
             for s in sections
         ],
         claims=claims,
+        verdict=verdict_of(collection),
         warnings=[*collection.warnings, *by_cocopp.warnings, *failures],
         has_full_report=with_cocopp and not failures,
     )

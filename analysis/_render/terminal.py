@@ -3,7 +3,7 @@
 import sys
 import textwrap
 
-from .._scoring.summary import footnotes, side_by_side
+from .._views.claims import footnotes, side_by_side
 from .formats import as_text, printable
 from .report import Report
 
@@ -28,8 +28,7 @@ def print_report(report: Report) -> None:
 
 def verdict_text(report: Report) -> str:
     """Return the verdict on the paper, if the report has one, followed by the report's path."""
-    verdict = report.collection.verdict()
-    paragraphs = ["Does the paper reproduce?", *verdict] if verdict else []
+    paragraphs = ["Does the paper reproduce?", *report.verdict] if report.verdict else []
     return "\n\n".join([*map(_paragraph, paragraphs), f"Report: {report.page}"])
 
 

@@ -9,20 +9,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from trego._records.suite import SuiteSpec
-
 from .._data.solver import SolverData
 from .._errors import InputError
 from .._importers.archive import ARCHIVE, cached
 from .._importers.loading import Loader
 from .._importers.shipped import read_shipped
+from .against import Against
 from .cautions import about_best_values
 from .claims import BBOB
-from .comparison import Against, Comparison
-from .layouts import Layout, layouts
-from .matching import matched
+from .comparison import Comparison
+from .layouts import PLAIN, Layout, layouts
 from .relatives import combined
-from .summary import preliminary_sentences, sentences
 from .tables import Table
 from .verdicts import claim_table
 
@@ -37,26 +34,17 @@ class Options:
     preliminary: str = ""  # the problems run so far, in words; empty once all have run
 
 
-@dataclass(frozen=True)
 class _Group:
     """The solvers of one section."""
 
-    study: str | None
-    solvers: list[SolverData]
-
-    @property
-    def suite(self) -> SuiteSpec:
-        return self.solvers[0].suite
-
-    @property
-    def is_on_own_suite(self) -> bool:
-        return layouts().get(self.study or "", Layout()).suite == self.suite.name
-
-    @property
-    def layout(self) -> Layout:
-        own = layouts().get(self.study or "", Layout())
-        is_usual = self.is_on_own_suite and self.solvers[0].unit == "evaluations"
-        return own if is_usual else Layout(leaders=own.leaders)
+    def __init__(self, study: str | None, solvers: Sequence[SolverData]) -> None:
+        studies = {data.study for data in solvers if data.study}
+        self.study = study or (studies.pop() if len(studies) == 1 else None)
+        self.solvers, self.suite = combined(solvers), solvers[0].suite
+        self.layout = layouts().get(self.study or "", PLAIN)
+        self.is_on_own_suite = self.layout.suite == self.suite.name
+        if not self.is_on_own_suite or solvers[0].unit == "rounds":
+            self.layout = Layout(leaders=self.layout.leaders)
 
 
 class Collection:
@@ -86,8 +74,7 @@ class Collection:
         self._on_bbob = {str(group.study): group.solvers for group in groups if group.suite is BBOB}
         self.comparisons: list[Comparison]
         if options.against:
-            match = matched(self.solvers, options.against, published)
-            self.comparisons = [Against(match, options.budget)]
+            self.comparisons = [Against(self.solvers, options.against, published, options.budget)]
         else:
             named = zip(groups, _names(groups, options.by_study), strict=True)
             self.comparisons = [self._comparison(group, name) for group, name in named]
@@ -96,13 +83,6 @@ class Collection:
     def claims(self) -> Table | None:
         is_preliminary = bool(self.options.preliminary)
         return claim_table(self._on_bbob, is_preliminary) if self.options.by_study else None
-
-    def verdict(self) -> list[str]:
-        """Return the verdict on the paper's claims as sentences, or none if they are not judged."""
-        if self.claims is None:
-            return []
-        extent = self.options.preliminary
-        return preliminary_sentences(self.claims, extent) if extent else sentences(self.claims)
 
     def _comparison(self, group: _Group, name: str) -> Comparison:
         layout, names = group.layout, {data.name for data in group.solvers}
@@ -137,16 +117,9 @@ def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
         host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
         study = data.study or ("comparison" if data.suite is BBOB else host)
         members.setdefault((id(data.suite), study if by_study else None), []).append(data)
-    groups = [
-        _Group(study or _only_study(own), combined(own)) for (_, study), own in members.items()
-    ]
+    groups = [_Group(study, own) for (_, study), own in members.items()]
     order = [*layouts().values()]
     return sorted(groups, key=lambda g: order.index(g.layout) if g.layout in order else len(order))
-
-
-def _only_study(solvers: Sequence[SolverData]) -> str | None:
-    studies = {data.study for data in solvers if data.study}
-    return studies.pop() if len(studies) == 1 else None
 
 
 def _names(groups: Sequence[_Group], by_study: bool) -> Iterator[str]:

@@ -7,8 +7,7 @@ from functools import cached_property
 from .._data.solver import SolverData, best09, key_of
 from .._importers.archive import ARCHIVE
 from . import cautions
-from .layouts import Layout
-from .matching import Match
+from .layouts import PLAIN, Layout
 from .relatives import sweeps_in
 from .scores import Score, areas_of, estimate, ranking_score, scores_of
 from .tables import Table
@@ -22,10 +21,10 @@ class Comparison:
         self,
         solvers: Sequence[SolverData],
         *,
-        name: str,
-        title: str,
-        layout: Layout,
-        budget: float | None,
+        name: str = "",
+        title: str = "",
+        layout: Layout = PLAIN,
+        budget: float | None = None,
         other_rivals: Sequence[SolverData] = (),
     ) -> None:
         """Set up the comparison, and collect its notes and warnings.
@@ -96,28 +95,6 @@ class Comparison:
     def _on_own_functions(self, data: SolverData) -> SolverData:
         problems = data.problems() | data.requested
         return data.restricted({p for p in problems if key_of(self.suite, p) in self.ran})
-
-
-class Against(Comparison):
-    """The user's runs beside a published study.
-
-    If the user's runs are shorter, the published runs are cut to the same budget.
-    """
-
-    def __init__(self, match: Match, budget: float | None) -> None:
-        own_end, published_end = last_budget(match.own), last_budget(match.rivals)
-        super().__init__(
-            [*match.own, *match.rivals],
-            name="",
-            title=f"Against {match.study}",
-            layout=Layout(),
-            budget=budget or (own_end if own_end < published_end else None),
-        )
-        self.warnings[:0] = match.warnings
-        self.own_count, end = len(match.own), min(budget or own_end, own_end, published_end)
-        self.at_common_end = [data.cut_to(end) for data in self.solvers]
-        self.common_scores = scores_of(self.scoring, end) | areas_of(self.scoring, end)
-        self.common_ranking = str(ranking_score(self.common_scores, self.scoring, end))
 
 
 def last_budget(solvers: Sequence[SolverData]) -> float:

@@ -125,11 +125,7 @@ def weighted_sum(estimates: Sequence[Estimate], weights: Array) -> Estimate:
 
 
 def mean_of(estimates: Sequence[Estimate]) -> Estimate:
-    return Estimate(
-        sum(each.value for each in estimates) / len(estimates),
-        np.mean([each.draws for each in estimates], axis=0),
-        tuple(sample.times(1 / len(estimates)) for each in estimates for sample in each.samples),
-    )
+    return weighted_sum(estimates, np.full(len(estimates), 1 / len(estimates)))
 
 
 def widened(value: Any, low: Any, high: Any, samples: Sequence[Sample]) -> tuple[Any, Any]:

@@ -56,6 +56,9 @@ class Layout(Struct, frozen=True, forbid_unknown_fields=True):
     details: bool = True
 
 
+PLAIN = Layout()
+
+
 @cache
 def layouts() -> dict[str, Layout]:
     """Return the layout of each built-in study, in the order of a report's sections."""

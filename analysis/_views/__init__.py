@@ -8,11 +8,14 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
+from .._data.solver import naming
 from .._drawing.gallery import Gallery, Picture
-from .._drawing.grids import Grid
+from .._drawing.grids import Grid, grid
 from .._drawing.panels import Panels
 from .._scoring.comparison import Comparison
 from .._scoring.tables import Table
+
+__all__ = ["Block", "Fold", "Gallery", "Picture", "Table", "View", "grid", "naming", "views_of"]
 
 
 class Fold(NamedTuple):

@@ -9,15 +9,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from trego._base.types import Array
 
-from .._data.solver import BEST09, Dim, Key, SolverData, naming
+from .._data.solver import BEST09, Dim, Key, SolverData
 from .._data.targets import sign_of
-from .._drawing.gallery import Gallery, Picture
 from .._drawing.labels import short_labels
 from .._drawing.multiples import function_title, small_multiples
 from .._drawing.panels import thinned
 from .._drawing.style import Style, add_grid, add_legend, styles
 from .._scoring.tables import quantiles
-from . import Fold, View
+from . import Fold, Gallery, Picture, View, naming
 
 _MOST_POINTS = 500
 _LEAST_GAP = 1e-8  # COCO's final target

@@ -15,16 +15,14 @@ from matplotlib.figure import Figure
 
 from trego._base.types import Array
 
-from .._data.solver import SolverData, naming
-from .._drawing.gallery import Gallery, Picture
-from .._drawing.grids import grid
+from .._data.solver import SolverData
 from .._drawing.labels import readable, shortened
 from .._drawing.panels import in_rows
 from .._scoring.intervals import Estimate, weighted_sum
 from .._scoring.relatives import sweeps_in, values_of
 from .._scoring.scores import estimate
-from .._scoring.tables import OVER_FUNCTIONS, Row, Table, in_words, lead_columns
-from . import Fold, View
+from .._scoring.tables import OVER_FUNCTIONS, Row, in_words, lead_columns
+from . import Fold, Gallery, Picture, Table, View, grid, naming
 
 _TERM_COLUMNS = ["option", "value", "other option", "other value"]
 _COLUMNS = [

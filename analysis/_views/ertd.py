@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from .._data.published import AUTHORS_BUDGET, published_curve
 from .._data.solver import BEST09
-from .._drawing.gallery import Gallery, Picture
 from .._drawing.panels import Panel, ertd_figure, in_rows
 from .._scoring.layouts import FigureLayout, PanelKeys
-from . import View
+from . import Gallery, Picture, View
 
 _HOW_TO_GET = 'from COCO\'s archive; get them with "make archive" or "plot-suite --fetch"'
 

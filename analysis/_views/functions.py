@@ -6,13 +6,10 @@ from itertools import product
 
 import pandas as pd
 
-from .._data.solver import naming
-from .._drawing.gallery import Gallery
-from .._drawing.grids import grid
 from .._drawing.multiples import function_title, small_multiples
 from .._drawing.panels import draw_curves, thinned
-from .._scoring.tables import Table, score_row
-from . import Fold, View
+from .._scoring.tables import score_row
+from . import Fold, Gallery, Table, View, grid, naming
 
 
 class Functions(View):

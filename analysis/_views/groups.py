@@ -5,12 +5,9 @@ from itertools import product
 
 import pandas as pd
 
-from .._data.solver import naming
-from .._drawing.gallery import Gallery
-from .._drawing.grids import grid
 from .._drawing.panels import ertd_figure, in_rows, thinned
-from .._scoring.tables import Table, score_row
-from . import Fold, View
+from .._scoring.tables import score_row
+from . import Fold, Gallery, Table, View, grid, naming
 
 
 class Groups(View):

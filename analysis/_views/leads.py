@@ -4,12 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from .._data.solver import naming
-from .._drawing.gallery import Gallery
-from .._drawing.grids import grid
 from .._scoring.scores import estimate
-from .._scoring.tables import LEAD_COLUMNS, Table, contenders, lead_columns, unsure_over_functions
-from . import Fold, View
+from .._scoring.tables import LEAD_COLUMNS, contenders, lead_columns, unsure_over_functions
+from . import Fold, Gallery, Table, View, grid, naming
 
 PROVISIONAL = "This is provisional, as it leaves out jobs that have not run yet."
 

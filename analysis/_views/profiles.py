@@ -10,12 +10,11 @@ from trego._base.types import Array
 
 from .._data.solver import Dim, SolverData
 from .._data.targets import values_at
-from .._drawing.gallery import Gallery
 from .._drawing.labels import short_labels
 from .._drawing.multiples import small_multiples
 from .._drawing.style import add_grid, add_legend
 from .._scoring.tables import contenders
-from . import Fold, View
+from . import Fold, Gallery, View
 
 _X_LABEL, _Y_LABEL = "{}, over those of the fastest solver", "share solved"
 _CAPTION = (

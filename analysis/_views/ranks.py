@@ -9,12 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._data.solver import Dim, naming
-from .._drawing.gallery import Gallery
-from .._drawing.grids import grid
+from .._data.solver import Dim
 from .._drawing.labels import short_labels, width_of
-from .._scoring.tables import Table, contenders
-from . import Fold, View
+from .._scoring.tables import contenders
+from . import Fold, Gallery, Table, View, grid, naming
 
 _LEVEL = 0.05  # the chance of any false difference, among all pairs of solvers
 _COLUMNS = [

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from .._data.targets import values_at
-from .._drawing.gallery import Gallery
 from .._drawing.grids import grid_by_function
-from .._scoring.tables import Table, function_columns
-from . import Fold, View
+from .._scoring.tables import function_columns
+from . import Fold, Gallery, Table, View
 
 
 class RunningTimes(View):

@@ -6,10 +6,9 @@ from statistics import fmean
 
 import pandas as pd
 
-from .._drawing.grids import grid
 from .._scoring.relatives import sweeps_in, unbatched, values_of
-from .._scoring.tables import Table, score_row
-from . import Block, Fold, View
+from .._scoring.tables import score_row
+from . import Block, Fold, Table, View, grid
 
 
 class Scores(View):

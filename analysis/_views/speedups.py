@@ -10,15 +10,13 @@ from matplotlib.figure import Figure
 
 from trego._base.types import Array
 
-from .._data.solver import Dim, SolverData, naming
+from .._data.solver import Dim, SolverData
 from .._data.targets import values_at
-from .._drawing.gallery import Gallery, Picture
-from .._drawing.grids import grid
 from .._drawing.labels import short_labels
 from .._drawing.style import add_grid, add_legend, styles
 from .._scoring.relatives import unbatched
-from .._scoring.tables import Row, Table, in_words
-from . import Block, Fold, View
+from .._scoring.tables import Row, in_words
+from . import Block, Fold, Gallery, Picture, Table, View, grid, naming
 
 _COLUMNS = [
     "solver", "dim", "batch", "target", "speed-up", "low", "high", "pairs", "reached",

@@ -5,21 +5,18 @@ from itertools import product
 
 import pandas as pd
 
-from .._data.solver import Dim, SolverData, naming
-from .._drawing.gallery import Gallery
-from .._drawing.grids import grid
-from .._scoring.comparison import Against
+from .._data.solver import Dim, SolverData
+from .._scoring.against import Against
 from .._scoring.scores import Score, estimate
 from .._scoring.tables import (
     LEAD_COLUMNS,
     Row,
-    Table,
     counted,
     in_words,
     lead_columns,
     unsure_over_functions,
 )
-from . import Fold, View
+from . import Fold, Gallery, Table, View, grid, naming
 from .leads import PROVISIONAL
 
 _TITLE = "The lead over each rival, with paired 95% intervals"

@@ -8,12 +8,11 @@ from matplotlib.figure import Figure
 
 from trego._base.types import Array
 
-from .._data.solver import Key, SolverData, naming
-from .._drawing.gallery import Gallery, Picture
+from .._data.solver import Key, SolverData
 from .._drawing.labels import short_labels, width_of
-from .._scoring.comparison import Against
+from .._scoring.against import Against
 from .._scoring.scores import Score
-from . import View
+from . import Gallery, Picture, View, naming
 
 # In inches.
 _CELL_WIDTH, _CELL_HEIGHT, _HEADING, _CHARACTER_WIDTH = 0.29, 0.22, 0.55, 0.072

@@ -1,7 +1,7 @@
 """The runs of the published studies, one file each, which `make publish` writes here."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -78,16 +78,12 @@ def read_progress(path: Path, place: int = 0) -> list[RunRecord]:
     """Return the runs of one of the solvers in what `packed_progress` made."""
     try:
         with np.load(path) as file:
-            return _runs_in(file, place)
+            runs = file[f"runs{place}"]
+            ends = np.cumsum(runs[:-1, 4])
+            evaluations = np.split(_from_steps(file[f"evaluations{place}"]).astype(float), ends)
+            bests = np.split(_from_steps(file[f"bests{place}"]).view(float), ends)
     except Exception as error:  # zipfile, zlib and numpy each fail in many ways
         raise InputError(f"{path.name} is damaged: {error}") from None
-
-
-def _runs_in(file: Mapping[str, NDArray[np.uint8]], place: int) -> list[RunRecord]:
-    runs = file[f"runs{place}"]
-    ends = np.cumsum(runs[:-1, 4])
-    evaluations = np.split(_from_steps(file[f"evaluations{place}"]).astype(float), ends)
-    bests = np.split(_from_steps(file[f"bests{place}"]).view(float), ends)
     return [
         RunRecord(problem=ProblemId(n, f, i), progress=Progress(times, values, length))
         for (n, f, i, length, _), times, values in zip(

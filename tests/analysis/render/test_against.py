@@ -10,7 +10,7 @@ from helpers import PUBLISHED, ROOT
 from tools.records import read_rows
 from trego.analysis._importers import shipped
 from trego.analysis._importers.loading import Loader
-from trego.analysis._scoring.matching import matched
+from trego.analysis._scoring.against import Against
 from trego.analysis._scoring.tables import OVER_FUNCTIONS
 from trego.analysis._views.standing import overview
 
@@ -137,10 +137,10 @@ def test_listed_problems_are_scored_against_the_studys_best_values(
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)
     (tmp_path / "mine.npz").write_bytes(shipped.packed(Loader(tmp_path).load(tmp_path / "cobyla")))
     study, loader = shipped.read_shipped("mine"), Loader(tmp_path)
-    match = matched(loader.load(tmp_path / "random", like=study[0].suite), "mine", study)
+    against = Against(loader.load(tmp_path / "random", like=study[0].suite), "mine", study, None)
     together = loader.load(tmp_path / "random", tmp_path / "cobyla")
-    assert_same_runs([*match.own, *match.rivals], together)
-    assert np.isinf(match.own[0].cells["all", 1].hits["D7"]).all()
+    assert_same_runs(against.solvers, together)
+    assert np.isinf(against.solvers[0].cells["all", 1].hits["D7"]).all()
 
 
 @pytest.mark.slow

@@ -5,8 +5,8 @@ import pytest
 from trego.analysis._importers.shipped import read_shipped
 from trego.analysis._render.formats import as_html
 from trego.analysis._scoring.cautions import about_published_runs
-from trego.analysis._scoring.summary import sentences
 from trego.analysis._scoring.verdicts import claim_table
+from trego.analysis._views.claims import sentences
 
 
 def paragraph(text):

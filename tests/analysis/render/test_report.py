@@ -26,7 +26,6 @@ from trego.analysis._drawing.panels import Panel, ertd_figure
 from trego.analysis._drawing.style import RC, styles
 from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring.comparison import Comparison
-from trego.analysis._scoring.layouts import Layout
 from trego.analysis._scoring.relatives import combined
 from trego.analysis._views import ertd
 from trego.analysis._views.leads import Leads
@@ -306,5 +305,5 @@ def test_data_files_that_were_cut_short_are_warned_of(folder, tmp_path):
 def test_a_leader_that_lacks_a_run_still_leads(folder, tmp_path):
     random, cobyqa = Loader(tmp_path).load(folder)
     solvers = [random, cobyqa.restricted(cobyqa.problems() - {(2, 8, 1)})]
-    table = Leads(Comparison(solvers, name="", title="", layout=Layout(), budget=None)).table
+    table = Leads(Comparison(solvers)).table
     assert list(table.query("score == 'P(5)'")["first"]) == ["cobyqa"]

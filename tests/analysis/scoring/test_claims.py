@@ -11,8 +11,8 @@ from trego.analysis._importers.loading import Loader
 from trego.analysis._scoring import contrasts as _contrasts
 from trego.analysis._scoring.claims import STATEMENTS
 from trego.analysis._scoring.scores import Score, estimate
-from trego.analysis._scoring.summary import sentences
 from trego.analysis._scoring.verdicts import claim_table, judge, verdict
+from trego.analysis._views.claims import sentences
 
 BY_KEY = {statement.key: statement for statement in STATEMENTS}
 HITS = np.exp(np.random.default_rng(0).uniform(0, 5, (24, 15, 8)))

@@ -1,5 +1,3 @@
-import re
-
 import cocoex
 import numpy as np
 import pytest

@@ -6,7 +6,6 @@ from helpers import SAMPLES, SMALL, synthetic, with_manifest
 
 from trego.analysis import load
 from trego.analysis._scoring.comparison import Comparison
-from trego.analysis._scoring.layouts import Layout
 from trego.analysis._views.effects import Effects
 
 STUDY = SAMPLES / "study-1-sweep.toml"
@@ -67,7 +66,7 @@ def sentence(chance, seed):
         solvers.append(
             with_manifest(synthetic(f"{a}{b}", hits, [2]), sweep="s", swept={"a": a, "b": b})
         )
-    comparison = Comparison(solvers, name="", title="", layout=Layout(), budget=None)
+    comparison = Comparison(solvers)
     return next(Effects(comparison).findings())
 
 

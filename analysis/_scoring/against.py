@@ -1,7 +1,7 @@
 """Put a published study beside the user's runs, on the problems that both have."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from trego._records.run import ProblemId
 from trego._records.suite import SuiteSpec
@@ -9,17 +9,35 @@ from trego._records.suite import SuiteSpec
 from .._data.solver import Dim, SolverData, key_of
 from .._errors import InputError
 from .._importers.shipped import read_shipped, shipped_names
+from .comparison import Comparison, last_budget
+from .scores import areas_of, ranking_score, scores_of
 
 
-@dataclass(frozen=True, kw_only=True)
-class Match:
-    study: str
-    own: list[SolverData]
-    rivals: list[SolverData]
-    warnings: list[str]
+class Against(Comparison):
+    """If the user's runs are shorter, the published runs are cut to the same budget."""
+
+    def __init__(
+        self,
+        own: Sequence[SolverData],
+        study: str,
+        theirs: Sequence[SolverData],
+        budget: float | None,
+    ) -> None:
+        own, rivals, warnings = _matched(own, study, theirs)
+        own_end, published_end = last_budget(own), last_budget(rivals)
+        cut = budget or (own_end if own_end < published_end else None)
+        super().__init__([*own, *rivals], title=f"Against {study}", budget=cut)
+        self.warnings[:0] = warnings
+        self.own_count, end = len(own), min(budget or own_end, own_end, published_end)
+        self.at_common_end = [data.cut_to(end) for data in self.solvers]
+        self.common_scores = scores_of(self.scoring, end) | areas_of(self.scoring, end)
+        self.common_ranking = str(ranking_score(self.common_scores, self.scoring, end))
 
 
-def matched(solvers: Sequence[SolverData], study: str, theirs: Sequence[SolverData]) -> Match:
+def _matched(
+    solvers: Sequence[SolverData], study: str, theirs: Sequence[SolverData]
+) -> tuple[list[SolverData], list[SolverData], list[str]]:
+    """Return both sides on the problems that they share, and warnings of what that leaves out."""
     for data in solvers:
         _require_same_ground(data, study, theirs[0])
     published = {problem for data in theirs for problem in data.problems()}
@@ -44,12 +62,8 @@ def matched(solvers: Sequence[SolverData], study: str, theirs: Sequence[SolverDa
         name = f"{data.name} (published)" if data.name in taken else data.name
         kept = {problem for problem in shared if key_of(suite, problem)[0] not in lacking}
         rivals.append(replace(data.restricted(kept), name=name))
-    return Match(
-        study=study,
-        own=[data.restricted(published) for data in solvers if data.problems() & shared],
-        rivals=[data for data in rivals if data.cells],
-        warnings=warnings,
-    )
+    own = [data.restricted(published) for data in solvers if data.problems() & shared]
+    return own, [data for data in rivals if data.cells], warnings
 
 
 def _require_same_ground(data: SolverData, study: str, rival: SolverData) -> None:
