@@ -1,4 +1,7 @@
-"""Pack run folders as one COCO archive for each study and solver, each with its manifest."""
+"""Pack run folders as one archive for each study and solver, each with its manifest.
+
+On COCO's suites an archive holds COCO's logs, and on the others the improvements of each run.
+"""
 
 import argparse
 import gzip
@@ -10,13 +13,16 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from trego._base.files import write_atomically
-from trego._records.manifest import problems_in
-from trego._records.store import RunStore
+from trego._records.manifest import SolverEntry, problems_in
+from trego._records.store import MANIFEST, RunStore
+from trego._records.suite import SuiteSpec
+from trego.analysis._importers.shipped import packed_progress
+from trego.analysis._importers.unpack import LOG_SUFFIXES, PROGRESS
 from trego.experiments._errors import UsageError
 
 
 def publish(folder: RunStore, out: Path) -> list[Path]:
-    """Write OUT/<study>/<solver>.tgz and .json. A solver with runs missing is refused."""
+    """Write OUT/<study>/<solver>.tgz. A solver with runs missing is refused."""
     if not folder.manifest():
         raise UsageError(f"{folder.root} is not a folder that run-suite wrote")
     written = []
@@ -28,31 +34,38 @@ def publish(folder: RunStore, out: Path) -> list[Path]:
             own = replace(manifest, solvers=solvers, environments=entry.environments).encoded()
             path = out / manifest.study / f"{entry.folder}.tgz"
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path.with_suffix(".json"), own)
-            write_atomically(path, _archive(folder.logs_of(entry.folder), own))
+            files = {MANIFEST: own} | _runs(folder, entry, manifest.suite)
+            write_atomically(path, _archive(entry.folder, files))
             written.append(path)
     return written
 
 
-def _archive(logs: Path, manifest: bytes) -> bytes:
-    """Pack the logs and the manifest as a .tgz, whose bytes depend on their content alone.
+def _runs(folder: RunStore, entry: SolverEntry, suite: SuiteSpec) -> dict[str, bytes]:
+    def refuse(message: str) -> None:
+        raise UsageError(message)
 
-    The archive holds no dates or owners, and its order is not that of the file system.
-    """
-    files = {"manifest.json": manifest}
-    for path in sorted(logs.rglob("*")):
-        if path.suffix in (".info", ".dat", ".tdat"):
-            files[path.relative_to(logs).as_posix()] = without_coordinates(path.read_bytes())
+    if suite.pools_dimensions:
+        return {PROGRESS: packed_progress([list(folder.records(entry, suite, refuse))])}
+    logs = folder.logs_of(entry.folder)
+    return {
+        path.relative_to(logs).as_posix(): _without_coordinates(path.read_bytes())
+        for path in sorted(logs.rglob("*"))
+        if path.suffix in LOG_SUFFIXES
+    }
+
+
+def _archive(name: str, files: dict[str, bytes]) -> bytes:
+    """Pack the files as a .tgz with no dates or owners, so that its bytes depend on them alone."""
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w") as tar:
-        for name, content in files.items():
-            member = tarfile.TarInfo(f"{logs.name}/{name}")
+        for file, content in files.items():
+            member = tarfile.TarInfo(f"{name}/{file}")
             member.size = len(content)
             tar.addfile(member, io.BytesIO(content))
     return gzip.compress(buffer.getvalue(), mtime=0)
 
 
-def without_coordinates(log: bytes) -> bytes:
+def _without_coordinates(log: bytes) -> bytes:
     """Strip the coordinates of the points from a COCO log.
 
     COCO adds x, to five digits, for n < 7. cocopp ignores x, which doubles the log's size.

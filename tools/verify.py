@@ -1,4 +1,4 @@
-"""Rerun a random sample of published runs: the logs must be equal, or elsewhere score alike."""
+"""Rerun a random sample of published runs: they must be equal, or elsewhere score alike."""
 
 import argparse
 import math
@@ -8,41 +8,39 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from trego._evaluators.child import Child
-from trego._records.store import RunStore
+from trego._records.run import ProblemId, Progress
+from trego.analysis._data.targets import targets
+from trego.analysis._importers.loading import Loader
 from trego.experiments._running.environment import environment
 from trego.experiments._running.execute import execute
 from trego.experiments._solvers.solver import Solver
-from trego.experiments._storage.archive import Archive
-from trego.experiments._storage.logs import write_logs
 from trego.experiments._studies.job import Job
 from trego.experiments._suites.named import suite_of
-from trego.experiments._suites.suite import Suite
-
-from .publish import without_coordinates
 
 _SCORE_SLACK = 0.02
+_LOGGED_PRECISION = 1e-6
 
 
-@dataclass(frozen=True)
 class Published:
-    archive: Archive
-    solver: Solver
-    suite: Suite
+    """The runs in one archive."""
 
-    @classmethod
-    def read(cls, path: Path) -> "Published":
-        archive = Archive.read(path)
-        suite = suite_of(archive.protocol.suite, path.parent)
-        return cls(archive, Solver(archive.name, archive.entry.definition).on(suite), suite)
+    def __init__(self, path: Path) -> None:
+        with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+            (self.data,) = Loader(Path(scratch)).load(path)
+        assert self.data.manifest and self.data.entry
+        self.entry, self.protocol = self.data.entry, self.data.manifest.protocol
+        self.suite = suite_of(self.protocol.suite, path.parent)
+        self.solver = Solver(self.data.name, self.entry.definition).on(self.suite)
 
     def obstacle(self) -> str | None:
         """Return the reason why the archive's runs cannot be repeated here, or None if they can."""
-        if (revision := self.archive.entry.revision) != self.solver.revision:
-            return f"the published {self.solver.name} is revision {revision}"
+        if self.entry.revision != self.solver.revision:
+            return f"the published {self.solver.name} is revision {self.entry.revision}"
         return self.solver.missing_package()
 
     def was_made_here(self) -> bool:
@@ -50,17 +48,24 @@ class Published:
         return all(
             made.platform == here.platform
             and all(here.versions.get(k, v) == v for k, v in made.versions.items() if k != "trego")
-            for made in self.archive.entry.environments
+            for made in self.entry.environments
         )
 
-    def log_of(self, job: Job) -> str:
-        files = self.archive.logs_of({job.problem})
-        return next(text for name, text in files.items() if name.endswith(".dat"))
+    def rerun(self, job: Job, child: Child) -> Progress:
+        run = child.call(execute, job)
+        assert run.evaluations
+        tolerance = self.data.suite.functions[job.problem.function].tolerance
+        return run.progress or run.evaluations.progress(tolerance)
+
+    def score(self, problem: ProblemId, run: Progress) -> float:
+        """Return the share of the suite's finest targets that the run met."""
+        suite = self.data.suite
+        return float(np.mean(run.best <= targets(suite, suite.scoring.areas["area"], *problem[:2])))
 
 
 def verify(archives: Sequence[Path], count: int, seed: int) -> bool:
     rng = random.Random(seed)
-    sets = [Published.read(archive) for archive in archives]
+    sets = [Published(archive) for archive in archives]
     for message in {message for each in sets if (message := each.obstacle())}:
         print(f"not checked, as {message}")
     sets = [each for each in sets if not each.obstacle()]
@@ -71,19 +76,19 @@ def verify(archives: Sequence[Path], count: int, seed: int) -> bool:
     with closing(Child(isolated=True)) as child:
         for turn in range(count):
             published = sets[turn % len(sets)]
-            problems = sorted(published.archive.problems)
-            job = Job(
-                published.solver, published.suite, published.archive.protocol, rng.choice(problems)
-            )
-            old, new = published.log_of(job), _rerun(job, published.archive, child)
+            run = rng.choice(published.data.runs)
+            job = Job(published.solver, published.suite, published.protocol, run.problem)
+            old, new = run.progress, published.rerun(job, child)
+            assert old
             if published.was_made_here():
-                is_same = set(old.splitlines()) <= set(new.splitlines())  # old logs have fewer rows
+                is_same = _is_part_of(old, new)
                 equal, different = equal + is_same, different + (not is_same)
                 outcome = "identical" if is_same else "DIFFERENT"
             else:
-                differences.append(_score(new) - _score(old))
-                outcome = f"{_score(new):.2f} of the 51 targets, published {_score(old):.2f}"
-            print(f"{published.archive.path.parent.name}: {job}: {outcome}", flush=True)
+                was, now = (published.score(run.problem, each) for each in (old, new))
+                differences.append(now - was)
+                outcome = f"{now:.2f} of the targets, published {was:.2f}"
+            print(f"{published.data.study}: {job}: {outcome}", flush=True)
     print(f"From this platform: {equal} identical, {different} different.")
     return _scores_agree(differences) and not different
 
@@ -97,17 +102,11 @@ def _scores_agree(differences: list[float]) -> bool:
     return abs(mean) <= allowed
 
 
-def _rerun(job: Job, archive: Archive, child: Child) -> str:
-    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        folder = RunStore(Path(scratch))
-        folder.write(job.solver.folder, child.call(execute, job))
-        child.call(write_logs, folder, archive.entry, job.suite)
-        return without_coordinates(next(folder.root.rglob("*.dat")).read_bytes()).decode()
-
-
-def _score(log: str) -> float:
-    precision = float(log.splitlines()[-1].split()[2])
-    return sum(precision <= 10 ** (2 - k / 5) for k in range(51)) / 51
+def _is_part_of(old: Progress, new: Progress) -> bool:
+    """Compare two runs wherever the first was logged, since logs may lack small improvements."""
+    evaluations = np.append(old.evaluations, old.length)
+    found = new.at(evaluations), old.at(evaluations)
+    return old.length == new.length and np.allclose(*found, rtol=_LOGGED_PRECISION, atol=0)
 
 
 def main() -> None:

@@ -41,10 +41,8 @@ def changes_of_suite(solvers: Sequence[SolverData]) -> Iterator[str]:
             "problems, these scores cannot be compared"
         )
     for f, function in suite.functions.items():
-        starts = [entry.start_values[f] for entry in entries if f in entry.start_values]
-        starts += [start for entry in entries for start in entry.start_ranges.get(f, ())]
-        shown = [sign_of(suite, f) * start for start in starts]
-        low, high = min(shown, default=0.0), max(shown, default=0.0)
+        starts = [sign_of(suite, f) * start for entry in entries for start in entry.starts(f)]
+        low, high = min(starts, default=0.0), max(starts, default=0.0)
         is_noisy = function.problem and function.problem.noisy
         if not is_noisy and not math.isclose(low, high, rel_tol=_ROUNDING):
             yield (

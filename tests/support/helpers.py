@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 from msgspec import structs
 
-from trego._records import store
 from tools.records import read_rows
+from trego._records import store
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest, SolverEntry
 from trego._records.run import ProblemId, Progress, Protocol, RunRecord, SolverKind, SolverSpec

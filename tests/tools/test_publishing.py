@@ -1,4 +1,5 @@
 import json
+import tarfile
 
 import pytest
 from helpers import ROOT, SMALL
@@ -17,11 +18,12 @@ def archives(run_suite, tmp_path):
 
 
 def edit_manifest(archive, change):
-    manifest = json.loads(archive.with_suffix(".json").read_text())
+    with tarfile.open(archive) as tar:
+        files = {m.name.partition("/")[2]: tar.extractfile(m).read() for m in tar}
+    manifest = json.loads(files["manifest.json"])
     change(manifest, *manifest["solvers"].values())
-    archive.with_suffix(".json").write_text(json.dumps(manifest))
-    logs = archive.parents[2] / "run" / "coco" / archive.stem
-    archive.write_bytes(_archive(logs, json.dumps(manifest).encode()))
+    files["manifest.json"] = json.dumps(manifest).encode()
+    archive.write_bytes(_archive(archive.stem, files))
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -44,6 +46,16 @@ def test_verification_is_exact_on_the_same_platform(archives, capfd):
     assert not verify(archives, 4, seed=0)
 
 
+def test_runs_on_listed_problems_are_published_and_verified(run_suite, tmp_path, capfd):
+    flags = "--suite", "basins", "--functions", "1,2", "--instances", "1-2", "--budget", 6
+    run_suite("--solver", "random", *flags, "--out", tmp_path / "run")
+    (archive,) = publish(RunStore(tmp_path / "run"), tmp_path / "data")
+    assert verify([archive], 3, seed=0)
+    assert "3 identical" in capfd.readouterr().out
+    edit_manifest(archive, lambda manifest, _: manifest["protocol"].update(seed=1))
+    assert not verify([archive], 3, seed=0)
+
+
 def test_verification_goes_by_score_elsewhere(archives, capfd):
     edit_manifest(archives[1], lambda _, record: record["environments"][0].update(platform="other"))
     assert verify(archives[1:], 12, seed=0)
@@ -55,5 +67,5 @@ def test_verification_goes_by_score_elsewhere(archives, capfd):
 def test_the_published_runs_of_our_variants_are_what_this_code_gives():
     archives = [ROOT / "results/published/data/ablation" / f"{n}.tgz" for n in ("gl1-4", "locGP")]
     archives.append(ROOT / "results/published/data/modern/plus.tgz")
-    assert all(Published.read(archive).archive.problems for archive in archives)
+    assert all(Published(archive).data.runs for archive in archives)
     assert verify(archives, 12, seed=0)

@@ -1,7 +1,16 @@
 import cocoex
 import numpy as np
 import pytest
-from helpers import BBOB, FUNCTIONS, SAMPLES, diceoptim_score, read_run, run_command, stored_runs, synthetic
+from helpers import (
+    BBOB,
+    FUNCTIONS,
+    SAMPLES,
+    diceoptim_score,
+    read_run,
+    run_command,
+    stored_runs,
+    synthetic,
+)
 
 from tools.records import read_rows
 from trego.analysis._data import cocopp as _cocopp
