@@ -83,7 +83,7 @@ def blank_figures(monkeypatch):
         Image.new("RGB", (1, 1)).save(file, format="png")
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
-    monkeypatch.setattr("trego.analysis._render.cocopp.CocoppFigures._orders_for", lambda *_: ())
+    monkeypatch.setattr("trego.analysis._render.cocopp._orders_for", lambda *_: ())
 
 
 def _caller(main, capfd):

@@ -2,28 +2,23 @@
 
 import re
 import shutil
-import subprocess
 import sys
-import tempfile
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-import msgspec
-
+from trego._evaluators.child import Child, ChildError
 from trego._records.coco_suites import COCO_SUITES
 
-from .._data.solver import Logs, SolverData
+from .._data.solver import SolverData
 from .._drawing.gallery import Gallery, Picture
-from .._importers.archive import ARCHIVE
 from .._importers.unpack import LOG_SUFFIXES
 from .._scoring.against import Against
 from .._scoring.collection import Collection
 from .._scoring.comparison import Comparison
 from .._scoring.relatives import combined
-from . import cocopp_script
-from .cocopp_script import Order
+from .cocopp_script import Order, save_ertd, save_report
 
 _WHY_DIFFERENT = (
     "It can differ from ours because cocopp simulates restarts of the runs that missed a target, "
@@ -31,62 +26,38 @@ _WHY_DIFFERENT = (
 )
 
 
-class CocoppFigures:
-    """cocopp's ERTD of each comparison in each dimension."""
+@contextmanager
+def drawn_by_cocopp(
+    comparisons: Sequence[Comparison], gallery: Gallery
+) -> Iterator[list[tuple[Comparison, str, Future[Picture]]]]:
+    """Have cocopp draw while the block runs. Give each figure's comparison, name and picture."""
+    if not (orders := [(each, order) for each in comparisons for order in _orders_for(each)]):
+        yield []
+        return
+    with ThreadPoolExecutor(1) as thread, closing(Child(isolated=True)) as child:
 
-    def __init__(self, comparisons: Sequence[Comparison], gallery: Gallery, scratch: Path) -> None:
-        self._gallery, self._scratch = gallery, scratch
-        self._copies: dict[tuple[Logs, ...], Path] = {}
-        self._orders = [(each, order) for each in comparisons for order in self._orders_for(each)]
-        self.pictures: dict[Comparison, list[Picture]] = defaultdict(list)
-        self.warnings: list[str] = []
-
-    @contextmanager
-    def drawing(self) -> Iterator[None]:
-        """Let cocopp draw while the block runs; `pictures` and `warnings` are complete after it."""
-        if not self._orders:
-            yield
-            return
-        orders, errors = self._scratch / "orders.json", self._scratch / "errors.txt"
-        orders.write_bytes(msgspec.json.encode([order for _, order in self._orders]))
-        command = _command("ertd", orders, self._gallery.folder.absolute(), self._gallery.stamp)
-        with (
-            errors.open("wb") as stream,
-            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stream) as process,
-        ):
-            try:
-                yield
-                replies = process.communicate()[0].decode(errors="replace").splitlines()
-            finally:
-                process.kill()
-        last_words = errors.read_text(errors="replace").strip().rpartition("\n")[2]
-        replies += [last_words or f"it ended with status {process.returncode}"] * len(self._orders)
-        for (each, order), failure in zip(self._orders, replies, strict=False):
-            if failure:
-                self.warnings.append(f"cocopp could not draw {order.stem} ({failure[:200]})")
-            else:
-                picture = Picture(order.stem, _caption(each, order), not self._gallery.stamp)
-                self.pictures[each].append(picture)
-
-    def _orders_for(self, comparison: Comparison) -> Iterator[Order]:
-        solvers = [data for data in comparison.drawn if data.logs]
-        if comparison.suite.name not in COCO_SUITES or comparison.solvers[0].unit == "rounds":
-            return
-        own = [data for data in solvers if data.name not in ARCHIVE] or solvers
-        ran = sorted({key for data in own for key in data.cells})
-        for n in dict.fromkeys(dim for dim, _ in ran):
-            functions = [function for dim, function in ran if dim == n]
+        def draw(comparison: Comparison, order: Order, solvers: Sequence[SolverData]) -> Picture:
             folders: dict[str, str] = {}
-            for data in (data for data in solvers if data.cells_of(n, functions)):
-                folders[_plain_name(data.label, set(folders), " ()+-")] = str(self._copy_of(data))
-            stem = f"{comparison.prefix}cocopp-ertd-{n}d"
-            yield Order(stem, comparison.suite.name, int(n), functions, comparison.budget, folders)
+            for data in solvers:
+                folders[_plain_name(data.label, set(folders), " ()+-")] = _copy(data, child.scratch)
+            caption = _caption(comparison, order)
+            return child.call(save_ertd, order, folders, gallery, caption)
 
-    def _copy_of(self, data: SolverData) -> Path:
-        if data.logs not in self._copies:
-            self._copies[data.logs] = self._scratch / f"cocopp-{len(self._copies)}"
-            _copy_safely(data, self._copies[data.logs])
-        return self._copies[data.logs]
+        yield [
+            (each, order.stem, thread.submit(draw, each, order, own))
+            for each, (order, own) in orders
+        ]
+
+
+def _orders_for(comparison: Comparison) -> Iterator[tuple[Order, list[SolverData]]]:
+    solvers = [data for data in comparison.drawn if data.logs]
+    if comparison.suite.name not in COCO_SUITES or comparison.solvers[0].unit == "rounds":
+        return
+    for n in comparison.dims:
+        functions = sorted(function for dim, function in comparison.ran if dim == n)
+        if present := [data for data in solvers if data.cells_of(n, functions)]:
+            stem = f"{comparison.prefix}cocopp-ertd-{n}d"
+            yield Order(stem, comparison.suite.name, int(n), functions, comparison.budget), present
 
 
 def _caption(comparison: Comparison, order: Order) -> str:
@@ -109,24 +80,18 @@ def write_full_report(collection: Collection, out: Path) -> list[str]:
     if collection.options.in_rounds:
         return ["cocopp's report counts evaluations, and cannot count rounds"]
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
-    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        folders: list[str] = []
+    with closing(Child(isolated=True)) as child:
+        names: list[str] = []
         for data in (data for data in combined(collection.solvers) if data.logs):
-            folders.append(_plain_name(data.name, set(folders)))
-            _copy_safely(data, Path(scratch, folders[-1]))
-        command = _command("report", *suites, *folders)
-        done = subprocess.run(
-            command, cwd=scratch, capture_output=True, text=True, errors="replace"
-        )
-        if done.returncode:
-            return ["cocopp failed: " + done.stderr.strip().rpartition("\n")[2]]
+            names.append(_plain_name(data.name, set(names)))
+            Path(_copy(data, child.scratch)).rename(Path(child.scratch, names[-1]))
+        try:
+            child.call(save_report, *suites, names)
+        except ChildError as error:
+            return [f"cocopp failed: {error}"]
         shutil.rmtree(out, ignore_errors=True)
-        shutil.move(Path(scratch, "ppdata"), out)
+        shutil.move(Path(child.scratch, "ppdata"), out)
     return []
-
-
-def _command(*arguments: str | Path) -> list[str | Path]:
-    return [sys.executable, "-P", "-m", cocopp_script.__name__, *arguments]
 
 
 def _plain_name(name: str, taken: set[str], allowed: str = "") -> str:
@@ -138,7 +103,10 @@ def _plain_name(name: str, taken: set[str], allowed: str = "") -> str:
     return f"{plain}-{len(taken) + 1}" if plain in taken or plain == "ppdata" else plain
 
 
-def _copy_safely(data: SolverData, target: Path) -> None:
+def _copy(data: SolverData, scratch: str) -> str:
+    """Return a folder with the solver's logs, in a form that is safe to hand to cocopp."""
+    if (target := Path(scratch, f"logs_{hash(data.logs):x}")).exists():
+        return str(target)
     for part, (folder, infos) in enumerate(data.logs):
         for path in folder.rglob("*"):
             is_anothers = path.suffix == ".info" and path not in infos
@@ -151,3 +119,4 @@ def _copy_safely(data: SolverData, target: Path) -> None:
             if path.suffix == ".info":  # its comments hold any text, which cocopp does not escape
                 content = re.sub(rb"(?m)^%[^\r\n]*", b"%", content)
             copy.write_bytes(content)
+    return str(target)

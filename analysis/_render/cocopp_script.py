@@ -1,20 +1,22 @@
-"""What cocopp's process runs: `ertd ORDERS FOLDER STAMP`, or `report SUITE FOLDER...`."""
+"""What runs in cocopp's own process."""
 
+import logging
 import math
-import sys
+import os
 import tempfile
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
-import msgspec
 import numpy as np
 
+from trego._evaluators.child import SCRATCH_VARIABLE
 from trego._records.coco_suites import COCO_SUITES
 
 from .._data.cocopp import RUN_LENGTHS, cocopp, quiet, run_length_targets
-from .._drawing.gallery import Gallery
+from .._drawing.gallery import Gallery, Picture
 
 _HEIGHT, _PLOT_WIDTH, _CHARACTER_WIDTH = 4.8, 5.0, 0.12  # in inches
 
@@ -27,23 +29,21 @@ class Order(NamedTuple):
     dimension: int
     functions: list[int]
     budget: float
-    folders: dict[str, str]  # each solver's folder of logs, keyed by its label
 
 
-def draw(order: Order) -> Any:
-    """Draw one order and return the figure, which is pyplot's current one."""
+def draw(order: Order, folders: Mapping[str, str]) -> Any:
+    """Draw one order, given the folder of logs for each label, and return the figure."""
     from matplotlib import pyplot
 
     module, datasets = cocopp(), {}
     plots, settings = module.compall.pprldmany, module.genericsettings
     targets = run_length_targets(RUN_LENGTHS) if order.suite == "bbob" else None
     settings.balance_instances = True
-    settings.len_of_names_in_pprldmany_legend = longest = max(
-        map(len, ["best 2009", *order.folders])
-    )
+    longest = max(map(len, ["best 2009", *folders]))
+    settings.len_of_names_in_pprldmany_legend = longest
     _switch_to(order.suite)
     module.config.config(order.suite)
-    for label, folder in order.folders.items():
+    for label, folder in folders.items():
         datasets[label] = module.pproc.DataSetList()
         wanted = (d for d in _datasets(folder) if d.dim == order.dimension)
         datasets[label].extend([d for d in wanted if d.funcId in order.functions])
@@ -83,27 +83,27 @@ def _datasets(folder: str) -> Any:
     return cocopp().pproc.DataSetList(folder)
 
 
-def _ertd(orders: str, folder: str, stamp: str) -> None:
-    """Print a line for each order, which is empty on success and otherwise gives the reason."""
-    matplotlib.rcParams["pdf.fonttype"] = 42
-    for order in msgspec.json.decode(Path(orders).read_bytes(), type=list[Order]):
-        try:
-            with quiet():
-                Gallery(Path(folder), stamp).add(draw(order), order.stem, "", dpi=100)
-            print(flush=True)
-        except Exception as error:
-            print(" ".join(f"{type(error).__name__}: {error}".split()), flush=True)
+def save_ertd(order: Order, folders: Mapping[str, str], gallery: Gallery, caption: str) -> Picture:
+    _set_up()
+    with quiet():
+        return gallery.add(draw(order, folders), order.stem, caption, dpi=100)
 
 
-def _report(suite: str, *folders: str) -> None:
+def save_report(suite: str, folders: Sequence[str]) -> None:
+    """Write cocopp's full report on some folders of the scratch folder, into ppdata/ there."""
+    os.chdir(_set_up())
     module = cocopp()
     for settings in (module.genericsettings, module.genericsettings.default_settings):
         settings.target_runlengths_pprldmany = list(RUN_LENGTHS)
-    module.config.config(suite)
     targets = ["--expensive"] if COCO_SUITES[suite].scoring.has_best09 else []  # by run lengths
-    module.main(["--no-interactive", *targets, "-o", "ppdata", *folders])
+    with quiet():
+        module.config.config(suite)
+        module.main(["--no-interactive", *targets, "-o", "ppdata", *folders])
 
 
-if __name__ == "__main__":
+def _set_up() -> str:
     matplotlib.use("agg")
-    (_ertd if sys.argv[1] == "ertd" else _report)(*sys.argv[2:])
+    matplotlib.rcParams["pdf.fonttype"] = 42
+    logging.disable(logging.WARNING)  # matplotlib's remarks on cocopp's fonts
+    tempfile.tempdir = os.environ[SCRATCH_VARIABLE]  # the process is killed, and cannot tidy up
+    return tempfile.tempdir

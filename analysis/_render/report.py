@@ -1,11 +1,12 @@
 """Write a collection's report: the files that its views give, and its pages."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import matplotlib
+
+from trego._evaluators.child import ChildError
 
 from .._drawing.gallery import Gallery, Picture
 from .._drawing.grids import Grid, grid
@@ -20,7 +21,7 @@ from .._views import Block, Fold, View, views_of
 from .._views.claims import claim_blocks, verdict_of
 from .._views.leads import Leads
 from .._views.scores import Scores
-from .cocopp import CocoppFigures, write_full_report
+from .cocopp import drawn_by_cocopp, write_full_report
 from .formats import as_html, lacks_latex, write_csv, write_latex
 
 _MOST_NAMED = 2  # a title names at most this many suites
@@ -36,6 +37,7 @@ class Section:
     warnings: Sequence[str]
     scores: Grid
     pictures: Sequence[Picture]  # the first of them opens the page
+    by_cocopp: list[Picture] = field(default_factory=list)
     overview: Sequence[Block]
     details: Sequence[Fold]
     files: dict[str, str]  # the name of each file of tables, with and without the section's prefix
@@ -56,26 +58,27 @@ def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False
     if out.exists() and not out.is_dir():
         raise InputError(f"the report needs a folder; {out} is a file")
     extent = collection.options.preliminary
-    gallery, claims = Gallery(out / "figures", extent and f"Preliminary: {extent}"), []
+    gallery, claims = Gallery(out.absolute() / "figures", extent and f"Preliminary: {extent}"), []
     gallery.folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-        by_cocopp = CocoppFigures(collection.comparisons, gallery, Path(scratch))
-        with by_cocopp.drawing(), matplotlib.rc_context(RC):
-            if collection.claims is not None:
-                write_csv(collection.claims, out / "claims.csv")
-                claims = claim_blocks(collection.claims, gallery)
-            sections = [_write_section(each, out, gallery) for each in collection.comparisons]
+    warnings = list(collection.warnings)
+    with drawn_by_cocopp(collection.comparisons, gallery) as figures, matplotlib.rc_context(RC):
+        if collection.claims is not None:
+            write_csv(collection.claims, out / "claims.csv")
+            claims = claim_blocks(collection.claims, gallery)
+        sections = {each: _write_section(each, out, gallery) for each in collection.comparisons}
+        for each, name, picture in figures:
+            try:
+                sections[each].by_cocopp.append(picture.result())
+            except ChildError as error:
+                warnings.append(f"cocopp could not draw {name} ({error!s:.200})")
     failures = write_full_report(collection, out / "cocopp") if with_cocopp else []
     report = Report(
         page=out / "index.html",
         collection=collection,
-        sections=[
-            replace(s, pictures=[s.pictures[0], *by_cocopp.pictures[s.comparison], *s.pictures[1:]])
-            for s in sections
-        ],
+        sections=list(sections.values()),
         claims=claims,
         verdict=verdict_of(collection),
-        warnings=[*collection.warnings, *by_cocopp.warnings, *failures],
+        warnings=warnings + failures,
         has_full_report=with_cocopp and not failures,
     )
     for name, text in _pages(report):
