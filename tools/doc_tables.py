@@ -122,7 +122,10 @@ def _verdicts(rows: list[Row]) -> Iterator[Row]:
     """Yield each of the paper's statements with its verdicts. The rows come seed by seed."""
     for statement in dict.fromkeys(row["statement"] for row in rows):
         own = [row for row in rows if row["statement"] == statement]
-        cells = {"": statement, "Statement": own[0]["text"] + " †" * ("curves" in own[0]["source"])}
+        cells = {
+            "": statement,
+            "Statement": own[0]["text"] + (" †" if "curves" in own[0]["source"] else ""),
+        }
         for rule, title in (("diceoptim", "Authors' rule"), ("Algorithm 1", "Algorithm 1")):
             for seed, row in enumerate(row for row in own if row["rule"] == rule):
                 cells[f"{title}, seed {seed}"] = row["verdict"]
@@ -155,7 +158,7 @@ def _duel(row: Row) -> Row:
 
 def _change(row: Row) -> str:
     is_clear = bool(row["low"]) and float(row["low"]) * float(row["high"]) > 0
-    return _signed(-float(row["lead"])) + "\\*" * is_clear
+    return _signed(-float(row["lead"])) + ("\\*" if is_clear else "")
 
 
 def _signed(value: float) -> str:

@@ -9,7 +9,6 @@ from scipy.stats import qmc
 
 from trego.experiments._suites.built_in import basins, tuning
 from trego.experiments._suites.listed import on_solvers_scales
-from trego.experiments._suites.problem import coded_of
 
 _INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
 _POINTS = 256
@@ -19,12 +18,12 @@ def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
     """Return the losses of a tuning problem at Sobol points, spread on the solvers' scales."""
     suite = tuning.Tuning("tuning")
     problem = suite.problems()[function - 1]
-    coded = coded_of(problem)
+    is_whole = np.array(suite.problem(function).integrality)
     low, high = np.transpose(on_solvers_scales(suite.problem(function)).bounds)
-    margin = 0.499 * coded.integrality
+    margin = 0.499 * is_whole
     xs = qmc.scale(qmc.Sobol(len(low), seed=0).random(count), low - margin, high + margin)
-    xs = suite.to_user(function, np.where(coded.integrality, np.rint(xs), xs))
-    return [problem.function(coded.space.point(x), *problem.args) for x in xs]
+    xs = suite.to_user(function, np.where(is_whole, np.rint(xs), xs))
+    return [problem.function(problem._space.point(x), *problem.args) for x in xs]
 
 
 def _extremes(function: int, instance: int) -> str:

@@ -134,7 +134,7 @@ def usual_name(variant: str) -> str:
     lowered = str(variant).strip().lower()
     if match := _RATIO.fullmatch(lowered):
         return f"gl{int(match[1])}-{int(match[2])}"
-    for name in (name for name in _NAMED if name.lower() == lowered):
+    if name := {name.lower(): name for name in _NAMED}.get(lowered):
         return name
     raise ValueError(f"variant must be one of {', '.join(NAMES)}, or a Settings; got {variant!r}")
 

@@ -19,6 +19,7 @@ except (ImportError, AttributeError) as error:
 
 from ._base.checks import truth, whole_number
 from ._base.locks import ThreadLock
+from ._base.types import Memory
 from ._sampling.distributions import Distribution, external, nearest, quantile
 from ._sampling.estimate import result_of_study
 from ._sampling.notes import note_in, write_note
@@ -75,7 +76,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         """Leave out what was read from the study, so that a copy starts again from the trials."""
         return vars(self) | {"_search": None}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: Memory) -> None:
         self.__dict__.update(state, _search=None)  # earlier releases pickled no such attribute
 
     def result(self, study: Any) -> "OptimizeResult":

@@ -75,8 +75,8 @@ def write_full_report(collection: Collection, out: Path) -> list[str]:
     """Write cocopp's full report. Return a list with the reason if that fails, or an empty one."""
     suites = {data.suite.name for data in collection.solvers}
     if len(suites) > 1 or not suites <= COCO_SUITES.keys():
-        names = ", ".join(sorted(suites))
-        return [f"cocopp's report is of one COCO suite; these runs are on {names}"]
+        listed = ", ".join(sorted(suites))
+        return [f"cocopp's report is of one COCO suite; these runs are on {listed}"]
     if collection.options.in_rounds:
         return ["cocopp's report counts evaluations, and cannot count rounds"]
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)

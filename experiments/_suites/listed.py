@@ -15,7 +15,7 @@ from trego._records.suite import DATA_PROFILES, Function, listed_suite
 
 from .._errors import UsageError, missing_packages
 from .journal import Journal
-from .problem import Problem, coded_of, spec_of
+from .problem import Problem
 from .suite import Box, Feature, OpenProblem, Suite
 
 
@@ -31,7 +31,7 @@ class ListedSuite(Suite):
             raise UsageError(message)
         functions = {}
         for number, problem in enumerate(self.problems(), start=1):
-            spec = spec_of(problem)
+            spec = problem._spec
             best = -problem.best if problem.best and problem.maximize else problem.best
             tolerance = problem.tolerance if spec.outputs.constraints else 0.0
             functions[number] = Function(
@@ -89,14 +89,14 @@ class ListedSuite(Suite):
         self, problem: ProblemId, box: Box | None, seed: int, journal: Journal
     ) -> Iterator[OpenProblem]:
         given, number = self.instance_of(problem), problem.function
-        if (spec := spec_of(given)) != self.problem(number):
+        if (spec := given._spec) != self.problem(number):
             raise ValueError(
                 f"{self.spec.name} must return the same problems each time it is called"
             )
 
         def call(x: Array) -> Outcome:
             with self.code.running() if self.code else nullcontext():
-                answer = given.function(coded_of(given).space.point(x), *given.args)
+                answer = given.function(given._space.point(x), *given.args)
             return spec.outputs.outcome_of(answer, f"the value of {spec.name!r}")
 
         def counts(outcome: Outcome) -> bool:

@@ -3,26 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-import msgspec
 import numpy as np
+from msgspec.structs import replace
 
-from trego._base.checks import one_number, whole_number
-from trego._base.types import Array, Mask
+from trego._base.checks import one_number
+from trego._base.types import Array
 from trego._problem.space import Space
-from trego._problem.stored_space import stored_kinds
-from trego._records.problem import NamedVariable, Outputs, ProblemSpec
-
-
-class Coded(NamedTuple):
-    """A problem's variables as numbers. Stored digests of problems depend on these fields."""
-
-    space: Space
-    bounds: Array
-    x0: Array | None
-    integrality: Mask
-    log_scale: Mask
+from trego._problem.stored_space import spec_of
+from trego._records.problem import ProblemSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,48 +62,44 @@ class Problem:
         except ValueError as error:
             raise ValueError(f"problem {self.name!r}: {error}") from None
 
-    def _checked(self) -> dict[str, Any]:
+    def _checked(self) -> dict[str, object]:
         if not callable(self.function):
             raise ValueError(f"function must be callable; got {self.function!r}")
-        space = Space(self.bounds, self.integrality, self.log_scale)
-        coded = _coded(space, self.x0)
+        spec = self._spec
         best = None if self.best is None else one_number("best", self.best)
         if best is not None and not math.isfinite(best):
             raise ValueError(f"best must be finite, or None; got {self.best!r}")
         if not 0 <= (tolerance := one_number("tolerance", self.tolerance)) < math.inf:
             raise ValueError(f"tolerance must be finite, and 0 or more; got {self.tolerance!r}")
         arrays = {
-            name: getattr(coded, name) for name in ("bounds", "x0", "integrality", "log_scale")
+            name: getattr(spec, name) and np.array(getattr(spec, name))
+            for name in ("bounds", "x0", "integrality", "log_scale")
         }
-        return ({} if space.kinds else arrays) | {
-            "_coded": coded,
+        return ({} if spec.variables else arrays) | {
             "tolerance": tolerance,
             "best": best,
             "args": self.args if isinstance(self.args, tuple) else (self.args,),
-            "outcome_constraints": whole_number("outcome_constraints", self.outcome_constraints, 0),
+            "outcome_constraints": spec.outputs.constraints,
         }
 
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.bounds, self.integrality, self.log_scale)
 
-def coded_of(problem: Problem) -> Coded:
-    coded: Coded = vars(problem)["_coded"]  # it is no field, which `asdict` would pass on
-    return coded
-
-
-def spec_of(problem: Problem) -> ProblemSpec:
-    coded = coded_of(problem)
-    return ProblemSpec(
-        name=problem.name,
-        bounds=tuple(map(tuple, coded.bounds.tolist())),
-        x0=None if coded.x0 is None else tuple(coded.x0.tolist()),
-        integrality=tuple(coded.integrality.tolist()),
-        log_scale=tuple(coded.log_scale.tolist()),
-        variables=msgspec.convert(stored_kinds(coded.space.kinds), tuple[NamedVariable, ...]),
-        outputs=Outputs((bool(problem.maximize),), problem.outcome_constraints),
-        noisy=bool(problem.noisy),
-    )
+    @cached_property
+    def _spec(self) -> ProblemSpec:
+        """The problem as solvers get it: an integer has whole bounds, and no log scale."""
+        space, bounds = self._space, _whole_bounds(self._space)
+        return replace(
+            spec_of(space, self.maximize, self.noisy or False, self.outcome_constraints),
+            name=self.name,
+            bounds=tuple(map(tuple, bounds.tolist())),
+            x0=None if self.x0 is None else tuple(_start(space, bounds, self.x0).tolist()),
+            log_scale=tuple((space.is_log & ~space.is_whole).tolist()),
+        )
 
 
-def _coded(space: Space, start: Any) -> Coded:
+def _whole_bounds(space: Space) -> Array:
     bounds, integers = space.bounds.copy(), space.is_whole
     bounds[integers] = np.column_stack([np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])])[integers]
     for i, (low, high) in enumerate(bounds.tolist()):
@@ -123,13 +110,15 @@ def _coded(space: Space, start: Any) -> Coded:
             )
         if space.is_log[i] and low <= 0:
             raise ValueError(f"log_scale needs bounds[{name!r}] above 0; got {[low, high]}")
-    x0 = None
-    if start is not None:
-        x0 = space.coded("x0", start)
-        if not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
-            raise ValueError(f"x0 must be a point within the bounds; got {start}")
-        if not space.is_on_grid(x0):
-            raise ValueError(
-                f"x0 must have whole numbers, or whole steps, where they are due; got {start}"
-            )
-    return Coded(space, bounds, x0, integers, space.is_log & ~integers)
+    return bounds
+
+
+def _start(space: Space, bounds: Array, start: Any) -> Array:
+    x0 = space.coded("x0", start)
+    if not ((bounds[:, 0] <= x0) & (x0 <= bounds[:, 1])).all():
+        raise ValueError(f"x0 must be a point within the bounds; got {start}")
+    if not space.is_on_grid(x0):
+        raise ValueError(
+            f"x0 must have whole numbers, or whole steps, where they are due; got {start}"
+        )
+    return x0

@@ -35,7 +35,7 @@ def measure() -> Iterator[Row]:
         row = {
             "Solver": f"`{name}`",
             "CPU s a run": f"{seconds[name].mean():.3g}",
-            "Times as fast": ratio + f" ({low:.3g} to {high:.3g})" * (name != base),
+            "Times as fast": ratio + (f" ({low:.3g} to {high:.3g})" if name != base else ""),
         }
         for score in ("P(30)", "T51(30)"):
             ours, theirs = (

@@ -1,11 +1,10 @@
 """Maximum likelihood, kept up to date as points arrive."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .jit import compiled
 from .kernel import SQRT5
 from .likelihood import Matrices, allocate, extend, factorize, negative_log_likelihood, room_for
@@ -114,7 +113,7 @@ class Fitter:
         kernel = Kernel(self._identity * (SQRT5 * np.exp(-self.log_lengths)), self._origin)
         return condition(kernel, self._matrices.z, self._matrices.inverse_factor, values)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return {
             "log_lengths": self.log_lengths.copy(),
             "hessian": self._hessian.copy(),
@@ -124,7 +123,7 @@ class Fitter:
             "fits": self._fits,
         }
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         """Rebuild the matrices by the steps that first made them, so that every bit agrees."""
         self.log_lengths, self._hessian = state["log_lengths"], state["hessian"]
         self._restarted, self._fits = state["restarted"], state["fits"]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._base.files import DamagedFileError, pack, unpack, write_atomically
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._loop.state import State
 from .._problem.history import Beliefs, History, Proposal
 from .._settings import Settings, stored_settings
@@ -59,7 +59,7 @@ class Checkpoint:
     surrogate: str | None
     fingerprints: Sequence[str]  # of the functions that are known to give these values
     state: State
-    memory: dict[str, Any]  # from `Loop.memory`
+    memory: Memory  # from `Loop.memory`
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:

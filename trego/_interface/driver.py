@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from .._base.answers import Answer
 from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
+from .._records.problem import Outcome
 from .evaluation import Submit
 from .result import FOUND, INTERRUPTED
 from .run import Run
@@ -37,14 +37,9 @@ class Driver:
     def __post_init__(self) -> None:
         self.calls = _calls(self.run)
         self._left_over = self.run.pending  # asks of an interrupted run
-        self._running: dict[Future[Answer], Array] = {}
-        self._answers: dict[Future[Answer], Answer] = {}  # of this batch, in order of arrival
+        self._running: dict[Future[Outcome], Array] = {}
+        self._outcomes: dict[Future[Outcome], Outcome] = {}  # of this batch, in order of arrival
         self._errors: list[BaseException] = []
-
-    def drive_here(self, call: Callable[[Array], Answer]) -> None:
-        while not self._should_stop():
-            for x in self._next_points(1):
-                self._record(x, call(x))
 
     def drive(self, submit: Submit, workers: int, *, asynchronous: bool) -> None:
         try:
@@ -69,21 +64,23 @@ class Driver:
                 self._start(lambda: self._next_points(1), submit)
             elif self._running:
                 self._await_some()
-                self._answers.clear()
+                self._outcomes.clear()
             else:
                 return
 
     def _evaluate(self, batch: list[Array], submit: Submit) -> None:
-        before, self._answers = self.run.bookmark(), {}
+        before, self._outcomes = self.run.bookmark(), {}
         self._start(lambda: batch, submit)
         asked = dict(self._running)
         while self._running:
             self._await_some()
-        in_order = [future for future in asked if future in self._answers]
-        if in_order != list(self._answers) and not self._errors:
+        in_order = [future for future in asked if future in self._outcomes]
+        if in_order != list(self._outcomes) and not self._errors:
             # Each value was saved as it came. Telling them again in the order of the asks makes
             # the run independent of timing.
-            self.run.retell(before, [(asked[future], self._answers[future]) for future in in_order])
+            self.run.retell(
+                before, [(asked[future], self._outcomes[future]) for future in in_order]
+            )
             self.save()
 
     def _start(self, points: Callable[[], list[Array]], submit: Submit) -> None:
@@ -102,10 +99,10 @@ class Driver:
             except (Exception, SystemExit) as error:  # a wrapped program may exit
                 self._errors.append(error)
 
-    def _collect(self, future: "Future[Answer]") -> None:
+    def _collect(self, future: "Future[Outcome]") -> None:
         x = self._running.pop(future)
-        self._answers[future] = future.result()
-        self._record(x, self._answers[future])
+        self._outcomes[future] = future.result()
+        self._record(x, self._outcomes[future])
 
     def result(self, finished: bool = True) -> OptimizeResult:
         result = self.run.result()
@@ -128,14 +125,14 @@ class Driver:
             self.reason = "Every point within the bounds has been evaluated."
             return []
 
-    def _record(self, x: Array, answer: Answer) -> None:
+    def _record(self, x: Array, outcome: Outcome) -> None:
         told = len(self.run.history)
         try:
-            self.run.tell(x, *answer)
+            self.run.tell(x, outcome)
             self.save()
         except KeyboardInterrupt:  # the value was costly, so it is recorded all the same
             if len(self.run.history) == told:
-                self.run.tell(x, *answer)
+                self.run.tell(x, outcome)
             self.save()
             raise
         self.calls += 1

@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from .._base.answers import Answer
 from .._base.limits import MAX_POINTS
 from .._base.types import Array
 from .._base.warn import warn
+from .._records.problem import Outcome
 from .matching import as_recorded
 from .run import Run
 from .tables import is_table, numbers_in, points_in, values_in
 
-Row = tuple[Array, Answer]
+Row = tuple[Array, Outcome]
 
 
 def tell_known(run: Run, rows: list[Row]) -> None:
     history = run.history
     unmatched: dict[bytes, list[int]] = defaultdict(list)
     for place in sorted(range(len(history)), key=lambda place: history.phases[place] == "known"):
-        unmatched[_key(history.xs[place], (history.fs[place], history.gs[place]))].append(place)
+        outcome = Outcome(run.definition.outputs.signs * history.fs[place], history.gs[place])
+        unmatched[_key(history.xs[place], outcome)].append(place)
     new = []
     for row in rows:
         if places := unmatched[_key(*row)]:
@@ -33,8 +34,8 @@ def tell_known(run: Run, rows: list[Row]) -> None:
     corrected = _corrected(run, left_out, new, is_same_table=len(new) < len(rows))
     if corrected:
         run.withdraw(corrected)
-    for x, answer in new:
-        run.record(x, answer, next((p for p in run.asks if np.array_equal(p.x, x)), None))
+    for x, outcome in new:
+        run.record(x, outcome, next((p for p in run.asks if np.array_equal(p.x, x)), None))
     for place in corrected:
         shown, f = run.space.shown(history.xs[place]), history.fs[place]
         warn(f"known has another value for {shown}, which replaces the checkpoint's {f}")
@@ -55,14 +56,14 @@ def _corrected(run: Run, left_out: list[int], new: list[Row], is_same_table: boo
     return corrected
 
 
-def _key(x: Array, answer: Answer) -> bytes:
-    row = np.hstack([x, *answer])
+def _key(x: Array, outcome: Outcome) -> bytes:
+    row = np.hstack([x, *outcome])
     return np.where(np.isnan(row), np.nan, row + 0.0).tobytes()
 
 
 def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
-    """Check `known`, in any of its forms, and return its points and their answers."""
-    count, space = run.definition.outcome_constraints, run.space
+    """Check `known`, in any of its forms, and return its points and their outcomes."""
+    count, space = run.definition.outputs.constraints, run.space
     known = _listed(known)
     if space.kinds and not count and is_table(known) and not _is_pair(known):
         if isinstance(known, list | tuple):  # a spreadsheet saves its blank rows too
@@ -88,7 +89,7 @@ def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
         point = run.variables.checked(name, x, may_be_outside=True)
         if run.variables.contains(point):
             point = as_recorded(name, point, None, run.definition)
-        rows.append((point, (float(f), g)))
+        rows.append((point, Outcome(run.definition.outputs.signs * f, g)))
     return rows
 
 

@@ -144,7 +144,7 @@ def minimize(
         if not callable(function):
             raise ValueError(f"{name} must be callable; got {function!r}")
     workers = whole_number("workers", workers, 1)
-    executor = checked_executor(executor, workers)
+    evaluator = checked_executor(executor)
     asynchronous, progress = truth("asynchronous", asynchronous), truth("progress", progress)
     target = None if target is None else _not_nan("target", target)
     seconds = math.inf if time_limit is None else _not_nan("time_limit", time_limit)
@@ -181,9 +181,9 @@ def minimize(
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
         rows = [] if known is None else known_rows(run, known, budget)
         call = Call(fun, args, run.definition)
-        submit = stack.enter_context(submitting(call, run, workers, executor))
+        submit = stack.enter_context(submitting(call, run, workers, evaluator))
         if path and (fingerprint := deep_fingerprint(call.code_and_data)) not in run.fingerprints:
-            require_same_values(run, (lambda x: submit(x).result()) if submit else call, path)
+            require_same_values(run, lambda x: submit(x).result(), path)
             run.fingerprints = (fingerprint,)
         tell_known(run, rows)
         driver = Driver(
@@ -204,10 +204,7 @@ def minimize(
 
                 bar = tqdm(desc=run.variant, total=budget, initial=driver.calls, unit="eval")
                 driver.bar = stack.enter_context(bar)
-            if submit:
-                driver.drive(submit, workers, asynchronous=asynchronous)
-            else:
-                driver.drive_here(call)
+            driver.drive(submit, workers, asynchronous=asynchronous)
         except BaseException as error:
             driver.reason = f"Stopped by {type(error).__name__}."
             error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]

@@ -131,7 +131,8 @@ class Optimizer:
         coded = self._run.space.coded
         with self._lock:
             answered = None if asked is None else coded("asked", asked)
-            self._run.tell(coded("x", x), value, outcomes, answered)
+            outcome = self._run.definition.outputs.told(value, outcomes, "value")
+            self._run.tell(coded("x", x), outcome, answered)
 
     def forget(self, x: Point) -> None:
         """Withdraw the pending ask for the point `x`, or else all the values told at `x`."""

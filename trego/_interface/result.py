@@ -49,9 +49,9 @@ def result_of(
         "radii": np.array(history.radii, dtype=float),
         "centres": np.array(history.centres, dtype=int),
     }
-    if definition.maximize:
+    if definition.outputs.maximize[0]:
         fields["maximize"] = True
-    if definition.outcome_constraints:
+    if definition.outputs.constraints:
         fields["gs"], fields["feasible"] = history.gs.copy(), feasible.copy()
         fields["maxcv"] = max(float(gs[best].max()), 0.0) if found else math.nan
     if history.is_noisy:

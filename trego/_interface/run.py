@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.random import default_rng
-from numpy.typing import ArrayLike
 
-from .._base.answers import Answer, checked_answer
 from .._base.checks import whole_number
 from .._base.limits import MAX_POINTS, SpaceExhaustedError
 from .._base.threads import one_blas_thread
@@ -25,6 +23,7 @@ from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
 from .._problem.stored_space import marked_kinds
+from .._records.problem import Outcome
 from .._settings import Settings, name_of
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, write_checkpoint
@@ -61,7 +60,7 @@ class Run:
             settings,
             dimension=dimension,
             constraints=constraints,
-            has_outcomes=definition.outcome_constraints > 0,
+            has_outcomes=definition.outputs.constraints > 0,
             surrogate=model,
         )
         rng = default_rng(self.seed)
@@ -160,26 +159,19 @@ class Run:
         """Take as pending a point that another run of the same problem has asked."""
         self._state = self._loop.adopt(self._state, proposal)
 
-    def tell(
-        self,
-        x: Array,
-        value: ArrayLike,
-        outcomes: ArrayLike | None = None,
-        asked: Array | None = None,
-    ) -> None:
+    def tell(self, x: Array, outcome: Outcome, asked: Array | None = None) -> None:
         answered = self._ask_near(x if asked is None else asked)
         if asked is not None and not answered:
             raise ValueError(
                 f"asked must be one of the pending points; got {self.space.shown(asked)}"
             )
         point = as_recorded("x", x, answered and answered.x, self.definition)
-        count = self.definition.outcome_constraints
-        self.record(point, checked_answer("value", value, outcomes, count), answered)
+        self.record(point, outcome, answered)
 
-    def record(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
+    def record(self, x: Array, outcome: Outcome, answered: Proposal | None) -> None:
         """Take in a point that has been checked, and warn if it looks like a mistake."""
         was_noisy = self.is_noisy
-        self.observe(x, answer, answered)
+        self.observe(x, outcome, answered)
         if self.definition.breaks_constraints(x):
             warn(f"{self.space.shown(x)} breaks the constraints, so its value is kept but not used")
         if self.is_noisy and not was_noisy and self.definition.noisy is False:
@@ -188,11 +180,11 @@ class Run:
                 "spite of noisy=False. If one is wrong, call forget(x) and tell the right one"
             )
 
-    def observe(self, x: Array, answer: Answer, answered: Proposal | None) -> None:
+    def observe(self, x: Array, outcome: Outcome, answered: Proposal | None) -> None:
         state = self._state
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
-        told = self.definition.evaluation(x, answer)
+        told = self.definition.evaluation(x, outcome)
         proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
         with one_blas_thread():
@@ -225,12 +217,12 @@ class Run:
     def bookmark(self) -> State:
         return self._state
 
-    def retell(self, bookmark: State, evaluations: Iterable[tuple[Array, Answer]]) -> None:
+    def retell(self, bookmark: State, evaluations: Iterable[tuple[Array, Outcome]]) -> None:
         """Replace what was told since the bookmark. Nothing may have been asked since."""
         latest, self._state = self._state, bookmark
         try:
-            for x, answer in evaluations:
-                self.tell(x, *answer)
+            for x, outcome in evaluations:
+                self.tell(x, outcome)
         except KeyboardInterrupt:
             self._state = latest
             raise

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._base.answers import Answer
 from .._base.types import Array
 from .._gp.values import ordinary
 from .._merit.noise_check import differences, rounding_at
 from .._problem.history import History
+from .._records.problem import Outcome
 from .run import Run
 
 _TRIES = 3  # where a call fails, or noise may have given an outlier
@@ -18,7 +18,7 @@ _DEVIATIONS = 5.0
 _CANCELLED = 1e-14  # of the spread of the values: what another order of operations may change
 
 
-def require_same_values(run: Run, call: Callable[[Array], Answer], path: Path) -> None:
+def require_same_values(run: Run, call: Callable[[Array], Outcome], path: Path) -> None:
     """Call the function at the best of the run's own points, and refuse another answer."""
     history, definition = run.history, run.definition
     is_own = (np.array(history.phases) != "known") & ordinary(history.values)
@@ -30,8 +30,9 @@ def require_same_values(run: Run, call: Callable[[Array], Answer], path: Path) -
         return
     x, allowed = history.xs[place], _allowed_change(history, place)
     for _ in range(_TRIES):
-        f, gs = call(x)
-        if _is_within(np.append(definition.sign * f, gs), history, place, allowed):
+        values, gs = call(x)
+        f = definition.sign * float(values[0])
+        if _is_within(np.append(values, gs), history, place, allowed):
             return
         if math.isfinite(f) and not history.is_noisy:
             break
@@ -55,7 +56,7 @@ def _allowed_change(history: History, place: int) -> Array:
     allowed = rounding_at(history, place, _CANCELLED)
     seen = np.max([0 * allowed, *(change for _, change in differences(history))], axis=0)
     if not history.beliefs:
-        return np.maximum(allowed, _DEVIATIONS * seen)
+        return np.asarray(np.maximum(allowed, _DEVIATIONS * seen))
     answers = history.answers[ordinary(history.values)]
     with np.errstate(all="ignore"):
         spreads = np.ptp(answers, axis=0)

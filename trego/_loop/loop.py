@@ -12,16 +12,16 @@ region holds the phase and the steps taken in it.
 import math
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._merit import merits, noise
 from .._merit.noise_check import shows_noise
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
 from .._problem.precision import Precision
+from .._records.problem import Outcome
 from .._variants.assembly import Variant
 from .._variants.rule import Region, StepResult, revalued
 from . import repeats
@@ -102,7 +102,7 @@ class Loop:
         retries = tuple(each for each in state.retries if each.original != proposal.original)
         return _asking(state._replace(retries=retries), proposal)
 
-    def resumed(self, state: State, memory: dict[str, Any]) -> State:
+    def resumed(self, state: State, memory: Memory) -> State:
         """Go on from a checkpoint, which holds nothing that follows from the problem."""
         self._steps.recall(memory)
         blank, stored = self._blank(), state.history
@@ -149,18 +149,18 @@ class Loop:
             first=sum(place < state.first for place in moved),
         )
 
-    def memory(self) -> dict[str, Any]:
+    def memory(self) -> Memory:
         """Return all that proposing changes outside the State: the generator and the models."""
         return self._steps.memory()
 
-    def recall(self, memory: dict[str, Any]) -> None:
+    def recall(self, memory: Memory) -> None:
         self._steps.recall(memory)
 
     def _blank(self) -> History:
         variables, definition = self._variables, self._definition
         return replace(
             History.empty(
-                len(variables.bounds), variables.dimension, definition.outcome_constraints
+                len(variables.bounds), variables.dimension, definition.outputs.constraints
             ),
             precision=Precision(variables.zero if self._rule.follows_precision else None),
             categories=tuple(variables.categories.tolist()),
@@ -171,8 +171,8 @@ class Loop:
         return self._definition.noisy or shows_noise(history)
 
     def _evaluation(self, history: History, place: int) -> Evaluation:
-        answer = float(history.fs[place]), history.gs[place]
-        return self._definition.evaluation(history.xs[place], answer)
+        outcome = Outcome(self._definition.outputs.signs * history.fs[place], history.gs[place])
+        return self._definition.evaluation(history.xs[place], outcome)
 
     def _retold(self, state: State) -> State:
         """Return the state with all its evaluations judged anew, and with no region."""

@@ -6,12 +6,11 @@ categories. The design and the global steps range over all the cubes, under one 
 
 import math
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from .._base.limits import SpaceExhaustedError
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._gp.values import ordinary
 from .._models.model import Model
 from .._problem.definition import Definition
@@ -42,11 +41,11 @@ class MixedSteps:
         self._cube = CubeSteps(variant, definition, rng)
         self._mixed_step = MixedStep(definition, surrogate)
 
-    def memory(self) -> dict[str, Any]:
+    def memory(self) -> Memory:
         memory = self._cube.memory()
         return memory | {"models": memory["models"] | {"categories": self._mixed_step.state()}}
 
-    def recall(self, memory: dict[str, Any]) -> None:
+    def recall(self, memory: Memory) -> None:
         self._cube.recall(memory)
         self._mixed_step.restore(memory["models"]["categories"])
 

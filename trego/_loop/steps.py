@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from .._base.limits import SpaceExhaustedError
-from .._base.types import Array, Indices
+from .._base.types import Array, Indices, Memory
 from .._gp.values import ordinary
 from .._merit import noise
 from .._problem.definition import Definition
@@ -37,9 +37,9 @@ class Steps(Protocol):
     def step(self, state: State, region: Region) -> Proposal | None:
         """Propose a local or a global step. Return None if the rule wants to start afresh."""
 
-    def memory(self) -> dict[str, Any]: ...
+    def memory(self) -> Memory: ...
 
-    def recall(self, memory: dict[str, Any]) -> None: ...
+    def recall(self, memory: Memory) -> None: ...
 
 
 class CubeSteps:
@@ -49,10 +49,10 @@ class CubeSteps:
         self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
         self._definition, self._variables, self._rng = definition, definition.variables, rng
 
-    def memory(self) -> dict[str, Any]:
+    def memory(self) -> Memory:
         return {"rng": self._rng.bit_generator.state, "models": self._planner.state()}
 
-    def recall(self, memory: dict[str, Any]) -> None:
+    def recall(self, memory: Memory) -> None:
         self._rng.bit_generator.state = memory["rng"]
         self._planner.restore(memory["models"])
 
@@ -140,7 +140,7 @@ class CubeSteps:
     def _step_data(
         self, state: State, usable: Indices, region: Region, search: StepSearch
     ) -> StepData:
-        history, has_outcomes = state.history, self._definition.outcome_constraints > 0
+        history, has_outcomes = state.history, self._definition.outputs.constraints > 0
         values, merits = history.estimates[usable], history.merits[usable]
         is_flat = has_outcomes and values.min() == values.max()
         return StepData(

@@ -8,11 +8,11 @@ Equation numbers are those of docs/plus.md.
 import copy
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._gp.adaptation import LONGEST_STEP, moved_metric, restrained_metric
 from .._gp.kernel import SQRT5
 from .._gp.likelihood import Matrices
@@ -145,10 +145,10 @@ class MetricProcess:
         """Adopt the parameters that the last fit prepared."""
         self._now = self._next
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return self._now._asdict() | {"next": self._next._asdict()}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._last = None
         self._now = Parameters(state["metric"], state["length"], state["bowl"])
         self._next = Parameters(**state["next"]) if "next" in state else self._now

@@ -11,14 +11,13 @@ parameters are log w, log a and log nugget, and they have normal priors, as the 
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import Bounds, minimize
 from scipy.spatial.distance import cdist
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._gp.kernel import SQRT5
 from .model import WithoutGradients
 
@@ -64,10 +63,10 @@ class MixedGp:
         self._logs = self._prior_logs = np.log(medians)
         self._fitted_to = 0  # how many points the parameters were last fitted to
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return {"logs": self._logs, "fitted_to": self._fitted_to}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._logs, self._fitted_to = state["logs"], state["fitted_to"]
 
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> MixedPosterior:

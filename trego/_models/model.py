@@ -1,11 +1,11 @@
 """What a planner asks of a surrogate model."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .._gp.acquisition import Acquisition, losses
 
 _DIFFERENCE_STEP = 1e-6
@@ -29,19 +29,18 @@ class Posterior(Protocol):
 class Model(Protocol):
     def fit(self, points: Array, values: Array, rng: np.random.Generator) -> Posterior: ...
 
-    def state(self) -> dict[str, Any]:
-        """Return what the model has learnt. Checkpoints store it, so its keys are their format."""
+    def state(self) -> Memory: ...
 
-    def restore(self, state: dict[str, Any]) -> None: ...
+    def restore(self, state: Memory) -> None: ...
 
 
 class Stateless:
     """A base for a model that carries nothing from one fit to the next."""
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return {}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         pass
 
 

@@ -5,11 +5,11 @@ value. It takes what it has learnt for true, so the result comes from `averaged_
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Mask
+from .._base.types import Array, Mask, Memory
 from .._gp.outliers import outliers
 from .._gp.posterior import predict
 from .metric_gp import Factorization, Learning, MetricProcess
@@ -48,7 +48,7 @@ class NoisyProcess:
     `heights` say how far each value is believed to be from the origin's, in the values' unit.
     """
 
-    def __init__(self, dimension: int, state: dict[str, Any] | None) -> None:
+    def __init__(self, dimension: int, state: Memory | None) -> None:
         self._process = MetricProcess(
             dimension, Learning(), multiple=SAMPLE, length=3.0, pull=0.005
         )
@@ -61,7 +61,7 @@ class NoisyProcess:
     def metric(self) -> Array:
         return self._process.metric
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return self._process.state() | {"noise": self._noise, "fits": self._fits}
 
     def posterior(self, points: Array, values: Array, heights: Array) -> GaussianPosterior:

@@ -1,10 +1,8 @@
 """The metric GP for a rugged function: it takes the ripples for noise, and follows the trend."""
 
-from typing import Any
-
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Memory
 from .metric_gp import Learning, MetricProcess
 from .noise_levels import likelier, precisions_of, shapes_of
 from .paper_gp import GaussianPosterior
@@ -33,10 +31,10 @@ class SmoothingProcess:
         self._process.advance()
         self._noise = self._next_noise
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return self._process.state() | {"noise": self._noise, "next_noise": self._next_noise}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._process.restore(state)
         self._noise = state.get("noise", np.array(_FIRST_NOISE))  # older checkpoints lack these
         self._next_noise = state.get("next_noise", self._noise)

@@ -75,7 +75,7 @@ def is_missing(value: Any) -> bool:
     return value is None or (np.ndim(value == value) == 0 and not are_equal(value == value, True))
 
 
-def _bucket(value: Any) -> Hashable:
+def _bucket(value: Any) -> tuple[type, int | str]:
     """Return a key that equal values of one type share."""
     try:
         return type(value), hash(value)

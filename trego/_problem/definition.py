@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from .._base.answers import Answer
-from .._base.checks import truth, whole_number
 from .._base.types import Array
+from .._records.problem import Outcome
 from .constraints import Constraints
 from .history import Evaluation
 from .scipy_constraints import read_constraints
 from .space import Space
+from .stored_space import spec_of
 from .variables import Variables
 
 
 class Definition:
-    """The checked problem. Its arguments are those of `Optimizer`."""
+    """A problem's spec, codings and constraints, from the arguments of `Optimizer`."""
 
     def __init__(
         self,
@@ -32,10 +32,9 @@ class Definition:
     ) -> None:
         self.space = Space(bounds, integrality, log_scale)
         self.bounds = self.space.bounds
-        self.maximize = truth("maximize", maximize)
-        self.noisy = None if noisy is None else truth("noisy", noisy)  # None if it is not known
-        self.sign = -1.0 if self.maximize else 1.0
-        self.outcome_constraints = whole_number("outcome_constraints", outcome_constraints, 0)
+        self.spec = spec_of(self.space, maximize, noisy, outcome_constraints)
+        self.outputs, self.noisy = self.spec.outputs, self.spec.noisy
+        self.sign = float(self.outputs.signs[0])
         inequalities, equalities = read_constraints(constraints, self.space)
         self.variables = Variables(self.space, equalities)
         self.constraints = Constraints(inequalities, self.variables)
@@ -49,13 +48,13 @@ class Definition:
 
     def options(self) -> dict[str, Any]:
         """Return the keywords that are plain data, which checkpoints hold."""
-        space = self.space
+        spec = self.spec
         return {
-            "maximize": self.maximize,
-            "integrality": not space.kinds and tuple(space.is_whole.tolist()),
-            "log_scale": not space.kinds and tuple(space.is_log.tolist()),
-            "noisy": self.noisy,
-            "outcome_constraints": self.outcome_constraints,
+            "maximize": spec.outputs.maximize[0],
+            "integrality": not spec.variables and spec.integrality,
+            "log_scale": not spec.variables and spec.log_scale,
+            "noisy": spec.noisy,
+            "outcome_constraints": spec.outputs.constraints,
         }
 
     def may_ask(self, x: Array) -> bool:
@@ -67,17 +66,17 @@ class Definition:
         is_bound = self.constraints and self.variables.contains(x)
         return bool(is_bound and not self.constraints.tolerate(x[None])[0])
 
-    def evaluation(self, x: Array, answer: Answer) -> Evaluation:
-        """Return what the search makes of the answer at x."""
-        (f, gs), variables = answer, self.variables
+    def evaluation(self, x: Array, outcome: Outcome) -> Evaluation:
+        """Return what the search makes of the outcome at x."""
+        value, gs, variables = float(outcome.values[0]), outcome.constraints, self.variables
         is_inside = variables.contains(x)
         is_placed = (is_inside and not variables.equalities) or bool(variables.can_place(x))
-        is_answered = math.isfinite(f) and (not len(gs) or bool((gs < np.inf).all()))
+        is_answered = math.isfinite(value) and (not len(gs) or bool((gs < np.inf).all()))
         counts = is_answered and is_placed and not self.breaks_constraints(x)
         return Evaluation(
             point=variables.to_unit(x if is_placed else np.clip(x, *self.bounds.T)),
-            f=f,
-            value=self.sign * f if counts else math.inf,
+            f=self.sign * value,
+            value=value if counts else math.inf,
             gs=gs,
             is_placed=is_placed,
             is_inside=is_inside,

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Indices, Mask
+from .._base.types import Array, Indices, Mask, Memory
 from .._gp.neighbours import least_gap
 from .._gp.values import normalized, ordinary
 from .._models.warping import without_poles
@@ -48,7 +48,7 @@ class Beliefs:
     noise: Array  # the standard deviation of one value there
     is_outlier: Mask
     is_doubted: Mask  # whether a value looks so good that its point must be evaluated again
-    model: dict[str, Any] | None = None  # what has been learnt of the region and its noise
+    model: Memory | None = None  # what has been learnt of the region and its noise
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -92,8 +92,9 @@ def _parts(given: Any, space: Space) -> tuple[Callable[[Array], Any], Array | No
 
 
 def _refuse_categories(matrix: Array, space: Space, what: str) -> None:
-    for i in np.flatnonzero(space.is_category & matrix.any(axis=0)):
-        raise ValueError(f"constraints: {what} cannot depend on the category {[*space.kinds][i]!r}")
+    if (is_used := space.is_category & matrix.any(axis=0)).any():
+        name = [*space.kinds][is_used.argmax()]
+        raise ValueError(f"constraints: {what} cannot depend on the category {name!r}")
 
 
 def _composed(

@@ -1,8 +1,12 @@
-"""Named variables as plain data, for checkpoints and run folders. The keys here are the format."""
+"""A problem's variables as plain data, for checkpoints and run folders."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import msgspec
+
+from .._base.checks import truth, whole_number
+from .._records.problem import NamedVariable, Outputs, ProblemSpec
 from .kinds import Categorical, Integer, Kind, Real
 from .space import Space
 from .stored_choices import marks_of, restored_choices, text_of
@@ -10,15 +14,27 @@ from .stored_choices import marks_of, restored_choices, text_of
 _NUMBERS: dict[str, Callable[..., Kind]] = {"real": Real, "integer": Integer}
 
 
-def stored_kinds(kinds: Mapping[str, Kind]) -> list[dict[str, Any]]:
-    return [{"name": name} | _stored(kind) for name, kind in kinds.items()]
+def spec_of(space: Space, maximize: Any, noisy: Any, outcome_constraints: Any) -> ProblemSpec:
+    """Check the keywords that `minimize`, `Optimizer` and `Problem` share."""
+    return ProblemSpec(
+        bounds=tuple(map(tuple, space.bounds.tolist())),
+        integrality=tuple(space.is_whole.tolist()),
+        log_scale=tuple(space.is_log.tolist()),
+        variables=tuple(map(_stored, space.kinds, space.kinds.values())),
+        outputs=Outputs(
+            (truth("maximize", maximize),),
+            whole_number("outcome_constraints", outcome_constraints, 0),
+        ),
+        noisy=None if noisy is None else truth("noisy", noisy),
+    )
 
 
-def marked_kinds(kinds: Mapping[str, Kind]) -> list[dict[str, Any]]:
+def marked_kinds(kinds: Mapping[str, Kind]) -> list[Mapping[str, Any]]:
     """Return the stored variables, with the marks by which a resume finds their choices."""
     return [
-        stored | (marks_of(kind.choices) if isinstance(kind, Categorical) else {})
-        for stored, kind in zip(stored_kinds(kinds), kinds.values(), strict=True)
+        msgspec.structs.asdict(_stored(name, kind))
+        | (marks_of(kind.choices) if isinstance(kind, Categorical) else {})
+        for name, kind in kinds.items()
     ]
 
 
@@ -47,11 +63,11 @@ def _in_words(kind: Kind | None) -> str:
     return repr(kind) if kind else "absent"
 
 
-def _stored(kind: Kind) -> dict[str, Any]:
+def _stored(name: str, kind: Kind) -> NamedVariable:
     if isinstance(kind, Categorical):
-        return {"kind": "categorical", "choices": [text_of(choice) for choice in kind.choices]}
-    name = "integer" if isinstance(kind, Integer) else "real"
-    return {"kind": name, "low": kind.low, "high": kind.high, "log": kind.log, "step": kind.step}
+        return NamedVariable(name, "categorical", choices=tuple(map(text_of, kind.choices)))
+    limits = kind.low, kind.high, kind.log, kind.step
+    return NamedVariable(name, "integer" if isinstance(kind, Integer) else "real", *limits)
 
 
 def _restored(stored: Mapping[str, Any], given: Kind | None) -> Kind:

@@ -44,7 +44,7 @@ class Variables:
             corner = self._low.copy()
             corner[self._dependents.places] = self._dependents.values(corner)
             if not equalities.hold(corner):  # an equality had no variable left to solve for
-                raise ValueError(CANNOT_HOLD + ", with whole numbers" * bool(integers.any()))
+                raise ValueError(CANNOT_HOLD + (", with whole numbers" if integers.any() else ""))
         self._free = np.flatnonzero(is_free)
         self.dimension = len(self._free)
         self.count = self.dimension + len(self.categories)  # of the free variables
@@ -231,10 +231,12 @@ def is_single_precision(told: Array, exact: Array) -> Mask:
 
 def _ranges(bounds: Array, integers: Mask, logs: Mask, equalities: Equalities) -> Array:
     """Return the least and the greatest value that each variable can take."""
-    for i in np.flatnonzero(logs & (bounds[:, 0] <= 0)):
+    if (lacks_logarithm := logs & (bounds[:, 0] <= 0)).any():
+        i = lacks_logarithm.argmax()
         raise ValueError(f"log_scale needs bounds[{i}] above 0; got {tuple(bounds[i].tolist())}")
     ranges = _whole_ends(bounds, integers, 0.0)
-    for i in np.flatnonzero(ranges[:, 0] > ranges[:, 1]):
+    if (is_empty := ranges[:, 0] > ranges[:, 1]).any():
+        i = is_empty.argmax()
         pair = tuple(bounds[i].tolist())
         raise ValueError(f"integrality needs a whole number within bounds[{i}]; got {pair}")
     if equalities:

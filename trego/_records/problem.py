@@ -1,11 +1,14 @@
 """A problem as plain data, and what one call of its function gives."""
 
+import math
+import reprlib
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from msgspec import Struct
 
-from .._base.answers import returned_by
+from .._base.checks import numbers, one_number
 from .._base.types import Array
 
 
@@ -16,21 +19,37 @@ class Outcome(NamedTuple):
     constraints: Array
 
 
-class Outputs(Struct, frozen=True):
+class Outputs(Struct, frozen=True, dict=True):
     """What a problem's function returns."""
 
     maximize: tuple[bool, ...] = (False,)  # the direction of each objective
     constraints: int = 0
 
-    @property
+    @cached_property
     def signs(self) -> Array:
         """The factors that turn the user's values into minimized ones, and back."""
         return np.where(self.maximize, -1.0, 1.0)
 
     def outcome_of(self, answer: Any, name: str) -> Outcome:
         """Check what the function returned. `name` is what an error calls the value."""
-        value, constraints = returned_by(name, answer, self.constraints)
-        return Outcome(self.signs * value, constraints)
+        if not self.constraints or not isinstance(answer, tuple | list):
+            return self.told(answer, None, name)
+        if len(answer) != 2:
+            raise ValueError(f"{name} must be a pair (value, g); got {reprlib.repr(answer)}")
+        return self.told(answer[0], answer[1], name)
+
+    def told(self, value: Any, outcomes: Any, name: str) -> Outcome:
+        """Check a value and its measured constraints, which a failure need not have."""
+        number = one_number(name, value)
+        if outcomes is None and not (self.constraints and math.isfinite(number)):
+            return Outcome(self.signs * number, np.full(self.constraints, np.nan))
+        gs = np.empty(0) if outcomes is None else numbers("outcomes", outcomes).ravel()
+        if len(gs) != self.constraints:
+            raise ValueError(
+                f"{name} must come with {self.constraints} outcomes, by outcome_constraints; "
+                f"got {reprlib.repr(outcomes)}"
+            )
+        return Outcome(self.signs * number, gs)
 
     def failure(self) -> Outcome:
         return Outcome(np.full(len(self.maximize), np.nan), np.full(self.constraints, np.nan))

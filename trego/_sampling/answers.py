@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from .._base.answers import Answer
 from .._base.types import Array
+from .._records.problem import Outcome
 from .problem import StudyProblem
 from .records import Record
 
@@ -21,23 +21,27 @@ class Answers:
         self._measured: list[Array] = []  # their constraints, with NaN for those not set
         self._firsts: dict[str, tuple[Record, Array]] = {}  # by the trials' parameters
 
-    def of(self, record: Record, x: Array) -> Answer:
+    def of(self, record: Record, x: Array) -> Outcome:
+        signs = self._problem.definition.outputs.signs
+        return Outcome(signs * record.value, self._constraints_of(record, x))
+
+    def _constraints_of(self, record: Record, x: Array) -> Array:
         names = self._problem.constraints.in_force
         measured = np.array([record.constraints.get(name, math.nan) for name in names])
         if not record.is_complete or not names:
-            return record.value, measured
+            return measured
         gs, lacking = measured.copy(), np.isnan(measured)
         if known := self._firsts.get(repr(record.params)):
             first, first_gs = known
             if record.value == first.value:  # to set a constraint only now is no noise
                 lacking |= [name not in first.constraints for name in names]
-            return record.value, np.where(lacking, first_gs, gs)
+            return np.where(lacking, first_gs, gs)
         for column in np.flatnonzero(lacking).tolist():
             gs[column] = self._slack(x, column)
         self._xs.append(x)
         self._measured.append(measured)
         self._firsts[repr(record.params)] = record, gs
-        return record.value, gs
+        return gs
 
     def _slack(self, x: Array, column: int) -> float:
         """Extrapolate from the nearest trials with the same choices that set the constraint."""

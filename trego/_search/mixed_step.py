@@ -6,12 +6,11 @@ tried with those adjusted. Under measured constraints, EI is weighted by the cha
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from .._base.types import Array, Indices, Mask
+from .._base.types import Array, Indices, Mask, Memory
 from .._gp.acquisition import Acquisition, losses
 from .._gp.neighbours import gaps_to_earlier
 from .._gp.values import normalized, ordinary
@@ -32,13 +31,13 @@ class MixedStep:
         self._n, self._counts = variables.dimension, variables.choice_counts
         self._surrogate = surrogate
         self._gps = [
-            MixedGp(self._n, len(self._counts)) for _ in range(1 + definition.outcome_constraints)
+            MixedGp(self._n, len(self._counts)) for _ in range(1 + definition.outputs.constraints)
         ]
 
-    def state(self) -> list[dict[str, Any]]:
+    def state(self) -> list[Memory]:
         return [gp.state() for gp in self._gps]
 
-    def restore(self, state: list[dict[str, Any]]) -> None:
+    def restore(self, state: list[Memory]) -> None:
         for gp, own in zip(self._gps, state, strict=True):
             gp.restore(own)
 

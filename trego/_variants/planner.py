@@ -1,11 +1,10 @@
 """What a planner is, and the paper's: which model, fitted to which points, is searched where."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
-from .._base.types import Array, Indices
+from .._base.types import Array, Indices, Memory
 from .._gp.acquisition import Acquisition
 from .._gp.boxes import scattered
 from .._gp.values import normalized
@@ -61,10 +60,10 @@ class Planner(ABC):
         """Return a plan whose model ranks the integer neighbours of the centre."""
         return self.plan_global(data, rng)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return {name: model.state() for name, model in self.models.items()}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         for name, model in self.models.items():
             model.restore(state[name])
 

@@ -8,7 +8,6 @@ from helpers import OWN_SUITE, PUBLISHED, SMALL
 
 from trego._records.coco_suites import COCO_SUITES
 from trego.analysis._importers.loading import Loader
-from trego.analysis._render import cocopp_script
 from trego.analysis._scoring.scores import Score, estimate
 
 pytestmark = pytest.mark.usefixtures("kept_workers")
@@ -51,7 +50,7 @@ def test_a_report_on_a_coco_suite_has_cocopps_figure(run_suite, plot_suite, tmp_
 
 def test_if_cocopp_fails_the_rest_is_kept(run_suite, plot_suite, tmp_path, monkeypatch):
     run_suite("--solver", "random", *SMALL, "--out", tmp_path)
-    monkeypatch.setattr(cocopp_script, "__name__", "no_such_module")
+    monkeypatch.setattr("trego.analysis._render.cocopp.save_ertd", lambda *_: 1 / 0)
     code, output = plot_suite(tmp_path)
     assert (code, "warning: cocopp could not draw cocopp-ertd-2d" in output) == (0, True)
     page = (tmp_path / "report" / "index.html").read_text("utf-8")

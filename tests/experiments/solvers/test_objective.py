@@ -5,7 +5,7 @@ import pytest
 from helpers import SMALL, bowl, read_run, stored_runs, study_with, tree
 
 from trego.experiments._solvers.objective import Objective
-from trego.experiments._suites.problem import Problem, spec_of
+from trego.experiments._suites.problem import Problem
 from trego.experiments._suites.suite import OpenProblem
 
 ONE_JOB = ["--dim", 2, "--functions", 1, "--instances", 1, "--budget", 6, "--timeout", 60]
@@ -63,7 +63,7 @@ def test_a_point_with_nan_counts_as_a_failed_evaluation(run_suite, tmp_path):
 
 
 def test_a_single_row_or_column_is_still_one_point():
-    spec = spec_of(Problem("bowl", bowl, [(0, 1)] * 2))
+    spec = Problem("bowl", bowl, [(0, 1)] * 2)._spec
     objective = Objective(OpenProblem(spec, lambda x: spec.outputs.outcome_of(bowl(x), "")), 9)
     values = [objective(x) for x in ([[0.5, 0.5]], [[0.5], [0.5]], [0.5, 0.5])]
     assert all(isinstance(value, float) for value in values)

@@ -83,7 +83,7 @@ def test_a_table_that_cannot_be_read_is_refused_with_the_cause(known, cause):
 )
 def test_choices_that_a_csv_file_has_merged_are_refused_until_it_is_read_as_text(choices):
     space, text = {"k": Categorical(choices)}, pd.DataFrame({"k": choices, "f": [1, 2]}).to_csv()
-    with pytest.raises(ValueError, match="ambiguous.*dtype=str and keep_default_na=False"):
+    with pytest.raises(ValueError, match=r"ambiguous.*dtype=str and keep_default_na=False"):
         read(pd.read_csv(io.StringIO(text)), space)
     for known in (pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False), reader(text)):
         assert read(known, space) == [(choices[0], 1), (choices[1], 2)]

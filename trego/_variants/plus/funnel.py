@@ -7,11 +7,11 @@ those of docs/plus.md.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Memory
 from ..._gp.acquisition import Acquisition
 from ..._gp.neighbours import first_isolated
 from ..._gp.values import normalized
@@ -57,10 +57,10 @@ class Funnel:
         self.model: Model = surrogate or self._own
         self.advance = self._own.advance
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return {"anchor": self._anchor, "steps": self._steps, "is_noisy": self._is_noisy}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._anchor, self._steps = state.get("anchor"), state.get("steps", 0)
         self._is_noisy = state.get("is_noisy", False)
 

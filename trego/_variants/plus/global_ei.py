@@ -5,11 +5,10 @@ ripples it would waste its steps. Equation numbers are those of docs/plus.md.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array, Indices, Mask
+from ..._base.types import Array, Indices, Mask, Memory
 from ..._gp.acquisition import Acquisition
 from ..._gp.values import normalized
 from ..._models.model import Model, Posterior
@@ -40,11 +39,11 @@ class GlobalEi:
         self._steps = self._fitted_at = 0
         self._has_basins = True
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         counts = {"steps": self._steps, "fitted_at": self._fitted_at}
         return counts | {"has_basins": self._has_basins, "gp": self._own.state()}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._steps, self._fitted_at = state["steps"], state["fitted_at"]
         self._has_basins = state["has_basins"]
         self._own.restore(state["gp"])

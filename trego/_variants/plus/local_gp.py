@@ -3,11 +3,11 @@
 Equation numbers are those of docs/plus.md.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.types import Array, Indices, Mask
+from ..._base.types import Array, Indices, Mask, Memory
 from ..._gp.values import normalized
 from ..._models.constraint_gp import ConstraintPosterior
 from ..._models.metric_gp import Learning, MetricProcess
@@ -52,11 +52,11 @@ class LocalGp:
         """Mark the variables that the design did not find to be weak."""
         return np.asarray(self.scales == 1)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         counts = {"fits_due": self._fits_due, "fitted_at": self._fitted_at}
         return counts | {"places": self._places, "shares": self.process.shares}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         self._fits_due, self._fitted_at = state["fits_due"], state["fitted_at"]
         self._places, self.process.shares, self._model = state["places"], state["shares"], None
 

@@ -4,11 +4,10 @@ Equation numbers are those of docs/plus.md.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Memory
 from ..._models.model import Model
 from ..._models.paper_gp import GaussianPosterior
 from ..._problem.geometry import box_around, clip
@@ -62,7 +61,7 @@ class PlusPlanner(Planner):
     def forget_fit(self) -> None:
         self._local.forget_fit()
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Memory:
         return super().state() | {
             "funnel": self._funnel.state(),
             "tour": self._tour.steps,
@@ -72,7 +71,7 @@ class PlusPlanner(Planner):
             "seen": self._seen,
         }
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Memory) -> None:
         # Older checkpoints lack some of these keys.
         self._use_scales(state.get("scales", self._local.scales))
         self.forget_region()
