@@ -41,6 +41,12 @@ class Driver:
         self._outcomes: dict[Future[Outcome], Outcome] = {}  # of this batch, in order of arrival
         self._errors: list[BaseException] = []
 
+    def drive_here(self, call: Callable[[Array], Outcome]) -> None:
+        """Call in this thread. Futures would add a tenth to the time of a step."""
+        while not self._should_stop():
+            for x in self._next_points(1):
+                self._record(x, call(x))
+
     def drive(self, submit: Submit, workers: int, *, asynchronous: bool) -> None:
         try:
             if asynchronous:

@@ -204,7 +204,10 @@ def minimize(
 
                 bar = tqdm(desc=run.variant, total=budget, initial=driver.calls, unit="eval")
                 driver.bar = stack.enter_context(bar)
-            driver.drive(submit, workers, asynchronous=asynchronous)
+            if evaluator or workers > 1:
+                driver.drive(submit, workers, asynchronous=asynchronous)
+            else:
+                driver.drive_here(call)
         except BaseException as error:
             driver.reason = f"Stopped by {type(error).__name__}."
             error.trego_result = result = driver.result(finished=False)  # type: ignore[attr-defined]

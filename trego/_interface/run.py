@@ -187,8 +187,7 @@ class Run:
         told = self.definition.evaluation(x, outcome)
         proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))
-        with one_blas_thread():
-            self._state = self._loop.observe(state, proposal, told)
+        self._state = self._loop.observe(state, proposal, told)
 
     def forget(self, point: Array) -> list[Array]:
         """Withdraw the pending ask for a point, or else the values told there.

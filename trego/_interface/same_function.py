@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from .._base.types import Array
-from .._gp.values import ordinary
 from .._merit.noise_check import differences, rounding_at
 from .._problem.history import History
 from .._records.problem import Outcome
@@ -21,7 +20,7 @@ _CANCELLED = 1e-14  # of the spread of the values: what another order of operati
 def require_same_values(run: Run, call: Callable[[Array], Outcome], path: Path) -> None:
     """Call the function at the best of the run's own points, and refuse another answer."""
     history, definition = run.history, run.definition
-    is_own = (np.array(history.phases) != "known") & ordinary(history.values)
+    is_own = (np.array(history.phases) != "known") & history.is_ordinary
     places = np.lexsort([history.merits, ~history.is_feasible])
     place = next(
         (p for p in places.tolist() if is_own[p] and definition.may_ask(history.xs[p])), -1
@@ -57,7 +56,7 @@ def _allowed_change(history: History, place: int) -> Array:
     seen = np.max([0 * allowed, *(change for _, change in differences(history))], axis=0)
     if not history.beliefs:
         return np.asarray(np.maximum(allowed, _DEVIATIONS * seen))
-    answers = history.answers[ordinary(history.values)]
+    answers = history.answers[history.is_ordinary]
     with np.errstate(all="ignore"):
         spreads = np.ptp(answers, axis=0)
         # With no repeat to show how large the noise is, it may be all that the answers show.

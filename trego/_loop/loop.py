@@ -76,15 +76,14 @@ class Loop:
         elif history.revises:
             history = merits.revised(history, before, region.centre, region.sigma)
             region = revalued(region, before.merits, history.merits)
-        state = state._replace(history=history, region=region)
 
         # A failure that may be an accident says nothing of the region until it is tried again.
-        if retry := repeats.retry_of_last(state, proposal, self._definition):
-            return state._replace(retries=(*state.retries, retry))
-        if region is None:
-            return state
-        result = self._step_result(state, region, proposal)
-        return state._replace(region=self._rule.advance(region, result))
+        waiting = (*state.pending, *state.retries)
+        if retry := repeats.retry_of_last(history, proposal, waiting, self._definition):
+            return state._replace(history=history, region=region, retries=(*state.retries, retry))
+        if region:
+            region = self._rule.advance(region, self._step_result(state, history, region, proposal))
+        return state._replace(history=history, region=region)
 
     def noise_check(self, state: State) -> Proposal | None:
         if self._definition.noisy is None and self._rule.checks_for_noise:
@@ -201,9 +200,11 @@ class Loop:
             region = self._rule.advance(region, failure)
         return region
 
-    def _step_result(self, state: State, region: Region, proposal: Proposal) -> StepResult:
-        """Describe the last evaluation to the rule."""
-        history, place = state.history, len(state.history) - 1
+    def _step_result(
+        self, state: State, history: History, region: Region, proposal: Proposal
+    ) -> StepResult:
+        """Describe the last evaluation of `history`, which `state` still lacks, to the rule."""
+        place = len(history) - 1
         best, best_value = history.best(state.first)
         gain = float(history.since(state.first)[:-1].min()) - best_value if best == place else 0.0
         is_local = proposal.phase == region.phase == "local"

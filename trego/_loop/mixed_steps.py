@@ -11,7 +11,6 @@ import numpy as np
 
 from .._base.limits import SpaceExhaustedError
 from .._base.types import Array, Memory
-from .._gp.values import ordinary
 from .._models.model import Model
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
@@ -60,7 +59,7 @@ class MixedSteps:
         rows = MixedRows(self._definition, history, state.pending, self._rng)
         if start is not None and rows.is_new(rows.row_of(start)):
             return state, Proposal(x=start, phase="design")
-        has_lead = (ordinary(history.values) & history.is_inside | history.is_ruled_out).any()
+        has_lead = (history.is_ordinary & history.is_inside | history.is_ruled_out).any()
         if has_lead and len(history) + len(state.pending) >= self._designer.size_with_categories():
             return state, None
         return state, Proposal(x=rows.x_of(rows.spread()), phase="design")

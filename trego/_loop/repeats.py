@@ -1,20 +1,23 @@
 """The three reasons to go back to a point: a failure, unknown noise, and a value too good."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._merit.noise_check import worth_repeating
 from .._problem.definition import Definition
-from .._problem.history import Proposal
+from .._problem.history import History, Proposal
 from .._search.failures import Failures, has_just_failed
 from .state import State
 
 
-def retry_of_last(state: State, asked: Proposal, definition: Definition) -> Proposal | None:
+def retry_of_last(
+    history: History, asked: Proposal, waiting: Sequence[Proposal], definition: Definition
+) -> Proposal | None:
     """Propose the last step again, if it has failed and that may have been an accident."""
-    history, place = state.history, len(state.history) - 1
     if asked.phase == "known" or not has_just_failed(history):
         return None
-    failures, waiting = Failures(history), (*state.pending, *state.retries)
+    failures, place = Failures(history), len(history) - 1
     is_odd = asked.original >= 0 or failures.is_surprise(place)
     if is_odd and failures.is_worth_a_try(place, waiting):
         return failures.second_try(place, asked, waiting, definition)

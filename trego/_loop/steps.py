@@ -8,7 +8,6 @@ import numpy as np
 
 from .._base.limits import SpaceExhaustedError
 from .._base.types import Array, Indices, Memory
-from .._gp.values import ordinary
 from .._merit import noise
 from .._problem.definition import Definition
 from .._problem.history import Proposal
@@ -61,12 +60,13 @@ class CubeSteps:
 
     def from_design(self, state: State) -> tuple[State, Proposal | None]:
         history, start, variables = state.history, state.start, self._variables
-        can_model = variables.dimension and usable_in(history, variables, state.first).any()
+        usable = usable_in(history, variables, state.first)
+        can_model = variables.dimension and np.count_nonzero(usable)
         if state.begun and not len(state.design) and can_model:
             return state, None
         search = self._partition(state)[0]
         if not state.begun:
-            is_known = np.isfinite(history.merits) | (ordinary(history.values) & ~history.is_inside)
+            is_known = np.isfinite(history.merits) | (history.is_ordinary & ~history.is_inside)
             known = history.points[is_known]
             if start is not None:
                 known = np.vstack([variables.to_unit(start), known])

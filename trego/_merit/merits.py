@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
+from .._base.threads import one_blas_thread
 from .._problem.history import Evaluation, History, Proposal
 from . import noise
 from .noise_check import shows_noise
@@ -12,11 +13,14 @@ from .penalty import penalized
 
 def revised(history: History, before: History, centre: int | None, sigma: float) -> History:
     """Return `history`, which is `before` with one more point, with its merits revised."""
-    if history.is_noisy:
-        around = max(before.best()[0], 0) if centre is None else centre
-        history = noise.with_beliefs(history, around, sigma)
-    if history.gs.shape[1]:
-        history = replace(history, merits=penalized(history, centre))
+    if not history.revises:
+        return history
+    with one_blas_thread():
+        if history.is_noisy:
+            around = max(before.best()[0], 0) if centre is None else centre
+            history = noise.with_beliefs(history, around, sigma)
+        if history.gs.shape[1]:
+            history = replace(history, merits=penalized(history, centre))
     return history
 
 

@@ -16,6 +16,7 @@ from .scale import Scale
 _CAUTION = 1.0  # a merit is the estimate plus this many standard errors
 _LONELY = 0.9  # an error this near to the noise shows that no other point backs a value
 _DISTINCT = 2.0  # values this many deviations of the noise apart can be told from each other
+_WILD = 10.0  # no estimate lies this many deviations of the noise below every value
 
 
 def with_beliefs(history: History, centre: int, sigma: float) -> History:
@@ -28,6 +29,10 @@ def with_beliefs(history: History, centre: int, sigma: float) -> History:
         beliefs.estimates[near], units = scale.back(smoothed.estimates)
         beliefs.errors[near], beliefs.noise[near] = units * smoothed.errors, units * smoothed.noise
         beliefs.is_outlier[near] = smoothed.is_outlier
+        # Far from a tight cluster, the model takes a sound value for an outlier and extrapolates.
+        floor = history.values[near].min() - _WILD * beliefs.noise[near]
+        wild = near[smoothed.is_outlier & (beliefs.estimates[near] < floor)]
+        beliefs.estimates[wild] = bounded_values(history)[wild]
         if beliefs.gs.size and (is_noisy := repeats_differ(history)) is not None:
             beliefs.gs[near] = upper_bounds(history, near, process.metric, is_noisy)
         beliefs = replace(beliefs, model=process.state())

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._base.types import Array, Indices, Mask
-from .._gp.values import ordinary
 from .._problem.history import History
 
 # A difference is rounding if it is within _SINGLE of both the value and the spread of the first
@@ -31,7 +30,7 @@ def differences(history: History) -> Iterator[tuple[int, Array]]:
     """
     if max(history.originals, default=-1) < 0:
         return
-    answers, has_value = history.answers, ordinary(history.values)
+    answers, has_value = history.answers, history.is_ordinary
     for place in np.flatnonzero(has_value & (np.array(history.originals) >= 0))[::-1].tolist():
         first = int((has_value & (history.xs == history.xs[place]).all(axis=1)).argmax())
         if first < place:
@@ -42,7 +41,7 @@ def differences(history: History) -> Iterator[tuple[int, Array]]:
 def rounding_at(history: History, place: int, cancelled: float = _CANCELLED) -> Array:
     """Return by how much rounding alone may change the answer at this place."""
     halves = history.answers / 2  # halves cannot overflow
-    is_other = ordinary(history.values) & (history.xs != history.xs[place]).any(axis=1)
+    is_other = history.is_ordinary & (history.xs != history.xs[place]).any(axis=1)
     others = halves[is_other][: _early(history)]
     sizes = np.abs(halves[place])
     spreads = np.median(np.abs(others - halves[place]) / 2, axis=0) * 2 if len(others) else sizes
@@ -52,7 +51,7 @@ def rounding_at(history: History, place: int, cancelled: float = _CANCELLED) -> 
 
 def checks_in(history: History) -> list[int]:
     """Return the places of the asks that repeated a point which had a value."""
-    has_value = ordinary(history.values)
+    has_value = history.is_ordinary
     return [
         place
         for place, original in enumerate(history.originals)
@@ -66,13 +65,13 @@ def worth_repeating(history: History, *, has_reals: bool) -> Indices:
     One check is enough, unless its answer leaves a doubt.
     """
     checks, is_own = checks_in(history), np.array(history.phases) != "known"
-    is_candidate: Mask = is_own & ordinary(history.values) & np.isfinite(history.merits)
+    is_candidate: Mask = is_own & history.is_ordinary & np.isfinite(history.merits)
     places = np.flatnonzero(is_candidate)[::-1]  # of equal values, the latest is the least tested
     places = places[np.argsort(history.merits[places], kind="stable")]
     if not checks or not len(places):
         return places
     is_due = len(checks) < _MOST_CHECKS and (
-        not ordinary(history.values)[checks].any()
+        not history.is_ordinary[checks].any()
         or _may_matter_at(history, places[0])
         or (has_reals and _may_agree_by_chance(history, len(checks)))
     )
@@ -89,7 +88,7 @@ def _may_agree_by_chance(history: History, checks: int) -> bool:
     """Return whether the values are counts or rounded readings, and their next check is due."""
     if len(history) < (checks + 1) * _early(history):
         return False
-    levels = np.unique(history.values[ordinary(history.values)] / 2)
+    levels = np.unique(history.values[history.is_ordinary] / 2)
     if not 1 < len(levels) <= _MOST_LEVELS:
         return False
     shares, counts = (levels - levels[0]) / (levels[-1] - levels[0]), np.arange(_MOST_LEVELS) + 1

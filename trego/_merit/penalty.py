@@ -9,7 +9,6 @@ import sys
 import numpy as np
 
 from .._base.types import Array
-from .._gp.values import ordinary
 from .._problem.geometry import nearest
 from .._problem.history import History
 
@@ -25,7 +24,7 @@ def penalized(history: History, centre: int | None) -> Array:
     If there is no centre yet, the point that is nearest to feasible takes its place.
     """
     merits, gs = history.merits, history.damped_gs
-    usable = np.flatnonzero(ordinary(history.values) & history.is_inside)
+    usable = np.flatnonzero(history.is_ordinary & history.is_inside)
     if not len(usable):  # until there is a value, the constraints alone lead the way
         merits, usable = (
             np.where(history.is_ruled_out, 0.0, np.inf),

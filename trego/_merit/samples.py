@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from .._base.types import Array, Indices, Mask
-from .._gp.values import ordinary
 from .._models.metric_gp import sample_size
 from .._models.noisy_gp import SAMPLE
 from .._problem.history import History
@@ -25,7 +24,7 @@ def sample_around(history: History, metric: Array, centre: int, sigma: float = m
 
     Repeats count as points.
     """
-    usable = np.flatnonzero(ordinary(history.values) & history.chosen_like(history.xs[centre]))
+    usable = np.flatnonzero(history.is_ordinary & history.chosen_like(history.xs[centre]))
     distances = (((history.points[usable] - history.points[centre]) @ metric.T) ** 2).sum(axis=1)
     least = sample_size(SAMPLE, len(metric))
     inside = int((distances <= (_SAMPLE_RADIUS * sigma) ** 2).sum())

@@ -122,6 +122,13 @@ class History:
         return without_poles(self.estimated_gs)
 
     @cached_property
+    def is_ordinary(self) -> Mask:
+        """A mask of the values that are neither failures nor penalties. It is shared, so frozen."""
+        is_ordinary = ordinary(self.values)
+        is_ordinary.flags.writeable = False
+        return is_ordinary
+
+    @cached_property
     def is_inside(self) -> Mask:
         is_inside = np.ones(len(self), bool)
         is_inside[list(self.outside)] = False
@@ -227,9 +234,9 @@ class History:
 
     def deviation(self, first: int, count: int) -> float:
         """Return the standard deviation of the first `count` ordinary values since `first`."""
-        merits, values = self.since(first), self.values
-        if merits is not values:
-            values = np.where(np.isfinite(merits), values, np.inf)
+        if (merits := self.since(first)) is self.values:
+            return _deviation(*merits[self.is_ordinary][:count].tolist())
+        values = np.where(np.isfinite(merits), self.values, np.inf)
         return _deviation(*values[ordinary(values)][:count].tolist())
 
 

@@ -149,7 +149,8 @@ class Variables:
         return np.where(self._integers, np.rint(xs), xs)
 
     def contains(self, x: Array) -> bool:
-        return bool(((self.bounds[:, 0] <= x) & (x <= self.bounds[:, 1])).all())
+        pairs = zip(x.tolist(), self.bounds.tolist(), strict=True)  # quicker than numpy's calls
+        return all(low <= value <= high for value, (low, high) in pairs)
 
     def can_place(self, xs: Array) -> Mask:
         """Return whether a point in or near the cube stands for x, or for each of several.

@@ -42,7 +42,7 @@ class Outputs(Struct, frozen=True, dict=True):
         """Check a value and its measured constraints, which a failure need not have."""
         number = one_number(name, value)
         if outcomes is None and not (self.constraints and math.isfinite(number)):
-            return Outcome(self.signs * number, np.full(self.constraints, np.nan))
+            return Outcome(self.signs * number, np.array([math.nan] * self.constraints))
         gs = np.empty(0) if outcomes is None else numbers("outcomes", outcomes).ravel()
         if len(gs) != self.constraints:
             raise ValueError(

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.types import Array, Mask
-from .._gp.values import ordinary
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
 
@@ -20,7 +19,7 @@ _ABSURD = 1e20
 
 class Failures:
     def __init__(self, history: History) -> None:
-        self._history, self._has_value = history, ordinary(history.values)
+        self._history, self._has_value = history, history.is_ordinary
         self.is_failed = _are_failures(history, self._has_value)
         self._sites, originals = np.arange(len(history)), np.array(history.originals, int)
         for place in np.flatnonzero(originals >= 0):
@@ -94,7 +93,7 @@ class Failures:
 
 
 def has_just_failed(history: History) -> bool:
-    has_value = ordinary(history.values)
+    has_value = history.is_ordinary
     return not has_value[-1] and bool(has_value.any() and Failures(history).is_standing[-1])
 
 

@@ -51,7 +51,7 @@ class MixedStep:
         """Return the best new row, or None if there is none or nothing to go by."""
         order = np.argsort(history.merits, kind="stable")
         sample = self._sample(history, rows.told, order)
-        is_feasible = (history.is_feasible & ordinary(history.values))[sample]
+        is_feasible = (history.is_feasible & history.is_ordinary)[sample]
         terms = self._chances_of_feasibility(history, rows, sample, rng)
         if is_feasible.any() and (values := _warped(history.values[sample])).any():
             terms.append(self._improvement(rows, sample, values, is_feasible, rng))
@@ -69,7 +69,7 @@ class MixedStep:
 
         If there are too many, keep the best few and those that are far from any better one.
         """
-        is_unused = Failures(history).is_accident | ~(history.is_inside | ordinary(history.values))
+        is_unused = Failures(history).is_accident | ~(history.is_inside | history.is_ordinary)
         order = order[~is_unused[order]]
         if not history.is_noisy:
             order = order[~np.isin(order, history.repeats)]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.types import Indices, Mask
-from .._gp.values import ordinary
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
 from .._problem.variables import Variables
@@ -18,7 +17,7 @@ def usable_in(history: History, variables: Variables, first: int) -> Mask:
 
     Those beyond the bounds count only once there is one within them, from which a step can start.
     """
-    usable = ordinary(history.values)
+    usable = history.is_ordinary.copy()
     if history.gs.size and not (usable & history.is_inside).any():
         usable = history.is_ruled_out
     if history.repeats:
@@ -42,16 +41,14 @@ def partition(
 ) -> tuple[StepSearch, Indices]:
     """Return the search for one step, and the places of the points that a model may learn from."""
     variables, constraints = definition.variables, definition.constraints
-    usable, is_here = usable_in(history, variables, first), history.is_inside
-    failed = ~ordinary(history.values)
-    if failed.any():  # the model of the constraints keeps steps away from what they rule out
+    usable, failed = usable_in(history, variables, first), ~history.is_ordinary
+    if np.count_nonzero(failed):  # the constraints' model keeps steps from what they rule out
         failed &= ~Failures(history).is_accident & ~history.is_ruled_out
         failed[list(history.repeats)] = False
-    if history.categories:  # the points with other choices lie in other cubes
-        is_here = is_here & (history.choices == variables.choices).all(axis=1)
-        waiting = [p for p in waiting if (p.x[variables.categories] == variables.choices).all()]
     xs, told = history.xs, history.points
-    if history.categories or history.outside:
+    if history.categories or history.outside:  # points with other choices lie in other cubes
+        is_here = history.is_inside & (history.choices == variables.choices).all(axis=1)
+        waiting = [p for p in waiting if (p.x[variables.categories] == variables.choices).all()]
         xs, told, failed = xs[is_here], told[is_here], failed & is_here
     guides = pending = history.points[:0]
     if waiting:
@@ -71,7 +68,7 @@ def partition(
         pending=pending,
         guides=guides,
         noisy=history.is_noisy,
-        eligible=history.points[usable & is_here] if history.outside else None,
+        eligible=history.points[usable & history.is_inside] if history.outside else None,
         rng=rng,
     )
     return search, places

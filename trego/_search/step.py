@@ -11,7 +11,6 @@ from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
 from .._gp.neighbours import least_gap
-from .._gp.values import ordinary
 from .._models.model import Posterior
 from .._problem.constraints import Constraints
 from .._problem.geometry import squared_distances, uniform
@@ -58,7 +57,7 @@ class StepSearch(NamedTuple):
         """Return the search with the measured constraints around this centre, if there are any."""
         if not history.gs.shape[1]:
             return self
-        usable = ordinary(history.values) | history.is_ruled_out
+        usable = history.is_ordinary | history.is_ruled_out
         usable &= history.chosen_like(history.xs[centre])
         if not self.noisy:
             usable[list(history.repeats)] = False

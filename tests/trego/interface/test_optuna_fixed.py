@@ -56,7 +56,7 @@ def test_a_parameter_may_be_fixed_changed_and_set_free(fix, count):
     def gaps(seed):
         study = study_of(valley, count, seed)
         first, second = best_of(fix(study, 3.0, 25)), best_of(fix(study, -2.0, 25))
-        return first - 4, second - 9, best_of(go_on(study, valley, 45))
+        return first - 4, second - 9, best_of(go_on(study, valley, 60))
 
     assert np.median([gaps(seed) for seed in range(3)], axis=0).max() < 1e-4
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Mask
-from ..._gp.values import normalized, ordinary
+from ..._gp.values import normalized
 from ..._problem.history import History
 
 MANY = 16  # with more variables than this, it pays to leave the weak ones aside
@@ -29,7 +29,7 @@ class Screening:
     """
 
     def __init__(self, history: History, first: int = 0) -> None:
-        is_used = (np.array(history.phases) == "design") & ordinary(history.values)
+        is_used = (np.array(history.phases) == "design") & history.is_ordinary
         is_used[: len(history) if history.beliefs or history.gs.size else first] = False
         self._points, values = history.points[is_used], history.values[is_used]
         self._values = normalized(values)[0] if len(values) else values
