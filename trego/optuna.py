@@ -19,7 +19,6 @@ except (ImportError, AttributeError) as error:
 
 from ._base.checks import truth, whole_number
 from ._base.locks import ThreadLock
-from ._base.types import Memory
 from ._sampling.distributions import Distribution, external, nearest, quantile
 from ._sampling.estimate import result_of_study
 from ._sampling.notes import note_in, write_note
@@ -56,6 +55,8 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         2.0
     """
 
+    _search: StudySearch | None = None  # only used under the lock
+
     def __init__(
         self,
         seed: int | None = None,
@@ -70,14 +71,10 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         self._settings = as_settings(variant)
         self._noisy = None if noisy is None else truth("noisy", noisy)
         self._constraints_func, self._lock = constraints_func, ThreadLock()
-        self._search: StudySearch | None = None  # only used under the lock
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out what was read from the study, so that a copy starts again from the trials."""
         return vars(self) | {"_search": None}
-
-    def __setstate__(self, state: Memory) -> None:
-        self.__dict__.update(state, _search=None)  # earlier releases pickled no such attribute
 
     def result(self, study: Any) -> "OptimizeResult":
         """Return the best trial and its value, as `trego.minimize` would report them.

@@ -69,7 +69,8 @@ class Solver:
     def on(self, suite: Suite) -> "Solver":
         """Return this solver as it runs on the suite, whose features may change its revision."""
         features = {feature for f in suite.spec.functions for feature in suite.features(f)}
-        return replace(self, is_on_plain_suite=not features & {Feature.NOISE, Feature.CONSTRAINTS})
+        may_fail = suite.spec.pools_dimensions  # COCO's functions never do
+        return replace(self, is_on_plain_suite=not may_fail and features <= {Feature.INTEGERS})
 
     def in_batches_of(self, size: int) -> "Solver":
         """Return this solver with a batch size, which is added to its name and its sweep's."""

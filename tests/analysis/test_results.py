@@ -87,7 +87,7 @@ def test_runs_and_trajectories_are_those_that_were_stored(folder):
         steps["best"], stored[steps["instance"] - 1, steps["evaluations"] - 1], rtol=1e-8
     )
     cut = load(folder, budget=5).runs().query("solver == 'random' and function == 8")
-    np.testing.assert_allclose(cut["best"], stored[:, 9], rtol=0.13)  # COCO logs no smaller gain
+    np.testing.assert_allclose(cut["best"], stored[:, 9], rtol=1e-8)
 
 
 def test_convergence_is_the_median_run_with_its_quartiles(folder):
@@ -95,7 +95,7 @@ def test_convergence_is_the_median_run_with_its_quartiles(folder):
     assert load(folder).plot_convergence(8, ax=ax) is ax
     assert [text.get_text() for text in ax.get_legend().get_texts()] == SOLVERS
     stored = best_so_far(folder, "random", 8)
-    np.testing.assert_allclose(ax.get_lines()[0].get_ydata(), np.median(stored, axis=0), rtol=0.13)
+    np.testing.assert_allclose(ax.get_lines()[0].get_ydata(), np.median(stored, axis=0), rtol=1e-8)
     band = ax.collections[0].get_paths()[0].vertices
     ends = band[band[:, 0] == 40, 1]
     assert all(

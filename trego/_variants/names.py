@@ -14,11 +14,11 @@ def variant_named(name: str) -> tuple[str, Settings]:
 def revision_of(settings: Settings, *, is_plain: bool) -> int:
     """Return the revision of a variant, which rises whenever the points that it asks change.
 
-    A plain problem has neither noise nor measured constraints. On those, the paper's variants have
-    kept their points, and so are at revision 1.
+    A plain problem has no noise, no measured constraints and no failures. On those, the paper's
+    variants have kept their points, and so are at revision 1.
     """
     has_part_of_plus = "plus" in (settings.rule, settings.model) or settings.design == "axes"
-    return (plus.REVISION if has_part_of_plus else 1) + (not is_plain)
+    return (plus.REVISION if has_part_of_plus else 1) + (0 if is_plain else 2)
 
 
 def as_settings(variant: str | Settings) -> Settings:

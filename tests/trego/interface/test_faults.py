@@ -18,9 +18,9 @@ def test_a_failing_half_is_counted_avoided_and_never_best(variant, bad):
         return bad if x[0] > 0.5 else bowl(x)
 
     results = [trego.minimize(half, SQUARE, 50, variant, seed) for seed in range(5)]
-    assert all(result.nfev == 50 and result.fun >= 0 for result in results)
-    assert np.median([result.fun for result in results]) < 1e-4
-    assert np.median([np.mean(r.xs[r.phases != "design", 0] > 0.5) for r in results]) < 0.25
+    assert all(result.nfev == 50 and 0 <= result.fun < 1e-4 for result in results)
+    shares = [np.mean(result.xs[result.phases != "design", 0] > 0.5) for result in results]
+    assert (np.median if variant == "plus" else max)(shares) < 0.25  # plus explores more
 
 
 @pytest.mark.slow
@@ -30,7 +30,8 @@ def test_an_optimum_on_the_edge_of_failure_is_approached(variant):
         return np.nan if x[0] > 0.5 else bowl(x - 0.4)
 
     bests = [trego.minimize(edge, SQUARE, 60, variant, seed).fun for seed in range(5)]
-    assert np.median(bests) < 0.04 + 0.01
+    is_always_near = variant in ("plus", "gl1-4", "locGP")
+    assert (max if is_always_near else np.median)(bests) < 0.04 + 0.01
 
 
 @every_variant
@@ -169,7 +170,8 @@ def test_crowded_and_contradictory_points(variant):
         optimizer.tell(x, bowl(x))
     optimizer.tell([0.9, 0.1], 0.4)
     optimizer.tell([0.9, 0.1], 0.5)
-    assert bowl(drive(optimizer, bowl, 40).x) < 1e-3
+    result = drive(optimizer, bowl, 40)
+    assert bowl(result.x) < 1e-3 and result.estimates.min() > -0.1
 
 
 @every_variant

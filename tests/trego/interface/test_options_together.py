@@ -91,6 +91,19 @@ def test_a_checkpoint_of_format_2_opens_whole_and_goes_on(tmp_path):
     assert result.nfev == 24
 
 
+def test_a_checkpoint_of_format_4_opens_whole_and_goes_on(tmp_path):
+    path = shutil.copy(SAMPLES / "checkpoint-4.npz", tmp_path)
+    stored = trego.Optimizer.load(path).result()
+    assert len(stored.fs) == 13 and stored.xs[0] == {"a": 1.5, "kind": "x"}  # beyond the bounds
+    assert stored.xs[1] == stored.xs[2] and np.isnan(stored.fs[-1])
+    space = {"a": (0.0, 1.0), "kind": trego.Categorical(["x", "y"])}
+    with pytest.raises(ValueError, match="another function"):
+        trego.minimize(lambda p: 7.0, space, 14, checkpoint=path)
+    result = trego.minimize(lambda p: (p["a"] - 0.3) ** 2, space, 14, checkpoint=path)
+    assert result.xs[:13] == stored.xs and result.nfev == 14
+    assert result.xs[13]["a"] == pytest.approx(stored.xs[-1]["a"], abs=2e-3)  # the second try
+
+
 def test_a_checkpoint_of_format_3_opens_whole_and_goes_on(tmp_path):
     path = shutil.copy(SAMPLES / "checkpoint-3.npz", tmp_path)
     optimizer = trego.Optimizer.load(path)

@@ -64,11 +64,11 @@ def test_the_trend_under_ripples_is_followed():
         radii = np.hypot(x[:-1] - 1.3, x[1:] - 1.3)
         return np.mean(np.sqrt(radii) * (1 + np.sin(50 * radii**0.2) ** 2)) ** 2
 
-    def quartile(variant):  # about half the runs reach the bottom, so a median would jump about
-        bests = [trego.minimize(rippled, [(-5, 5)] * 4, 200, variant, s).fun for s in range(24)]
-        return np.quantile(bests, 0.25)
+    def median(variant):
+        runs = (trego.minimize(rippled, [(-5, 5)] * 4, 200, variant, s) for s in range(61))
+        return np.median([result.fun for result in runs])
 
-    assert quartile("plus") < quartile(plus_with(WITHOUT["funnel"])) / 3
+    assert median("plus") < median(plus_with(WITHOUT["funnel"])) / 3
 
 
 def test_variables_of_very_different_scales_are_solved_in_high_dimension():
