@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from trego._records.run import Status
+
 from ._data.solver import Dim, SolverData
 from ._data.targets import sign_of
 from ._drawing.grids import grid
@@ -29,6 +31,7 @@ from ._views.groups import Groups
 from ._views.leads import Leads
 from ._views.profiles import Profiles
 from ._views.ranks import Ranks, draw_ranks
+from ._views.recommended import Recommended
 from ._views.running_times import RunningTimes
 from ._views.scores import Scores
 from ._views.speedups import Speedups
@@ -126,16 +129,18 @@ class Results:
     def runs(self) -> pd.DataFrame:
         """Return a table with a row for each run.
 
-        The columns are solver, function, dim, instance, evaluations, best and failed.
+        The columns are solver, function, dim, instance, evaluations, best, failed and "failed
+        calls". On a noisy problem of your own, `best` is the mean of fresh values of the
+        recommended point.
         """
-        return self._table(lambda each: _run_table(each.solvers))
+        return self._table(lambda each: _run_table(each.everyone))
 
     def trajectories(self) -> pd.DataFrame:
         """Return a table with a row for each improvement of a run.
 
         A row gives the number of evaluations so far and the new best value.
         """
-        return self._table(lambda each: _trajectory_table(each.solvers))
+        return self._table(lambda each: _trajectory_table(each.everyone))
 
     def scores(self, by: str | None = None) -> pd.DataFrame:
         """Return each solver's scores, with their 95% intervals.
@@ -152,16 +157,19 @@ class Results:
 
         If `solver` names a solver, the table gives its lead over each of the others instead.
         """
-        names = dict.fromkeys(data.name for each in self._comparisons for data in each.solvers)
+        names = dict.fromkeys(data.name for each in self._comparisons for data in each.everyone)
         if solver is None:
             return self._view(Leads)
         if solver not in names:
             raise InputError(f"solver must be one of {', '.join(names)}; got {solver!r}")
-        return self._table(
-            lambda each: standing_table(
+
+        def standing(view: View) -> Table:
+            each = view.comparison
+            return standing_table(
                 [d for d in each.solvers if d.name == solver], each.rivals, each.scores
             )
-        )
+
+        return self._table(lambda each: View(each).joined(standing))
 
     def ranks(self) -> pd.DataFrame:
         """Return the solvers' mean ranks over the functions, with Friedman's and Nemenyi's tests.
@@ -177,6 +185,13 @@ class Results:
         """
         return self._view(BestValues)
 
+    def recommended(self) -> pd.DataFrame:
+        """Return the mean of fresh values at the recommended points, on noisy problems of your own.
+
+        Such problems get no other score, since the least of many noisy values is luck.
+        """
+        return self._view(Recommended)
+
     def ert(self, targets: float | Sequence[float] | None = None) -> pd.DataFrame:
         """Return the expected running time (ERT) to each target, in evaluations.
 
@@ -184,7 +199,9 @@ class Results:
         infinite if no run reached the target.
         """
         chosen = [] if targets is None else _targets(targets)
-        return self._table(lambda each: RunningTimes(each).tabulate(chosen))
+        return self._table(
+            lambda each: RunningTimes(each).joined(lambda view: view.tabulate(chosen))
+        )
 
     def effects(self) -> pd.DataFrame:
         """Return the main effects of a sweep's options, and the interaction of each pair.
@@ -290,18 +307,18 @@ class Results:
 
     def __repr__(self) -> str:
         return "\n\n".join(
-            f"{each.title}\n{as_text(grid(Scores(each).table))}" for each in self._comparisons
+            f"{each.title}\n{as_text(grid(Scores(each).joined()))}" for each in self._comparisons
         )
 
     def _repr_html_(self) -> str:
         sections = [
-            (each.title, [*opening_of(views_of(each)), grid(Scores(each).table)])
+            (each.title, [*opening_of(views_of(each)), grid(Scores(each).joined())])
             for each in self._comparisons
         ]
         return as_html("notebook", warnings=self.warnings, sections=sections)
 
     def _view(self, kind: type[View]) -> pd.DataFrame:
-        return self._table(lambda each: kind(each).table)
+        return self._table(lambda each: kind(each).joined())
 
     def _table(self, of: Callable[[Comparison], Table]) -> pd.DataFrame:
         tables = [each.with_options(of(each)) for each in self._comparisons]
@@ -319,6 +336,8 @@ class Results:
             raise InputError(
                 f"a plot is of one study, as in results[{each.name!r}]; there are {names}"
             )
+        if not each.dims:
+            raise InputError(f"there is nothing to plot. {each.notes[0]}")
         if each.suite.pools_dimensions or (dim is None and len(each.dims) == 1):
             return each, each.dims[0]
         if dim is None or dim not in each.dims:
@@ -331,10 +350,18 @@ def _run_table(solvers: Sequence[SolverData]) -> Table:
     for data in solvers:
         for (_, function), cell in sorted(data.cells.items()):
             for run, progress in zip(cell.runs, data.within_budget(cell), strict=True):
-                best = sign_of(data.suite, function) * progress.best
+                is_fresh = run.fresh_values is not None and not data.is_cut
+                best = (
+                    run.fresh_values.mean()
+                    if is_fresh and run.fresh_values is not None
+                    else progress.best
+                )
+                best *= sign_of(data.suite, function)
                 row = function_columns(data, cell) | {"instance": run.problem.instance}
                 row |= {data.unit: progress.length, "best": best if np.isfinite(best) else np.nan}
-                rows.append(row | {"failed": run.problem in data.failed})
+                rows.append(
+                    row | {"failed": run.status is Status.FAILED, "failed calls": run.failed_calls}
+                )
     return pd.DataFrame(rows)
 
 
@@ -345,7 +372,7 @@ def _trajectory_table(solvers: Sequence[SolverData]) -> Table:
             for progress in data.within_budget(cell):
                 evaluations.append(progress.evaluations.astype(int))
                 bests.append(sign_of(data.suite, function) * progress.bests)
-    runs = _run_table(solvers).drop(columns="failed")
+    runs = _run_table(solvers).drop(columns=["failed", "failed calls"])
     table = runs.loc[runs.index.repeat(list(map(len, bests)))].reset_index(drop=True)
     return table.assign(
         **{solvers[0].unit: np.concatenate(evaluations)}, best=np.concatenate(bests)

@@ -81,6 +81,13 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--extend", action="store_true", help="let a folder take a larger budget; its runs are kept"
     )
+    add(
+        "--rerun",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="set aside the runs of this solver or problem, after a change that cannot be seen",
+    )
     add("--skip-missing", action="store_true", help="leave out solvers that are not installed")
     add("--dry-run", action="store_true", help="list the jobs to do and those already done")
     return parser

@@ -101,6 +101,7 @@ class SolverData:
     cells: Mapping[Key, Cell]
     budget: float = math.inf  # in multiples of n; without a manifest, a short run may be finished
     requested: frozenset[ProblemId] = frozenset()
+    algorithm: str = ""  # in IOHexperimenter's logs, which have a folder for each logger
     logs: tuple[Logs, ...] = ()
     unit: str = "evaluations"  # of its progress and its budget; or "rounds"
     is_cut: bool = False  # if so, the points that its runs ended with do not count
@@ -195,6 +196,10 @@ class SolverData:
             if runs := tuple(run for run in cell.runs if run.problem in problems):
                 cells[key] = cell if len(runs) == len(cell.runs) else Cell(self.suite, runs)
         return replace(self, cells=cells, requested=self.requested.intersection(problems))
+
+    def keeping(self, problems: Collection[ProblemId]) -> "SolverData":
+        """Return only the runs on `problems`. What was missing is missing still."""
+        return self.restricted({*problems, *(self.requested - self.problems())})
 
     def on(self, suite: SuiteSpec) -> "SolverData":
         return replace(self, suite=suite, cells=filed(suite, self.runs))

@@ -44,7 +44,7 @@ def with_gaps(suites: Sequence[SuiteSpec], solvers: Sequence[Sequence[RunRecord]
     """Return one suite for some solvers' runs on the same listed problems, given each one's suite.
 
     Every problem in it has a start and a best value. Where the start fails or is infeasible, the
-    worst first value stands in for it. Where no best value is known, the least of any run does.
+    worst first value stands in for it. The best value is the least that is known or found.
     """
     starts, firsts, lasts = (defaultdict[int, list[float]](list) for _ in range(3))
     for runs in solvers:
@@ -65,7 +65,9 @@ def with_gaps(suites: Sequence[SuiteSpec], solvers: Sequence[Sequence[RunRecord]
         functions[f] = replace(
             function_spec,
             start=start,
-            best=min(known or [start, *lasts[f]]),
+            best=min(
+                [*known, *lasts[f]] if known and not starts[f] else [*known, start, *lasts[f]]
+            ),
             tolerance=max(each.tolerance for each in versions),
         )
     return replace(suites[0], functions=functions)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._data.solver import BEST09
-from .._scoring.tables import OVER_FUNCTIONS, Table
+from .._scoring.tables import COHORT, OVER_FUNCTIONS, Table
 
 _HEADS = {"dim": "n", "cpu_s_per_run": "CPU s/run"}
 
@@ -35,7 +35,8 @@ def grid(table: Table, intervals: bool = True) -> Grid:
     columns = [str(column) for column in table if _is_shown(table, str(column), column in scores)]
     blocks = defaultdict(list)
     for row in table.to_dict("records"):
-        blocks[row[columns[0]] if columns[0] in ("dim", "group", "function") else ""].append(row)
+        first = row[columns[0]] if columns[0] in ("dim", "group", "function") else ""
+        blocks[row.get(COHORT), first].append(row)
     formatted = []
     for block in blocks.values():
         solvers = [row for row in block if row.get("runs", 1)]
@@ -71,8 +72,10 @@ def _is_shown(table: Table, column: str, is_score: bool) -> bool:
     """Leave out the columns that are empty, or that repeat another."""
     if is_score:
         return bool(table[column].notna().any())
-    if column in ("missing", "failed"):
+    if column in ("missing", "failed", "failed calls", "infeasible"):
         return bool(table[column].any())
+    if column == "cpu_s_per_run":
+        return bool(table[column].notna().any())
     if column == "runs" and "problems" in table:
         return not table["runs"].equals(table["problems"])
     if column in OVER_FUNCTIONS:

@@ -55,20 +55,10 @@ class Panel:
         found = [data for data in self.solvers if data.cells_of(self.dim, self.functions)]
         return found if any(data.name != BEST09 for data in found) else []
 
-    def is_partial(self, data: SolverData) -> bool:
-        """Return whether the solver lacks runs, or has fewer than the others of its study."""
-
-        def runs(each: SolverData) -> int:
-            return len(each.runs_on(self.dim, self.functions))
-
-        most = max((runs(each) for each in self.solvers if each.study), default=0)
-        lacking = bool(data.missing_on(self.dim, self.functions))
-        return lacking or (bool(data.study) and runs(data) < most)
-
     def labels(self) -> dict[str, str]:
         """Return the label of each curve, keyed by solver name, in the order of drawing."""
         short = short_labels(data.label for data in self.solvers)
-        own = {d.name: short[d.label] + (" *" if self.is_partial(d) else "") for d in self.drawn()}
+        own = {d.name: short[d.label] for d in self.drawn()}
         return own | {curve.name: f"{curve.name} \N{DAGGER}" for curve in self.published}
 
 
@@ -78,6 +68,8 @@ class Panels:
     def __init__(self, comparison: Comparison) -> None:
         self._comparison, self.solvers, layout = comparison, comparison.drawn, comparison.layout
         self.heading = f"Under {layout.rule}" if layout.rule else ""
+        if comparison.owners:
+            self.heading = f"On {comparison.compared_on}"
         # The heading names the rule, so a variant keeps its short name and its look.
         short = [replace(d, name=d.name.removesuffix(layout.suffix)) for d in self.solvers]
         if len({data.name for data in short}) == len(short):
@@ -131,8 +123,6 @@ def ertd_figure(
     cell_width = _LEFT + _PLOT_WIDTH + _LEADER + _CHARACTER_WIDTH * longest + 0.1
     cell_height = _BELOW + plot_height + _ABOVE
     width = cell_width * max(map(len, rows))
-    if any(text.endswith(" *") for texts in labels for text in texts):
-        note = f"* On fewer runs than the rest, or than were asked for. {note}"
     if credits := dict.fromkeys(CREDITS[panel.kind] for panel in panels if panel.published):
         note = f"\N{DAGGER} Read from published figures ({'; '.join(credits)}). {note}"
     lines = textwrap.wrap(note, int(width * 17))

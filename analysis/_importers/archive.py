@@ -10,6 +10,8 @@ from urllib.request import url2pathname
 import pooch
 from requests.exceptions import ChunkedEncodingError, HTTPError
 
+from trego._base.files import cache_folder
+
 from .._data.cocopp import ARCHIVE_URL
 
 
@@ -120,5 +122,4 @@ def _copy(mirror: str, path: str, out: str) -> None:
 
 
 def _cache_path(name: str) -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(home, "trego", "archive", Path(ARCHIVE[name].path).name)
+    return cache_folder() / "archive" / Path(ARCHIVE[name].path).name

@@ -42,7 +42,6 @@ class CocoLogs:
     def __init__(self, folder: Path, suites: set[str]) -> None:
         self.runs: list[LoggedRun] = []
         self.lost: list[tuple[str, ProblemId]] = []  # listed but absent
-        self.cut_short: list[str] = []  # the .info file of each run that ends too early
         self.other_suites: set[str] = set()
         self.faults: dict[str, list[str]] = defaultdict(list)  # the files that have each fault
         self._folder, self._suites = folder, suites
@@ -93,8 +92,12 @@ class CocoLogs:
             count += 1
             problem = ProblemId(int(settings["dim"]), int(settings["funcid"]), int(match[1]))
             rows = self._unread[data].pop() if data and self._unread[data] else None
-            if rows and len(rows[0]) and match[2]:
-                progress = self._progress(info, suite, *rows, match[2], match[3] or "nan")
+            is_listed = rows and len(rows[0]) and match[2]
+            if (
+                rows
+                and is_listed
+                and (progress := self._progress(info, suite, *rows, match[2], match[3] or "nan"))
+            ):
                 record = RunRecord(problem=problem, progress=progress)
                 algorithm = settings.get("algid", "")
                 self.runs.append(LoggedRun(suite, algorithm, self._folder / info, record))
@@ -106,8 +109,8 @@ class CocoLogs:
 
     def _progress(
         self, info: str, suite: str, rows: Array, more: Array, length: str, final: str
-    ) -> Progress:
-        """Join a run's rows, and check them against the length and the gap in its .info file."""
+    ) -> Progress | None:
+        """Join a run's rows. Return None if they end short of what its .info file says."""
         evaluations, least = _number(length, info), np.fmin.reduce(rows[:, 1])
         if not math.isfinite(evaluations):
             raise DamagedLogError(f"{info} has {length[:40]!r} for a number of evaluations")
@@ -122,7 +125,7 @@ class CocoLogs:
             stated = 1.1 * (_number(final, info) + 1e-8)
             is_cut_short = ((stated < _STANDARD_GAPS) & (least > _STANDARD_GAPS)).any()
         if is_cut_short:
-            self.cut_short.append(info)
+            return None
         both = np.vstack([rows, more])
         return Progress.of_rows(both[:, 0], both[:, 1], int(evaluations))
 

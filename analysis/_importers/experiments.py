@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .coco import LoggedRun
 
+UNNAMED = ("algorithm_name", "")  # IOHexperimenter's default
 _SOLVED = 1e-6  # a run that got this far may have stopped early
 _OTHER_BUDGET = 3.0  # two budgets differ if one is more than this many times the other
 
@@ -18,6 +19,8 @@ def experiments_in(runs: Sequence[LoggedRun], folder: Path) -> dict[str, list[Lo
     unless two of them ran the same problem, or are reruns under one name, such as X and X-0001,
     with different budgets.
     """
+    if all(run.listed_in.name.lower().startswith("iohprofiler") for run in runs):
+        return _by_algorithm(runs, folder)
     children: dict[str, list[LoggedRun]] = defaultdict(list)
     by_algorithm: dict[str, list[LoggedRun]] = defaultdict(list)
     depth = len(folder.parts)
@@ -30,7 +33,22 @@ def experiments_in(runs: Sequence[LoggedRun], folder: Path) -> dict[str, list[Lo
         within = experiments_in(own, folder / child)
         parts |= {f"{child}/{name}".rstrip("/"): each for name, each in within.items()}
         is_split |= len(within) > 1
-    return parts if is_split or _conflict(parts) else {"": list(runs)}
+    names = {re.sub(r"\d+", "", run.algorithm) for run in runs}  # batches may be numbered
+    return parts if is_split or len(names) > 1 or _conflict(parts) else {"": list(runs)}
+
+
+def without_count(folder: str) -> str:
+    """Return a folder's name without the number that IOHexperimenter adds if it is taken."""
+    return re.sub(r"-\d+$", "", folder)
+
+
+def _by_algorithm(runs: Sequence[LoggedRun], folder: Path) -> dict[str, list[LoggedRun]]:
+    """Join the folders of IOHexperimenter's loggers by algorithm, or by name if they give none."""
+    parts = defaultdict(list)
+    for run in runs:
+        place = without_count(run.listed_in.parent.relative_to(folder).as_posix())
+        parts[place if run.algorithm in UNNAMED else run.algorithm].append(run)
+    return parts if len(parts) > 1 else {"": list(runs)}
 
 
 def _conflict(parts: dict[str, list[LoggedRun]]) -> bool:

@@ -1,42 +1,79 @@
 """Read the logs of IOHexperimenter that have .json files in place of .info files.
 
-Runs on BBOB's functions are rewritten as COCO logs, which we and cocopp then read like any other.
+Runs on COCO's functions are rewritten as COCO logs, which we and cocopp then read like any other.
 """
 
 import json
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import NamedTuple
 
+import msgspec
 import numpy as np
-from msgspec.structs import replace
+from msgspec import Struct
 
-from trego._base.types import Array
+from trego._base.types import Array, Mask
 from trego._records.problem import Outputs, ProblemSpec
 from trego._records.run import ProblemId, Progress, RunRecord
 from trego._records.suite import Function, SuiteSpec, listed_suite
 
 from .coco import DamagedLogError, LoggedRun
+from .ioh_on_coco import coco_suites_of, write_for_coco
 from .unpack import is_ioh_index
 
-_SUITE = "IOHprofiler"
-_BBOB = (
-    "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
-    "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
-    "RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock Schwefel "
-    "Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"
-)
-_BBOB_FUNCTIONS = set(enumerate(_BBOB.split(), start=1))
-_COCO_HEADER = "% f evaluations | g evaluations | best noise-free fitness - Fopt\n"
+SUITE = "IOHprofiler"
+_FURTHER_OBJECTIVE = re.compile(r"(?i)(f|y|raw_y|obj|objective)_?([2-9]|\d\d)")
+_PRINTED = 1e-9  # the data files have ten decimals
+
+
+class _Best(Struct):
+    evals: int
+    y: float
+    x: list[float] = msgspec.field(default_factory=list)
+
+
+class _Run(Struct):
+    instance: int
+    evals: int
+    best: _Best
+
+
+class _Scenario(Struct):
+    dimension: int
+    path: str
+    runs: list[_Run]
+
+
+class _Algorithm(Struct):
+    name: str
+
+
+class _Index(Struct):
+    function_id: int
+    function_name: str
+    maximization: bool
+    algorithm: _Algorithm
+    scenarios: list[_Scenario]
+    suite: str = ""
+    experiment_attributes: object = None
+
+
+class _Rows(NamedTuple):
+    """A run's evaluations and their values, as minimized. The last row is the index's best."""
+
+    problem: ProblemId
+    length: int
+    evaluations: Array
+    values: Array
+    is_feasible: Mask | None  # None if the log does not say
 
 
 class IohReader:
     """Reads any number of folders, and numbers their problems alike.
 
-    Each instance of a problem other than BBOB's counts as a problem of its own.
+    Each instance of a problem other than COCO's counts as a problem of its own.
     """
 
     def __init__(self, warnings: list[str]) -> None:
@@ -46,39 +83,46 @@ class IohReader:
 
     def suite(self) -> SuiteSpec:
         """Return the suite of all the problems that have been read so far."""
-        return listed_suite(_SUITE, self._functions)
+        return listed_suite(SUITE, self._functions)
 
     def read(self, folder: Path) -> list[LoggedRun]:
-        """Return the runs on problems other than BBOB's, with the distinct ones numbered from 1.
+        """Return the runs on problems other than COCO's, all as instance 0.
 
-        Runs on BBOB are rewritten as COCO logs within `folder`.
+        Runs on COCO's problems are rewritten as COCO logs within `folder`.
         """
+        indexes = {p: _parsed(p) for p in sorted(folder.rglob("*")) if is_ioh_index(p.name)}
+        rows = {path: list(self._rows(path, index)) for path, index in indexes.items()}
+        constrained = {
+            indexes[path].function_name for path in rows if any(map(_passes_best, rows[path]))
+        }
+        bests = {
+            path: [
+                (own.dimension, run.instance, run.best.x, run.best.y)
+                for own in index.scenarios
+                for run in own.runs[:1]
+            ]
+            for path, index in indexes.items()
+        }
+        on_coco = coco_suites_of(
+            {
+                path: (own.function_id, own.function_name, own.suite, bests[path])
+                for path, own in indexes.items()
+                if not own.maximization
+            }
+        )
         found = []
-        seen: dict[tuple[Path, int], dict[bytes, int]] = defaultdict(dict)
-        for path in sorted(path for path in folder.rglob("*") if is_ioh_index(path.name)):
-            try:
-                index = _parsed(path)
-                sign = -1.0 if index["maximization"] else 1.0
-                runs = [
-                    run
-                    for scenario in index["scenarios"]
-                    for run in _runs(
-                        path, int(index["function_id"]), sign, scenario, self._warnings
-                    )
-                ]
-                name, algorithm = str(index["function_name"]), str(index["algorithm"]["name"])
-            except (ValueError, LookupError, TypeError, OverflowError) as error:
-                raise DamagedLogError(f"{path.name} cannot be read: {error!r:.200}") from None
-            is_boxed = "box" in str(index.get("suite", "")).lower()
-            if (index["function_id"], name) in _BBOB_FUNCTIONS and sign > 0 and not is_boxed:
-                _write_for_coco(path, algorithm, runs)
+        for path, index in indexes.items():
+            algorithm, name = _name_of(index), index.function_name
+            runs = [(own.problem, _progress(own, name in constrained)) for own in rows[path]]
+            if path in on_coco:
+                write_for_coco(path, on_coco[path], algorithm, runs)
                 continue
-            for run, content in runs:
-                function = self._number_of(name, run.problem, is_maximized=sign < 0)
-                known = seen[path.parent, function]
-                repeat = known.setdefault(content, len(known) + 1)
-                record = replace(run, problem=ProblemId(run.problem.dimension, function, repeat))
-                found.append(LoggedRun(_SUITE, algorithm, path, record))
+            for problem, progress in runs:
+                function = self._number_of(name, problem, index.maximization)
+                record = RunRecord(
+                    problem=ProblemId(problem.dimension, function, 0), progress=progress
+                )
+                found.append(LoggedRun(SUITE, algorithm, path, record))
         return found
 
     def _number_of(self, name: str, problem: ProblemId, is_maximized: bool) -> int:
@@ -96,8 +140,54 @@ class IohReader:
             self._functions[self._numbers[title]] = Function(title, f"{n} variables", spec)
         return self._numbers[title]
 
+    def _rows(self, path: Path, index: _Index) -> Iterator[_Rows]:
+        sign = -1.0 if index.maximization else 1.0
+        for scenario in index.scenarios:
+            relative = PurePosixPath(scenario.path.replace("\\", "/"))
+            data = path.parent / relative
+            if relative.is_absolute() or ".." in relative.parts or not data.is_file():
+                self._warnings.append(
+                    f"{path.name}: the data file {relative} is missing, and its runs with it"
+                )
+                continue
+            blocks = list(_blocks(data))
+            data.unlink()  # so that it is not taken for one of COCO's
+            if len(blocks) != len(scenario.runs):
+                self._warnings.append(
+                    f"{path.name} lists {len(scenario.runs)} runs, and {data.name} holds "
+                    f"{len(blocks)}; the unfinished ones are left out"
+                )
+            for block, run in zip(blocks, scenario.runs, strict=False):
+                # A logger's triggers may have passed over the best value, which the index has.
+                is_best = block[:, 0] == run.best.evals
+                best = [run.best.evals, run.best.y, *block[is_best, 2:].max(axis=0, initial=0.0)]
+                evaluations, values, *violations = np.vstack([block[~is_best], best]).T
+                problem = ProblemId(scenario.dimension, index.function_id, run.instance)
+                is_feasible = violations[0] <= 0 if violations else None
+                yield _Rows(problem, run.evals, evaluations, sign * values, is_feasible)
 
-def _parsed(path: Path) -> Any:
+
+def _name_of(index: _Index) -> str:
+    """Tell apart the settings of one algorithm, where the logger was given them."""
+    settings = re.sub(r"""[\[\]{}"']""", "", str(index.experiment_attributes or ""))
+    return f"{index.algorithm.name} {settings.replace(': ', '=')}".strip()
+
+
+def _passes_best(rows: _Rows) -> bool:
+    """Return whether a value is better than the best, as only one with a penalty can be."""
+    return bool((rows.values < rows.values[-1] - _PRINTED * (1 + abs(rows.values[-1]))).any())
+
+
+def _progress(rows: _Rows, is_constrained: bool) -> Progress:
+    is_kept = np.ones(len(rows.values), bool) if rows.is_feasible is None else rows.is_feasible
+    if is_constrained and rows.is_feasible is None:
+        # With their penalties the values would fall up to the best, so one below a later has one.
+        values = np.where(rows.evaluations <= rows.evaluations[-1], rows.values, -np.inf)
+        is_kept = (values >= np.fmax.accumulate(values[::-1])[::-1]) & (values > -np.inf)
+    return Progress.of_rows(rows.evaluations[is_kept], rows.values[is_kept], rows.length)
+
+
+def _parsed(path: Path) -> _Index:
     """Parse an index file, in which the logger leaves quotes unescaped and writes inf as C does."""
     text = re.sub(
         r"""("algorithm": \{"name": )"(.*)", "info": ".*"\},(?=\s*\n)""",
@@ -105,67 +195,32 @@ def _parsed(path: Path) -> Any:
         path.read_text("utf-8", "replace"),
     )
     text = re.sub(r"(?<=[\[ ])-?nan(?=[,\]}])", "NaN", text)
-    return json.loads(re.sub(r"(?<=[-\[ ])inf(?=[,\]}])", "Infinity", text), strict=False)
-
-
-def _runs(
-    path: Path, function: int, sign: float, scenario: Any, warnings: list[str]
-) -> Iterator[tuple[RunRecord, bytes]]:
-    """Yield the runs in one dimension, each with bytes that are equal for a run and its copy."""
-    relative = PurePosixPath(scenario["path"].replace("\\", "/"))
-    data = path.parent / relative
-    if relative.is_absolute() or ".." in relative.parts or not data.is_file():
-        warnings.append(f"{path.name}: the data file {relative} is missing, and its runs with it")
-        return
-    blocks, listed = list(_blocks(data)), scenario["runs"]
-    data.unlink()  # so that it is not taken for one of COCO's
-    if len(blocks) != len(listed):
-        warnings.append(
-            f"{path.name} lists {len(listed)} runs, and {data.name} holds {len(blocks)}; "
-            "the unfinished ones are left out"
-        )
-    for rows, run in zip(blocks, listed, strict=False):
-        # A logger's triggers may have passed over the best value, which the index has in full.
-        best = run["best"]["evals"], run["best"]["y"]
-        rows = np.vstack([rows[rows[:, 0] != best[0]], best])
-        progress = Progress.of_rows(rows[:, 0], sign * rows[:, 1], int(run["evals"]))
-        problem = ProblemId(int(scenario["dimension"]), function, int(run["instance"]))
-        yield RunRecord(problem=problem, progress=progress), np.append(rows, run["evals"]).tobytes()
+    text = re.sub(r"(?<=[-\[ ])inf(?=[,\]}])", "Infinity", text)
+    try:
+        return msgspec.convert(json.loads(text, strict=False), _Index, strict=False)
+    except ValueError as error:
+        raise DamagedLogError(f"{path.name} cannot be read: {error!s:.200}") from None
 
 
 def _blocks(path: Path) -> Iterator[Array]:
-    """Yield an array for each run, with rows of an evaluation and its raw, unshifted value."""
+    """Yield each run's rows: an evaluation, its raw and unshifted value, and any violation."""
     _, *runs = re.split(r"(?m)^(?=evaluations)", path.read_text("utf-8", "replace"))
     for run in runs:
         names, *rows = (line.split() for line in run.splitlines() if line.strip())
-        column = next((names.index(n) for n in ("raw_y", "raw_y_best") if n in names), None)
-        if column is None:
+        if further := next(filter(_FURTHER_OBJECTIVE.fullmatch, names), None):
+            raise DamagedLogError(
+                f"{path.name} has a second objective in the column {further}, "
+                "and only one objective can be scored"
+            )
+        if not (value := _first_of(names, "raw_y", "raw_y_best")):
             raise DamagedLogError(f"{path.name} has no column raw_y")
-        rows = [row for row in rows if len(row) > column]
+        columns = [0, *value, *_first_of(names, "violation", "penalty")]
         try:
-            yield np.array([(float(row[0]), float(row[column])) for row in rows]).reshape(-1, 2)
+            numbers = [[float(row[c]) for c in columns] for row in rows if len(row) > max(columns)]
         except ValueError as error:
             raise DamagedLogError(f"{path.name} has a row that is not numbers: {error}") from None
+        yield np.array(numbers).reshape(-1, len(columns))
 
 
-def _write_for_coco(index: Path, algorithm: str, runs: list[tuple[RunRecord, bytes]]) -> None:
-    algorithm, entries = re.sub(r"[^\w .+-]", "_", algorithm, flags=re.ASCII), []
-    for n, function in dict.fromkeys(run.problem[:2] for run, _ in runs):
-        own = [(r.problem, r.progress) for r, _ in runs if r.problem.dimension == n and r.progress]
-        stem = f"ioh_{re.sub(r'[^A-Za-z0-9]', '_', index.stem)}_DIM{n}"
-        text = "".join(_COCO_HEADER + "".join(_coco_rows(progress)) for _, progress in own)
-        for suffix in ("dat", "tdat"):
-            index.with_name(f"{stem}.{suffix}").write_text(text)
-        listed = ", ".join(f"{problem.instance}:{p.length}|{p.best:.1e}" for problem, p in own)
-        entries.append(
-            f"suite = 'bbob', funcId = {function}, DIM = {n}, Precision = 1.000e-08, "
-            f"algId = '{algorithm}', data_format = 'bbob-new2'\n%\n{stem}.dat, {listed}\n"
-        )
-    if entries:
-        index.with_suffix(".info").write_text("".join(entries))
-
-
-def _coco_rows(run: Progress) -> Iterator[str]:
-    rows = dict(zip(run.evaluations, run.bests, strict=True)) | {run.length: run.best}
-    for evaluation, best in rows.items():
-        yield f"{evaluation:.0f} 0 {best:+.16e} {best:+.9e} {best:+.9e}\n"
+def _first_of(names: Sequence[str], *wanted: str) -> list[int]:
+    return [names.index(name) for name in wanted if name in names][:1]

@@ -3,15 +3,18 @@
 import re
 import shutil
 import tempfile
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+from msgspec import structs
+
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest
 from trego._records.run import ProblemId, RunRecord
-from trego._records.store import MANIFEST, RunStore
+from trego._records.store import EARLIER, MANIFEST, RunStore
 from trego._records.suite import SuiteSpec
 
 from .._data.solver import BEST09, Logs, SolverData, filed
@@ -19,9 +22,10 @@ from .._data.targets import with_gaps
 from .._errors import InputError
 from . import ours
 from .archive import ARCHIVE, official_name
-from .changes import changes_of_solver, changes_of_suite
+from .changes import about_mixed_versions, has_same_problems
 from .coco import LISTED, CocoLogs, DamagedLogError, LoggedRun
-from .experiments import experiments_in, has_uneven_batches
+from .experiments import UNNAMED, experiments_in, has_uneven_batches, without_count
+from .ioh import SUITE as IOH_SUITE
 from .ioh import IohReader
 from .shipped import read_progress
 from .unpack import PROGRESS, copy_logs
@@ -37,30 +41,47 @@ class Loader:
         self.warnings: list[str] = []
         self._ioh = IohReader(self.warnings)
 
-    def load(self, *paths: Path, like: SuiteSpec | None = None) -> list[SolverData]:
+    def load(self, *paths: Path, beside: Sequence[SolverData] = ()) -> list[SolverData]:
         """Load all paths together, since a problem's best value may be the best found in any.
 
-        Solvers on the same problems get the very same suite, which is `like` if that has them.
+        Solvers on the same problems get the very same suite. Those `beside` them come last.
         """
         solvers: list[SolverData] = []
         for path in paths:
             try:
                 solvers += self._solvers_in(path.resolve())
             except DamagedLogError as error:
-                raise InputError(f"the logs in {path} are damaged: {error}") from None
-        of_ioh = self._ioh.suite()
-        solvers = [
-            replace(data, suite=of_ioh) if data.suite.pools_dimensions and not data.study else data
-            for data in solvers
+                raise InputError(f"the logs in {path} cannot be used: {error}") from None
+        solvers = [*self._joined(solvers), *beside]
+        firsts = [
+            next(i for i, d in enumerate(solvers) if has_same_problems(d, data)) for data in solvers
         ]
-        identities, suites = [_identity(data.suite) for data in solvers], {}
-        for identity in dict.fromkeys(identities):
-            peers = [data for data, own in zip(solvers, identities, strict=True) if own == identity]
-            self.warnings += changes_of_suite(peers)
-            suites[identity] = like if like and _identity(like) == identity else _shared(peers)
-        for data in solvers:
-            self.warnings += changes_of_solver(data)
-        return [data.on(suites[own]) for data, own in zip(solvers, identities, strict=True)]
+        peers = {
+            i: [d for d, own in zip(solvers, firsts, strict=True) if own == i] for i in {*firsts}
+        }
+        suites = {first: _shared(own) for first, own in peers.items()}
+        self.warnings += [text for data in solvers for text in about_mixed_versions(data)]
+        return [data.on(suites[first]) for data, first in zip(solvers, firsts, strict=True)]
+
+    def _joined(self, solvers: Sequence[SolverData]) -> Iterator[SolverData]:
+        """Join the folders of IOHexperimenter's loggers that were given one by one."""
+        alike, of_ioh = defaultdict(list), self._ioh.suite()
+        for place, data in enumerate(solvers):
+            name = without_count(data.name) if data.algorithm in UNNAMED else data.algorithm
+            alike[(name, data.suite.name) if data.algorithm else place].append(data)
+        for first, *others in alike.values():
+            runs = [run for data in (first, *others) for run in data.runs]
+            if first.suite.name == IOH_SUITE and not first.study:
+                first, runs = replace(first, suite=of_ioh), list(_numbered(runs))
+            if others:
+                names = {without_count(data.name) for data in (first, *others)}
+                first = replace(
+                    first,
+                    name=names.pop() if len(names) == 1 else first.algorithm,
+                    logs=sum((data.logs for data in others), first.logs),
+                    requested=first.requested.union(*(data.requested for data in others)),
+                )
+            yield replace(first, cells=filed(first.suite, runs)) if first.algorithm else first
 
     def _solvers_in(self, path: Path) -> list[SolverData]:
         for root in (path, *path.parents[:2]):  # DIR, DIR/coco or DIR/coco/<solver>
@@ -72,7 +93,8 @@ class Loader:
         for found in sorted(copy.rglob(MANIFEST)):  # run folders within, or published archives
             if manifest := ours.read_manifest(found, path):
                 root = path / found.parent.relative_to(copy) if path.is_dir() else found.parent
-                solvers += self._run_folder(root, manifest, root)
+                if not (root.parent.name == EARLIER and (root.parents[1] / MANIFEST).exists()):
+                    solvers += self._run_folder(root, manifest, root)
                 shutil.rmtree(found.parent if _is_archive(root) else found.parent / "coco", True)
         name = re.sub(r"(?i)\.(tgz|zip|tar(\.\w+)?)$", "", path.name)
         solvers += self._theirs(official_name(path) or _unreserved(name), copy)
@@ -120,7 +142,12 @@ class Loader:
             suite = self._ioh.suite()
             for part, own in experiments_in(others, copy).items():
                 cells = filed(suite, (run.record for run in own))
-                yield SolverData(name=f"{name}/{part}".rstrip("/"), suite=suite, cells=cells)
+                yield SolverData(
+                    name=f"{name}/{part}".rstrip("/"),
+                    suite=suite,
+                    cells=cells,
+                    algorithm=own[0].algorithm or UNNAMED[0],
+                )
         logs = self._read(name, copy, set(COCO_SUITES))
         if not logs.runs and logs.lost:
             fault, files = next(iter(logs.faults.items()))
@@ -128,11 +155,6 @@ class Loader:
         for suite_name in dict.fromkeys(run.suite for run in logs.runs):
             runs = [run for run in logs.runs if run.suite == suite_name]
             parts = {"": runs} if name in ARCHIVE else experiments_in(runs, copy)
-            if len(parts) > 1:
-                self.warnings.append(
-                    f"{name} holds {len(parts)} experiments on the same problems or with different "
-                    "budgets, which are kept apart"
-                )
             lost = {problem for of, problem in logs.lost if of == suite_name and len(parts) == 1}
             for part, own in parts.items():
                 yield self._experiment(f"{name}/{part}".rstrip("/"), own, lost, copy)
@@ -141,11 +163,6 @@ class Loader:
         self, name: str, logged: Sequence[LoggedRun], lost: set[ProblemId], copy: Path
     ) -> SolverData:
         """Return other people's runs. Each function should have every other's instances."""
-        if len({run.algorithm for run in logged}) > 1:
-            self.warnings.append(
-                f"{name}: its logs name several algorithms, and are drawn as one; "
-                "to tell them apart, pass their folders one by one"
-            )
         if has_uneven_batches(logged):
             self.warnings.append(
                 f"{name}: its folders have very different budgets, and are drawn as one; "
@@ -164,8 +181,14 @@ class Loader:
                     f"where COCO asks for {len(suite.usual_instances)}"
                 )
         logs = (Logs(copy, frozenset(run.listed_in for run in logged)),)
+        is_iohs = logged[0].listed_in.name.lower().startswith("iohprofiler")
         return SolverData(
-            name=name, suite=suite, cells=cells, requested=frozenset(usual), logs=logs
+            name=name,
+            suite=suite,
+            cells=cells,
+            requested=frozenset(usual),
+            algorithm=(logged[0].algorithm or UNNAMED[0]) if is_iohs else "",
+            logs=logs,
         )
 
     def _known(self, name: str, suite: SuiteSpec, runs: Sequence[RunRecord]) -> list[RunRecord]:
@@ -198,11 +221,6 @@ class Loader:
                 distinct if len(distinct) <= _NAMED_FILES else [*distinct[:_NAMED_FILES], "..."]
             )
             self.warnings.append(f"{name}: {len(distinct)} {fault} ({', '.join(listed)})")
-        if logs.cut_short:
-            self.warnings.append(
-                f"{name}: {len(logs.cut_short)} runs end worse in their .dat files than their "
-                f".info files say, and score too low; were they cut short? ({logs.cut_short[0]})"
-            )
         if logs.other_suites:
             self._refused |= logs.other_suites
             self.warnings.append(f"{name}: left out {_refusal(logs.other_suites)}")
@@ -213,9 +231,14 @@ def _is_archive(root: Path) -> bool:
     return (root / PROGRESS).is_file() or any(root.glob("*.info"))
 
 
-def _identity(suite: SuiteSpec) -> object:
-    """Tell suites apart by their problems too, since two users' files of one name may differ."""
-    return suite.name, *(function.problem for function in suite.functions.values())
+def _numbered(runs: Sequence[RunRecord]) -> Iterator[RunRecord]:
+    """Number the repeats of each problem from 1, as its instances."""
+    counts = Counter[int]()
+    for run in runs:
+        counts[run.problem.function] += 1
+        yield structs.replace(
+            run, problem=run.problem._replace(instance=counts[run.problem.function])
+        )
 
 
 def _shared(peers: Sequence[SolverData]) -> SuiteSpec:

@@ -89,7 +89,6 @@ def write_full_report(collection: Collection, out: Path) -> list[str]:
             child.call(save_report, *suites, names)
         except ChildError as error:
             return [f"cocopp failed: {error}"]
-        shutil.rmtree(out, ignore_errors=True)
         shutil.move(Path(child.scratch, "ppdata"), out)
     return []
 

@@ -6,23 +6,25 @@ from pathlib import Path
 
 import matplotlib
 
+from trego._base.privacy import without_paths
 from trego._evaluators.child import ChildError
 
 from .._drawing.gallery import Gallery, Picture
 from .._drawing.grids import Grid, grid
 from .._drawing.labels import fonts_for, readable, short_labels
 from .._drawing.style import RC
-from .._errors import InputError
 from .._scoring.cautions import about_published_runs
 from .._scoring.collection import Collection
 from .._scoring.comparison import Comparison
 from .._scoring.tables import in_words
 from .._views import Block, Fold, View, views_of
 from .._views.claims import claim_blocks, verdict_of
+from .._views.ertd import Ertd
 from .._views.leads import Leads
 from .._views.scores import Scores
 from .cocopp import drawn_by_cocopp, write_full_report
 from .formats import as_html, lacks_latex, write_csv, write_latex
+from .inventory import replacing
 
 _MOST_NAMED = 2  # a title names at most this many suites
 
@@ -55,8 +57,22 @@ class Report:
 
 
 def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False) -> Report:
-    if out.exists() and not out.is_dir():
-        raise InputError(f"the report needs a folder; {out} is a file")
+    stems = [
+        f"{each.prefix}{view.name}"
+        for each in collection.comparisons
+        for view in views_of(each)
+        if view.name
+    ]
+    likely = [
+        "index.html",
+        "figures/*ertd*",
+        *(f"{stem}.{end}" for stem in stems for end in ("csv", "tex")),
+    ]
+    with replacing(out, [*likely, "cocopp/**/*"] if with_cocopp else likely) as scratch:
+        return replace(_write(collection, scratch, with_cocopp), page=out / "index.html")
+
+
+def _write(collection: Collection, out: Path, with_cocopp: bool) -> Report:
     extent = collection.options.preliminary
     gallery, claims = Gallery(out.absolute() / "figures", extent and f"Preliminary: {extent}"), []
     gallery.folder.mkdir(parents=True, exist_ok=True)
@@ -78,7 +94,7 @@ def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False
         sections=list(sections.values()),
         claims=claims,
         verdict=verdict_of(collection),
-        warnings=warnings + failures,
+        warnings=list(map(without_paths, warnings + failures)),
         has_full_report=with_cocopp and not failures,
     )
     for name, text in _pages(report):
@@ -89,17 +105,18 @@ def write_report(collection: Collection, out: Path, *, with_cocopp: bool = False
 def opening_of(views: Sequence[View]) -> list[str]:
     """Return the few sentences with which a comparison's page starts."""
     leads = next(view for view in views if isinstance(view, Leads))
-    return [text for view in views for text in view.findings()] or list(leads.sentences())
+    found = [text for view in views for own in (view, *view.others) for text in own.findings()]
+    return found or [text for own in (leads, *leads.others) for text in own.sentences()]
 
 
 def _write_section(comparison: Comparison, out: Path, gallery: Gallery) -> Section:
     prefix, views, files = comparison.prefix, views_of(comparison), {}
-    for view in (view for view in views if len(view.table)):
+    for view in (view for view in views if len(view.joined())):
         files[f"{view.name}.csv"] = f"{prefix}{view.name}.csv"
-        write_csv(comparison.with_options(view.table), out / f"{prefix}{view.name}.csv")
+        write_csv(comparison.with_options(view.joined()), out / f"{prefix}{view.name}.csv")
         if view.has_latex:
             files[f"{view.name}.tex"] = f"{prefix}{view.name}.tex"
-            write_latex(view.labelled, out / f"{prefix}{view.name}.tex")
+            write_latex(view.joined(lambda own: own.labelled), out / f"{prefix}{view.name}.tex")
     has_details = (comparison.layout.details or not prefix) and not gallery.stamp
     gallery = replace(gallery, prefix=prefix, has_details=has_details)
     opening, summary = opening_of(views), comparison.layout.summary
@@ -113,12 +130,31 @@ def _write_section(comparison: Comparison, out: Path, gallery: Gallery) -> Secti
                 *about_published_runs(comparison.solvers),
             ],
             warnings=[*comparison.warnings, *_about_names(comparison)],
-            scores=grid(next(view.labelled for view in views if isinstance(view, Scores))),
+            scores=grid(
+                next(
+                    view.joined(lambda own: own.labelled)
+                    for view in views
+                    if isinstance(view, Scores)
+                )
+            ),
             pictures=[picture for view in views for picture in view.figures(gallery)],
-            overview=[block for view in views for block in view.overview()],
+            overview=[
+                *(block for view in views for block in view.overview()),
+                *_apart(views, gallery),
+            ],
             details=[fold for view in views for fold in view.details(gallery)],
             files=files,
         )
+
+
+def _apart(views: Sequence[View], gallery: Gallery) -> Iterator[Block]:
+    for others in zip(*(view.others for view in views if view.by_cohort), strict=True):
+        own = replace(gallery, prefix=others[0].comparison.prefix, has_details=False)
+        yield f"Apart from these, on {others[0].comparison.compared_on}:"
+        yield from (
+            picture for view in others if isinstance(view, Ertd) for picture in view.figures(own)
+        )
+        yield from (block for view in others for block in view.overview())
 
 
 def _users_texts(comparison: Comparison) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Put a published study beside the user's runs, on the problems that both have."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from trego._records.run import ProblemId
@@ -11,6 +11,7 @@ from .._errors import InputError
 from .._importers.shipped import read_shipped, shipped_names
 from .comparison import Comparison, last_budget
 from .scores import areas_of, ranking_score, scores_of
+from .tables import as_ranges
 
 
 class Against(Comparison):
@@ -26,12 +27,16 @@ class Against(Comparison):
         own, rivals, warnings = _matched(own, study, theirs)
         own_end, published_end = last_budget(own), last_budget(rivals)
         cut = budget or (own_end if own_end < published_end else None)
+        self.own_names, scoring = {data.name for data in own}, own[0].suite.scoring
+        self._end = end = min(budget or own_end, own_end, published_end)
+        self.common_scores = scores_of(scoring, end) | areas_of(scoring, end)
+        self.common_ranking = str(ranking_score(self.common_scores, scoring, end))
         super().__init__([*own, *rivals], title=f"Against {study}", budget=cut)
         self.warnings[:0] = warnings
-        self.own_count, end = len(own), min(budget or own_end, own_end, published_end)
-        self.at_common_end = [data.cut_to(end) for data in self.solvers]
-        self.common_scores = scores_of(self.scoring, end) | areas_of(self.scoring, end)
-        self.common_ranking = str(ranking_score(self.common_scores, self.scoring, end))
+
+    @property
+    def at_common_end(self) -> list[SolverData]:
+        return [data.cut_to(self._end) for data in self.solvers]
 
 
 def _matched(
@@ -54,14 +59,8 @@ def _matched(
     ]
     taken, rivals = {data.name for data in solvers}, []
     for data in theirs:
-        lacking = {key_of(suite, problem)[0] for problem in shared - data.problems()}
-        if partly_run := sorted(lacking & set(data.dims)):
-            warnings.append(
-                f"left out {data.name}{_for(partly_run)}: it was not run on all these problems"
-            )
         name = f"{data.name} (published)" if data.name in taken else data.name
-        kept = {problem for problem in shared if key_of(suite, problem)[0] not in lacking}
-        rivals.append(replace(data.restricted(kept), name=name))
+        rivals.append(replace(data.restricted(shared), name=name))
     own = [data.restricted(published) for data in solvers if data.problems() & shared]
     return own, [data for data in rivals if data.cells], warnings
 
@@ -86,20 +85,10 @@ def _extent(suite: SuiteSpec, problems: Collection[ProblemId]) -> str:
     """Describe a set of problems, as in "instances 1-5, 71-80 for n = 2, 5"."""
     dims: dict[str, list[Dim]] = {}
     for dim in sorted({key_of(suite, problem)[0] for problem in problems}):
-        instances = _as_ranges(p.instance for p in problems if key_of(suite, p)[0] == dim)
+        instances = as_ranges(p.instance for p in problems if key_of(suite, p)[0] == dim)
         dims.setdefault(instances, []).append(dim)
     return ", and ".join(f"instances {instances}{_for(own)}" for instances, own in dims.items())
 
 
 def _for(dims: Sequence[Dim]) -> str:
-    return "" if dims == ["all"] else f" for n = {_as_ranges(map(int, dims))}"
-
-
-def _as_ranges(numbers: Iterable[int]) -> str:
-    spans: list[list[int]] = []
-    for number in sorted(set(numbers)):
-        if spans and spans[-1][-1] == number - 1:
-            spans[-1][1:] = [number]
-        else:
-            spans.append([number])
-    return ", ".join("-".join(map(str, span)) for span in spans)
+    return "" if dims == ["all"] else f" for n = {as_ranges(map(int, dims))}"

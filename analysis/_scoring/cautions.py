@@ -1,16 +1,19 @@
 """Notes and warnings that a reader needs before comparing the solvers' scores."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from trego._records.run import ProblemId
+from trego._records.suite import SuiteSpec
 
 from .._data.solver import Dim, SolverData, naming
+from .cohorts import is_exchangeable
 from .relatives import sweeps_in, values_of
-from .tables import counted, in_words
+from .tables import as_ranges, counted, in_words
+from .unscored import Unscored
 
 _SHOWN_MISSING = 5
-_ROUNDING = 1e-7  # as a share of the gap between the start and the best
 
 
 def about_published_runs(solvers: Sequence[SolverData]) -> Iterator[str]:
@@ -54,64 +57,45 @@ def about_tolerances(solvers: Sequence[SolverData]) -> Iterator[str]:
         yield f"A point counts as feasible{where} if no constraint is above {tolerance:g}."
 
 
-def about_best_values(solvers: Sequence[SolverData]) -> Iterator[str]:
-    """Warn of the listed problems whose best value makes a poor target."""
-    beaten, trivial, noisy = [], [], []
-    for f, function in solvers[0].suite.functions.items():
-        start, best = function.start, function.best
-        cells = (cell for data in solvers for cell in data.cells_of("all", [f]).values())
-        ends = [run.best for cell in cells for run in cell.progress if len(run.bests)]
-        if not ends or start is None or best is None:
-            continue
-        if min(start, *ends) < best - _ROUNDING * abs(start - best):
-            beaten.append(function.name)
-        if start <= best:
-            trivial.append(function.name)
-        if function.problem and function.problem.noisy:
-            noisy.append(function.name)
-    if beaten:
-        yield (
-            f"a solver beat the known best value of {', '.join(beaten)}; "
-            "scores still go by the known one"
-        )
-    if trivial:
-        yield (
-            f"no value better than the start is known for {', '.join(trivial)}; "
-            "a run that matches the start counts as solved"
-        )
-    if noisy:
-        yield f"noisy problems are scored by their luckiest values: {', '.join(noisy)}"
+def about_unscored(suite: SuiteSpec, unscored: Mapping[int, Unscored]) -> Iterator[str]:
+    for reason in Unscored:
+        if names := [suite.functions[f].name for f in unscored if unscored[f] is reason]:
+            yield f"{reason}: {in_words(names)}."
+
+
+def about_instances(solvers: Sequence[SolverData]) -> Iterator[str]:
+    ran = {data.name: as_ranges(p.instance for p in data.problems()) for data in solvers}
+    usual = next((ran[data.name] for data in solvers if not is_exchangeable(data)), None)
+    for data in filter(is_exchangeable, solvers):
+        if ran[data.name] != (usual or ran[solvers[0].name]):
+            yield (
+                f"{data.name} ran other instances ({ran[data.name]}). As COCO does, we take them "
+                "for further draws of the same functions."
+            )
+    if solvers and not solvers[0].has_usual_box:
+        yield "best09 ran on the usual box, [-5, 5], and the solvers here did not."
+
+
+def about_failed_calls(solvers: Sequence[SolverData]) -> Iterator[str]:
+    for data in solvers:
+        if count := sum(run.failed_calls for run in data.runs):
+            total = sum(run.length for cell in data.cells.values() for run in cell.progress)
+            yield f"{count:,} of the {total:,} evaluations of {data.name} gave NaN or infinity."
 
 
 def about_problems(solvers: Sequence[SolverData], dims: Sequence[Dim]) -> Iterator[str]:
-    for dim in dims:
-        where, by_problems = naming(dim, " in {}-D"), defaultdict(list)
-        for data in (data for data in solvers if dim in data.dims):
-            by_problems[frozenset(data.problems(dim))].append(data.name)
-            if missing := data.missing_on(dim):
-                yield (
-                    f"{data.name} is missing {len(missing)} runs{where} ({_listed(missing)}); "
-                    "it is incomplete, and its scores cover only the runs it has"
-                )
-            if failed := sorted(data.failed & data.problems(dim)):
-                yield (
-                    f"{data.name} failed in {counted(len(failed), 'run')}{where} "
-                    f"({_listed(failed)}); each is scored by what it had reached"
-                )
-        if len(by_problems) > 1:
-            sets = "; ".join(
-                f"{', '.join(names)}: {counted(len({p.function for p in own}), 'function')}, "
-                + counted(len({p.instance for p in own}), "instance")
-                for own, names in by_problems.items()
+    for dim, data in product(dims, solvers):
+        where = naming(dim, " in {}-D")
+        if missing := data.missing_on(dim):
+            yield (
+                f"{data.name} is missing {counted(len(missing), 'run')}{where} "
+                f"({_listed(missing)}), so it is compared only on the runs that it has"
             )
-            yield f"the solvers{where} were run on different problems ({sets})"
-    if len({platform for data in solvers for platform in data.platforms}) > 1:
-        yield "the runs come from different machines, so their CPU times cannot be compared"
-    boxes = {data.box or () for data in solvers}
-    if len(boxes) > 1:
-        yield f"the solvers were run on different boxes: {', '.join(map(str, sorted(boxes)))}"
-    elif not solvers[0].has_usual_box:
-        yield "best09 ran on the usual box, [-5, 5], and the solvers here did not"
+        if failed := sorted(data.failed & data.problems(dim)):
+            yield (
+                f"{data.name} failed in {counted(len(failed), 'run')}{where} "
+                f"({_listed(failed)}); each is scored by what it had reached"
+            )
 
 
 def about_sweeps(solvers: Sequence[SolverData]) -> Iterator[str]:

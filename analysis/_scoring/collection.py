@@ -15,7 +15,6 @@ from .._importers.archive import ARCHIVE, cached
 from .._importers.loading import Loader
 from .._importers.shipped import read_shipped
 from .against import Against
-from .cautions import about_best_values
 from .claims import BBOB
 from .comparison import Comparison
 from .layouts import PLAIN, Layout, layouts
@@ -58,7 +57,9 @@ class Collection:
         weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
         loader = Loader(Path(scratch))
         published = [] if options.against is None else read_shipped(options.against)
-        loaded = loader.load(*paths, like=published[0].suite if published else None)
+        loaded = loader.load(*paths, beside=published)
+        count = len(loaded) - len(published)
+        loaded, published = loaded[:count], loaded[count:]
         if options.in_rounds:
             loaded, published = ([data.in_rounds() for data in own] for own in (loaded, published))
         groups = _grouped(loaded, options.by_study)
@@ -89,7 +90,9 @@ class Collection:
         wanted = set(layout.borrows) - names
         lent = [data for data in self._on_bbob.get(layout.repeats, []) if data.name in wanted]
         title = layout.title or group.study or "Results"
-        comparison = Comparison(
+        if not (data := group.solvers[0]).has_usual_box and not layout.title:
+            title += f", in the box {list(data.box or ())}"
+        return Comparison(
             [*group.solvers, *lent],
             name=name,
             title=title if group.is_on_own_suite else f"{title}, on {group.suite.title}",
@@ -101,22 +104,21 @@ class Collection:
                 if data.name not in names
             ],
         )
-        if any(data.study for data in group.solvers):  # other people's logs give no best values
-            comparison.warnings[:0] = about_best_values(group.solvers)
-        return comparison
 
 
 def _grouped(solvers: Sequence[SolverData], by_study: bool) -> list[_Group]:
-    """Group the solvers by suite, and also by study if `by_study` is true.
+    """Group the solvers by suite and box, and also by study if `by_study` is true.
 
     A solver with no study joins the study "comparison" on BBOB, and the first study on any other
     suite.
     """
-    members: dict[tuple[int, str | None], list[SolverData]] = {}
+    members: dict[tuple[object, str | None], list[SolverData]] = {}
     for data in solvers:
         host = next((d.study for d in solvers if d.study and d.suite is data.suite), None)
         study = data.study or ("comparison" if data.suite is BBOB else host)
-        members.setdefault((id(data.suite), study if by_study else None), []).append(data)
+        members.setdefault(((id(data.suite), data.box), study if by_study else None), []).append(
+            data
+        )
     groups = [_Group(study, own) for (_, study), own in members.items()]
     order = [*layouts().values()]
     return sorted(groups, key=lambda g: order.index(g.layout) if g.layout in order else len(order))

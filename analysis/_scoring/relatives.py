@@ -80,6 +80,8 @@ def _are_shards(first: SolverData, second: SolverData) -> bool:
     settings = [(own.definition, own.revision, own.source_sha256[-1:]) for own in entries]
     if first.manifest.protocol != second.manifest.protocol or settings[0] != settings[1]:
         return False
+    if not first.entry.fingerprint.matches(second.entry.fingerprint):
+        return False
     files, other_files = (entry.sources.get("solver", {}) for entry in entries)
     if any(other_files.get(name, digests) != digests for name, digests in files.items()):
         return False

@@ -17,8 +17,10 @@ from .scores import Score, estimate_all
 Table: TypeAlias = pd.DataFrame
 Row: TypeAlias = dict[str, Any]
 
+COHORT = "compared on"  # the column that names the runs behind a row, where those differ
 OVER_FUNCTIONS = ("low over functions", "high over functions")
 LEAD_COLUMNS = ("lead", "low", "high", *OVER_FUNCTIONS)
+_LEVEL = 0.1  # the largest lead that solvers which are called level may have
 _HUGE = 1e300  # stands for infinity where quantiles are interpolated
 
 
@@ -31,6 +33,7 @@ def score_row(
         return None
     row: Row = {"dim": dim, "solver": data.name, "runs": 0 if data.name == BEST09 else len(runs)}
     row |= {"missing": missing, "failed": sum(run.problem in data.failed for run in runs)}
+    row["failed calls"] = sum(run.failed_calls for run in runs)
     found = estimate_all(data, dim, scores, functions)
     for name in scores:
         row[name], row[f"{name} low"], row[f"{name} high"] = found.get(name, (math.nan,) * 3)
@@ -44,16 +47,6 @@ def function_columns(data: SolverData, cell: Cell) -> Row:
     if data.suite.pools_dimensions:
         row["problem"] = data.suite.functions[function].name
     return row
-
-
-def contenders(solvers: Sequence[SolverData], dim: Dim) -> list[SolverData]:
-    """Return the solvers that ran most of the study's problems, restricted to those they share."""
-    ran = {data.name: data.problems(dim) for data in solvers if data.name != BEST09}
-    own = [ran[data.name] for data in solvers if data.study and ran[data.name]]
-    usual = max(own or ran.values(), key=len)
-    names = [name for name in ran if len(ran[name] & usual) >= 0.75 * len(usual)]
-    shared = usual.intersection(*(ran[name] for name in names))
-    return [data.restricted(shared) for data in solvers if data.name in names]
 
 
 def lead_columns(lead: Estimate, suite: SuiteSpec) -> dict[str, float]:
@@ -73,6 +66,11 @@ def unsure_over_functions(leads: Table) -> Table:
     return leads[(leads["low"] * leads["high"] > 0) & (low <= 0) & (high >= 0)]
 
 
+def is_level(low: float, high: float) -> bool:
+    """Return whether a lead is known to be small. A wide interval around 0 tells nothing."""
+    return -_LEVEL <= low <= 0 <= high <= _LEVEL
+
+
 def quantiles(values: Array, shares: Sequence[float]) -> Array:
     found = np.quantile(np.minimum(values, _HUGE), shares, axis=0)
     return np.where(found > _HUGE / 100, np.inf, found)
@@ -81,6 +79,16 @@ def quantiles(values: Array, shares: Sequence[float]) -> Array:
 def in_words(items: Iterable[str]) -> str:
     *rest, last = items
     return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def as_ranges(numbers: Iterable[int]) -> str:
+    spans: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if spans and spans[-1][-1] == number - 1:
+            spans[-1][1:] = [number]
+        else:
+            spans.append([number])
+    return ", ".join("-".join(map(str, span)) for span in spans)
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,10 +1,10 @@
 """The views of a comparison. Each file here defines a `View`, which the report finds by itself."""
 
 import pkgutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from importlib import import_module
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from .._drawing.gallery import Gallery, Picture
 from .._drawing.grids import Grid, grid
 from .._drawing.panels import Panels
 from .._scoring.comparison import Comparison
-from .._scoring.tables import Table
+from .._scoring.tables import COHORT, Table
 
 __all__ = ["Block", "Fold", "Gallery", "Picture", "Table", "View", "grid", "naming", "views_of"]
 
@@ -36,11 +36,13 @@ class View:
         name: The stem of its table's CSV file, which is written if the table has rows.
         position: Its place among the views, in each part of the page.
         has_latex: Whether its table is written as LaTeX too.
+        by_cohort: Whether it compares solvers, and so is made anew for each cohort.
     """
 
     name = ""
     position = 1000
     has_latex = False
+    by_cohort = True
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
@@ -68,9 +70,22 @@ class View:
         return self.tabulate()
 
     @cached_property
+    def others(self) -> list[Self]:
+        """The same view of each further cohort."""
+        return [type(self)(each) for each in self.comparison.apart if self.by_cohort]
+
+    def joined(self, table_of: Callable[[Self], Table] = lambda view: view.table) -> Table:
+        """Return the table of all cohorts. If there are several, a column tells them apart."""
+        if not self.others:
+            return table_of(self)
+        views = [self, *self.others]
+        tables = [table_of(v).assign(**{COHORT: v.comparison.compared_on}) for v in views]
+        return pd.concat([own for own in tables if len(own)] or tables[:1], ignore_index=True)
+
+    @cached_property
     def labelled(self) -> Table:
         """The table as pages show it. The CSV file keeps the names, for programs to look up."""
-        labels = {d.name: d.label for d in self.comparison.solvers if d.label != d.name}
+        labels = {d.name: d.label for d in self.comparison.everyone if d.label != d.name}
         columns = ["solver", "rival", "first", "second"]
         return self.table.replace(dict.fromkeys(columns, labels)) if labels else self.table
 

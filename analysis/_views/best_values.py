@@ -35,6 +35,8 @@ class BestValues(View):
         return pd.DataFrame(rows)
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
+        if not len(self.table):
+            return
         rows, note = self.panels.rows_shown(self.labelled)
         runs = "at which the best, the median and the worst run ended"
         if self.comparison.suite.pools_dimensions:

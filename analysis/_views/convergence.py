@@ -28,7 +28,7 @@ class Convergence(View):
     position = 80
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
-        if gallery.has_details:
+        if gallery.has_details and self.comparison.dims:
             yield Fold("Convergence", [self._picture(dim, gallery) for dim in self.comparison.dims])
 
     def plot(self, ax: Axes, key: Key) -> None:

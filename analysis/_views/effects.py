@@ -40,8 +40,6 @@ class Effects(View):
     def tabulate(self) -> Table:
         each, rows = self.comparison, []
         for (sweep, members), dim in product(sweeps_in(each.solvers).items(), each.dims):
-            shared = set.intersection(*(data.problems(dim) for data in members))
-            members = [data.restricted(shared) for data in members]
             for name, score in each.areas.items():
                 estimates = [found for data in members if (found := estimate(data, dim, score))]
                 if len(estimates) == len(members):

@@ -17,9 +17,10 @@ class Ertd(View):
 
     def figures(self, gallery: Gallery) -> Iterator[Picture]:
         layout, unprefixed = self.comparison.layout, replace(gallery, prefix="")
-        own = [picture for each in layout.figures for picture in self._laid_out(each, unprefixed)]
+        figures = () if self.comparison.owners else layout.figures
+        own = [picture for each in figures for picture in self._laid_out(each, unprefixed)]
         yield from own
-        if layout.repeats or not (gallery.prefix and own):
+        if self.comparison.dims and (layout.repeats or not (gallery.prefix and own)):
             yield self._overall(gallery)
 
     def _overall(self, gallery: Gallery) -> Picture:

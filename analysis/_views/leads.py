@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .._scoring.scores import estimate
-from .._scoring.tables import LEAD_COLUMNS, contenders, lead_columns, unsure_over_functions
+from .._scoring.tables import LEAD_COLUMNS, lead_columns, unsure_over_functions
 from . import Fold, Gallery, Table, View, grid, naming
 
 PROVISIONAL = "This is provisional, as it leaves out jobs that have not run yet."
@@ -17,20 +17,17 @@ class Leads(View):
     def tabulate(self) -> Table:
         each, rows = self.comparison, []
         for dim in each.dims:
-            peers = contenders(each.rivals, dim)
-            names = {data.name for data in peers}
-            others = ", ".join(
-                d.name for d in each.rivals if d.name not in names and d.runs_on(dim)
-            )
             for name, score in each.scores.items():
-                found = [(e, data.name) for data in peers if (e := estimate(data, dim, score))]
+                found = [
+                    (e, data.name) for data in each.rivals if (e := estimate(data, dim, score))
+                ]
                 if len(found) > 1:
                     (best, first), (next_best, second), *_ = sorted(
                         found, key=lambda p: -p[0].value
                     )
                     lead = lead_columns(best - next_best, each.suite)
-                    rows.append([dim, name, first, second, *lead.values(), others])
-        columns = ["dim", "score", "first", "second", *LEAD_COLUMNS, "on other problems"]
+                    rows.append([dim, name, first, second, *lead.values()])
+        columns = ["dim", "score", "first", "second", *LEAD_COLUMNS]
         return pd.DataFrame(rows, columns=columns)
 
     def sentences(self) -> Iterator[str]:
@@ -42,7 +39,8 @@ class Leads(View):
         is_provisional = any(data.missing_on(dim) for data in each.solvers for dim in each.dims)
         for place, row in rows.iterrows():
             first, second = row["first"], row["second"]
-            parts = [f"On {score}{naming(row['dim'], ' in {}-D')},"]
+            runs = f", on {each.compared_on}" if each.owners else ""
+            parts = [f"On {score}{naming(row['dim'], ' in {}-D')}{runs},"]
             if row["low"] > 0:
                 parts.append(f"{first} is first, {row['lead']:.3f} ahead of {second}.")
                 if place in unsure:

@@ -8,12 +8,11 @@ from matplotlib.lines import Line2D
 
 from trego._base.types import Array
 
-from .._data.solver import Dim, SolverData
+from .._data.solver import BEST09, Dim, SolverData
 from .._data.targets import values_at
 from .._drawing.labels import short_labels
 from .._drawing.multiples import small_multiples
 from .._drawing.style import add_grid, add_legend
-from .._scoring.tables import contenders
 from . import Fold, Gallery, View
 
 _X_LABEL, _Y_LABEL = "{}, over those of the fastest solver", "share solved"
@@ -28,9 +27,14 @@ class Profiles(View):
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
         each = self.comparison
-        if not (gallery.has_details and each.suite.pools_dimensions and len(each.solvers) > 1):
+        if not (
+            gallery.has_details
+            and each.suite.pools_dimensions
+            and each.dims
+            and len(each.solvers) > 1
+        ):
             return
-        solvers, targets = contenders(self.panels.solvers, "all"), each.scoring.usual_targets
+        solvers, targets = self._paired("all"), each.scoring.usual_targets
         short = short_labels(data.label for data in solvers)
         figure, axes = small_multiples(
             [f"tau = {tau:g}" for tau in targets],
@@ -45,9 +49,14 @@ class Profiles(View):
 
     def plot(self, ax: Axes, dim: Dim, target: float) -> None:
         """Draw the profiles for one target on the caller's Axes, with a legend."""
-        solvers = contenders(self.panels.solvers, dim)
+        solvers = self._paired(dim)
         add_legend(ax, self._draw(ax, solvers, dim, target))
         ax.set(xlabel=_X_LABEL.format(solvers[0].unit), ylabel=f"{_Y_LABEL} to {target:g}")
+
+    def _paired(self, dim: Dim) -> list[SolverData]:
+        """Return the solvers that ran the very same instances, as a profile pairs their runs."""
+        solvers = [d for d in self.panels.solvers if d.name != BEST09 and d.runs_on(dim)]
+        return [data for data in solvers if data.problems(dim) == solvers[0].problems(dim)]
 
     def _draw(
         self, ax: Axes, solvers: Sequence[SolverData], dim: Dim, target: float

@@ -11,12 +11,11 @@ from matplotlib.figure import Figure
 
 from .._data.solver import Dim
 from .._drawing.labels import short_labels, width_of
-from .._scoring.tables import contenders
 from . import Fold, Gallery, Table, View, grid, naming
 
 _LEVEL = 0.05  # the chance of any false difference, among all pairs of solvers
 _COLUMNS = [
-    "dim", "solver", "rank", "functions", "friedman p", "critical difference", "level with first",
+    "dim", "solver", "rank", "functions", "friedman p", "critical difference", "may be first",
 ]  # fmt: skip
 _TESTS = (
     "Friedman's test asks whether any solvers differ. Two of them differ if their mean ranks do by "
@@ -54,8 +53,8 @@ class Ranks(View):
         area = self.comparison.area
         scores = {
             data.name: [area.of_cell(cell)[1].mean() for cell in data.cells_of(dim).values()]
-            for data in contenders(self.comparison.solvers, dim)
-            if area.applies_to(data) and data.cells
+            for data in self.comparison.solvers
+            if area.applies_to(data) and data.cells_of(dim)
         }
         if len(scores) < 2:
             return
@@ -88,13 +87,13 @@ def draw_ranks(ax: Axes, rows: Table, labels: Mapping[str, str] | None = None) -
     labels, first = labels or short_labels(rows["solver"]), rows.iloc[0]
     places, ranks = np.arange(len(rows)), rows["rank"].to_numpy()
     half = first["critical difference"] / 2
-    colours = np.where(rows["level with first"], "#0072B2", "#888888").tolist()
+    colours = np.where(rows["may be first"], "#0072B2", "#888888").tolist()
     ax.axvline(ranks[0] + half, color="#0072B2", linewidth=0.6, linestyle=":")
     ax.hlines(places, ranks - half, ranks + half, colors=colours, linewidth=1.5)
     ax.scatter(ranks, places, 16, colours, zorder=3)
     ax.set_yticks(places, [labels[name] for name in rows["solver"]], parse_math=False)
     ax.set_ylim(len(rows) - 0.5, -0.5)
-    ax.set_xlabel("mean rank; solvers whose bars overlap may be level")
+    ax.set_xlabel("mean rank; solvers whose bars overlap cannot be told apart")
     ax.tick_params(axis="y", length=0)
     extent = f"{naming(first['dim'], 'n = {}, ')}{first['functions']} functions"
     ax.set_title(f"{extent}, Friedman's p = {first['friedman p']:.2g}", y=1.0)

@@ -39,6 +39,8 @@ class RunningTimes(View):
         return pd.DataFrame(rows)
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
+        if not len(self.table):
+            return
         rows, note = self.panels.rows_shown(self.labelled)
         keys = [column for column in ("solver", "function", "dim", "problem") if column in rows]
         times = rows.set_index([*keys, "target"])["ert"].replace(math.inf, math.nan).round()

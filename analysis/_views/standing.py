@@ -7,12 +7,14 @@ import pandas as pd
 
 from .._data.solver import Dim, SolverData
 from .._scoring.against import Against
+from .._scoring.cohorts import is_exchangeable
 from .._scoring.scores import Score, estimate
 from .._scoring.tables import (
     LEAD_COLUMNS,
     Row,
     counted,
     in_words,
+    is_level,
     lead_columns,
     unsure_over_functions,
 )
@@ -20,6 +22,7 @@ from . import Fold, Gallery, Table, View, grid, naming
 from .leads import PROVISIONAL
 
 _TITLE = "The lead over each rival, with paired 95% intervals"
+_UNTOLD = "on too few runs to be told from"
 _COLUMNS = [
     "dim", "solver", "rival", "score", "problems", "runs", "missing", "failed", "value",
     *LEAD_COLUMNS,
@@ -46,7 +49,9 @@ class AmongRivals(View):
     def findings(self) -> Iterator[str]:
         rows = self.table[self.table["score"] == self.comparison.ranking]
         if len(rows) and self.table["solver"].nunique() == 1:
-            yield overview(rows)
+            yield overview(
+                rows, f", on {self.comparison.compared_on}" if self.comparison.owners else ""
+            )
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
         if len(self.table):  # only the first group; the CSV file has all of them
@@ -60,7 +65,8 @@ class AgainstStudy(View):
     def tabulate(self) -> Table:
         if not isinstance(each := self.comparison, Against):
             return pd.DataFrame()
-        own, rivals = each.at_common_end[: each.own_count], each.at_common_end[each.own_count :]
+        own = [data for data in each.at_common_end if data.name in each.own_names]
+        rivals = [data for data in each.at_common_end if data.name not in each.own_names]
         return standing_table(own, rivals, each.common_scores)
 
     def findings(self) -> Iterator[str]:
@@ -93,22 +99,25 @@ def _rows(
     for dim in data.dims:
         problems, pairs = {run.problem for run in data.runs_on(dim, functions)}, []
         for rival in rivals:
-            if rival.name != data.name and (shared := problems & rival.problems(dim)):
+            theirs = {run.problem for run in rival.runs_on(dim, functions)}
+            is_unpaired = is_exchangeable(data) or is_exchangeable(rival)
+            shared = problems if is_unpaired and theirs else problems & theirs
+            if rival.name != data.name and shared:
                 own = data.restricted(shared)
                 distinct = own.cells if data.suite.instances_are_seeds else shared
                 missing = data.missing_on(dim, functions) + rival.missing_on(dim, functions)
                 row: Row = {"dim": dim, "solver": data.name, "rival": rival.name}
                 row |= {"problems": len(distinct), "runs": len(own.runs)}
                 row |= {"missing": len(missing), "failed": len(own.failed)}
-                pairs.append((own, rival.restricted(shared), row))
+                pairs.append((own, rival.restricted(theirs if is_unpaired else shared), row))
         for (name, score), (own, rival, row) in product(scores.items(), pairs):
-            ours, theirs = estimate(own, dim, score), estimate(rival, dim, score)
-            if ours and theirs:
-                lead = lead_columns(ours - theirs, data.suite)
+            ours, other = estimate(own, dim, score), estimate(rival, dim, score)
+            if ours and other:
+                lead = lead_columns(ours - other, data.suite)
                 yield row | {"score": name, "value": ours.value} | lead
 
 
-def overview(table: Table) -> str:
+def overview(table: Table, runs: str = "") -> str:
     """Describe where one solver stands, from its rows on one score, with all functions first."""
     rows = table.sort_values("lead", kind="stable")
     is_whole = rows["group"] == table["group"].iloc[0]
@@ -116,8 +125,10 @@ def overview(table: Table) -> str:
     unsure = []
     for _, rivals in rows[is_whole].groupby("dim"):
         nearest = rivals.iloc[0]
-        if nearest["low"] <= 0 <= nearest["high"] or not nearest["lead"]:
+        if is_level(nearest["low"], nearest["high"]):
             place = f"level with {nearest['rival']}"
+        elif not nearest["low"] * nearest["high"] > 0:
+            place = f"{_UNTOLD} {nearest['rival']}"
         else:
             place = "first" if nearest["lead"] > 0 else f"behind {nearest['rival']}"
         places.setdefault(place, []).append(nearest["dim"])
@@ -125,7 +136,7 @@ def overview(table: Table) -> str:
         if is_first and len(unsure_over_functions(rivals)):
             unsure.append(nearest["dim"])
     stands = ", and ".join(place + _for(dims) for place, dims in places.items())
-    parts = [f"On {rows['score'].iloc[0]}, {rows['solver'].iloc[0]} is {stands}."]
+    parts = [f"On {rows['score'].iloc[0]}{runs}, {rows['solver'].iloc[0]} is {stands}."]
     if unsure:
         parts.append(f"Its lead{_for(unsure)} does not survive resampling the functions.")
     if len(lost := rows[~is_whole & (rows["high"] < 0)].sort_values("dim", kind="stable")):
@@ -149,9 +160,13 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
         ["solver", "dim"], sort=False
     ):
         rows = rows.sort_values("lead", kind="stable")
-        has_intervals = rows["low"].notna().all()
-        low, high = (rows[side if has_intervals else "lead"] for side in ("low", "high"))
-        sides = {"behind": high < 0, "level with": (low <= 0) & (high >= 0), "ahead of": low > 0}
+        low, high = rows["low"], rows["high"]
+        sides = {
+            "behind": high < 0,
+            "level with": low.combine(high, is_level).astype(bool),
+            "ahead of": low > 0,
+        }
+        sides[_UNTOLD] = ~(sides["behind"] | sides["level with"] | sides["ahead of"])
         parts = [f"{side} {in_words(rows['rival'][of])}" for side, of in sides.items() if of.any()]
         place, first = 1 + int((rows["lead"] < 0).sum()), rows.iloc[0]
         extent = counted(first["problems"], "problem")
@@ -165,10 +180,8 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
 
 
 def _caveats(rows: Table) -> Iterator[str]:
-    if rows["low"].isna().any():
-        yield " With one instance, any of these may be chance."
     if len(unsure := unsure_over_functions(rows)):
-        yield f" Resampling the functions makes it level with {in_words(unsure['rival'])}."
+        yield f" On other functions, the order against {in_words(unsure['rival'])} may differ."
     if failed := rows["failed"].max():
         yield f" Of its runs, {failed} failed, and each counts with what it had reached."
     if missing := rows["missing"].max():

@@ -26,7 +26,7 @@ class Winners(View):
 
     def figures(self, gallery: Gallery) -> Iterator[Picture]:
         """Draw a heat map for each dimension, with solvers as rows and functions as columns."""
-        if not isinstance(each := self.comparison, Against):
+        if not isinstance(each := self.comparison, Against) or not each.dims:
             return
         name, functions = each.common_ranking, sorted({function for _, function in each.ran})
         score, labels = each.common_scores[name], short_labels(d.label for d in each.solvers)

@@ -11,6 +11,7 @@ from pathlib import Path
 from trego._records.store import RunStore
 
 from .. import _cli
+from .._errors import UsageError
 from .._interface.request import execution_of, study_of, using
 from .._running.progress import Progress, say
 from .._running.runner import Execution, Runner, print_plan
@@ -39,6 +40,8 @@ def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> in
         study = study_of(vars(arguments) | {"study": name}, _cli.warn, published)
         study.check()
         studies[RunStore(root / study.name)] = study
+    if arguments.rerun:
+        raise UsageError("--rerun is for one study at a time; give it to run-suite")
     with using(root):
         if arguments.dry_run:
             for store, study in studies.items():

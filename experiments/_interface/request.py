@@ -1,6 +1,7 @@
 """Turn the keywords of `run_suite`, or a command's flags, into a study and how to run it."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,7 @@ from msgspec import Meta
 from trego._base.files import DamagedFileError, NewerFileError
 from trego._records.store import RunStore
 
-from .._errors import UsageError
+from .._errors import UsageError, unknown
 from .._running.runner import Execution, print_plan, run_study
 from .._solvers.solver import resolve_solver, solver_from_flag
 from .._storage.archive import Archive
@@ -34,6 +35,7 @@ def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
     with using(store.root):
         study = named_for(store, study)
         study.check()
+        execution = replace(execution, rerun=names_to_rerun(request["rerun"], study, store))
         if request["dry_run"]:
             print_plan(study, store, execution)
             return store.root, []
@@ -113,6 +115,26 @@ def _entries(solvers: Any, study: Study) -> Iterator[Entry]:
 def _named(text: str, study: Study) -> list[Entry]:
     name, entries = text.strip().lower(), study.entries
     return [e for e in entries if name and name in (e.solver.name.lower(), e.solver.sweep.lower())]
+
+
+def names_to_rerun(given: Any, study: Study, store: RunStore) -> set[str]:
+    """Return the solvers and problems that are meant. A sweep or a suite stands for all of its."""
+    manifest, known = store.manifest(), defaultdict[str, set[str]](set)
+    for solver in study.solvers:
+        for name in filter(None, (solver.name, solver.sweep, solver.unbatched)):
+            known[name.lower()].add(solver.name)
+    for name in manifest.solvers if manifest else ():
+        known[name.lower()].add(name)
+    for function in (each for each in study.suite.spec.functions.values() if each.problem):
+        for name in (function.name, study.suite.spec.name):
+            known[name.lower()].add(function.name)
+    names = [given] if isinstance(given, str) or not isinstance(given or (), Iterable) else given
+    found = set()
+    for name in map(str, names or ()):
+        if name.strip().lower() not in known:
+            raise unknown("solver or problem to rerun", name, known)
+        found |= known[name.strip().lower()]
+    return found
 
 
 def execution_of(request: Request, warn: Warn) -> Execution:

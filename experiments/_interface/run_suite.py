@@ -34,6 +34,7 @@ def run_suite(
     shard: str | tuple[int, int] | None = None,
     merge: Place | Iterable[Place] = (),
     extend: bool = False,
+    rerun: str | Iterable[str] = (),
     skip_missing: bool = False,
     dry_run: bool = False,
 ) -> Path:
@@ -69,6 +70,8 @@ def run_suite(
         shard: `(K, N)` or "K/N", to run only the K-th of N parts of the jobs, with K from 1 to N.
         merge: Run folders, such as shards, from which to take finished runs before doing the rest.
         extend: Whether the folder may take a larger budget than it has. Its runs are kept.
+        rerun: The names of solvers or problems whose runs are to be set aside and made again, after
+            a change that cannot be seen, such as to a program that they start.
         skip_missing: Whether to leave out the rivals whose packages are not installed.
         dry_run: Whether only to print the jobs to do and those already done.
 

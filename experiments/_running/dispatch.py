@@ -20,10 +20,9 @@ from .._studies.job import Job
 from .._suites.journal import append_to_journal, read_journal
 from .cluster import Cluster
 from .execute import Remarks, execute, load
+from .identify import LOADING_SECONDS, reason_for
 from .tasks import Task
 from .trail import TRAIL, run_on
-
-_LOADING_SECONDS = 300.0  # imports and compilation, which --timeout does not count
 
 # The children of each command, as a Dask worker may serve several.
 _children: dict[str, Children] = {}
@@ -47,11 +46,11 @@ class Dispatcher:
         """Load the job's solver once before the workers start, and compile what it needs."""
         try:
             with self.children.borrow(_kind_of(job)) as child:
-                child.call(load, job, timeout=_LOADING_SECONDS)
+                child.call(load, job, timeout=LOADING_SECONDS)
         except ChildError as error:
             raise UsageError(
                 f"cannot use {job.solver.name} as a function of (objective, bounds, budget, seed): "
-                f"{_reason_for(error)}"
+                f"{reason_for(error)}"
             ) from None
 
     def connect(self, address: str) -> None:
@@ -79,10 +78,6 @@ class Dispatcher:
             self._cluster.close(partial(_close, self._token))
 
 
-def _reason_for(error: Exception) -> str:
-    return str(error).removeprefix(f"{UsageError.__name__}: ")
-
-
 def _attempt(task: Task, token: str, timeout: float | None) -> Attempt:
     job, children = task.job, _children_of(token)
     if not job.suite.may_be_slow or task.store.manifest_path.exists():
@@ -107,7 +102,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
         (trail := Path(child.scratch, TRAIL)).unlink(missing_ok=True)
         try:
             if timeout:
-                child.call(load, job, timeout=max(timeout, _LOADING_SECONDS))
+                child.call(load, job, timeout=max(timeout, LOADING_SECONDS))
             return Attempt(child.call(execute, job, journal, timeout=timeout, answer=take))
         except ChildError as error:
             reached = run_on(trail.read_bytes(), job) if trail.exists() else None
@@ -115,7 +110,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
                 attempt = Attempt(replace(reached, **offered[0]))
             else:
                 run = reached and replace(reached, status=Status.FAILED)
-                attempt = Attempt(run, _reason_for(error), error.details)
+                attempt = Attempt(run, reason_for(error), error.details)
     if attempt.run:  # without its gaps, a report falls back on the run's logs
         with suppress(ChildError), children.borrow(_kind_of(job)) as child:
             return attempt._replace(run=child.call(job.suite.scored, attempt.run))
@@ -123,11 +118,8 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
 
 
 def _kind_of(job: Job) -> Hashable:
-    """Return the key under which jobs may share a child.
-
-    Jobs share one only if they import the same user's files, as an import may change the process.
-    """
-    return tuple((code.import_from, code.place, code.package) for code in job.users_code.values())
+    """Return the key under which jobs may share a child."""
+    return tuple(code.origin for code in job.users_code.values())
 
 
 def _children_of(token: str, workers: int = 1) -> Children:

@@ -1,5 +1,6 @@
 """Run one job: a pure function of its problem, its solver's settings and the seed."""
 
+import math
 import os
 import random
 import signal
@@ -13,6 +14,7 @@ from typing import TypedDict
 import numpy as np
 from msgspec.structs import replace
 
+from trego._base.privacy import without_paths
 from trego._base.types import Array
 from trego._evaluators.child import ask_parent
 from trego._records.run import Environment, RunRecord
@@ -20,6 +22,8 @@ from trego._records.run import Environment, RunRecord
 from .._solvers.objective import BudgetSpent, Objective
 from .._studies.job import Job
 from .._suites.journal import Journal, read_journal
+from .._suites.suite import OpenProblem
+from .._users_code.reference import UsersCode
 from .._users_code.sources import start_job
 from .._users_code.surroundings import surroundings_kept
 from .environment import environment_of
@@ -28,6 +32,7 @@ from .trail import Trail, run_on
 # How long a solver may go on once its budget is spent, keyed by the number of refused calls.
 # With none it may be choosing its point, with one cleaning up, and with 1000 it is ignoring them.
 _GRACE_SECONDS = {0: 15.0, 1: 2.0, 1000: 0.0}
+_FRESH_CALLS = 10
 _DID_NOT_RETURN = "the solver did not return after its budget was spent"
 # This signal interrupts a solver that waits on a forked process whose call the objective refused.
 # A process without a handler for it ignores it.
@@ -85,9 +90,9 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         lines = read_journal(journal_path).decode(errors="replace")
         return Remarks(
             cpu_seconds=_cpu_seconds() - start,
-            notes=(*objective.notes(), *journal.notes, *notes),
+            notes=tuple(map(without_paths, (*objective.notes(), *journal.notes, *notes))),
             environment=environment_of(job),
-            sources={role: code.sources() for role, code in job.users_code.items()},
+            sources={role: _read_in_run(code) for role, code in job.users_code.items()},
             journal=lines if suite.may_be_slow else None,
         )
 
@@ -128,16 +133,45 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
                     raise
                 if not is_clean_exit:
                     objective.record_incident(f"it raised {error!r:.200} once its budget was spent")
-            returned = None
+            returned = fresh = None
             if (point := _as_point(answer, job.problem.dimension)) is not None:
-                point = suite.to_user(job.problem.function, objective.inside(point))
-                returned = tuple(point.tolist())
+                point = objective.inside(point)
+                returned = tuple(suite.to_user(job.problem.function, point).tolist())
             elif problem.spec.noisy and answer is not None:
                 objective.record_incident("what it returned is not a point")
             ending = remarks()
+        if problem.spec.noisy and suite.spec.pools_dimensions and objective.xs:
+            ask_parent((ending, math.inf))
+            tolerance = suite.spec.functions[job.problem.function].tolerance
+            x = _least_seen(objective, tolerance) if point is None else point
+            fresh = _fresh_values(problem, x, tolerance)
     if not (run := run_on(bytes(trail.content), job)):
         raise RuntimeError("the solver returned without calling the objective")
-    return replace(run, returned=returned, **ending)
+    return replace(run, returned=returned, fresh_values=fresh, **ending)
+
+
+def _read_in_run(code: UsersCode) -> dict[str, str]:
+    files = code.sources()
+    for name, digest in code.loaded_files.items():
+        if name.endswith(".py") and files.get(name, digest) != digest:
+            raise RuntimeError(f"{name} was edited after this command began")
+    return code.read_in_runs(files)
+
+
+def _least_seen(objective: Objective, tolerance: float) -> Array:
+    is_broken = [not (gs <= tolerance).all() for _, gs in objective.outcomes]
+    values = np.where(np.isfinite(objective.fs), objective.fs, np.inf)
+    return objective.xs[int(np.lexsort(np.array([values, is_broken]))[0])]
+
+
+def _fresh_values(problem: OpenProblem, x: Array, tolerance: float) -> Array:
+    """Evaluate the recommended point anew, since the values that led to it are lucky ones."""
+    values, gs = map(
+        np.array, zip(*(problem.function(x) for _ in range(_FRESH_CALLS)), strict=True)
+    )
+    has_value = np.isfinite(values[:, 0])
+    is_feasible = has_value.any() and (gs[has_value].mean(axis=0) <= tolerance).all()
+    return np.array(values[has_value, 0]) if is_feasible else np.full(1, np.inf)
 
 
 @contextmanager

@@ -2,27 +2,32 @@
 
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
 
 from trego._base.files import DamagedFileError
+from trego._base.privacy import without_paths
 from trego._records.manifest import Manifest
 from trego._records.run import RunRecord
 from trego._records.store import RunStore
 
 from .._errors import UsageError
 from .._storage.archive import Archive
-from .._storage.compatibility import changes, check_compatible, stored_run
+from .._storage.compatibility import check_compatible
+from .._storage.earlier import Earlier
 from .._storage.extension import extend, inherit_journal, shorter_budget, shorter_stores
-from .._storage.logs import lacks_logs, write_logs
+from .._storage.logs import clear_staging, lacks_logs, write_logs
+from .._storage.own_files import require_room
 from .._storage.registration import add_new, register
+from .._storage.staleness import Source, stamped
 from .._studies.job import Job
 from .._studies.study import Study
 from .._suites.journal import append_to_journal
 from .dispatch import Attempt, Dispatcher
+from .identify import identified
 from .progress import Progress, say
 from .tasks import Task, start_of
 
@@ -41,6 +46,7 @@ class Execution:
     scheduler: str | None = None
     shard: tuple[int, int] = (1, 1)
     merge: Sequence[RunStore] = ()
+    rerun: Collection[str] = ()  # solvers and problems whose stored runs are to be set aside
     extend: bool = False  # whether a folder with a smaller budget may take the study's
     published: Archive | None = None  # its logs stand in for the jobs that it holds
 
@@ -48,7 +54,7 @@ class Execution:
 class _State(IntEnum):
     TO_DO = 0
     STORED = 1
-    ELSEWHERE = 2  # in a folder that is to be merged
+    ELSEWHERE = 2  # in a folder that is to be merged, or that was set aside
     PUBLISHED = 3
 
 
@@ -57,6 +63,7 @@ def print_plan(study: Study, store: RunStore, execution: Execution) -> None:
         count = sum(1 for _ in study.jobs(execution.shard))
         print(f"{count} to do, 0 already done, as the runs in {store.root} are all shorter")
         return
+    study = identified(study)
     states = _states(study, store, execution)
     for job, state in zip(study.jobs(execution.shard), states, strict=True):
         line = f"to do {job}" if state == _State.TO_DO else f"done  {job}"
@@ -91,7 +98,8 @@ class Runner:
 
     def prepare(self, study: Study, store: RunStore) -> Backlog:
         """Check the study against the folder, register it there, and return what is left to run."""
-        execution = self._execution
+        execution, study = self._execution, identified(study)
+        require_room(store, study)
         if execution.extend and (budget := shorter_budget(store, study)):
             say(f"The runs to {budget}n are kept in {extend(store, budget).root}")
         states = _states(study, store, execution)
@@ -104,10 +112,16 @@ class Runner:
             self._dispatcher.check(job)
         if execution.scheduler and _State.TO_DO in states:
             self._dispatcher.connect(execution.scheduler)
-        self._warn(register(store, study))
+        aside = Earlier(store).new
+        if lines := register(store, study, execution.rerun):
+            say("\n".join(lines))
+            states = _states(study, store, execution)
+        if aside.manifest() and not study.suite.spec.pools_dimensions:
+            self.write_logs(study, aside)
+        earlier, merged = Earlier(store), list(map(Source, execution.merge))
         for job in jobs(_State.ELSEWHERE):
-            if run := _run_among(execution.merge, job):
-                store.write(job.solver.folder, run)
+            if run := _run_among([*merged, *earlier.usable_for(job)], job):
+                store.write(job.solver.folder, stamped(run, job.suite, job.solver))
         counts, taken = Counter(states), ""
         if (archive := execution.published) and counts[_State.PUBLISHED]:
             with store.editing() as manifest:
@@ -120,7 +134,8 @@ class Runner:
 
         def backlog() -> Iterator[Task]:
             for job in jobs(_State.TO_DO):
-                inherit_journal(job, store, shorter)
+                if job.names.isdisjoint(execution.rerun):
+                    inherit_journal(job, store, shorter)
                 yield Task(job, store)
 
         return backlog
@@ -157,6 +172,7 @@ class Runner:
     def _write_logs(self, study: Study, store: RunStore, manifest: Manifest) -> None:
         entries, asked = manifest.solvers, {solver.name for solver in study.solvers}
         asked |= {name for name, entry in entries.items() if lacks_logs(store, entry)}
+        clear_staging(store)
         submit = partial(self._dispatcher.children.submit, write_logs, store)
         calls = {name: submit(entries[name], study.suite) for name in entries if name in asked}
         for name, call in calls.items():
@@ -169,7 +185,6 @@ class Runner:
             self._warn(f"{message}; it is left out of the logs" for message in left_out)
             if notes := entries[name].notes:
                 say(f"{name}: {len(notes)} notes in manifest.json, such as {notes[0]}")
-        self._warn(changes(manifest, study))
 
     def _store(self, task: Task, attempt: Attempt) -> None:
         job, store, (run, reason, details, journal) = task.job, task.store, attempt
@@ -184,7 +199,8 @@ class Runner:
         with suppress(OSError):  # the failure may be a full disk, and is printed as well
             if journal:
                 append_to_journal(task.journal_path, journal)
-            store.write_failure(job.solver.folder, job.problem, f"{job}: {reason}\n{details}", run)
+            text = without_paths(f"{job}: {reason}\n{details}")
+            store.write_failure(job.solver.folder, job.problem, text, run)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in (warning for warning in warnings if warning not in self._warned):
@@ -194,14 +210,17 @@ class Runner:
 
 def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     """Check the folders, and return a `_State` for each job. At a byte each, memory stays flat."""
-    for source in execution.merge:
+    here, earlier, merged = Source(store), Earlier(store), list(map(Source, execution.merge))
+    for source in merged:
         _check_source(source, study)
     check_compatible(store, study)
 
     def state_of(job: Job) -> _State:
-        if _run_among([store], job):
+        if not job.names.isdisjoint(execution.rerun):
+            return _State.TO_DO
+        if _run_among([here], job):
             return _State.STORED
-        if _run_among(execution.merge, job):
+        if _run_among([*merged, *earlier.usable_for(job)], job):
             return _State.ELSEWHERE
         if execution.published and execution.published.holds(job):
             return _State.PUBLISHED
@@ -210,25 +229,23 @@ def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     return bytes(map(state_of, study.jobs(execution.shard)))
 
 
-def _check_source(source: RunStore, study: Study) -> None:
-    if not (manifest := source.manifest()):
-        raise UsageError(f"--merge takes folders that run-suite wrote; got {source.root}")
-    codes = [(study.protocol.suite, study.suite.code, manifest.source_sha256)]
+def _check_source(source: Source, study: Study) -> None:
+    store = source.store
+    if not store.manifest():
+        raise UsageError(f"--merge takes folders that run-suite wrote; got {store.root}")
+    check_compatible(store, study)
     for solver in study.solvers:
-        if entry := manifest.solvers.get(solver.name):
-            codes.append((solver.name, solver.code, entry.source_sha256))
-            if entry.revision != solver.revision:
-                say(f"warning: {source.root} has another revision of {solver.name}: not taken")
-    for name, code, digests in codes:
-        if code and digests and code.sha256 not in digests:
-            raise UsageError(f"{source.root} was run with another file for {name}")
-    check_compatible(source, study)
+        run = next(store.stored(solver.folder), None)
+        if run and not solver.would_repeat(run):
+            say(f"{store.root} has another revision of {solver.name}, whose runs are not taken")
+        elif run and solver.name in source.changes(run, study.suite, solver):
+            raise UsageError(f"{store.root} was run with another version of {solver.name}")
 
 
-def _run_among(stores: Iterable[RunStore], job: Job) -> RunRecord | None:
-    for store in stores:
+def _run_among(sources: Iterable[Source], job: Job) -> RunRecord | None:
+    for source in sources:
         try:
-            if run := stored_run(store, job):
+            if run := source.run_of(job):
                 return run
         except DamagedFileError as error:
             say(f"warning: {error}; that run is to be made again")

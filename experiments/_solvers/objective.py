@@ -15,6 +15,7 @@ from trego._records.problem import Outcome
 
 from .._suites.suite import OpenProblem
 
+_ROUNDING = 1e-12  # of a variable's range
 _OTHER_PROCESS = (
     "the objective cannot be called from another process, where its evaluations would not be "
     "counted; use threads, or pass it an (m, n) array of points"
@@ -96,6 +97,7 @@ class Objective:
         self._when_forked, self._was_pickled = when_forked, False
         self._error: Exception | None = None
         self._refusals = 0
+        self._start, self._spare = np.array(spec.x0, float), 0  # a call that the start displaced
         self._counts: Counter[str] = Counter()
         self._incidents: list[str] = []
 
@@ -125,9 +127,13 @@ class Objective:
             self._when_forked()
             raise RuntimeError(_OTHER_PROCESS)
         with self._lock:  # a solver may call from several threads
-            if not self.remaining:
+            if not (self.remaining or self._spare):
                 self._refuse()
-            return [self._evaluate(x, i % self._batch == 0) for i, x in enumerate(xs)]
+            points = list(xs)
+            start = [self._start] if self._lacks_start(points) else []
+            self._spare += len(start) if self.noisy else 0
+            turns = enumerate([*start, *points])
+            return [self._evaluate(x, i % self._batch == 0) for i, x in turns][len(start) :]
 
     def __copy__(self) -> "Objective":
         return self
@@ -147,6 +153,7 @@ class Objective:
         """Refuse further calls from threads that a solver left, before the problem is freed."""
         with self._lock:
             self._budget, self._when_spent = len(self.fs), lambda refusals: None
+            self._spare = 0
 
     def raise_hidden_fault(self) -> None:
         """Raise any error that spoils the run, even if the solver caught it."""
@@ -177,7 +184,19 @@ class Objective:
             point[self._integers] = np.rint(point[self._integers])
         return point
 
+    def _lacks_start(self, points: list[ArrayLike]) -> bool:
+        """Return whether these would open the run with another point than the problem's start."""
+        if self.fs or not points or not self._problem.has_own_start:
+            return False
+        if (first := np.asarray(points[0], float)).shape != self._low.shape:
+            return False
+        gaps = np.abs(self.inside(first) - self._start)
+        return not (gaps <= _ROUNDING * (self._high - self._low)).all()
+
     def _evaluate(self, x: ArrayLike, opens_round: bool) -> Outcome:
+        if self._spare and not self.remaining:  # so that the solver gets to recommend a point
+            self._spare = 0
+            return self._problem.function(self.inside(np.asarray(x, float)))
         if not self.remaining:
             self._refuse()
         if (asked := np.asarray(x, dtype=float)).shape != self._low.shape:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from .._users_code.generators import rewinding
 from .._users_code.reference import UsersCode
 
 _ARGUMENTS = ("objective", "bounds", "budget", "seed")
@@ -25,9 +26,9 @@ def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., obj
         inspect.signature(found).bind(*_ARGUMENTS, **options)
         solve = partial(found, **options)
 
-    def run(*arguments: Any) -> object:
-        with code.running():
-            return solve(*arguments)
+    def run(objective: Any, bounds: Any, budget: int, seed: int) -> object:
+        with rewinding(owner or found, (seed, 0)), code.running():
+            return solve(objective, bounds, budget, seed)
 
     return run
 

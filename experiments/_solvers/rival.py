@@ -26,6 +26,7 @@ class Rival(NamedTuple):
     packages: Mapping[str, str] = {}  # the optional ones that it needs, keyed by their modules
     supports: Collection[Feature] = ()
     revision: int = 1  # raise it whenever the solver's points change
+    other_revision: int = 0  # if given, it holds on all but COCO's plain suites
     ignores_budget: bool = False  # whether a run is the start of each run with a larger budget
     uses_our_gp: bool = False
 

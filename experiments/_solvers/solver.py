@@ -14,7 +14,8 @@ from typing import Any
 
 from msgspec import structs
 
-from trego._records.run import Options, SolverKind, SolverSpec
+from trego._base.privacy import stand_in_for
+from trego._records.run import Fingerprint, Options, RunRecord, SolverKind, SolverSpec
 from trego._settings import NAMES, Settings, stored_settings
 from trego._variants.names import revision_of, variant_named
 
@@ -25,7 +26,7 @@ from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .own import own_solver
 from .rival import Rival
-from .variant import run_variant
+from .variant import is_plain, run_variant
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Solver:
     unbatched: str = ""  # its name without its batch size, if it has one
     sweep: str = ""  # the name of the sweep that the solver belongs to
     swept: Options = field(default_factory=dict)
+    fingerprint: Fingerprint = field(default_factory=Fingerprint)
+    given: Options | None = None  # the options with their paths, which the spec leaves out
 
     @property
     def traits(self) -> Rival:
@@ -56,7 +59,23 @@ class Solver:
             return revision_of(Settings(**self.spec.options), is_plain=self.is_on_plain_suite)
         if self.spec.target.startswith(f"{__package__}.plus_without:"):
             return revision_of(Settings.of("plus"), is_plain=self.is_on_plain_suite)
-        return self.traits.revision
+        traits = self.traits
+        return (
+            traits.revision if self.is_on_plain_suite else traits.other_revision or traits.revision
+        )
+
+    def has_settings(self, stored: SolverSpec) -> bool:
+        return stored in (self.spec, structs.replace(self.spec, options=self.given))
+
+    def would_repeat(self, run: RunRecord) -> bool:
+        """Return whether the run is of this revision, or met nothing that has changed since."""
+        if not run.job or run.job.revision == self.revision:
+            return bool(run.job)
+        is_papers = (
+            self.spec.kind is SolverKind.VARIANT
+            and replace(self, is_on_plain_suite=True).revision == 1
+        )
+        return is_papers and run.job.revision == 1 and bool(run.job.problem) and is_plain(run)
 
     @cached_property
     def folder(self) -> str:
@@ -85,7 +104,7 @@ class Solver:
 
     def load(self) -> Callable[..., object]:
         """Return the solver as a function. Raise TypeError if it cannot take its arguments."""
-        options, rival = self.spec.options, self.traits
+        options, rival = self.given or self.spec.options, self.traits
         if self.code:
             return own_solver(self.code, options)
         if self.spec.kind is SolverKind.VARIANT:
@@ -130,7 +149,7 @@ def resolve_solver(
         inner = getattr(reference, "func", reference)  # of a partial
         name = name or str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
         pickled = PickledCode.of(reference, "a Python callable", f"the solver {name}")
-        return Solver(name, SolverSpec(SolverKind.CALLABLE, pickled.target, options), pickled)
+        return _own(name, SolverKind.CALLABLE, pickled, options)
     if isinstance(reference, Settings):
         return resolve_solver("gl1-1", base, name or "trego", stored_settings(reference) | options)
     if not isinstance(reference, str):
@@ -139,7 +158,7 @@ def resolve_solver(
     if ":" in reference:
         code = UsersCode.find(reference, base, "solver")
         kind = SolverKind.MODULE if code.source is None else SolverKind.FILE
-        return Solver(name or code.function_name, SolverSpec(kind, code.target, options), code)
+        return _own(name or code.function_name, kind, code, options)
     if (lowered := reference.lower()) in RIVALS:
         return Solver(name or lowered, SolverSpec(SolverKind.RIVAL, lowered, options))
     try:
@@ -155,6 +174,19 @@ def resolve_solver(
     except ValueError as error:
         raise UsageError(f"solver {name}: {error}") from None
     return Solver(name, SolverSpec(SolverKind.VARIANT, "trego", options))
+
+
+def _own(name: str, kind: SolverKind, code: UsersCode, options: Options) -> Solver:
+    return Solver(name, SolverSpec(kind, code.target, stored_form(options)), code, given=options)
+
+
+def stored_form(value: Any) -> Any:
+    """Return options without the paths of any folders outside the project."""
+    if isinstance(value, dict):
+        return {key: stored_form(own) for key, own in value.items()}
+    if isinstance(value, list):
+        return list(map(stored_form, value))
+    return stand_in_for(value) if isinstance(value, str) else value
 
 
 def solver_from_flag(text: str, base: Path) -> Solver:

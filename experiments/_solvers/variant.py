@@ -8,6 +8,7 @@ import numpy as np
 import trego
 from trego._base.limits import SpaceExhaustedError
 from trego._base.types import Array
+from trego._records.run import RunRecord
 
 from .objective import Objective
 
@@ -30,6 +31,17 @@ def run_variant(
             for point, ((value,), gs) in zip(points, outcomes, strict=True):
                 optimizer.tell(point, value, gs if objective.outcome_constraints else None)
     return np.array(list(optimizer.result().x.values()), float)
+
+
+def is_plain(run: RunRecord) -> bool:
+    """Return whether a run met no noise, constraint, failure or anything like a penalty."""
+    from trego._gp.values import ordinary
+
+    assert run.evaluations and run.job and run.job.problem
+    values = run.evaluations.values[:, 0].copy()
+    if run.job.problem.noisy or run.evaluations.constraints.size:
+        return False
+    return all(ordinary(values[:count]).all() for count in range(1, len(values) + 1))
 
 
 def _variable(objective: Objective, place: int, low: float, high: float) -> Any:

@@ -1,6 +1,7 @@
 """Give a folder a larger budget. What it held moves into a run folder within it."""
 
 from contextlib import suppress
+from itertools import product
 
 from trego._base.files import DamagedFileError
 from trego._records.store import RunStore
@@ -10,8 +11,9 @@ from .._studies.job import Job
 from .._studies.study import Study
 from .._suites.journal import append_to_journal, journal_of, read_journal
 from .compatibility import check_compatible
+from .staleness import Source
 
-_MOVED = ("runs", "coco", "failures", "journals", "published")
+_MOVED = ("runs/{}", "coco/{}", "failures/{}_d*_f*", "journals/{}_d*_f*", "published/{}.tgz")
 
 
 def shorter_budget(store: RunStore, study: Study) -> int | None:
@@ -35,14 +37,12 @@ def extend(store: RunStore, budget: int) -> RunStore:
         raise UsageError(f"{kept.root} exists already; move it away, or choose another --out")
     with store.locked():
         kept.root.mkdir(exist_ok=True)
-        for name in _MOVED:
-            for path in sorted((store.root / name).rglob("*"), reverse=True):
-                if path.is_dir():
-                    path.rmdir()
-                else:
-                    place = kept.root / path.relative_to(store.root)
-                    place.parent.mkdir(parents=True, exist_ok=True)
-                    path.replace(place)
+        manifest = store.manifest()
+        for entry, pattern in product(manifest.solvers.values() if manifest else (), _MOVED):
+            for path in list(store.root.glob(pattern.format(entry.folder))):
+                place = kept.root / path.relative_to(store.root)
+                place.parent.mkdir(exist_ok=True)
+                path.replace(place)
         store.manifest_path.replace(kept.manifest_path)
     return kept
 
@@ -65,8 +65,7 @@ def _journal_in(store: RunStore, job: Job) -> bytes:
     if unfinished := read_journal(store.journal_of(job.solver.folder, job.problem)):
         return unfinished
     with suppress(OSError, DamagedFileError):
-        run, manifest = store.read(job.solver.folder, job.problem), store.manifest()
-        if manifest and run and run.job and run.job.problem == job.spec.problem:
-            digests = manifest.source_sha256
-            return journal_of(run, {job.protocol.suite: digests[0]} if digests else {})
+        run = store.read(job.solver.folder, job.problem)
+        if run and not Source(store).changes(run, job.suite, None):
+            return journal_of(run)
     return b""

@@ -1,18 +1,30 @@
 """Sum up a solver's stored runs for the manifest, and export them as COCO's logs."""
 
 import shutil
+import tempfile
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 from msgspec.structs import asdict, replace
 
+from trego._base.privacy import hidden_name, without_paths
 from trego._records.manifest import SolverEntry, Summary, problems_in
 from trego._records.run import RunRecord, Status
 from trego._records.store import RunStore
 
 from .._suites.suite import Feature, Suite
 from .archive import Archive
+from .own_files import replace_logs
 from .registration import add_new
+
+_STAGING = ".staging-by-trego-"
+
+
+def clear_staging(store: RunStore) -> None:
+    """Remove what a killed command has left. Call with the lock held."""
+    for folder in store.root.glob(f"{_STAGING}*"):
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def lacks_logs(store: RunStore, entry: SolverEntry) -> bool:
@@ -26,11 +38,8 @@ def write_logs(store: RunStore, entry: SolverEntry, suite: Suite) -> tuple[Solve
     Return its entry with a new summary, and a message for each file that was left out.
     """
     summary, left_out, published = Summary(), list[str](), problems_in(entry.published)
-    staging, final = store.root / f".staging-{entry.folder}", store.logs_of(entry.folder)
-    logs = staging / "new" / "logs"
-    shutil.rmtree(staging, ignore_errors=True)  # a killed command may have left it
-    logs.parent.mkdir(parents=True)
-    try:
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=store.root) as staging:
+        logs = Path(staging, "logs")
         with suite.logging(logs, entry.folder) as log:
             for run in store.records(entry, suite.spec, left_out.append):
                 if run.status is Status.FINISHED or run.problem not in published:
@@ -43,13 +52,7 @@ def write_logs(store: RunStore, entry: SolverEntry, suite: Suite) -> tuple[Solve
         if published:
             Archive.read(store.archive_of(entry.folder)).unpack(published, logs / "published")
         summary.published_runs = len(published)
-        if final.exists():
-            final.rename(staging / "old")
-        if any(logs.glob("*")):
-            final.parent.mkdir(exist_ok=True)
-            logs.rename(final)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        replace_logs(store.logs_of(entry.folder), logs)
     return replace(entry, **asdict(summary)), left_out
 
 
@@ -59,7 +62,7 @@ def _add(summary: Summary, run: RunRecord) -> None:
     if run.status is Status.FAILED:
         summary.failed.append(run.problem)
     summary.cpu_seconds[n] = round(summary.cpu_seconds.get(n, 0.0) + run.cpu_seconds, 4)
-    summary.notes += [f"f{function} i{instance} {n}-D: {note}" for note in run.notes]
+    summary.notes += [f"f{function} i{instance} {n}-D: {without_paths(note)}" for note in run.notes]
     if run.environment:
         add_new(summary.environments, [run.environment])
     if run.rounds:
@@ -73,4 +76,6 @@ def _add(summary: Summary, run: RunRecord) -> None:
         summary.start_ranges[function] = min(low, start), max(high, start)
     for role, files in run.sources.items():
         for name, digest in files.items():
-            add_new(summary.sources.setdefault(role, {}).setdefault(name, []), [digest])
+            add_new(
+                summary.sources.setdefault(role, {}).setdefault(hidden_name(name), []), [digest]
+            )

@@ -1,8 +1,7 @@
 """Enter a study in a run folder's manifest."""
 
-import shutil
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +10,14 @@ from msgspec import structs
 from trego._records.manifest import Manifest, SolverEntry
 from trego._records.run import SolverKind
 from trego._records.store import RunStore
+from trego._records.suite import SuiteSpec
 
 from .._errors import UsageError
 from .._solvers.solver import Solver
 from .._studies.study import Study
-from .._users_code.reference import UsersCode
-from .compatibility import any_job, changes, check_compatible
+from .compatibility import any_job, check_compatible
+from .earlier import Earlier
+from .own_files import replace_logs
 
 
 def named_for(store: RunStore, study: Study) -> Study:
@@ -44,69 +45,76 @@ def named_for(store: RunStore, study: Study) -> Study:
     return replace(study, entries=tuple(renamed))
 
 
-def register(store: RunStore, study: Study) -> list[str]:
-    """Record what is asked for, so that a report knows what is missing, and return any warnings."""
+def register(store: RunStore, study: Study, rerun: Collection[str] = ()) -> list[str]:
+    """Record what is asked for, so that a report knows what is missing.
+
+    Return a line for each set of runs that has had to make room.
+    """
     store.root.mkdir(parents=True, exist_ok=True)
     with store.locked():
         check_compatible(store, study)
-        suite, has_runs = study.suite.spec, (store.root / "runs").exists()
+        suite, lines = study.suite.spec, []
         manifest = store.manifest() or Manifest(
             study=study.name, protocol=study.protocol, suite=suite
         )
-        manifest.suite = suite
-        warnings = _note_source(manifest.source_sha256, study.suite.code, suite.name, has_runs)
-        for entry in study.entries:
-            if parts := study.problems(entry.limits):
-                warnings += _set_aside_other_revision(store, manifest, entry.solver)
-                warnings += _register_solver(store, manifest, entry.solver)
-                add_new(manifest.solvers[entry.solver.name].requested, parts)
+        parts = [(e.solver, own) for e in study.entries if (own := study.problems(e.limits))]
+        for solver, _ in parts:
+            lines += _set_aside_other_revision(store, manifest, solver)
+            manifest.solvers.setdefault(
+                solver.name,
+                SolverEntry(folder=solver.folder, definition=solver.spec, revision=solver.revision),
+            )
         _recover_set_aside(store, manifest)
+        lines.append(Earlier(store).set_aside(manifest, study, rerun))
+        _renew_suite(store, manifest, suite, rerun)
+        for solver, own in parts:
+            _renew_solver(store, entry := manifest.solvers[solver.name], solver, rerun)
+            add_new(entry.requested, own)
         store.write_manifest(manifest)
-    return [*warnings, *changes(manifest, study)]
+    return list(filter(None, lines))
 
 
 def add_new(known: list[Any], items: Iterable[Any]) -> None:
     known.extend(item for item in items if item not in known)
 
 
-def _register_solver(store: RunStore, manifest: Manifest, solver: Solver) -> list[str]:
-    new = SolverEntry(folder=solver.folder, definition=solver.spec, revision=solver.revision)
-    entry = manifest.solvers.setdefault(solver.name, new)
-    if (entry.definition, entry.revision) != (new.definition, new.revision):  # and it has no runs
-        entry.definition, entry.revision = new.definition, new.revision
+def _renew_suite(
+    store: RunStore, manifest: Manifest, suite: SuiteSpec, rerun: Collection[str]
+) -> None:
+    old, new = manifest.suite.functions, suite.functions
+    forced = {f for f in old if old[f].problem and old[f].name in rerun}
+    kept = {f for f in old if f in new and new[f].is_problem(old[f].problem, old[f].fingerprint)}
+    for entry in manifest.solvers.values():
+        store.forget_failures(entry.folder, forced | (old.keys() - kept))
+        store.forget_journals(entry.folder, forced)
+    manifest.suite, manifest.source_sha256 = suite, []
+
+
+def _renew_solver(
+    store: RunStore, entry: SolverEntry, solver: Solver, rerun: Collection[str]
+) -> None:
+    is_same = solver.has_settings(entry.definition) and entry.revision == solver.revision
+    if not (is_same and entry.fingerprint.matches(solver.fingerprint)) or solver.name in rerun:
         entry.published, entry.published_runs = [], 0
         store.forget_failures(solver.folder)
+    entry.definition, entry.revision = solver.spec, solver.revision
+    entry.fingerprint, entry.source_sha256 = solver.fingerprint, []
     entry.family = solver.unbatched or solver.name
     if solver.swept:
         entry.sweep, entry.swept = solver.sweep, solver.swept
-    has_runs = store.runs_of(solver.folder).exists()
-    return _note_source(entry.source_sha256, solver.code, solver.name, has_runs)
-
-
-def _note_source(
-    digests: list[str], code: UsersCode | None, name: str, has_runs: bool
-) -> list[str]:
-    if not has_runs:  # nothing to mix with yet
-        digests.clear()
-    if not code or not code.sha256:
-        return []
-    add_new(digests, [code.sha256])
-    if len(digests) == 1:
-        return []
-    return [
-        f"the {'file' if code.place else 'code'} of {name} changed since its first run here; "
-        "earlier runs are kept, so use another --out if it now gives other results"
-    ]
 
 
 def _set_aside_other_revision(store: RunStore, manifest: Manifest, solver: Solver) -> list[str]:
-    """Move the solver's runs of another revision to a name of their own, and return any warnings.
+    """Move the solver's runs of another revision to a name of their own, and return a line on it.
 
     The runs move first, in one rename. If this process dies after that, the next command finishes
     the work.
     """
     job, entry = any_job(store, solver.folder), manifest.solvers.get(solver.name)
-    if (revision := (job or entry or solver).revision) == solver.revision:
+    revision = (job or entry or solver).revision
+    if revision == solver.revision or (
+        job and all(map(solver.would_repeat, store.stored(solver.folder)))
+    ):
         return []
     name, place = f"{solver.name} (revision {revision})", f"{solver.folder}.r{revision}"
     if job and store.runs_of(place).exists():
@@ -115,7 +123,7 @@ def _set_aside_other_revision(store: RunStore, manifest: Manifest, solver: Solve
         store.runs_of(solver.folder).rename(store.runs_of(place))
     if not store.runs_of(place).exists():
         return []
-    shutil.rmtree(store.logs_of(solver.folder), ignore_errors=True)  # written anew from the runs
+    replace_logs(store.logs_of(solver.folder), None)  # written anew from the runs
     if entry:
         del manifest.solvers[solver.name]
         manifest.solvers[name] = structs.replace(entry, folder=place, revision=revision)

@@ -25,6 +25,12 @@ class Job:
         return f"{self.solver.name} f{function} i{instance} {dimension}-D"
 
     @property
+    def names(self) -> set[str]:
+        """The names by which `--rerun` may pick the job: its solver's, and a listed problem's."""
+        problem = self.suite.spec.functions[self.problem.function].problem
+        return {self.solver.name, problem.name} if problem else {self.solver.name}
+
+    @property
     def evaluations(self) -> int:
         return self.protocol.budget * self.problem.dimension
 
@@ -46,10 +52,13 @@ class Job:
 
     @property
     def spec(self) -> JobSpec:
+        function = self.suite.spec.functions[self.problem.function]
         return JobSpec(
             **asdict(self.protocol),
             **self.problem._asdict(),
             solver=self.solver.spec,
             revision=self.solver.revision,
-            problem=self.suite.spec.functions[self.problem.function].problem,
+            problem=function.problem,
+            solver_fingerprint=self.solver.fingerprint,
+            problem_fingerprint=function.fingerprint,
         )

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from msgspec import Meta
 
 from .._errors import UsageError, unknown
-from .._solvers.solver import resolve_solver
+from .._solvers.solver import resolve_solver, stored_form
 from .._suites.named import suite_of
 from .._suites.suite import Suite
 from .study import Entry, Study
@@ -110,8 +110,9 @@ def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry
     sweep = _sweep(values.get("sweep", {}), f"{owner}.sweep", {*options, *values.keys() & {"use"}})
     for combination in product(*sweep.values()):
         chosen = dict(zip(sweep, combination, strict=True))
-        shown = {k: v if isinstance(v, str | int | float) else _text(v) for k, v in chosen.items()}
-        words = (_text(v) if k == "use" else f"{k}={_text(v)}" for k, v in chosen.items())
+        told = stored_form(chosen)
+        shown = {k: v if isinstance(v, str | int | float) else _text(v) for k, v in told.items()}
+        words = (_text(v) if k == "use" else f"{k}={_text(v)}" for k, v in told.items())
         title = " ".join([name, *words]) if sweep or "use" in values else None
         use = chosen.pop("use", values.get("use", name))
         solver = resolve_solver(use, base, title, options | chosen)

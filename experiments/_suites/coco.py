@@ -73,6 +73,7 @@ class CocoSuite(Suite):
                 spec,
                 partial(_evaluate, coco),
                 lambda outcome: bool(coco.final_target_hit and (outcome.constraints <= 0).all()),
+                has_own_start=spec.x0 is not None,
             )
 
     def scored(self, run: RunRecord) -> RunRecord:

@@ -22,7 +22,6 @@ from trego._records.problem import Outcome
 from trego._records.run import RunRecord
 
 from .._users_code.reference import UsersCode
-from .._users_code.sources import changed_files
 
 _Line = dict[str, Any]  # JSON as Python writes it, since a value may be NaN
 Function = Callable[[Array], Outcome]
@@ -90,8 +89,8 @@ class Journal:
 
     def _is_edited(self, code: UsersCode) -> bool:
         others = {name: digest for name, digest in self._files.items() if name != code.target}
-        is_same_file = self._files.get(code.target, code.sha256) == code.sha256
-        return not is_same_file or bool(changed_files(others, code.import_from))
+        own = self._files.get(code.target, code.digest)  # before format 4, that of its bytes
+        return own not in (code.digest, code.sha256) or code.has_changed(others)
 
     def _take(self, line: _Line) -> None:
         if "void" in line:
@@ -125,14 +124,14 @@ def append_to_journal(path: Path, content: bytes, durable: bool = False) -> None
             os.fsync(stream.fileno())
 
 
-def journal_of(run: RunRecord, files: dict[str, str]) -> bytes:
+def journal_of(run: RunRecord) -> bytes:
     """Return the run's journal. A run of format 2 has none, so all its evaluations make one."""
     if run.journal is not None:
         return run.journal.encode()
     assert run.evaluations
     value = np.nan if run.start_value is None else run.start_value
     start = Outcome(np.array([value]), np.zeros_like(run.evaluations.constraints[0]))
-    lines, asked = [{"files": files}, _entry(_START, 0, start)], Counter[str]()
+    lines, asked = [_entry(_START, 0, start)], Counter[str]()
     for x, values, constraints in zip(*run.evaluations, strict=True):
         asked[point := x.tobytes().hex()] += 1
         lines.append(_entry(point, asked[point], Outcome(values, constraints)))
@@ -154,7 +153,7 @@ def _as_line(line: _Line) -> bytes:
 
 
 def _files_of(code: UsersCode) -> dict[str, str]:
-    return code.sources() | ({code.target: code.sha256} if code.sha256 else {})
+    return code.sources() | {code.target: code.digest}
 
 
 def _holds(entry: _Line, function: Function) -> bool:

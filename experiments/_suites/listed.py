@@ -14,6 +14,7 @@ from trego._records.run import ProblemId
 from trego._records.suite import DATA_PROFILES, Function, listed_suite
 
 from .._errors import UsageError, missing_packages
+from .._users_code.generators import rewinding
 from .journal import Journal
 from .problem import Problem
 from .suite import Box, Feature, OpenProblem, Suite
@@ -88,7 +89,13 @@ class ListedSuite(Suite):
     def open(
         self, problem: ProblemId, box: Box | None, seed: int, journal: Journal
     ) -> Iterator[OpenProblem]:
-        given, number = self.instance_of(problem), problem.function
+        given = self.instance_of(problem)
+        with (
+            rewinding(given._code_and_data, (seed, 1), given.noisy) if self.code else nullcontext()
+        ):
+            yield self._opened(given, problem.function, seed, journal)
+
+    def _opened(self, given: Problem, number: int, seed: int, journal: Journal) -> OpenProblem:
         if (spec := given._spec) != self.problem(number):
             raise ValueError(
                 f"{self.spec.name} must return the same problems each time it is called"
@@ -113,11 +120,12 @@ class ListedSuite(Suite):
         goal = self.spec.functions[number].best
         if goal is not None and start is not None:
             goal += self.final_share * (start - goal)
-        yield OpenProblem(
+        return OpenProblem(
             scaled,
             lambda x: journal.answer(call, self.to_user(number, x)),
             lambda outcome: goal is not None and counts(outcome) and outcome.values[0] <= goal,
             start,
+            has_own_start=spec.x0 is not None,
         )
 
 

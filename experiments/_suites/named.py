@@ -10,6 +10,7 @@ from trego._records.coco_suites import COCO_SUITES
 
 from .._catalogue import SUITES
 from .._errors import UsageError, unknown
+from .._users_code.generators import rewinding
 from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .._users_code.surroundings import surroundings_kept
@@ -50,8 +51,8 @@ class OwnSuite(ListedSuite):
         """Build the problems anew for each job, as they may hold state, such as a noise source."""
         target = self.code.target
         try:
-            with self.code.running():
-                given = self.code.load()()
+            with rewinding(make := self.code.load()), self.code.running():
+                given = make()
                 is_one = isinstance(given, Problem) or given is None
                 problems: list[Any] = [given] if is_one else list(given)
         except (Exception, SystemExit) as error:

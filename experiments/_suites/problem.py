@@ -10,6 +10,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._base.checks import one_number
+from trego._base.privacy import stand_in_for
 from trego._base.types import Array
 from trego._problem.space import Space
 from trego._problem.stored_space import spec_of
@@ -82,6 +83,11 @@ class Problem:
             "outcome_constraints": spec.outputs.constraints,
         }
 
+    @property
+    def _code_and_data(self) -> object:
+        choices = [getattr(kind, "choices", ()) for kind in self._space.kinds.values()]
+        return self.function, self.args, choices
+
     @cached_property
     def _space(self) -> Space:
         return Space(self.bounds, self.integrality, self.log_scale)
@@ -90,9 +96,15 @@ class Problem:
     def _spec(self) -> ProblemSpec:
         """The problem as solvers get it: an integer has whole bounds, and no log scale."""
         space, bounds = self._space, _whole_bounds(self._space)
+        noisy = False if self.noisy is None else self.noisy
+        spec = spec_of(space, self.maximize, noisy, self.outcome_constraints)
         return replace(
-            spec_of(space, self.maximize, self.noisy or False, self.outcome_constraints),
+            spec,
             name=self.name,
+            variables=tuple(
+                replace(each, choices=tuple(map(stand_in_for, each.choices)))
+                for each in spec.variables
+            ),
             bounds=tuple(map(tuple, bounds.tolist())),
             x0=None if self.x0 is None else tuple(_start(space, bounds, self.x0).tolist()),
             log_scale=tuple((space.is_log & ~space.is_whole).tolist()),

@@ -36,6 +36,7 @@ class OpenProblem(NamedTuple):
     function: Callable[[Array], Outcome]
     is_solved: Callable[[Outcome], bool] = lambda outcome: False  # asked of the last evaluation
     start_value: float | None = None
+    has_own_start: bool = False  # if so, every run opens with `spec.x0`
 
 
 class Suite(ABC):

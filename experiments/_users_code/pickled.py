@@ -9,13 +9,15 @@ from typing import Any
 from trego._base.fingerprint import fingerprint
 
 from .._errors import UsageError
+from .fingerprints import of_pickle
 from .reference import UsersCode
 
 
 @dataclass(frozen=True, kw_only=True)
 class PickledCode(UsersCode):
     payload: bytes = field(repr=False)
-    digest: str
+    meaning: str
+    pickle_digest: str  # of its bytecode, by which journals and folders before format 4 know it
     search_path: tuple[str, ...]  # the caller's, where its modules are
 
     @classmethod
@@ -33,14 +35,19 @@ class PickledCode(UsersCode):
             target=target,
             import_from=str(Path.cwd()),
             payload=payload,
-            digest=fingerprint(thing),
+            meaning=of_pickle(thing),
+            pickle_digest=fingerprint(thing),
             search_path=tuple(str(Path(entry).absolute()) for entry in sys.path),
             package=str(getattr(getattr(thing, "func", thing), "__module__", "")).partition(".")[0],
         )
 
     @property
     def sha256(self) -> str:
-        return self.digest
+        return self.pickle_digest
+
+    @property
+    def digest(self) -> str:
+        return self.meaning
 
     def load(self, name: str | None = None) -> Any:
         """Unpickle a new copy, so that no job sees what another has left in a closure."""

@@ -2,7 +2,9 @@
 
 import hashlib
 import importlib
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from os.path import expanduser
 from pathlib import Path
 from types import ModuleType
@@ -10,8 +12,9 @@ from typing import Any
 
 from .._errors import UsageError, unknown
 from . import namespaces
+from .fingerprints import of_source
 from .modules import module_from_source
-from .sources import Reader, credit, read_by
+from .sources import Reader, changed_files, credit, name_of, read_by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +23,7 @@ class UsersCode:
     import_from: str
     package: str = ""  # of a module or a callable, whose files are watched wherever they are
     source: bytes | None = field(default=None, repr=False)  # sent, as workers may lack the file
+    loaded_files: Mapping[str, str] = field(default_factory=dict, compare=False)  # with digests
 
     @classmethod
     def find(cls, reference: str, base: Path, what: str) -> "UsersCode":
@@ -52,6 +56,28 @@ class UsersCode:
     @property
     def sha256(self) -> str | None:
         return None if self.source is None else hashlib.sha256(self.source).hexdigest()
+
+    @cached_property
+    def digest(self) -> str:
+        """What the code's own file means, whatever its comments. `sources` has the others."""
+        return self.target + of_source(self.source or b"")
+
+    @property
+    def origin(self) -> Hashable:
+        """Codes may share a process only if this is equal, as an import may change the process."""
+        return self.import_from, self.place, self.package
+
+    def load_whole(self) -> Any:
+        """Return the target, or the class whose method it is."""
+        return self.load(self.function_name.partition(".")[0])
+
+    def has_changed(self, digests: Mapping[str, str]) -> bool:
+        return bool(changed_files(digests, self.import_from))
+
+    def read_in_runs(self, digests: Mapping[str, str]) -> dict[str, str]:
+        """Leave out the files that load with the code, for which its fingerprint speaks."""
+        named = ((name_of(name), digest) for name, digest in digests.items())
+        return {name: digest for name, digest in named if name not in self.loaded_files}
 
     def load(self, name: str | None = None) -> Any:
         """Import and return the target, or else the attribute `name` of the target's module."""

@@ -6,6 +6,7 @@ Python reports every file that it opens. It cannot report what a C library or an
 import hashlib
 import importlib.util
 import os
+import re
 import stat
 import sys
 import sysconfig
@@ -13,12 +14,16 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import trego
+from trego._base.files import cache_folder, write_atomically
+from trego._base.privacy import hidden_name
 from trego._evaluators.child import SCRATCH_VARIABLE
+
+from .fingerprints import of_source
 
 _MOST_FILES = 1000
 _BLOCK, _MOST_BLOCKS = 2**20, 64  # a file over 64 MiB is hashed by 64 evenly spaced blocks
@@ -38,14 +43,14 @@ class _Watch:
         self.since = time.time_ns()
         self.inputs: dict[Reader, dict[Path, str]] = defaultdict(dict)
         self.outputs: set[Path] = set()
-        self._digests: dict[tuple[Path, int, int], str] = {}
 
     def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and (reader := self.reader):
+        if event in ("open", "ctypes.dlopen") and (reader := self.reader):
             self.reader = None  # so that the hook ignores the files that it opens itself
             try:
                 with suppress(OSError, TypeError, ValueError):
-                    self._note(reader, _source_of(arguments[0]), arguments[2])
+                    flags = arguments[2] if event == "open" else os.O_RDONLY
+                    self._note(reader, _source_of(arguments[0]), flags)
             finally:
                 self.reader = reader
 
@@ -56,8 +61,7 @@ class _Watch:
         if flags & (os.O_WRONLY | os.O_RDWR) or (status := path.stat()).st_mtime_ns > self.since:
             self.outputs.add(path)  # written by the code, or by a program that it runs
         elif stat.S_ISREG(status.st_mode) and (path in inputs or len(inputs) < _MOST_FILES):
-            version = path, status.st_mtime_ns, status.st_size
-            inputs[path] = self._digests[version] = self._digests.get(version) or digest_of(path)
+            inputs[path] = digest_of(path)
 
 
 _watch = _Watch()
@@ -83,7 +87,21 @@ def credit(reader: Reader | None) -> None:
 
 def read_by(reader: Reader) -> dict[str, str]:
     inputs = (item for item in _watch.inputs[reader].items() if item[0] not in _watch.outputs)
-    return {os.path.relpath(path, reader.folder): digest for path, digest in inputs}
+    return {name_of(os.path.relpath(path, reader.folder)): digest for path, digest in inputs}
+
+
+@cache
+def name_of(relative: str) -> str:
+    """Return the name under which a file is stored. The user's cache keeps a hidden one's path."""
+    if (name := hidden_name(relative)) != relative:
+        with suppress(OSError):
+            _note_of(name).parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(_note_of(name), os.fsencode(relative))
+    return name
+
+
+def is_in_library(name: str) -> bool:
+    return name.startswith("library:") or not _LIBRARY_FOLDERS.isdisjoint(Path(name).parts)
 
 
 def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
@@ -94,19 +112,34 @@ def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
     changed = []
     for name, digest in digests.items():
         with suppress(OSError):
-            if digest_of(Path(folder, name)) != digest:
+            is_hidden = name.startswith(("outside:", "library:"))
+            path = Path(folder, os.fsdecode(_note_of(name).read_bytes()) if is_hidden else name)
+            # Before format 4, a module too had the digest of its bytes.
+            if digest != digest_of(path) and digest != digest_of(path, by_bytes=True):
                 changed.append(name)
     return changed
 
 
-def digest_of(path: Path) -> str:
-    size = path.stat().st_size
+def digest_of(path: Path, by_bytes: bool = False) -> str:
+    status = path.stat()
+    return _digest(path, by_bytes, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=4 * _MOST_FILES)
+def _digest(path: Path, by_bytes: bool, size: int, version: int) -> str:
+    if path.suffix == ".py" and not by_bytes:
+        with suppress(SyntaxError, ValueError):
+            return of_source(path.read_bytes())
     digest = hashlib.sha256(str(size).encode())
     with path.open("rb") as stream:
         for start in range(0, size, max(_BLOCK, -(-size // _MOST_BLOCKS))):
             stream.seek(start)
             digest.update(stream.read(_BLOCK))
     return digest.hexdigest()[:16]
+
+
+def _note_of(name: str) -> Path:
+    return cache_folder() / "watched" / re.sub(r"\W", "-", name)
 
 
 def _source_of(opened: Any) -> Path:
@@ -134,5 +167,6 @@ def _is_the_users(path: Path, reader: Reader) -> bool:
 
 @cache
 def _harness_folders() -> list[Path]:
-    own = [Path(trego.__file__).parent, Path(__file__).parents[1]]
+    own = [Path(trego.__file__).parent, Path(__file__).parents[1], cache_folder()]
+    own += [Path(os.environ["NUMBA_CACHE_DIR"])] if os.environ.get("NUMBA_CACHE_DIR") else []
     return [*own, Path(os.environ[SCRATCH_VARIABLE])] if SCRATCH_VARIABLE in os.environ else own

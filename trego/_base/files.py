@@ -20,6 +20,10 @@ class NewerFileError(ValueError):
     """The file comes from a later release."""
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "trego")
+
+
 def write_atomically(
     path: Path, content: bytes, *, durable: bool = False, is_sole_writer: bool = False
 ) -> None:

@@ -32,7 +32,7 @@ def deep_fingerprint(thing: object) -> str:
 
     If some of the data cannot be read, it equals no other. A generator's state is no part of it.
     """
-    held = list(reachable(thing, _parts))
+    held = list(reachable(thing, held_by))
     if any(value is OPAQUE for value in held):
         return uuid.uuid4().hex
     names = (value for value in held if isinstance(value, str | Path))
@@ -42,19 +42,31 @@ def deep_fingerprint(thing: object) -> str:
 def generators_in(thing: object) -> list[Any]:
     def parts(value: Any) -> Iterator[object]:
         is_numbers = isinstance(value, np.ndarray) and not value.dtype.hasobject
-        return iter(()) if is_numbers else _parts(value)  # data need not be copied to be searched
+        return iter(()) if is_numbers else held_by(value)  # data need not be copied to be searched
 
     return [value for value in reachable(thing, parts) if isinstance(value, GENERATORS)]
 
 
-def _parts(value: Any) -> Iterator[object]:
+def reseed(generator: Any, seed: np.random.SeedSequence) -> None:
+    if isinstance(generator, random.Random):
+        generator.seed(seed.generate_state(4).tobytes())
+    elif isinstance(generator, np.random.RandomState):
+        bits = type(generator._bit_generator)(seed)
+        generator.set_state(np.random.RandomState(bits).get_state(legacy=False))
+    elif isinstance(generator, np.random.SeedSequence):
+        np.random.SeedSequence.__init__(generator, seed.generate_state(4).tolist())
+    else:  # unlike a new state, this also renews what `spawn` gives
+        getattr(generator, "bit_generator", generator).__init__(seed)
+
+
+def held_by(value: Any) -> Iterator[object]:
     if isinstance(value, GENERATORS):
         return
-    if isinstance(value, FunctionType) and _is_the_users(value.__globals__.get("__name__")):
+    if isinstance(value, FunctionType) and is_the_users(value.__globals__.get("__name__")):
         names = sorted(set(names_in(value.__code__)))
         yield from written_out(value)
         yield from (vars(value), *_attributes(value.__globals__, names, set()))
-    elif isinstance(value, type) and _is_the_users(value.__module__):
+    elif isinstance(value, type) and is_the_users(value.__module__):
         yield value.__bases__
         yield {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("__")}
     elif type(value).__module__ == "functools" and hasattr(value, "__wrapped__"):
@@ -69,13 +81,13 @@ def _attributes(namespace: dict[str, Any], names: list[str], seen: set[str]) -> 
         if not isinstance(module, ModuleType) or module.__name__ in seen:
             continue
         seen.add(module.__name__)
-        if _is_the_users(module.__name__):
+        if is_the_users(module.__name__):
             yield [vars(module).get(name) for name in names]
             yield from _attributes(vars(module), names, seen)
 
 
 @cache
-def _is_the_users(module: str | None) -> bool:
+def is_the_users(module: str | None) -> bool:
     package = str(module).partition(".")[0]
     if package == "trego" or package in sys.builtin_module_names:
         return False

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.holdings import generators_in
+from .._base.holdings import generators_in, reseed
 
 
 class Reseeding:
@@ -32,20 +32,8 @@ class Reseeding:
         seeds = np.random.SeedSequence(self._entropy, spawn_key=[call])
         if self._is_copy and self._holds_any:
             for generator in generators_in(function):
-                _reseed(generator, seeds.spawn(1)[0])
+                reseed(generator, seeds.spawn(1)[0])
         if os.getpid() != self._home:  # a fork, or a module that seeds them, starts these alike
             words = seeds.generate_state(4).tolist()
             np.random.seed([*words, np.random.randint(2**31)])
             random.seed(repr([*words, random.random()]))
-
-
-def _reseed(generator: Any, seed: np.random.SeedSequence) -> None:
-    if isinstance(generator, random.Random):
-        generator.seed(seed.generate_state(4).tobytes())
-    elif isinstance(generator, np.random.RandomState):
-        bits = type(generator._bit_generator)(seed)
-        generator.set_state(np.random.RandomState(bits).get_state(legacy=False))
-    elif isinstance(generator, np.random.SeedSequence):
-        np.random.SeedSequence.__init__(generator, seed.generate_state(4).tolist())
-    else:  # unlike a new state, this also renews what `spawn` gives
-        getattr(generator, "bit_generator", generator).__init__(seed)

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 
 from .._base.files import DamagedFileError, NewerFileError, require_known_format
 from . import migrations
-from .run import Environment, Options, ProblemId, Protocol, SolverSpec
+from .run import Environment, Fingerprint, JobSpec, Options, ProblemId, Protocol, SolverSpec
 from .suite import SuiteSpec
 
 FORMAT = 4  # of the manifest and of the runs' files
@@ -72,7 +72,7 @@ class SolverEntry(Summary, kw_only=True):
     Attributes:
         folder: The name under which its runs and logs are stored.
         published: The problems for which the logs of a published archive stand in, until they run.
-        source_sha256: The digests that the user's file or callable has had.
+        source_sha256: Before format 4, the digests that the user's file or callable has had.
         family: Its name without its batch size, which the same solver has at every size.
         sweep: The name of the sweep that it is a part of.
         swept: Its value of each swept option.
@@ -81,12 +81,16 @@ class SolverEntry(Summary, kw_only=True):
     folder: Annotated[str, Meta(pattern=r"^\w[\w.+-]*$")]
     definition: SolverSpec
     revision: int = 1
+    fingerprint: Fingerprint = Fingerprint()
     requested: list[Selection] = []
     published: list[Selection] = []
     source_sha256: list[str] = []
     family: str = ""
     sweep: str = ""
     swept: Options = {}
+
+    def has_made(self, job: JobSpec) -> bool:
+        return job.revision == self.revision and job.solver_fingerprint.matches(self.fingerprint)
 
 
 class Manifest(Struct, kw_only=True):
@@ -95,7 +99,8 @@ class Manifest(Struct, kw_only=True):
     protocol: Protocol
     solvers: dict[str, SolverEntry] = {}  # by name
     environments: list[Environment] = []
-    source_sha256: list[str] = []  # the digests that the user's suite has had
+    source_sha256: list[str] = []  # before format 4, the digests that the user's suite has had
+    reran: dict[str, int] = {}  # for each name given to --rerun, the last folder that it rules out
     suite: SuiteSpec
 
     @classmethod

@@ -8,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from .._base.privacy import hidden_name
 from .coco_suites import COCO_SUITES
 from .problem import Outputs, ProblemSpec
 from .suite import DATA_PROFILES, Function, SuiteSpec, listed_suite, usual_gap
@@ -22,6 +23,8 @@ def upgrade_manifest(manifest: Any) -> None:
     manifest["suite"] = _suite_of(manifest)
     for name, entry in manifest["solvers"].items():
         entry["family"] = name.removesuffix(f" q={entry['definition'].get('batch')}")
+        for role, files in entry.get("sources", {}).items():
+            entry["sources"][role] = {hidden_name(name): own for name, own in files.items()}
 
 
 def _suite_of(manifest: Any) -> SuiteSpec:

@@ -45,6 +45,26 @@ class SolverSpec(Struct, frozen=True):
     batch: int = 1
 
 
+class Fingerprint(Struct, frozen=True, omit_defaults=True):
+    """Digests of a user's solver or problem. They are empty for ours, and before format 4.
+
+    Attributes:
+        text: Of all the source and the data that loading it reads.
+        holdings: Of just the code and the values that it then reaches. Empty if those are unknown.
+        machine: Of where it was loaded, since values may round otherwise elsewhere.
+    """
+
+    text: str = ""
+    holdings: str = ""
+    machine: str = ""
+
+    def matches(self, other: "Fingerprint") -> bool:
+        can_compare = bool(self.holdings and other.holdings)
+        if can_compare and (self.holdings == other.holdings or self.machine == other.machine):
+            return self.holdings == other.holdings
+        return self.text == other.text or not (self.text and other.text)
+
+
 class JobSpec(Protocol, frozen=True, kw_only=True):
     """All that decides a run of ours."""
 
@@ -54,6 +74,8 @@ class JobSpec(Protocol, frozen=True, kw_only=True):
     solver: SolverSpec
     revision: int = 1
     problem: ProblemSpec | None = None  # None if the function's number alone defines it
+    solver_fingerprint: Fingerprint = Fingerprint()
+    problem_fingerprint: Fingerprint = Fingerprint()
 
 
 class Environment(Struct, frozen=True):
@@ -136,9 +158,13 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
         rounds: The size of each round, if `batch` is above 1.
         returned: The point that the solver recommends.
         returned_gap: On a noisy suite of COCO's, the noise-free gap of the recommended point.
+        fresh_values: On a noisy listed problem, further values of the recommended point, which the
+            solver never saw. They are infinite if the point is infeasible on average.
+        failed_calls: How many evaluations gave no value. It is counted on loading, and not stored.
         start_value: The value from which a suite of listed problems measures the gap to the best
             value. None if the start failed or is infeasible.
-        sources: For the roles "suite" and "solver", the digest of each of the user's files read.
+        sources: For the roles "suite" and "solver", the digest of each file that the user's code
+            read as it ran. A file outside the code's folder has a name that hides its path.
         journal: The slow evaluations, for a longer run to take over. None if there was no journal.
     """
 
@@ -150,6 +176,8 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
     evaluations: Evaluations | None = None
     returned: tuple[float, ...] | None = None
     returned_gap: float | None = None
+    fresh_values: Array | None = None
+    failed_calls: int = 0
     start_value: float | None = None
     job: JobSpec | None = None
     solver_seed: int | None = None

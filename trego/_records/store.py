@@ -4,7 +4,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -24,8 +24,18 @@ from .suite import SuiteSpec
 Warn = Callable[[str], None]
 
 MANIFEST = "manifest.json"
+EARLIER = "earlier"  # its numbered subfolders are run folders, with runs of earlier code
 _KIND, _PACK = "trego run", "packed.zip"
-_NOT_IN_HEADER = {"problem", "batch", "status", "progress", "evaluations", "cpu_times"}
+_NOT_IN_HEADER = {
+    "problem",
+    "batch",
+    "status",
+    "progress",
+    "evaluations",
+    "cpu_times",
+    "fresh_values",
+    "failed_calls",
+}
 
 
 class RunStore:
@@ -37,7 +47,7 @@ class RunStore:
 
     def locked(self) -> AbstractContextManager[None]:
         """Lock all but the runs' own files. The system frees the lock if the process dies."""
-        return locked(self.root / ".lock")
+        return locked(self.root / ".trego.lock")
 
     def manifest(self) -> Manifest | None:
         """Return the manifest, or None if there is none. Raises as `Manifest.parse` does."""
@@ -92,10 +102,17 @@ class RunStore:
         except zipfile.BadZipFile:
             raise DamagedFileError(f"{folder / _PACK} is damaged") from None
 
+    def stored(self, solver: str) -> Iterator[RunRecord]:
+        """Yield the solver's finished runs as they were stored, but for the damaged ones."""
+        for problem in self.finished(solver):
+            with suppress(DamagedFileError):
+                if run := self.read(solver, problem):
+                    yield run
+
     def records(self, entry: SolverEntry, suite: SuiteSpec, left_out: Warn) -> Iterator[RunRecord]:
         """Yield the solver's finished runs and then its failed ones, each in their problems' order.
 
-        `left_out` is told of each file that is damaged, or is of another revision.
+        `left_out` is told of each file that is damaged, or is of other code.
         """
         failures = self._failures(entry.folder)
         for problem in self.finished(entry.folder, left_out):
@@ -104,21 +121,17 @@ class RunStore:
             except DamagedFileError as error:
                 left_out(str(error))
                 continue
-            if run and run.job and run.job.revision == entry.revision:
+            if run and _is_of(run, entry, suite):
                 failures.pop(problem, None)
                 yield _with_progress(run, suite)
             else:
                 path = self.runs_of(entry.folder) / _stem(problem)
-                left_out(f"{path}.npz is not of revision {entry.revision}")
+                left_out(f"{path}.npz was made by another version of the code")
         for problem, path in sorted(failures.items()):
             if problem.function in suite.functions_in(problem.dimension):
                 run = RunRecord(problem=problem, progress=Progress.of(np.full(1, np.nan)))
                 with suppress(OSError, DamagedFileError):
-                    reached = read_run(path.with_suffix(".npz"))
-                    if (
-                        reached.job
-                        and reached.job.problem == suite.functions[problem.function].problem
-                    ):
+                    if _is_of(reached := read_run(path.with_suffix(".npz")), entry, suite):
                         run = _with_progress(reached, suite)
                 yield replace(run, status=Status.FAILED, batch=entry.definition.batch)
 
@@ -138,17 +151,31 @@ class RunStore:
         if reached:
             write_atomically(path.with_suffix(".npz"), encoded(reached))
 
-    def forget_failures(self, solver: str) -> None:
-        for path in self._failures(solver).values():
-            _forget(path)
+    def forget_failures(self, solver: str, functions: Collection[int] | None = None) -> None:
+        for problem, path in self._failures(solver).items():
+            if functions is None or problem.function in functions:
+                _forget(path)
 
-    def pack(self, solver: str) -> None:
+    def forget_journals(self, solver: str, functions: Collection[int]) -> None:
+        for path in self.root.glob("journals/*.jsonl"):
+            if (problem := _problem_in(path.name, f"{solver}_")) and problem.function in functions:
+                path.unlink()
+
+    def remove(self, solver: str, problems: Collection[ProblemId]) -> None:
+        """Delete some of the solver's runs. Call with the lock held."""
+        for problem in problems:
+            (self.runs_of(solver) / f"{_stem(problem)}.npz").unlink(missing_ok=True)
+        if problems and (self.runs_of(solver) / _PACK).exists():
+            self.pack(solver, without=set(problems))
+
+    def pack(self, solver: str, without: Collection[ProblemId] = ()) -> None:
         """Move the files of the solver's runs into one zip file. Call with the lock held."""
         folder, content = self.runs_of(solver), io.BytesIO()
-        if not (files := {path.name: path.read_bytes() for path in folder.glob("*.npz")}):
+        files = {path.name: path.read_bytes() for path in folder.glob("*.npz")}
+        if not (files or without):
             return
         with zipfile.ZipFile(content, "w") as archive:
-            for name in (f"{_stem(problem)}.npz" for problem in self.finished(solver)):
+            for name in (f"{_stem(p)}.npz" for p in self.finished(solver) if p not in without):
                 with suppress(OSError, KeyError, zipfile.BadZipFile):  # it is then made again
                     archive.writestr(name, files.get(name) or _packed_in(folder).read(name))
             packed = files.keys() & archive.namelist()
@@ -175,6 +202,8 @@ def encoded(run: RunRecord) -> bytes:
         arrays["gs"] = constraints
     if run.progress:
         arrays["gaps"] = np.column_stack([run.progress.evaluations, run.progress.bests])
+    if run.fresh_values is not None:
+        arrays["fresh"] = run.fresh_values
     header = {key: value for key, value in asdict(run).items() if key not in _NOT_IN_HEADER}
     return pack(_KIND, FORMAT, msgspec.to_builtins(header), arrays)
 
@@ -192,6 +221,8 @@ def read_run(path: Any) -> RunRecord:
         return replace(
             msgspec.convert(header, RunRecord),
             evaluations=Evaluations(xs, fs.reshape(len(xs), -1), constraints),
+            fresh_values=arrays.get("fresh"),
+            failed_calls=int((~np.isfinite(fs.reshape(len(xs), -1))).any(axis=1).sum()),
             progress=None if gaps is None else Progress(gaps[:, 0], gaps[:, 1], len(xs)),
         )
     except (LookupError, TypeError, ValueError) as error:
@@ -211,6 +242,14 @@ def _forget(failure: Path) -> None:
     with suppress(FileNotFoundError):
         failure.unlink()
         failure.with_suffix(".npz").unlink()
+
+
+def _is_of(run: RunRecord, entry: SolverEntry, suite: SuiteSpec) -> bool:
+    """Check that the run is of the manifest's code. Another command may have used other code."""
+    job, function = run.job, suite.functions.get(run.problem.function)
+    if not (job and function and entry.has_made(job)):
+        return False
+    return function.is_problem(job.problem, job.problem_fingerprint)
 
 
 def _with_progress(run: RunRecord, suite: SuiteSpec) -> RunRecord:

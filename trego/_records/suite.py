@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from .problem import ProblemSpec
+from .run import Fingerprint
 
 
 class Levels(StrEnum):
@@ -54,6 +55,10 @@ class Function(Struct, frozen=True, omit_defaults=True):
     best: float | None = None  # the best known value, as minimized
     tolerance: float = 0.0  # a constraint counts as met up to this value
     start: float | None = None  # where the gap to `best` starts; the analysis finds it in the runs
+    fingerprint: Fingerprint = Fingerprint()
+
+    def is_problem(self, problem: ProblemSpec | None, fingerprint: Fingerprint) -> bool:
+        return self.problem == problem and self.fingerprint.matches(fingerprint)
 
 
 class SuiteSpec(Struct, frozen=True, kw_only=True):

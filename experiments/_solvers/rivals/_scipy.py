@@ -21,6 +21,8 @@ class Scaled:
         self.unit = 1.0  # scipy sees f divided by this
         # scipy asks for the value and the constraints apart, and one evaluation gives both.
         self.remembers = objective.outcome_constraints > 0
+        self.rounding = 0.0  # points that differ by this share of the bounds' size count as one
+        self._points: list[Array] = []
         self._answers: dict[bytes, Any] = {}
 
     def value(self, y: Array) -> float:
@@ -41,8 +43,15 @@ class Scaled:
         )
 
     def _answer(self, y: Array) -> Any:
-        if not self.remembers or y.tobytes() not in self._answers:
+        if not self.remembers:
+            return self.objective(y * self.scales)
+        if self.rounding and self._points:
+            gaps = np.abs(np.array(self._points) - y) / np.abs(self.bounds).max(axis=1)
+            if (gaps := gaps.max(axis=1)).min() <= self.rounding:
+                y = self._points[gaps.argmin()]
+        if y.tobytes() not in self._answers:
             self._answers[y.tobytes()] = self.objective(y * self.scales)
+            self._points.append(y.copy())
         return self._answers[y.tobytes()]
 
 
