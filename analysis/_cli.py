@@ -11,12 +11,11 @@ from typing import NoReturn
 
 from ._errors import InputError
 
-_FLAGS = "--out, --against, --budget, --rounds, --paper, --cocopp, --fetch, --mirror"
-
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; the flags are {_FLAGS}")
+        flags = (action.option_strings[-1] for action in self._actions if action.option_strings)
+        raise InputError(f"{message}; the flags are {', '.join(flags)}")
 
 
 def _path(text: str) -> Path:
@@ -56,8 +55,22 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--against",
-        metavar="STUDY",
-        help="put a published study, such as modern, beside these runs; needs no network",
+        action="append",
+        default=[],
+        metavar="RIVALS",
+        help="a published study such as modern, some of its solvers as in modern:lq-cma,bads, or "
+        "an entry of COCO's archive to download, as in coco:2009/BIPOP-CMA-ES; repeat for more",
+    )
+    for flag, key, text in [
+        ("--solver", "solvers", "only these solvers"),
+        ("--functions", "functions", "only these functions, by number, name or group"),
+        ("--dim", "dimensions", "only these dimensions"),
+        ("--instances", "instances", "only these instances"),
+    ]:
+        add(flag, dest=key, action="append", metavar="LIST", help=text)
+    add("--focus", metavar="NAME", help="the solver to speak of (default: your own)")
+    add(
+        "--export", type=_path, metavar="DIR", help="also write a .tgz of COCO logs for each solver"
     )
     add(
         "--budget",
@@ -69,7 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--paper", action="store_true", help="give each study a section, and judge the claims")
     add("--cocopp", action="store_true", help="add cocopp's own full report (slow)")
     add("--fetch", action="store_true", help="download SMAC-BBOB, DTS-CMA-ES and MCS, once")
-    add("--mirror", metavar="URL_OR_DIR", help="fetch them from here instead of COCO's archive")
+    add("--mirror", metavar="URL_OR_DIR", help="a copy of COCO's archive to fetch from")
     return parser
 
 
@@ -89,9 +102,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    fetching = arguments.fetch or bool(arguments.mirror)
-    if arguments.against is not None and (fetching or arguments.paper):
-        raise InputError("--against does not go with --paper, --fetch or --mirror")
+    fetching = arguments.fetch or bool(arguments.mirror and not arguments.against)
+    if arguments.against and (fetching or arguments.paper):
+        raise InputError("--against does not go with --paper or --fetch")
     if arguments.rounds and (fetching or arguments.paper):
         raise InputError("--rounds does not go with --paper, --fetch or --mirror")
     if fetching and not arguments.paths:
@@ -105,6 +118,7 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--out must be a folder; {out} is a file")
     fetched = not fetching or _fetch(arguments.mirror)
 
+    from ._render.export import export
     from ._render.report import write_report
     from ._render.terminal import print_report
     from ._scoring.collection import Collection, Options
@@ -113,10 +127,19 @@ def _run(arguments: argparse.Namespace) -> int:
         by_study=arguments.paper,
         with_archive=fetching,
         budget=arguments.budget,
-        against=arguments.against,
+        against=tuple(arguments.against),
+        mirror=arguments.mirror,
         in_rounds=arguments.rounds,
     )
-    report = write_report(Collection(paths, options), out, with_cocopp=arguments.cocopp)
+    collection = Collection(paths, options)
+    chosen = {
+        k: vars(arguments)[k] for k in ("solvers", "functions", "dimensions", "instances", "focus")
+    }
+    if any(value is not None for value in chosen.values()):
+        collection = collection.selected(**chosen)
+    if arguments.export:
+        print("Exported:", *export(collection, arguments.export))
+    report = write_report(collection, out, with_cocopp=arguments.cocopp)
     print_report(report)
     return 0 if fetched and report.has_full_report == arguments.cocopp else 1
 

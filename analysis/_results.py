@@ -9,19 +9,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from trego._records.run import Status
+from trego._base.choices import unknown_name
 
-from ._data.solver import Dim, SolverData
-from ._data.targets import sign_of
+from ._data.evaluations import evaluations_of
+from ._data.solver import Dim
 from ._drawing.grids import grid
 from ._drawing.panels import Panels, draw_ertd
 from ._drawing.result_plots import axes_or_new
 from ._errors import InputError
+from ._render.export import export
 from ._render.formats import as_html, as_text
 from ._render.report import opening_of, write_report
 from ._scoring.collection import Collection, Options
 from ._scoring.comparison import Comparison
-from ._scoring.tables import Table, function_columns
+from ._scoring.run_tables import run_table, trajectory_table
+from ._scoring.selection import solvers_named
+from ._scoring.tables import Table
 from ._views import View, views_of
 from ._views.best_values import BestValues
 from ._views.convergence import Convergence
@@ -33,9 +36,11 @@ from ._views.profiles import Profiles
 from ._views.ranks import Ranks, draw_ranks
 from ._views.recommended import Recommended
 from ._views.running_times import RunningTimes
+from ._views.scaling import Scaling
 from ._views.scores import Scores
 from ._views.speedups import Speedups
 from ._views.standing import standing_table
+from ._views.tests import Tests
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,23 +50,27 @@ Source = str | os.PathLike[str]
 
 def load(
     *sources: Source | Iterable[Source],
-    against: str | None = None,
+    against: str | Iterable[str] | None = None,
     budget: float | None = None,
     paper: bool = False,
     rounds: bool = False,
+    mirror: Source | None = None,
 ) -> "Results":
     """Read the results of benchmarks, without drawing anything or writing to your folders.
 
     Args:
         *sources: The folders that `run_suite` wrote, or anyone's COCO or IOHexperimenter logs as
             folders, .tgz or .zip files. Each source is a path or a list of paths.
-        against: The name of a published study, such as "modern", to compare these runs with. Its
-            results ship with the package. It cannot be combined with `paper`.
+        against: The rivals to compare these runs with, or a list of several. "modern" names a
+            published study, whose results ship with the package, and "modern:lq-cma,bads" some of
+            its solvers. "coco:2009/BIPOP-CMA-ES" names an entry of COCO's archive, which is
+            downloaded once. It cannot be combined with `paper`.
         budget: The largest budget that scores and plots cover, as a multiple of the dimension. By
             default it is the study's own budget.
         paper: Whether to keep each study apart and judge the paper's claims.
         rounds: Whether to count rounds in place of evaluations, for solvers that evaluated points
             in batches. It cannot be combined with `paper`.
+        mirror: A folder or an address from which to take the entries of COCO's archive.
 
     Returns:
         The results, whose methods compute tables, draw plots and write a report.
@@ -84,13 +93,17 @@ def load(
     paths = [Path(os.path.expanduser(path)) for each in listed for path in each]
     if not paths:
         raise InputError("load needs a source: a run folder, a COCO folder, .tgz or .zip")
-    if budget is not None and not 1 <= budget <= 1e9:
-        raise InputError(f"budget must be a number from 1 to 1e9; got {budget!r}")
     if paper and against is not None:
         raise InputError("against does not go with paper")
     if paper and rounds:
         raise InputError("rounds does not go with paper")
-    options = Options(by_study=paper, budget=budget, against=against, in_rounds=rounds)
+    options = Options(
+        by_study=paper,
+        budget=_checked_budget(budget),
+        against=(against,) if isinstance(against, str) else tuple(against or ()),
+        mirror=None if mirror is None else os.fspath(mirror),
+        in_rounds=rounds,
+    )
     results = Results(Collection(paths, options))
     for text in results.warnings:
         warnings.warn(text, stacklevel=2)
@@ -110,15 +123,34 @@ class Results:
     between the starting value and the best value that may be left.
     """
 
-    def __init__(self, collection: Collection, only: Comparison | None = None) -> None:
-        self._collection, self._comparisons = collection, [only] if only else collection.comparisons
+    def __init__(self, collection: Collection) -> None:
+        self._collection, self._comparisons = collection, collection.comparisons
 
     def __getitem__(self, study: str) -> "Results":
         """Return the results of the one study or suite whose name is `study`."""
         named = {each.name or each.suite.name: each for each in self._comparisons}
         if study not in named:
             raise KeyError(f"these results hold {', '.join(named)}; got {study!r}")
-        return Results(self._collection, named[study])
+        return Results(self._collection.only(named[study]))
+
+    def select(
+        self,
+        solvers: str | Iterable[str] | None = None,
+        functions: int | str | Iterable[int | str] | None = None,
+        dimensions: int | str | Iterable[int] | None = None,
+        instances: int | str | Iterable[int] | None = None,
+        budget: float | None = None,
+    ) -> "Results":
+        """Return the results of some of the runs. An argument that is left out narrows nothing.
+
+        Numbers come as one number, several numbers, or text such as "1-5, 8". `functions` also
+        takes the names of functions and of their groups. `budget` is the last that scores and plots
+        cover.
+        """
+        budget = _checked_budget(budget)
+        return Results(
+            self._collection.selected(solvers, functions, dimensions, instances, budget=budget)
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -129,18 +161,38 @@ class Results:
     def runs(self) -> pd.DataFrame:
         """Return a table with a row for each run.
 
-        The columns are solver, function, dim, instance, evaluations, best, failed and "failed
+        The columns are solver, function, dim, instance, seed, evaluations, best, failed and "failed
         calls". On a noisy problem of your own, `best` is the mean of fresh values of the
         recommended point.
         """
-        return self._table(lambda each: _run_table(each.everyone))
+        return self._table(lambda each: run_table(each.everyone))
 
     def trajectories(self) -> pd.DataFrame:
         """Return a table with a row for each improvement of a run.
 
         A row gives the number of evaluations so far and the new best value.
         """
-        return self._table(lambda each: _trajectory_table(each.everyone))
+        return self._table(lambda each: trajectory_table(each.everyone))
+
+    def evaluations(self) -> pd.DataFrame:
+        """Return a table with a row for each call, for the solvers that come from a run folder.
+
+        The columns are solver, function, dim, instance, seed, evaluation and value, then the point
+        as x1 to xn, any constraints as g1 to gm, and whatever the solver gave to `objective.log`.
+        The value is the function's own, and not a gap.
+        """
+
+        def table(each: Comparison) -> Table:
+            tables = [own for data in each.everyone for own in evaluations_of(data)]
+            if not tables:
+                raise InputError("only a run folder has the points; logs and published runs do not")
+            joined = pd.concat(tables, ignore_index=True)
+            points = sorted(
+                joined.filter(regex=r"^[xg]\d+$").columns, key=lambda c: (-ord(c[0]), int(c[1:]))
+            )
+            return joined[list(dict.fromkeys([*joined.columns[:7], *points, *joined.columns]))]
+
+        return self._table(table)
 
     def scores(self, by: str | None = None) -> pd.DataFrame:
         """Return each solver's scores, with their 95% intervals.
@@ -157,11 +209,9 @@ class Results:
 
         If `solver` names a solver, the table gives its lead over each of the others instead.
         """
-        names = dict.fromkeys(data.name for each in self._comparisons for data in each.everyone)
         if solver is None:
             return self._view(Leads)
-        if solver not in names:
-            raise InputError(f"solver must be one of {', '.join(names)}; got {solver!r}")
+        solver = self._named(solver)
 
         def standing(view: View) -> Table:
             each = view.comparison
@@ -170,6 +220,16 @@ class Results:
             )
 
         return self._table(lambda each: View(each).joined(standing))
+
+    def tests(self, solver: str, target: float | None = None) -> pd.DataFrame:
+        """Return COCO's rank-sum test of a solver against each other one, on each function.
+
+        Runs are ranked by their time to `target`, by default the final one, and then by their best
+        values. `z` is positive where the solver is the better. "corrected p" is `p` times the
+        number of rows, by Bonferroni, and the verdict goes by that at the level 0.05.
+        """
+        name, (level,) = self._named(solver), [None] if target is None else _targets(target)
+        return self._table(lambda each: Tests(each).joined(lambda view: view.tabulate(name, level)))
 
     def ranks(self) -> pd.DataFrame:
         """Return the solvers' mean ranks over the functions, with Friedman's and Nemenyi's tests.
@@ -262,9 +322,10 @@ class Results:
         ran = sorted(f for n, f in each.ran if n == dimension)
         found = [f for f in ran if function in (f, each.suite.functions[f].name)]
         if not found:
-            raise InputError(
-                f"function must be one of {', '.join(map(str, ran))}; got {function!r}"
+            names = (
+                each.suite.functions[f].name if isinstance(function, str) else str(f) for f in ran
             )
+            raise InputError(unknown_name("function", str(function), names))
         Convergence(each).plot(ax := axes_or_new(ax), (dimension, found[0]))
         return ax
 
@@ -295,12 +356,33 @@ class Results:
         Profiles(each).plot(ax := axes_or_new(ax), dimension, target)
         return ax
 
-    def report(self, out: Source = "report", *, cocopp: bool = False) -> Path:
-        """Write the report of `plot-suite` into the folder `out`, and return its index page's path.
+    def plot_scaling(self, target: float = 1e-3, ax: "Axes | None" = None) -> "Axes":
+        """Plot the expected running time to `target`, over n, against n, and return the Axes.
 
+        The runs on all the functions are pooled, so `select` one function to see it alone. The plot
+        goes on `ax`, or on a new figure if that is None.
+        """
+        each, (target,) = self._single(), _targets(target)
+        Scaling(each).plot(ax := axes_or_new(ax), [f for _, f in each.ran], target)
+        return ax
+
+    def export(self, out: Source) -> list[Path]:
+        """Write a .tgz of COCO logs for each solver into the folder `out`, and return their paths.
+
+        cocopp reads them, and COCO's archive takes them. Only COCO's suites have such logs.
+        """
+        return export(self._collection, Path(os.path.expanduser(out)))
+
+    def report(
+        self, out: Source = "report", *, focus: str | None = None, cocopp: bool = False
+    ) -> Path:
+        """Write the report of `plot-suite` into the folder `out`, and return its page's path.
+
+        `focus` names the solver to speak of and to draw strongest, by default your own.
         If `cocopp` is true, cocopp's own full report is added, which takes minutes.
         """
-        written = write_report(self._collection, Path(os.path.expanduser(out)), with_cocopp=cocopp)
+        collection = self._collection if focus is None else self._collection.selected(focus=focus)
+        written = write_report(collection, Path(os.path.expanduser(out)), with_cocopp=cocopp)
         for text in (text for text in written.warnings if text not in self.warnings):
             warnings.warn(text, stacklevel=2)
         return written.page
@@ -329,7 +411,10 @@ class Results:
         ]
         return pd.concat([t for t in named if len(t)] or named[:1], ignore_index=True)
 
-    def _in_dimension(self, dim: int | None) -> tuple[Comparison, Dim]:
+    def _named(self, solver: str) -> str:
+        return solvers_named([solver], [d for each in self._comparisons for d in each.everyone])[0]
+
+    def _single(self) -> Comparison:
         each, *others = self._comparisons
         if others:
             names = ", ".join(repr(each.name) for each in self._comparisons)
@@ -338,6 +423,10 @@ class Results:
             )
         if not each.dims:
             raise InputError(f"there is nothing to plot. {each.notes[0]}")
+        return each
+
+    def _in_dimension(self, dim: int | None) -> tuple[Comparison, Dim]:
+        each = self._single()
         if each.suite.pools_dimensions or (dim is None and len(each.dims) == 1):
             return each, each.dims[0]
         if dim is None or dim not in each.dims:
@@ -345,38 +434,10 @@ class Results:
         return each, dim
 
 
-def _run_table(solvers: Sequence[SolverData]) -> Table:
-    rows = []
-    for data in solvers:
-        for (_, function), cell in sorted(data.cells.items()):
-            for run, progress in zip(cell.runs, data.within_budget(cell), strict=True):
-                is_fresh = run.fresh_values is not None and not data.is_cut
-                best = (
-                    run.fresh_values.mean()
-                    if is_fresh and run.fresh_values is not None
-                    else progress.best
-                )
-                best *= sign_of(data.suite, function)
-                row = function_columns(data, cell) | {"instance": run.problem.instance}
-                row |= {data.unit: progress.length, "best": best if np.isfinite(best) else np.nan}
-                rows.append(
-                    row | {"failed": run.status is Status.FAILED, "failed calls": run.failed_calls}
-                )
-    return pd.DataFrame(rows)
-
-
-def _trajectory_table(solvers: Sequence[SolverData]) -> Table:
-    evaluations, bests = [], []
-    for data in solvers:
-        for (_, function), cell in sorted(data.cells.items()):
-            for progress in data.within_budget(cell):
-                evaluations.append(progress.evaluations.astype(int))
-                bests.append(sign_of(data.suite, function) * progress.bests)
-    runs = _run_table(solvers).drop(columns=["failed", "failed calls"])
-    table = runs.loc[runs.index.repeat(list(map(len, bests)))].reset_index(drop=True)
-    return table.assign(
-        **{solvers[0].unit: np.concatenate(evaluations)}, best=np.concatenate(bests)
-    )
+def _checked_budget(budget: float | None) -> float | None:
+    if budget is not None and not 1 <= budget <= 1e9:
+        raise InputError(f"budget must be a number from 1 to 1e9; got {budget!r}")
+    return budget
 
 
 def _targets(given: Any) -> list[float]:

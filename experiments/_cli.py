@@ -56,12 +56,16 @@ def parser() -> argparse.ArgumentParser:
     for flag, key, text in [
         ("--dim", "dimensions", "for bbob, among 2,3,5,10,20,40 (default: 5)"),
         ("--functions", "functions", "default: all, which for bbob is 1-24"),
-        ("--instances", "instances", "default for bbob: 1-5,71-80"),
+        (
+            "--instances",
+            "instances",
+            "default for bbob: 1-5,71-80; or COCO's of a year, as year:2023",
+        ),
         ("--batch", "batch", "points that a solver may evaluate as one round, as in 1,4,8"),
     ]:
         add(flag, dest=key, help=text, **numbers)  # type: ignore[arg-type]
     add("--budget", help="evaluations, as a multiple of the dimension (default: 50)")
-    add("--seed", help="default: 0")
+    add("--seed", metavar="LIST", help="one seed, or several as in 0-2 (default: 0)")
     add("--box", metavar="LOW,HIGH", help="range of every variable, as in --box=-5,8")
     add("--stop-at-target", action="store_const", const=True, help="end a run at the final target")
     add("--out", type=Path, metavar="DIR", help="default: results/STUDY, or results/run")

@@ -1,8 +1,9 @@
 """Mistakes in what the user asked for."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from importlib.util import find_spec
+
+from trego._base.choices import unknown_name
 
 
 class UsageError(ValueError):
@@ -10,10 +11,7 @@ class UsageError(ValueError):
 
 
 def unknown(what: str, given: str, choices: Iterable[str]) -> UsageError:
-    valid = list(choices)
-    nearest = get_close_matches(given[:100].lower(), valid, n=1, cutoff=0.4)
-    hint = f" (nearest: {nearest[0]})" if nearest else ""
-    return UsageError(f"unknown {what} {given!r}{hint}; choose from {', '.join(valid)}")
+    return UsageError(unknown_name(what, given, choices))
 
 
 def missing_packages(user: str, packages: Mapping[str, str]) -> str | None:

@@ -16,12 +16,13 @@ from trego._base.files import write_atomically
 from trego._records.manifest import SolverEntry, problems_in
 from trego._records.store import MANIFEST, RunStore
 from trego._records.suite import SuiteSpec
+from trego.analysis._data.coco_logs import LOG_SUFFIXES
 from trego.analysis._importers.shipped import packed_progress
-from trego.analysis._importers.unpack import LOG_SUFFIXES, PROGRESS
+from trego.analysis._importers.unpack import PROGRESS
 from trego.experiments._errors import UsageError
 
 
-def publish(folder: RunStore, out: Path) -> list[Path]:
+def publish(folder: RunStore, out: Path, suffix: str = "") -> list[Path]:
     """Write OUT/<study>/<solver>.tgz. A solver with runs missing is refused."""
     if not folder.manifest():
         raise UsageError(f"{folder.root} is not a folder that run-suite wrote")
@@ -32,11 +33,13 @@ def publish(folder: RunStore, out: Path) -> list[Path]:
                 raise UsageError(f"{name} has {entry.runs} of its {requested} runs")
             solvers = {name: replace(entry, published=[], published_runs=0)}
             own = replace(manifest, solvers=solvers, environments=entry.environments).encoded()
-            path = out / manifest.study / f"{entry.folder}.tgz"
+            path = out / manifest.study / f"{entry.folder}{suffix}.tgz"
             path.parent.mkdir(parents=True, exist_ok=True)
             files = {MANIFEST: own} | _runs(folder, entry, manifest.suite)
             write_atomically(path, _archive(entry.folder, files))
             written.append(path)
+    for other in folder.further_seeds():
+        written += publish(other, out, f".{other.root.name}")
     return written
 
 

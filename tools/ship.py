@@ -15,7 +15,9 @@ def main() -> None:
     for study in parser.parse_args().studies:
         path = FOLDER / f"{study.name}.npz"
         with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
-            solvers = Loader(Path(scratch)).load(*sorted(study.glob("*.tgz")))
+            solvers = Loader(Path(scratch)).load(
+                *sorted({*study.glob("*.tgz")} - {*study.glob("*.seed-*")})
+            )
         write_atomically(path, packed(solvers))
         print(path)
 

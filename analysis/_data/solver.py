@@ -13,7 +13,8 @@ from msgspec import structs
 
 from trego._base.types import Array
 from trego._records.manifest import Manifest, SolverEntry
-from trego._records.run import Options, ProblemId, Progress, RunRecord, Status
+from trego._records.run import Options, ProblemId, Progress, RunRecord, SolverKind, Status
+from trego._records.store import RunStore
 from trego._records.suite import SuiteSpec
 
 from . import cocopp
@@ -82,7 +83,7 @@ class Cell:
 
 def filed(suite: SuiteSpec, runs: Iterable[RunRecord]) -> dict[Key, Cell]:
     found: dict[Key, list[RunRecord]] = defaultdict(list)
-    for run in sorted(runs, key=lambda run: run.problem):
+    for run in sorted(runs, key=lambda run: (run.problem, run.seed or 0)):
         found[key_of(suite, run.problem)].append(run)
     return {key: Cell(suite, tuple(own)) for key, own in found.items()}
 
@@ -100,7 +101,7 @@ class SolverData:
     suite: SuiteSpec
     cells: Mapping[Key, Cell]
     budget: float = math.inf  # in multiples of n; without a manifest, a short run may be finished
-    requested: frozenset[ProblemId] = frozenset()
+    lacking: frozenset[tuple[ProblemId, int | None]] = frozenset()  # asked for, with the seed
     algorithm: str = ""  # in IOHexperimenter's logs, which have a folder for each logger
     logs: tuple[Logs, ...] = ()
     unit: str = "evaluations"  # of its progress and its budget; or "rounds"
@@ -108,8 +109,8 @@ class SolverData:
     # These are known for runs that come with our manifest.
     manifest: Manifest | None = None
     entry: SolverEntry | None = None
+    stores: tuple[tuple[RunStore, SolverEntry, SuiteSpec], ...] = ()  # which have the points
     platforms: frozenset[str] = frozenset()
-    best_points: Mapping[ProblemId, tuple[float, ...]] = field(default_factory=dict)
     published_runs: int = 0  # the number of runs taken from our archive instead of being made again
 
     @cached_property
@@ -124,9 +125,13 @@ class SolverData:
     def missing(self) -> dict[Key, list[ProblemId]]:
         """The problems that were requested and have no run."""
         found = defaultdict(list)
-        for problem in sorted(self.requested - self.problems()):
+        for problem in sorted(problem for problem, _ in self.lacking):
             found[key_of(self.suite, problem)].append(problem)
         return dict(found)
+
+    @property
+    def asked(self) -> set[ProblemId]:
+        return self.problems() | {problem for problem, _ in self.lacking}
 
     @cached_property
     def dims(self) -> list[Dim]:
@@ -137,6 +142,15 @@ class SolverData:
         """Whether we know what its runs returned, which for a failed one is no point."""
         is_known = bool(self.failed) or any(run.returned_gap is not None for run in self.runs)
         return is_known and not self.is_cut
+
+    @property
+    def is_users_own(self) -> bool:
+        if not self.entry:
+            return False
+        kind, target = self.entry.definition.kind, self.entry.definition.target
+        return kind not in (SolverKind.VARIANT, SolverKind.RIVAL) and not target.startswith(
+            "trego."
+        )
 
     @property
     def study(self) -> str | None:
@@ -195,11 +209,21 @@ class SolverData:
         for key, cell in self.cells.items():
             if runs := tuple(run for run in cell.runs if run.problem in problems):
                 cells[key] = cell if len(runs) == len(cell.runs) else Cell(self.suite, runs)
-        return replace(self, cells=cells, requested=self.requested.intersection(problems))
+        lacking = frozenset(job for job in self.lacking if job[0] in problems)
+        is_whole = sum(len(cell.runs) for cell in cells.values()) == len(self.runs)
+        return replace(self, cells=cells, lacking=lacking, logs=self.logs if is_whole else ())
 
     def keeping(self, problems: Collection[ProblemId]) -> "SolverData":
         """Return only the runs on `problems`. What was missing is missing still."""
-        return self.restricted({*problems, *(self.requested - self.problems())})
+        return replace(self.restricted(problems), lacking=self.lacking)
+
+    def of_seed(self, seed: int | None) -> "SolverData":
+        """Return the runs with this seed, and those of other people, which have none."""
+        runs = [run for run in self.runs if run.seed in (seed, None)]
+        if len(runs) == len(self.runs):
+            return self
+        lacking = frozenset(job for job in self.lacking if job[1] == seed)
+        return replace(self, cells=filed(self.suite, runs), lacking=lacking, logs=())
 
     def on(self, suite: SuiteSpec) -> "SolverData":
         return replace(self, suite=suite, cells=filed(suite, self.runs))

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from PIL import Image
 
-_DENSE_DPI = 110
+_DENSE_DPI, _PIXELS_AN_INCH = 110, 130
 
 
 class Picture(NamedTuple):
     stem: str  # the name of its files, without a suffix
     caption: str
     has_pdf: bool
+    width: int  # on the page, in pixels
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,16 @@ class Gallery:
     def add(
         self, figure: Figure, name: str, caption: str, *, dpi: int = 150, is_dense: bool = False
     ) -> Picture:
-        """Save a figure. A dense one has many small panels, whose PDF would take too long."""
-        picture = Picture(self.prefix + name, caption, has_pdf=not (is_dense or self.stamp))
+        """Save a figure. A dense one has many small panels, and gets a coarser PNG."""
+        picture = Picture(
+            self.prefix + name,
+            caption,
+            not self.stamp,
+            round(_PIXELS_AN_INCH * figure.get_figwidth()),
+        )
         pdf = self.folder / f"{picture.stem}.pdf"
         if self.stamp:
             figure.text(0.995, 0.997, self.stamp, ha="right", va="top", size=7, color="#B34700")
-            pdf.unlink(missing_ok=True)  # an earlier report's
         _save_png(figure, self.folder / f"{picture.stem}.png", _DENSE_DPI if is_dense else dpi)
         if picture.has_pdf:
             figure.savefig(pdf, metadata={"CreationDate": None})

@@ -15,6 +15,7 @@ class Entry(NamedTuple):
     text: str
     interval: str = ""
     mark: str = ""  # "best", or another class of the style sheet
+    link: str = ""
 
 
 class Grid(NamedTuple):
@@ -32,7 +33,7 @@ def grid(table: Table, intervals: bool = True) -> Grid:
     A score is a column whose interval has columns too. Its best value in each block is marked.
     """
     scores = [column for column in table if f"{column!s} low" in table]
-    columns = [str(column) for column in table if _is_shown(table, str(column), column in scores)]
+    columns = [str(column) for column in table if _is_shown(table, str(column))]
     blocks = defaultdict(list)
     for row in table.to_dict("records"):
         first = row[columns[0]] if columns[0] in ("dim", "group", "function") else ""
@@ -68,14 +69,14 @@ def grid_by_function(table: Table) -> Grid:
     return grid(shown)
 
 
-def _is_shown(table: Table, column: str, is_score: bool) -> bool:
+def _is_shown(table: Table, column: str) -> bool:
     """Leave out the columns that are empty, or that repeat another."""
-    if is_score:
-        return bool(table[column].notna().any())
+    if len(table) and (table[column].isna() | table[column].eq("")).all():
+        return False
+    if column == "dim":
+        return not table[column].eq("all").all()
     if column in ("missing", "failed", "failed calls", "infeasible"):
         return bool(table[column].any())
-    if column == "cpu_s_per_run":
-        return bool(table[column].notna().any())
     if column == "runs" and "problems" in table:
         return not table["runs"].equals(table["problems"])
     if column in OVER_FUNCTIONS:
@@ -85,7 +86,8 @@ def _is_shown(table: Table, column: str, is_score: bool) -> bool:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.3f}"
+        is_plain = value == 0 or 5e-4 <= abs(value) < 1e6
+        return "" if math.isnan(value) else f"{value:.3f}" if is_plain else f"{value:.3g}"
     return "" if value is None else str(value)
 
 

@@ -10,11 +10,10 @@ from matplotlib import font_manager
 _LONGEST, _TAIL = 34, 10
 _ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
 _USUAL_FONT = "DejaVu Sans"  # it comes with matplotlib
-_RENAMED = {"turbo": "turbo (ours)"}
 
 
 def short_labels(names: Iterable[str]) -> dict[str, str]:
-    texts = {name: readable(_RENAMED.get(name, name)) for name in names}
+    texts = {name: readable(name) for name in names}
     labels = {name: shortened(text) for name, text in texts.items()}
     for label, count in Counter(labels.values()).items():
         if count > 1:

@@ -19,7 +19,7 @@ from .._scoring.comparison import Comparison
 from .._scoring.scores import ertd
 from .._scoring.tables import Table
 from .labels import short_labels, width_of
-from .style import Style, add_grid, add_legend, styles
+from .style import FOCUS_WIDTH, Style, add_grid, add_legend, styles
 
 T = TypeVar("T")
 
@@ -74,7 +74,15 @@ class Panels:
         short = [replace(d, name=d.name.removesuffix(layout.suffix)) for d in self.solvers]
         if len({data.name for data in short}) == len(short):
             self.solvers = short
-        self.looks = styles(self.solvers, (name for f in layout.figures for name in f.published))
+        curves = [name for figure in layout.figures for name in figure.published]
+        palette = [replace(d, name=d.name.removesuffix(layout.suffix)) for d in comparison.palette]
+        looks = styles(palette, [BEST09, *curves])
+        names = {d.name: d.name.removesuffix(layout.suffix) for d in comparison.palette}
+        self.looks = looks | {name: looks[short] for name, short in names.items()}
+        if focus := comparison.focus:
+            self.looks |= dict.fromkeys(
+                (focus, names.get(focus, focus)), self.looks[focus].in_focus()
+            )
 
     def of(self, dim: Dim, group: str, kind: str, names: list[str] | None = None) -> Panel:
         suite = self._comparison.suite
@@ -156,7 +164,8 @@ def draw_curves(ax: Axes, panel: Panel, looks: Mapping[str, Style], bands: bool)
     solvers, labels, lines, tops = panel.drawn(), panel.labels(), [], [0.05]
 
     def draw(name: str, x: Array, shares: Array, marked: int | list[int], height: float) -> None:
-        look, height = looks[name], 1 if name == BEST09 else height
+        look = looks[name]
+        height = 1 if name == BEST09 else 4 if look.width == FOCUS_WIDTH else height
         marks: Any = {
             "marker": look.marker,
             "ms": 6 if look.marker == "*" else 3.5,

@@ -28,6 +28,9 @@ _INDIGO, _WINE, _OLIVE, _TEAL = "#332288", "#882255", "#999933", "#44AA99"
 _DASHED, _DOTTED, _DASH_DOT = (0, (4, 1.5)), (0, (1, 1.2)), (0, (4, 1.2, 1, 1.2))
 
 
+FOCUS_WIDTH = 2.6
+
+
 class Style(NamedTuple):
     colour: str
     dashes: Any
@@ -37,11 +40,18 @@ class Style(NamedTuple):
     def line(self) -> dict[str, Any]:
         return {"color": self.colour, "linestyle": self.dashes, "linewidth": self.width}
 
+    def for_the_page(self) -> dict[str, object]:
+        dashes = [] if self.dashes == "-" else [2 * length for length in self.dashes[1]]
+        return {"colour": self.colour, "dashes": dashes}
+
+    def in_focus(self) -> "Style":
+        return self._replace(dashes="-", width=FOCUS_WIDTH)
+
 
 _FIXED = {
     "best09": Style("#B8B8B8", "-", "", 3.0),
     "random": Style("#666666", _DOTTED, ""),
-    "plus": Style(_RED, "-", "*", 2.0),
+    "plus": Style(_RED, "-", "*", 1.7),
     "gl1-4": Style(_BLUE, "-", "o", 1.7),
     "gl1-1": Style("#000000", "-", "s"),
     "gl1-10": Style(_SKY, _DASHED, "D"),
@@ -75,6 +85,7 @@ _FIXED = {
     "EGO (authors)": Style(_INDIGO, _DASHED, "d"),
     "random (authors)": Style(_TEAL, _DASHED, "v"),
 }
+_MAGENTA = "#DC267F"  # from IBM's palette, for the user's first solver; no rival has it
 _SPARE = (_INDIGO, _RED, _TEAL, _WINE, _ORANGE, _SKY, _OLIVE, _PINK, _GREEN, _BLUE)
 
 
@@ -87,6 +98,8 @@ def styles(solvers: Sequence[SolverData], curves: Iterable[str] = ()) -> dict[st
     wanted = [*(data.name for data in solvers), *curves]
     chosen = {name: _FIXED[name] for name in wanted if name in _FIXED}
     batched = {d.name: (alone.name, d.batch) for d in solvers if (alone := unbatched(d, solvers))}
+    if own := next((d.name for d in solvers if d.is_users_own and d.name not in batched), None):
+        chosen[own] = Style(_MAGENTA, "-", "o")
     for name in sorted(set(wanted) - chosen.keys() - batched.keys()):
         code = zlib.crc32(name.encode(errors="replace"))
         taken = {style.colour for style in chosen.values()}

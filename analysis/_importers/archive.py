@@ -1,18 +1,23 @@
-"""The three solvers that the paper takes from COCO's archive: fetch, check and cache them."""
+"""Fetch, check and cache entries of COCO's archive, among them the three that the paper takes."""
 
 import os
+import re
 import shutil
+import tempfile
 import time
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 from urllib.request import url2pathname
 
 import pooch
-from requests.exceptions import ChunkedEncodingError, HTTPError
+from requests.exceptions import ChunkedEncodingError, ConnectionError, HTTPError, Timeout
 
-from trego._base.files import cache_folder
+from trego._base.choices import unknown_name
+from trego._base.files import cache_folder, write_atomically
 
 from .._data.cocopp import ARCHIVE_URL
+from .._errors import InputError
 
 
 class Entry(NamedTuple):
@@ -38,6 +43,7 @@ ARCHIVE = {
 }
 HOW_TO_GET = "get them with `make archive` or `plot-suite --fetch`"
 STALL_SECONDS = 20.0
+_LISTING = "coco_archive_definition.txt"
 _MOST_SECONDS = 1800.0
 _MOST_BYTES = 2**30
 
@@ -72,8 +78,63 @@ def official_name(path: Path) -> str | None:
 
 def fetch(name: str, mirror: str | None = None) -> Path:
     """Return the cached file's path, downloading it if need be. Raise OSError if that fails."""
-    entry, path = ARCHIVE[name], _cache_path(name)
+    return _retrieve(ARCHIVE[name], _cache_path(name), mirror)
 
+
+def fetch_entry(suite: str, name: str, mirror: str | None) -> tuple[str, Path]:
+    """Return the solver's name and the cached file, for an entry such as 2009/BIPOP-CMA-ES."""
+    listing = cache_folder() / "archive" / suite / _LISTING
+    try:
+        entries = _listed_in(listing.read_text("utf-8")) if listing.exists() else {}
+        if len(_matching(name, entries)) != 1:  # the archive may have grown
+            with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
+                _copy(mirror or ARCHIVE_URL, f"{suite}/{_LISTING}", f"{scratch}/{_LISTING}")
+                entries = _listed_in(text := Path(scratch, _LISTING).read_text("utf-8"))
+            listing.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(listing, text.encode())
+        path = _only_match(suite, name, entries)
+        entry = Entry(f"{suite}/{path}", entries[path])
+        cached = listing.with_name(
+            f"{entry.sha256[:16]}.{'zip' if path.endswith('.zip') else 'tgz'}"
+        )
+        return _stem(path).rpartition("/")[2].partition("_")[0], _retrieve(entry, cached, mirror)
+    except (ConnectionError, Timeout):
+        if len(entries) > 1 and len(_matching(name, entries)) != 1:
+            _only_match(suite, name, entries)
+        raise InputError(
+            f"coco:{name} must be downloaded, but {mirror or 'the archive of COCO'} cannot be "
+            "reached. Is there a network? --mirror takes a folder or another address"
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot fetch coco:{name}: {error}") from None
+
+
+def _listed_in(text: str) -> dict[str, str]:
+    """Read the archive's list of its files, and return their checksums."""
+    return dict(re.findall(r"""\(\s*['"]([^'"]+)['"],\s*['"]([0-9a-f]{64})['"]""", text))
+
+
+def _matching(name: str, paths: Iterable[str]) -> list[str]:
+    """Return the entries with this name, with or without the year, the author and the suffix."""
+    pattern = re.compile(rf"(?i)(.*/)?{re.escape(_stem(name))}(_.*)?")
+    found = [path for path in paths if pattern.fullmatch(_stem(path))]
+    return [path for path in found if _stem(path).lower() == _stem(name).lower()] or found
+
+
+def _only_match(suite: str, name: str, paths: Collection[str]) -> str:
+    if len(found := _matching(name, paths)) > 1:
+        raise InputError(f"coco:{name} may mean {', '.join(map(_stem, found))}; name one of them")
+    if not found:
+        names = dict.fromkeys(_stem(path).partition("_")[0] for path in paths)
+        raise InputError(unknown_name(f"entry for {suite} in COCO's archive", name, names))
+    return found[0]
+
+
+def _stem(path: str) -> str:
+    return re.sub(r"(?i)\.(tgz|zip|tar(\.gz)?)$", "", path)
+
+
+def _retrieve(entry: Entry, path: Path, mirror: str | None) -> Path:
     def download(source: str, out: str, _: object) -> None:
         try:
             _copy(source, entry.path, out)

@@ -19,8 +19,9 @@ from trego._records.problem import Outputs, ProblemSpec
 from trego._records.run import ProblemId, Progress, RunRecord
 from trego._records.suite import Function, SuiteSpec, listed_suite
 
+from .._data.coco_logs import write_progress
 from .coco import DamagedLogError, LoggedRun
-from .ioh_on_coco import coco_suites_of, write_for_coco
+from .ioh_on_coco import coco_suites_of
 from .unpack import is_ioh_index
 
 SUITE = "IOHprofiler"
@@ -115,7 +116,7 @@ class IohReader:
             algorithm, name = _name_of(index), index.function_name
             runs = [(own.problem, _progress(own, name in constrained)) for own in rows[path]]
             if path in on_coco:
-                write_for_coco(path, on_coco[path], algorithm, runs)
+                write_progress(path.with_suffix(""), on_coco[path], algorithm, runs)
                 continue
             for problem, progress in runs:
                 function = self._number_of(name, problem, index.maximization)

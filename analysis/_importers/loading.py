@@ -4,7 +4,7 @@ import re
 import shutil
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -41,10 +41,13 @@ class Loader:
         self.warnings: list[str] = []
         self._ioh = IohReader(self.warnings)
 
-    def load(self, *paths: Path, beside: Sequence[SolverData] = ()) -> list[SolverData]:
+    def load(
+        self, *paths: Path, beside: Callable[[str], Sequence[SolverData]] = lambda suite: ()
+    ) -> list[SolverData]:
         """Load all paths together, since a problem's best value may be the best found in any.
 
-        Solvers on the same problems get the very same suite. Those `beside` them come last.
+        Solvers on the same problems get the very same suite. `beside` gives further solvers for
+        the first suite, and those come last.
         """
         solvers: list[SolverData] = []
         for path in paths:
@@ -52,7 +55,8 @@ class Loader:
                 solvers += self._solvers_in(path.resolve())
             except DamagedLogError as error:
                 raise InputError(f"the logs in {path} cannot be used: {error}") from None
-        solvers = [*self._joined(solvers), *beside]
+        solvers = list(self._joined(solvers))
+        solvers += beside(solvers[0].suite.name)
         firsts = [
             next(i for i, d in enumerate(solvers) if has_same_problems(d, data)) for data in solvers
         ]
@@ -62,6 +66,13 @@ class Loader:
         suites = {first: _shared(own) for first, own in peers.items()}
         self.warnings += [text for data in solvers for text in about_mixed_versions(data)]
         return [data.on(suites[first]) for data, first in zip(solvers, firsts, strict=True)]
+
+    def entry_of_archive(self, name: str, path: Path) -> list[SolverData]:
+        """Load a file of COCO's archive, which is one solver however its folders are laid out."""
+        try:
+            return list(self._theirs(official_name(path) or name, self._copy(path), is_one=True))
+        except DamagedLogError as error:
+            raise InputError(f"the logs of {name} cannot be used: {error}") from None
 
     def _joined(self, solvers: Sequence[SolverData]) -> Iterator[SolverData]:
         """Join the folders of IOHexperimenter's loggers that were given one by one."""
@@ -75,11 +86,13 @@ class Loader:
                 first, runs = replace(first, suite=of_ioh), list(_numbered(runs))
             if others:
                 names = {without_count(data.name) for data in (first, *others)}
+                ran = {run.problem for run in runs}
+                lacking = first.lacking.union(*(data.lacking for data in others))
                 first = replace(
                     first,
                     name=names.pop() if len(names) == 1 else first.algorithm,
+                    lacking=frozenset(job for job in lacking if job[0] not in ran),
                     logs=sum((data.logs for data in others), first.logs),
-                    requested=first.requested.union(*(data.requested for data in others)),
                 )
             yield replace(first, cells=filed(first.suite, runs)) if first.algorithm else first
 
@@ -88,6 +101,8 @@ class Loader:
             inside = path == root or path.is_relative_to(root / "coco")
             manifest = ours.read_manifest(root / MANIFEST) if inside else None
             if manifest and (solvers := list(self._run_folder(root, manifest, path))):
+                for other in RunStore(root).further_seeds() if path == root else ():
+                    solvers += self._solvers_in(other.root)
                 return solvers
         copy, solvers, self._refused = self._copy(path), [], set()
         for found in sorted(copy.rglob(MANIFEST)):  # run folders within, or published archives
@@ -121,9 +136,8 @@ class Loader:
 
     def _ours(self, name: str, manifest: Manifest, store: RunStore, copy: Path) -> SolverData:
         entry, suite = manifest.solvers[name], manifest.suite
-        points: dict[ProblemId, tuple[float, ...]] = {}
         records = store.records(entry, suite, self.warnings.append)
-        runs = list(ours.without_evaluations(records, points))
+        runs = list(map(ours.without_evaluations, records))
         is_whole = len(runs) >= entry.runs and all(run.progress for run in runs)
         if (copy / PROGRESS).is_file():
             runs = list(ours.summarized(entry, read_progress(copy / PROGRESS)))
@@ -132,12 +146,13 @@ class Loader:
             runs = ours.completed(entry, runs, (run.record for run in logs.runs))
         infos = frozenset(copy.rglob("*.info"))
         return replace(
-            ours.solver_of(manifest, name, self._known(name, suite, runs), points),
+            ours.solver_of(manifest, name, self._known(name, suite, runs)),
             name=_unreserved(name),
             logs=(Logs(copy, infos),) if infos else (),
+            stores=((store, entry, suite),),
         )
 
-    def _theirs(self, name: str, copy: Path) -> Iterator[SolverData]:
+    def _theirs(self, name: str, copy: Path, is_one: bool = False) -> Iterator[SolverData]:
         if others := self._ioh.read(copy):
             suite = self._ioh.suite()
             for part, own in experiments_in(others, copy).items():
@@ -154,7 +169,7 @@ class Loader:
             raise InputError(f"the logs of {name} give no run: {fault} ({files[0]})")
         for suite_name in dict.fromkeys(run.suite for run in logs.runs):
             runs = [run for run in logs.runs if run.suite == suite_name]
-            parts = {"": runs} if name in ARCHIVE else experiments_in(runs, copy)
+            parts = {"": runs} if is_one or name in ARCHIVE else experiments_in(runs, copy)
             lost = {problem for of, problem in logs.lost if of == suite_name and len(parts) == 1}
             for part, own in parts.items():
                 yield self._experiment(f"{name}/{part}".rstrip("/"), own, lost, copy)
@@ -186,7 +201,7 @@ class Loader:
             name=name,
             suite=suite,
             cells=cells,
-            requested=frozenset(usual),
+            lacking=frozenset((p, None) for p in usual - {run.problem for run in runs}),
             algorithm=(logged[0].algorithm or UNNAMED[0]) if is_iohs else "",
             logs=logs,
         )

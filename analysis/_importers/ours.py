@@ -1,7 +1,7 @@
 """Our own runs: from a run folder's store, and from the logs and summaries of earlier formats."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -77,37 +77,29 @@ def completed(
     return list(runs.values())
 
 
-def without_evaluations(
-    stored: Iterable[RunRecord], best_points: dict[ProblemId, tuple[float, ...]]
-) -> Iterator[RunRecord]:
-    """Keep only each run's best point, as a large study's points would fill the memory."""
-    for run in stored:
-        if run.evaluations and run.progress and len(run.progress.bests):
-            best = run.evaluations.xs[int(run.progress.evaluations[-1]) - 1]
-            best_points[run.problem] = tuple(best.tolist())
-        yield replace(run, evaluations=None, journal=None)
+def without_evaluations(run: RunRecord) -> RunRecord:
+    """Keep only a run's best point, as a large study's points would fill the memory."""
+    if run.evaluations and run.progress and len(run.progress.bests):
+        best = run.evaluations.xs[int(run.progress.evaluations[-1]) - 1]
+        run = replace(run, best_point=tuple(best.tolist()))
+    return replace(run, evaluations=None, journal=None)
 
 
-def solver_of(
-    manifest: Manifest,
-    name: str,
-    runs: Iterable[RunRecord],
-    best_points: Mapping[ProblemId, tuple[float, ...]] | None = None,
-) -> SolverData:
+def solver_of(manifest: Manifest, name: str, runs: Iterable[RunRecord]) -> SolverData:
     entry, suite = manifest.solvers[name], manifest.suite
+    seed = manifest.protocol.seed
+    runs = [replace(run, seed=seed) for run in runs]
+    unrun = problems_in(entry.requested) - {run.problem for run in runs}
     return SolverData(
         name=name,
         suite=suite,
         cells=filed(suite, runs),
         budget=manifest.protocol.budget,
-        requested=frozenset(
-            problem
-            for problem in problems_in(entry.requested)
-            if problem.function in suite.functions
+        lacking=frozenset(
+            (p, seed) for p in unrun if p.function in suite.functions_in(p.dimension)
         ),
         manifest=manifest,
         entry=entry,
         platforms=frozenset(each.platform for each in entry.environments),
-        best_points=best_points or {},
         published_runs=entry.published_runs,
     )

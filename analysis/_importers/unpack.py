@@ -12,10 +12,10 @@ from typing import IO, Any
 
 from trego._records.store import MANIFEST
 
+from .._data.coco_logs import LOG_SUFFIXES
 from .._errors import InputError
 
 PROGRESS = "progress.npz"  # in a published archive, in place of COCO logs
-LOG_SUFFIXES = (".info", ".dat", ".tdat")
 _RUN_SUFFIXES = (".npz", ".zip", ".txt")  # of the files in a run folder's runs/ and failures/
 _MOST_BYTES = 8 * 10**9
 _MOST_FILES = 500_000

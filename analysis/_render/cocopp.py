@@ -11,13 +11,11 @@ from pathlib import Path
 from trego._evaluators.child import Child, ChildError
 from trego._records.coco_suites import COCO_SUITES
 
-from .._data.solver import SolverData
+from .._data.coco_logs import write_logs_of
+from .._data.solver import BEST09, SolverData
 from .._drawing.gallery import Gallery, Picture
-from .._importers.unpack import LOG_SUFFIXES
-from .._scoring.against import Against
 from .._scoring.collection import Collection
 from .._scoring.comparison import Comparison
-from .._scoring.relatives import combined
 from .cocopp_script import Order, save_ertd, save_report
 
 _WHY_DIFFERENT = (
@@ -39,7 +37,7 @@ def drawn_by_cocopp(
         def draw(comparison: Comparison, order: Order, solvers: Sequence[SolverData]) -> Picture:
             folders: dict[str, str] = {}
             for data in solvers:
-                folders[_plain_name(data.label, set(folders), " ()+-")] = _copy(data, child.scratch)
+                folders[plain_name(data.label, set(folders), " ()+-")] = _copy(data, child.scratch)
             caption = _caption(comparison, order)
             return child.call(save_ertd, order, folders, gallery, caption)
 
@@ -50,8 +48,8 @@ def drawn_by_cocopp(
 
 
 def _orders_for(comparison: Comparison) -> Iterator[tuple[Order, list[SolverData]]]:
-    solvers = [data for data in comparison.drawn if data.logs]
-    if comparison.suite.name not in COCO_SUITES or comparison.solvers[0].unit == "rounds":
+    solvers = [data for data in comparison.drawn if data.name != BEST09]
+    if comparison.suite.name not in COCO_SUITES or comparison.everyone[0].unit == "rounds":
         return
     for n in comparison.dims:
         functions = sorted(function for dim, function in comparison.ran if dim == n)
@@ -63,8 +61,6 @@ def _orders_for(comparison: Comparison) -> Iterator[tuple[Order, list[SolverData
 def _caption(comparison: Comparison, order: Order) -> str:
     targets = "the paper's" if order.suite == "bbob" else "its standard"
     caption = f"cocopp's own ERTD of all functions, n = {order.dimension}, on {targets} targets."
-    if isinstance(comparison, Against):
-        caption += " It leaves out the published runs, as the package has no COCO logs of them."
     if order.suite == "bbob-constrained":
         counts = "it counts the objective and the constraints as two evaluations"
         return f"{caption} {_WHY_DIFFERENT}, and {counts}."
@@ -73,7 +69,7 @@ def _caption(comparison: Comparison, order: Order) -> str:
 
 def write_full_report(collection: Collection, out: Path) -> list[str]:
     """Write cocopp's full report. Return a list with the reason if that fails, or an empty one."""
-    suites = {data.suite.name for data in collection.solvers}
+    suites = {each.suite.name for each in collection.comparisons}
     if len(suites) > 1 or not suites <= COCO_SUITES.keys():
         listed = ", ".join(sorted(suites))
         return [f"cocopp's report is of one COCO suite; these runs are on {listed}"]
@@ -82,8 +78,10 @@ def write_full_report(collection: Collection, out: Path) -> list[str]:
     print("Making cocopp's own report, which takes minutes ...", file=sys.stderr, flush=True)
     with closing(Child(isolated=True)) as child:
         names: list[str] = []
-        for data in (data for data in combined(collection.solvers) if data.logs):
-            names.append(_plain_name(data.name, set(names)))
+        for data in {
+            (d.name, d.study): d for each in collection.comparisons for d in each.solvers if d.cells
+        }.values():
+            names.append(plain_name(data.name, set(names)))
             Path(_copy(data, child.scratch)).rename(Path(child.scratch, names[-1]))
         try:
             child.call(save_report, *suites, names)
@@ -93,7 +91,7 @@ def write_full_report(collection: Collection, out: Path) -> list[str]:
     return []
 
 
-def _plain_name(name: str, taken: set[str], allowed: str = "") -> str:
+def plain_name(name: str, taken: set[str], allowed: str = "") -> str:
     """Return a version of `name` that has only safe characters and is not in `taken`.
 
     cocopp puts names into HTML, LaTeX and paths without escaping them.
@@ -104,18 +102,6 @@ def _plain_name(name: str, taken: set[str], allowed: str = "") -> str:
 
 def _copy(data: SolverData, scratch: str) -> str:
     """Return a folder with the solver's logs, in a form that is safe to hand to cocopp."""
-    if (target := Path(scratch, f"logs_{hash(data.logs):x}")).exists():
-        return str(target)
-    for part, (folder, infos) in enumerate(data.logs):
-        for path in folder.rglob("*"):
-            is_anothers = path.suffix == ".info" and path not in infos
-            if path.suffix.lower() not in LOG_SUFFIXES or is_anothers or not path.is_file():
-                continue
-            # cocopp would unpack whatever is named like an archive, and unpickle its content.
-            name = re.sub(r"\.(?=tar|tgz|zip)", "_", path.relative_to(folder).as_posix())
-            (copy := target / str(part) / name).parent.mkdir(parents=True, exist_ok=True)
-            content = path.read_bytes()
-            if path.suffix == ".info":  # its comments hold any text, which cocopp does not escape
-                content = re.sub(rb"(?m)^%[^\r\n]*", b"%", content)
-            copy.write_bytes(content)
+    if not (target := Path(scratch, f"logs_{id(data.cells):x}")).exists():
+        write_logs_of(data, target)
     return str(target)

@@ -8,26 +8,28 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 from markupsafe import Markup, escape
-from pylatexenc import latexencode
 
 from .._drawing.grids import Grid, grid
+from .._drawing.latex import escaped, tabular
 from .._scoring.tables import Table, counted
 
+_FOLDER = Path(__file__).parent
 # Only our own commands match, so that backticks in a solver's name stay as they are.
 _COMMAND = re.compile(r"`((?:make|plot-suite|run-suite) [\w =-]+)`")
-_IN_FULL = ("best", "median", "worst", "best point", "target", "friedman p", "value", "other value")
-# LaTeX has Latin and Greek letters and dashes with no further package. At a row's start, it would
-# take a bracket or a star for an option of the line break before it.
-_LATEX = {
-    code: macro
-    for code, macro in latexencode.get_builtin_uni2latex_dict().items()
-    if code < 0x400 or code in (0x2013, 0x2014)
-} | {ord("["): "{[}", ord("]"): "{]}", ord("*"): "{*}", ord("|"): r"\textbar"}
-_ENCODER = latexencode.UnicodeToLatexEncoder(
-    conversion_rules=[latexencode.UnicodeToLatexConversionRule(latexencode.RULE_DICT, _LATEX)],
-    replacement_latex_protection="braces-after-macro",
-    unknown_char_policy=lambda char: f"{{U+{ord(char):04X}}}",
-    unknown_char_warning=False,
+_IN_FULL = (
+    "best",
+    "median",
+    "worst",
+    "best point",
+    "target",
+    "friedman p",
+    "value",
+    "other value",
+    "p",
+    "corrected p",
+    "mean",
+    "from",
+    "to",
 )
 
 
@@ -38,7 +40,7 @@ def as_html(template: str, **values: object) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -46,6 +48,7 @@ def _templates() -> jinja2.Environment:
     )
     environment.filters["prose"] = _prose
     environment.globals["counted"] = counted
+    environment.globals["script"] = lambda name: Markup((_FOLDER / name).read_text("utf-8"))
     return environment
 
 
@@ -85,17 +88,9 @@ def write_csv(table: Table, path: Path) -> None:
 
 def write_latex(table: Table, path: Path) -> None:
     shown = grid(table)
-    texts = [shown.head, *([entry.text + entry.interval for entry in row] for row in shown.rows)]
-    head, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in texts)
+    blocks = [
+        [[escaped(entry.text) + escaped(entry.interval) for entry in row] for row in block]
+        for block in shown.blocks
+    ]
     columns = "".join("l" if name in ("group", "n", "solver") else "r" for name in shown.head)
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *rows]
-    path.write_text("\n".join([*lines, r"\hline", r"\end{tabular}", ""]), encoding="utf-8")
-
-
-def lacks_latex(text: str) -> bool:
-    """Return whether the .tex files show some of the text's characters as their code points."""
-    return "{U+" in _latex(text).replace(r"\{U+", "")
-
-
-def _latex(text: str) -> str:
-    return str(_ENCODER.unicode_to_latex(re.sub(r"\s", " ", text)))
+    path.write_text(tabular(columns, list(map(escaped, shown.head)), blocks), "utf-8")

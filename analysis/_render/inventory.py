@@ -13,25 +13,24 @@ from trego._base.files import write_atomically
 
 from .._errors import InputError
 
-_INVENTORY = ".trego-report.json"  # each file that we wrote, with the digests that it may have
-
 
 @contextmanager
-def replacing(out: Path, likely: Collection[str]) -> Iterator[Path]:
-    """Give an empty folder, whose files then replace the report in `out`.
+def replacing(out: Path, likely: Collection[str], kind: str) -> Iterator[Path]:
+    """Give an empty folder, whose files then replace the report or the export in `out`.
 
     `likely` has patterns for the files to come, so that a clash is found before any work.
     """
     if out.exists() and not out.is_dir():
-        raise InputError(f"the report needs a folder; {out} is a file")
-    _require_ours(out, [path for pattern in likely for path in out.glob(pattern)])
+        raise InputError(f"the {kind} needs a folder; {out} is a file")
+    inventory = out / f".trego-{kind}.json"  # each file that we wrote, with its possible digests
+    _require_ours(inventory, [path for pattern in likely for path in out.glob(pattern)])
     with tempfile.TemporaryDirectory(prefix="trego-") as scratch:
         yield Path(scratch)
         new = {name: _digest(Path(scratch, name)) for name in _files_in(Path(scratch))}
-        ours = _require_ours(out, [out / name for name in new])
+        ours = _require_ours(inventory, [out / name for name in new])
         out.mkdir(parents=True, exist_ok=True)
         # After a kill, each file is the old one or the new one, and both are known to be ours.
-        _note(out, {n: [d[n] for d in (ours, new) if n in d] for n in ours | new})
+        _note(inventory, {n: [d[n] for d in (ours, new) if n in d] for n in ours | new})
         for name in sorted(new, key=lambda name: name == "index.html"):  # a reader may be waiting
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(out / name, Path(scratch, name).read_bytes())
@@ -40,15 +39,20 @@ def replacing(out: Path, likely: Collection[str]) -> Iterator[Path]:
         with suppress(OSError):
             for folder in Path(name).parents[:-1]:
                 (out / folder).rmdir()
-    _note(out, {name: [digest] for name, digest in new.items()})
+    _note(inventory, {name: [digest] for name, digest in new.items()})
 
 
-def _require_ours(out: Path, paths: list[Path]) -> dict[str, str]:
+def _require_ours(inventory: Path, paths: list[Path]) -> dict[str, str]:
     """Return the digests of the files that are still as we wrote them."""
+    out = inventory.parent
     try:
-        noted = json.loads((out / _INVENTORY).read_bytes())["files"]
+        noted = json.loads(inventory.read_bytes())["files"]
     except (OSError, ValueError, KeyError, TypeError):
-        noted = {name: [_digest(out / name)] for name in _of_earlier_release(out)}
+        noted = {
+            name: [_digest(out / name)]
+            for name in _of_earlier_release(out)
+            if "report" in inventory.name
+        }
     inside = (name for name in noted if (out / name).resolve().is_relative_to(out.resolve()))
     found = {name: _digest(out / name) for name in inside if (out / name).is_file()}
     ours = {name: digest for name, digest in found.items() if digest in noted[name]}
@@ -77,8 +81,8 @@ def _of_earlier_release(out: Path) -> Iterator[str]:
                 yield link
 
 
-def _note(out: Path, files: dict[str, list[str]]) -> None:
-    write_atomically(out / _INVENTORY, json.dumps({"format": 1, "files": files}, indent=0).encode())
+def _note(inventory: Path, files: dict[str, list[str]]) -> None:
+    write_atomically(inventory, json.dumps({"format": 1, "files": files}, indent=0).encode())
 
 
 def _files_in(folder: Path) -> list[str]:

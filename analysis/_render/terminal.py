@@ -1,40 +1,40 @@
-"""Print a report in the terminal. The verdict comes last, so that it stays on the screen."""
+"""Print a report in the terminal. With the paper's claims, only the verdict is printed."""
 
 import sys
 import textwrap
 
-from .._views.claims import footnotes, side_by_side
+from .._drawing.grids import Grid
+from .._scoring.tables import counted
 from .formats import as_text, printable
 from .report import Report
 
+_WIDTH, _MOST_WARNINGS, _MOST_LINES = 100, 2, 18
+
 
 def print_report(report: Report) -> None:
-    for warning in report.warnings:
-        _warn(warning)
-    for section in report.sections:
-        for warning in section.warnings:
-            _warn(warning)
-        print(f"{printable(section.comparison.title)}\n{as_text(section.scores)}\n", flush=True)
+    warnings = [*report.warnings, *(text for own in report.sections for text in own.warnings)]
+    if report.verdict and len(warnings) > _MOST_WARNINGS + 1:
+        warnings[_MOST_WARNINGS:] = [f"the page has {counted(len(warnings), 'warning')} in all"]
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+    for section in () if report.verdict else report.sections:
+        scores = f"\n{as_text(section.scores)}" if section.scores.rows else ""
+        print(f"{printable(section.comparison.title)}{scores}\n", flush=True)
+        for block in (each for each in section.overview if isinstance(each, Grid) and not scores):
+            print(as_text(block), end="\n\n")
         for text in (*section.comparison.notes, *section.opening):
             print(_paragraph(text), end="\n\n")
-    if (claims := report.collection.claims) is not None:
-        verdicts = side_by_side(claims)
-        widths = [max(len(title), *map(len, verdicts[title])) for title in verdicts.columns]
-        for row in (verdicts.columns, *verdicts.values):
-            print("  ".join(map(str.ljust, row, widths)).rstrip())
-        print(*footnotes(claims), sep="\n", end="\n\n")
     print(verdict_text(report))
 
 
 def verdict_text(report: Report) -> str:
     """Return the verdict on the paper, if the report has one, followed by the report's path."""
-    paragraphs = ["Does the paper reproduce?", *report.verdict] if report.verdict else []
-    return "\n\n".join([*map(_paragraph, paragraphs), f"Report: {report.page}"])
+    lines = ["Does the paper reproduce?"] if report.verdict else []
+    most = _MOST_LINES // max(len(report.verdict), 1) + 1
+    for text in report.verdict:
+        lines += _paragraph(text, max_lines=most).splitlines()
+    return "\n".join([*lines[: _MOST_LINES + 1], f"Report: {report.page}"])
 
 
-def _warn(text: str) -> None:
-    print(f"warning: {printable(text)}", file=sys.stderr)
-
-
-def _paragraph(text: str) -> str:
-    return textwrap.fill(printable(text), break_on_hyphens=False)
+def _paragraph(text: str, max_lines: int | None = None) -> str:
+    return textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False, max_lines=max_lines)

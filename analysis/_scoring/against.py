@@ -1,7 +1,7 @@
 """Put a published study beside the user's runs, on the problems that both have."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from itertools import product
 
 from trego._records.run import ProblemId
 from trego._records.suite import SuiteSpec
@@ -9,6 +9,7 @@ from trego._records.suite import SuiteSpec
 from .._data.solver import Dim, SolverData, key_of
 from .._errors import InputError
 from .._importers.shipped import read_shipped, shipped_names
+from .cohorts import is_exchangeable
 from .comparison import Comparison, last_budget
 from .scores import areas_of, ranking_score, scores_of
 from .tables import as_ranges
@@ -23,15 +24,23 @@ class Against(Comparison):
         study: str,
         theirs: Sequence[SolverData],
         budget: float | None,
+        focus: str | None = None,
+        palette: Sequence[SolverData] = (),
     ) -> None:
         own, rivals, warnings = _matched(own, study, theirs)
-        own_end, published_end = last_budget(own), last_budget(rivals)
+        own_end, published_end = last_budget(own), last_budget(rivals or own)
         cut = budget or (own_end if own_end < published_end else None)
         self.own_names, scoring = {data.name for data in own}, own[0].suite.scoring
         self._end = end = min(budget or own_end, own_end, published_end)
         self.common_scores = scores_of(scoring, end) | areas_of(scoring, end)
         self.common_ranking = str(ranking_score(self.common_scores, scoring, end))
-        super().__init__([*own, *rivals], title=f"Against {study}", budget=cut)
+        super().__init__(
+            [*own, *rivals],
+            title=f"Against {study}",
+            budget=cut,
+            focus=focus or next((d.name for d in own if d.is_users_own), own[0].name),
+            palette=palette,
+        )
         self.warnings[:0] = warnings
 
     @property
@@ -43,10 +52,13 @@ def _matched(
     solvers: Sequence[SolverData], study: str, theirs: Sequence[SolverData]
 ) -> tuple[list[SolverData], list[SolverData], list[str]]:
     """Return both sides on the problems that they share, and warnings of what that leaves out."""
-    for data in solvers:
-        _require_same_ground(data, study, theirs[0])
+    for data, rival in product(solvers, theirs):
+        _require_same_ground(data, study, rival)
+    ran = {problem for data in solvers for problem in data.problems()}
     published = {problem for data in theirs for problem in data.problems()}
-    shared = published & {problem for data in solvers for problem in data.problems()}
+    functions = {p[:2] for data in filter(is_exchangeable, theirs) for p in data.problems()}
+    published |= {problem for problem in ran if problem[:2] in functions}
+    shared = published & ran
     suite = theirs[0].suite
     if not shared:
         raise InputError(
@@ -57,10 +69,13 @@ def _matched(
         for data in solvers
         if (count := len(data.problems() - shared))
     ]
-    taken, rivals = {data.name for data in solvers}, []
+    rivals = []
     for data in theirs:
-        name = f"{data.name} (published)" if data.name in taken else data.name
-        rivals.append(replace(data.restricted(shared), name=name))
+        kept = shared
+        if is_exchangeable(data):  # its instances stand for ours
+            own_functions = {problem[:2] for problem in shared}
+            kept = {problem for problem in data.problems() if problem[:2] in own_functions}
+        rivals.append(data.restricted(kept))
     own = [data.restricted(published) for data in solvers if data.problems() & shared]
     return own, [data for data in rivals if data.cells], warnings
 

@@ -9,6 +9,7 @@ from .._data.solver import Dim, SolverData
 from .._importers.archive import ARCHIVE
 
 _NEARLY_ALL = 0.9  # a solver needs no cohort of its own if the main one has this share of its runs
+_MOST_COHORTS = 12  # for overlaps, whose number could grow exponentially
 _WHOLE_EXPERIMENT = 15  # runs on each function, as COCO asks
 
 Problems = frozenset[ProblemId]
@@ -41,6 +42,22 @@ def cohorts(solvers: Sequence[SolverData]) -> list[Cohort]:
     found = {data.name: data for data in _on(solvers, list(main.values()))}
     kept = [found.get(data.name, data) for data in solvers if data.name in found or not data.cells]
     return [Cohort(kept, []), *apart]
+
+
+def every_cohort(solvers: Sequence[SolverData]) -> list[list[SolverData]]:
+    """Return a cohort for each set of problems that some solvers share, the largest set first.
+
+    The solvers must have runs in one dimension only.
+    """
+    paired = [data for data in solvers if not is_exchangeable(data)] or solvers
+    sets = list(dict.fromkeys(frozenset(data.problems()) for data in paired))
+    if len(sets) == 1 and len(paired) == len(solvers):
+        return [list(solvers)]
+    for one in sets:  # the list grows, and so gets the overlaps of overlaps too
+        for other in sets[: sets.index(one)]:
+            if (both := one & other) and both not in sets and len(sets) < _MOST_COHORTS:
+                sets.append(both)
+    return [_on(solvers, [problems]) for problems in sorted(sets, key=len, reverse=True)]
 
 
 def is_exchangeable(data: SolverData) -> bool:

@@ -29,12 +29,15 @@ class Comparison:
         layout: Layout = PLAIN,
         budget: float | None = None,
         other_rivals: Sequence[SolverData] = (),
+        focus: str | None = None,
+        palette: Sequence[SolverData] = (),
     ) -> None:
         """Set up the comparison, and collect its notes and warnings.
 
         `name` is empty if this is the report's only section. `other_rivals` appear only in the
         tables of leads. `solvers` are then those of the main cohort, on their common runs, and each
-        comparison in `apart` has another cohort. `everyone` keeps all the runs.
+        comparison in `apart` has another cohort. `everyone` keeps all the runs. Colours are
+        dealt out among `palette`, so that a solver keeps its own in every selection.
         """
         self.name, self.title, self.layout, self.suite = name, title, layout, solvers[0].suite
         self.scoring, self.prefix = self.suite.scoring, name and f"{name}-"  # of its files' names
@@ -44,6 +47,9 @@ class Comparison:
         solvers = [_on_functions(data, ran) if data.name in ARCHIVE else data for data in solvers]
         self.budget, self._cut = budget or last_budget(own), budget or math.inf
         self.everyone = [data.cut_to(self._cut) for data in solvers]
+        self.palette, names = palette or solvers, [data.name for data in solvers]
+        own_first = [focus, *(d.name for d in solvers if d.is_users_own), *layout.leaders]
+        self.focus = next((name for name in own_first if name in names), None)
         self.unscored = unscored(solvers)
         scored = {key for key in ran if key[1] not in self.unscored}
         if self.unscored:
@@ -98,6 +104,10 @@ class Comparison:
     def ranking(self) -> str | None:
         return ranking_score(self.scores, self.scoring, self.budget)
 
+    @property
+    def headline_score(self) -> str:
+        return self.ranking or next(iter(self.areas), None) or next(iter(self.scores))
+
     @cached_property
     def drawn(self) -> list[SolverData]:
         """The solvers that figures show. A sweep is reduced to its best few and its worst."""
@@ -109,7 +119,7 @@ class Comparison:
         left_out = set()
         for members in sweeps_in(self.solvers).values():
             ranked = sorted(members, key=total, reverse=True)
-            left_out |= {data.name for data in ranked[_DRAWN_OF_A_SWEEP - 1 : -1]}
+            left_out |= {data.name for data in ranked[_DRAWN_OF_A_SWEEP - 1 : -1]} - {self.focus}
         return [data for data in self.with_reference if data.name not in left_out]
 
     def with_options(self, table: Table) -> Table:
@@ -124,8 +134,7 @@ class Comparison:
 
 
 def _on_functions(data: SolverData, keys: Collection[Key]) -> SolverData:
-    problems = data.problems() | data.requested
-    return data.restricted({p for p in problems if key_of(data.suite, p) in keys})
+    return data.restricted({p for p in data.asked if key_of(data.suite, p) in keys})
 
 
 def last_budget(solvers: Sequence[SolverData]) -> float:

@@ -1,10 +1,12 @@
-"""How solvers are related: as shards of one solver, as namesakes, in a sweep, or by batch size."""
+"""How solvers are related: as shards or seeds, as namesakes, in a sweep, or by batch size."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from msgspec import structs
+
+from trego._records.run import Status
 
 from .._data.solver import SolverData, filed
 
@@ -78,31 +80,39 @@ def _are_shards(first: SolverData, second: SolverData) -> bool:
         return False
     entries = first.entry, second.entry
     settings = [(own.definition, own.revision, own.source_sha256[-1:]) for own in entries]
-    if first.manifest.protocol != second.manifest.protocol or settings[0] != settings[1]:
+    protocol = structs.replace(first.manifest.protocol, seed=second.manifest.protocol.seed)
+    if protocol != second.manifest.protocol or settings[0] != settings[1]:
         return False
     if not first.entry.fingerprint.matches(second.entry.fingerprint):
         return False
     files, other_files = (entry.sources.get("solver", {}) for entry in entries)
     if any(other_files.get(name, digests) != digests for name, digests in files.items()):
         return False
+    first = first.of_seed(protocol.seed)
     shared = (first.problems() & second.problems()) - first.failed - second.failed
     ones, others = first.restricted(shared).cells, second.restricted(shared).cells
     return all(cell.digest == others[key].digest for key, cell in ones.items())
 
 
 def _joined(first: SolverData, second: SolverData) -> SolverData:
-    made_good = first.failed & (second.problems() - second.failed)
-    new = (second.problems() - first.problems()) | made_good
-    runs = [run for run in first.runs if run.problem not in new]
+    """Join two sets of runs. A finished run replaces a failed one of the same job."""
+    runs = {(run.problem, run.seed): run for run in first.runs}
+    failed = {job for job in runs if runs[job].status is Status.FAILED}
+    new = {
+        job: run
+        for run in second.runs
+        if (job := (run.problem, run.seed)) not in runs
+        or (job in failed and run.status is Status.FINISHED)
+    }
+    has_logs_once = (
+        first.logs and second.logs and len(new) == len(second.runs) and not failed & new.keys()
+    )
     return replace(
         first,
-        cells=filed(first.suite, [*runs, *second.restricted(new).runs]),
-        logs=first.logs + second.logs if new else first.logs,
-        requested=first.requested | second.requested,
-        best_points={
-            **first.best_points,
-            **{problem: point for problem, point in second.best_points.items() if problem in new},
-        },
+        cells=filed(first.suite, (runs | new).values()),
+        logs=first.logs if not new else first.logs + second.logs if has_logs_once else (),
+        lacking=(first.lacking | second.lacking).difference(runs, new),
+        stores=first.stores + second.stores,
         published_runs=first.published_runs + min(second.published_runs, len(new)),
         platforms=first.platforms | second.platforms,
     )

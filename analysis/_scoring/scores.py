@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from trego._records.suite import Scoring
 
 from .._data.solver import Cell, Dim, SolverData
 from .intervals import NORMAL_QUANTILE, Estimate, Sample, estimate_columns, widened
+
+K = TypeVar("K")
 
 _MOST_CURVE_POINTS = 600
 
@@ -91,8 +94,8 @@ def estimate(
 
 
 def estimate_all(
-    data: SolverData, dim: Dim, scores: Mapping[str, Score], functions: Iterable[int]
-) -> dict[str, list[float]]:
+    data: SolverData, dim: Dim, scores: Mapping[K, Score], functions: Iterable[int]
+) -> dict[K, list[float]]:
     """Return the value and the interval of each score that applies, in one pass over the runs."""
     scores = {name: score for name, score in scores.items() if score.applies_to(data)}
     cells, samples = data.cells_of(dim, functions), []
@@ -106,19 +109,23 @@ def estimate_all(
 
 
 def ertd(
-    data: SolverData, dim: Dim, kind: str, functions: Iterable[int], budget: float
+    data: SolverData, dim: Dim, kind: str, functions: Iterable[int], budget: float | Array
 ) -> tuple[Array, Array, Array]:
     """Return the empirical runtime distribution (ERTD) as three arrays.
 
     They hold budgets as multiples of n, the share of targets hit within each budget, and the lower
-    and upper edges of that share's 95% band.
+    and upper edges of that share's 95% band. `budget` is the last budget, or all of them.
     """
-    budgets, cells = _curve_budgets(dim, min(budget, data.budget)), data.cells_of(dim, functions)
+    budgets = (
+        budget if isinstance(budget, np.ndarray) else _curve_budgets(dim, min(budget, data.budget))
+    )
+    cells = data.cells_of(dim, functions)
     mean, variance, samples = np.zeros(len(budgets)), np.zeros(len(budgets)), []
     for function, weight in _function_weights(cells, kind).items():
         cell = cells[function]
-        is_met = cell.hits[kind][:, :, None] / cell.dimension <= budgets
-        instances, shares = cell.by_instance(is_met.mean(axis=1))
+        times = np.sort(cell.hits[kind], axis=1) / cell.dimension
+        met = np.array([own.searchsorted(budgets, "right") for own in times])
+        instances, shares = cell.by_instance(met / times.shape[1])
         samples.append(Sample(dim, function, instances, shares, weight, None))
         mean += weight * shares.mean(axis=0)
         variance += (

@@ -1,6 +1,7 @@
 """What several views' tables and sentences share."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trego._base.types import Array
+from trego._records.run import Status
 from trego._records.suite import SuiteSpec
 
 from .._data.solver import BEST09, Cell, Dim, SolverData
@@ -32,7 +34,7 @@ def score_row(
     if not (runs or missing):
         return None
     row: Row = {"dim": dim, "solver": data.name, "runs": 0 if data.name == BEST09 else len(runs)}
-    row |= {"missing": missing, "failed": sum(run.problem in data.failed for run in runs)}
+    row |= {"missing": missing, "failed": sum(run.status is Status.FAILED for run in runs)}
     row["failed calls"] = sum(run.failed_calls for run in runs)
     found = estimate_all(data, dim, scores, functions)
     for name in scores:
@@ -47,6 +49,16 @@ def function_columns(data: SolverData, cell: Cell) -> Row:
     if data.suite.pools_dimensions:
         row["problem"] = data.suite.functions[function].name
     return row
+
+
+def on_one_machine(solvers: Sequence[SolverData], dim: Dim) -> list[SolverData]:
+    """Return the most solvers whose CPU times can be compared."""
+    found = defaultdict(list)
+    for data in solvers:
+        is_timed = any(run.cpu_seconds for run in data.runs_on(dim)) and not data.published_runs
+        if is_timed and len(data.platforms) == 1:
+            found[data.platforms].append(data)
+    return max(found.values(), key=len, default=[])
 
 
 def lead_columns(lead: Estimate, suite: SuiteSpec) -> dict[str, float]:
@@ -89,6 +101,11 @@ def as_ranges(numbers: Iterable[int]) -> str:
         else:
             spans.append([number])
     return ", ".join("-".join(map(str, span)) for span in spans)
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -49,7 +49,7 @@ def judge(
     In a preliminary report, a statement is undecided unless its interval settles it.
     """
     absent = [name for name in statement.solvers if name not in solvers]
-    if unrun := [_name_under(rule, name) for name in absent if name not in ARCHIVE]:
+    if unrun := [name_under(rule, name) for name in absent if name not in ARCHIVE]:
         return {"verdict": NOT_RUN, "needs": ", ".join(unrun)}
     try:
         contrast = measure(statement, solvers, needs_interval=not is_preliminary)
@@ -82,7 +82,7 @@ def verdict(value: float, low: float, high: float, is_level: bool) -> str:
     return SAME_DIRECTION if least < value < most else LEANS_AGAINST
 
 
-def _name_under(rule: str, name: str) -> str:
+def name_under(rule: str, name: str) -> str:
     return name if rule == ALGORITHM_1 or name in _RULE_FREE else f"{name}-{rule}"
 
 

@@ -19,11 +19,10 @@ __all__ = ["Block", "Fold", "Gallery", "Picture", "Table", "View", "grid", "nami
 
 
 class Fold(NamedTuple):
-    """A part of a page that opens on a click. Folds that are `inline` stand side by side."""
+    """A part of a page that opens on a click."""
 
     title: str
     blocks: Sequence["Block"]
-    inline: bool = False
 
 
 Block: TypeAlias = str | Picture | Grid | Fold  # a string is a paragraph
@@ -33,15 +32,13 @@ class View:
     """One way to look at a comparison. It overrides only the parts that it has.
 
     Attributes:
-        name: The stem of its table's CSV file, which is written if the table has rows.
+        name: The stem of its table's CSV and LaTeX files, which are written if it has rows.
         position: Its place among the views, in each part of the page.
-        has_latex: Whether its table is written as LaTeX too.
         by_cohort: Whether it compares solvers, and so is made anew for each cohort.
     """
 
     name = ""
     position = 1000
-    has_latex = False
     by_cohort = True
 
     def __init__(self, comparison: Comparison) -> None:
@@ -55,11 +52,19 @@ class View:
         return ()
 
     def figures(self, gallery: Gallery) -> Iterable[Picture]:
-        """Yield figures that are always in sight. The first of all views' opens the page."""
+        """Yield figures that are always in sight."""
+        return ()
+
+    def files(self, gallery: Gallery) -> Iterable[Picture]:
+        """Yield figures that the page only links to."""
+        return ()
+
+    def texts(self) -> Iterable[tuple[str, str]]:
+        """Yield the names and the contents of further files."""
         return ()
 
     def overview(self) -> Iterable[Block]:
-        """Yield what stands under the first figure."""
+        """Yield what stands under the plot and the scores."""
         return ()
 
     def details(self, gallery: Gallery) -> Iterable[Fold]:

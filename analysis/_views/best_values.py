@@ -29,8 +29,7 @@ class BestValues(View):
                 ):
                     row[name] = sign_of(suite, function) * value if value < math.inf else math.nan
                 if suite.pools_dimensions:
-                    problem = cell.runs[ends.argmin()].problem
-                    row["best point"] = None if data.is_cut else data.best_points.get(problem)
+                    row["best point"] = None if data.is_cut else cell.runs[ends.argmin()].best_point
                 rows.append(row)
         return pd.DataFrame(rows)
 

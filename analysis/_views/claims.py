@@ -1,13 +1,14 @@
-"""The verdicts on the paper's statements. They span studies, so they are on the index page."""
+"""The verdicts on the paper's statements. They span studies, so they open the page."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._drawing.grids import Grid
-from .._scoring.claims import MARGIN, STATEMENTS
+from .._drawing.grids import Entry, Grid
+from .._scoring.claims import MARGIN, STATEMENTS, Statement
 from .._scoring.collection import Collection
 from .._scoring.tables import in_words
 from .._scoring.verdicts import (
@@ -23,6 +24,7 @@ from .._scoring.verdicts import (
     RULE_TITLES,
     SAME_DIRECTION,
     UNDECIDED,
+    name_under,
 )
 from . import Block, Fold, Gallery, Table, grid
 
@@ -63,22 +65,85 @@ _CLASSES = {REPRODUCED: "holds", CONTRADICTED: "fails"}
 _SHOWN = ["statement", "rule", "verdict", "difference", "low", "high", "needs", "check"]
 
 
-def claim_blocks(table: Table, gallery: Gallery) -> list[Block]:
-    caption = "The paper's statements, under both rules."
+def claim_blocks(collection: Collection, gallery: Gallery) -> list[Block]:
+    table, caption = _by_seed(collection)[0], "The paper's statements, under both rules."
+    studies = {each.name for each in collection.comparisons}
+    verdicts = _marked(side_by_side(table))
+    rows = [
+        [
+            *row[:-2],
+            *(
+                _linked(entry, statement, rule, table, studies)
+                for entry, rule in zip(row[-2:], RULE_TITLES, strict=True)
+            ),
+        ]
+        for row, statement in zip(verdicts.rows, STATEMENTS, strict=True)
+    ]
     return [
+        "Choose a verdict to see the runs behind it.",
+        Grid(verdicts.head, [rows]),
+        *footnotes(table),
         gallery.add(_forest_plot(table, gallery), "claims", caption),
         _CRITERIA,
-        Fold("The verdicts as a table", [_marked(side_by_side(table)), *footnotes(table)]),
         Fold("Every contrast", [_marked(table.replace({"rule": RULE_TITLES})[_SHOWN])]),
     ]
 
 
+def evidence_of(collection: Collection) -> dict[str, str]:
+    """Return what the page says above the runs behind each verdict."""
+    judged = (table[table["verdict"] != NOT_RUN] for table in _by_seed(collection)[:1])
+    return {
+        f"{row['statement']} {row['rule']}": (
+            f'Statement {row["statement"]}, "{row["text"]}": {row["verdict"]}. Its contrast is '
+            f"{row['check']}, for n = {row['dimensions'].replace(' ', ', ')}. That comes to "
+            f"{row['difference']:+.3f}, with the 95% interval "
+            f"{row['low']:+.3f} to {row['high']:+.3f}."
+        ).replace(", with the 95% interval +nan to +nan", "")
+        for table in judged
+        for row in table.to_dict("records")
+    }
+
+
 def verdict_of(collection: Collection) -> list[str]:
     """Return the verdict on the paper's claims as sentences, or none if they are not judged."""
+    if not (tables := _by_seed(collection)):
+        return []
+    if extent := collection.options.preliminary:
+        return _preliminary_sentences(tables[0], extent)
+    others = [
+        f"With seed {table['seed'].iloc[0]}, under the {RULE_TITLES[AUTHORS_RULE]}, {_tally(rows)}."
+        for table in tables[1:]
+        if len(rows := table[(table["rule"] == AUTHORS_RULE) & (table["verdict"] != NOT_RUN)])
+    ]
+    first, *rest = sentences(tables[0])
+    return [first, *others, *rest]
+
+
+def _by_seed(collection: Collection) -> list[Table]:
     if (table := collection.claims) is None:
         return []
-    extent = collection.options.preliminary
-    return _preliminary_sentences(table, extent) if extent else sentences(table)
+    return [rows for _, rows in table.groupby("seed")] if "seed" in table else [table]
+
+
+def _linked(
+    entry: Entry, statement: Statement, rule: str, table: Table, studies: set[str]
+) -> Entry:
+    """Link a verdict to the page's view of its solvers, functions and budget."""
+    study, gap = statement.study + ("" if rule == ALGORITHM_1 else f"-{rule}"), statement.gap
+    if entry.text == NOT_RUN or not studies & {study, statement.study}:
+        return entry
+    row = table[(table["statement"] == statement.key) & (table["rule"] == rule)].iloc[0]
+    keys = {
+        "study": study if study in studies else statement.study,
+        "claim": f"{statement.key} {rule}",
+        "solver": [name_under(rule, name) for name in statement.solvers],
+        "focus": name_under(rule, gap.ahead[0]),
+        "dim": row["dimensions"].split()[-1],
+        "group": gap.groups[0],
+        "budget": f"{gap.score.budget:g}",
+        "targets": gap.score.kind if gap.score.kind == "standard" else "paper",
+    }
+    return entry._replace(link=f"#{urlencode(keys, doseq=True)}")
 
 
 def sentences(table: Table) -> list[str]:

@@ -14,9 +14,9 @@ from .._data.targets import sign_of
 from .._drawing.labels import short_labels
 from .._drawing.multiples import function_title, small_multiples
 from .._drawing.panels import thinned
-from .._drawing.style import Style, add_grid, add_legend, styles
+from .._drawing.style import Style, add_grid, add_legend
 from .._scoring.tables import quantiles
-from . import Fold, Gallery, Picture, View, naming
+from . import Gallery, Picture, View, naming
 
 _MOST_POINTS = 500
 _LEAST_GAP = 1e-8  # COCO's final target
@@ -27,14 +27,13 @@ _MOST_BANDS = 8  # more would hide the curves
 class Convergence(View):
     position = 80
 
-    def details(self, gallery: Gallery) -> Iterator[Fold]:
-        if gallery.has_details and self.comparison.dims:
-            yield Fold("Convergence", [self._picture(dim, gallery) for dim in self.comparison.dims])
+    def files(self, gallery: Gallery) -> Iterator[Picture]:
+        return (self._picture(dim, gallery) for dim in self.comparison.dims if gallery.has_details)
 
     def plot(self, ax: Axes, key: Key) -> None:
         """Draw the curves of one function on the caller's Axes, with a legend."""
-        solvers = self.comparison.drawn
-        add_legend(ax, self._draw(ax, solvers, key, styles(solvers)))
+        solvers = self.panels.solvers
+        add_legend(ax, self._draw(ax, solvers, key, self.panels.looks))
         ax.set(xlabel=solvers[0].unit, ylabel=self._y_label)
         n = next(data.cells[key].dimension for data in solvers if key in data.cells)
         ax.set_title(f"{function_title(self.comparison.suite, key[1])}, n = {n}", parse_math=False)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from .._data.published import AUTHORS_BUDGET, published_curve
 from .._data.solver import BEST09
 from .._drawing.panels import Panel, ertd_figure, in_rows
@@ -40,6 +42,11 @@ class Ertd(View):
             for row in figure.rows
         ]
         rows = [drawn for row in rows if (drawn := [panel for panel in row if panel.drawn()])]
+        if len(rows) == 2 and max(map(len, rows)) == 1:  # one dimension: use the page's width
+            rows = [[panel for row in rows for panel in row]]
+            figure = structs.replace(
+                figure, caption=figure.caption.replace("Top:", "Left:").replace("Bottom:", "Right:")
+            )
         shown = {name for row in rows for panel in row for name in panel.labels()}
         absent = [name for name in figure.published if name not in shown]
         if not rows or (figure.headline and absent):
@@ -49,7 +56,9 @@ class Ertd(View):
             stem, heading = stem + layout.suffix, f"{figure.title}, under {layout.rule}"
             caption = f"{heading}. {caption}"
         note = f"Missing: {', '.join(absent)}, {_HOW_TO_GET}." if absent else ""
-        yield gallery.add(ertd_figure(rows, self.panels.looks, heading, note), stem, caption)
+        yield gallery.add(
+            ertd_figure(rows, self.panels.looks, heading, note), stem, caption, dpi=200
+        )
 
     def _panel(self, keys: PanelKeys, published: Sequence[str]) -> Panel:
         dimension, group = keys["dimension"], keys.get("group", "all")

@@ -9,7 +9,7 @@ import pandas as pd
 from .._drawing.multiples import function_title, small_multiples
 from .._drawing.panels import draw_curves, thinned
 from .._scoring.tables import score_row
-from . import Fold, Gallery, Table, View, grid, naming
+from . import Gallery, Picture, Table, View, naming
 
 
 class Functions(View):
@@ -23,7 +23,7 @@ class Functions(View):
             if (row := score_row(data, dim, each.scores, [function]))
         )
 
-    def details(self, gallery: Gallery) -> Iterator[Fold]:
+    def files(self, gallery: Gallery) -> Iterator[Picture]:
         suite, looks = self.comparison.suite, self.panels.looks
         for dim in self.comparison.dims if gallery.has_details else ():
             whole = self.panels.of(dim, "all", suite.scoring.shown_kinds[-1])
@@ -41,10 +41,4 @@ class Functions(View):
                 f"By function, {naming(dim, 'n = {}, ')}on {whole.targets.title}; "
                 f"each has its own scale.{note}"
             )
-            picture = gallery.add(figure, f"functions{naming(dim, '-{}d')}", caption, is_dense=True)
-            rows = self.labelled[self.table["dim"] == dim].drop(columns="dim").set_index("function")
-            folds = (
-                Fold(f"f{f} {suite.functions[f].name}", [grid(rows.loc[[f]], False)], inline=True)
-                for f in (functions if note else rows.index.unique())
-            )
-            yield Fold(f"By function{naming(dim, ', n = {}')}", [picture, *folds])
+            yield gallery.add(figure, f"functions{naming(dim, '-{}d')}", caption, is_dense=True)

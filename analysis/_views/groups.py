@@ -7,11 +7,11 @@ import pandas as pd
 
 from .._drawing.panels import ertd_figure, in_rows, thinned
 from .._scoring.tables import score_row
-from . import Fold, Gallery, Table, View, grid, naming
+from . import Gallery, Picture, Table, View, naming
 
 
 class Groups(View):
-    name, position, has_latex = "groups", 130, True
+    name, position = "groups", 130
 
     def tabulate(self) -> Table:
         each = self.comparison
@@ -22,15 +22,13 @@ class Groups(View):
             if (row := score_row(data, dim, each.scores, groups[title]))
         )
 
-    def details(self, gallery: Gallery) -> Iterator[Fold]:
+    def files(self, gallery: Gallery) -> Iterator[Picture]:
         each, kind = self.comparison, self.comparison.scoring.group_kind
         for dim in each.dims if gallery.has_details else ():
             groups, note = thinned(list(each.suite.groups), "groups")
             panels = [panel for g in groups if (panel := self.panels.of(dim, g, kind)).drawn()]
-            picture = gallery.add(
+            yield gallery.add(
                 ertd_figure(in_rows(panels, 3), self.panels.looks, self.panels.heading),
                 f"groups{naming(dim, '-{}d')}",
                 f"By group, {naming(dim, 'n = {}, ')}on {panels[0].targets.title}.{note}",
             )
-            rows = self.labelled[self.table["dim"] == dim].drop(columns="dim")
-            yield Fold(f"By group{naming(dim, ', n = {}')}", [picture, grid(rows)])

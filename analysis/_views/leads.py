@@ -33,7 +33,7 @@ class Leads(View):
     def sentences(self) -> Iterator[str]:
         """Say who is first in each dimension, for a page on which no view has findings."""
         each = self.comparison
-        score = each.ranking or next(iter(each.areas), "")
+        score = each.headline_score
         rows = self.table[self.table["score"] == score]
         unsure = set(unsure_over_functions(rows).index)
         is_provisional = any(data.missing_on(dim) for data in each.solvers for dim in each.dims)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from .._data.solver import Dim
 from .._drawing.labels import short_labels, width_of
+from .._scoring.tables import counted
 from . import Fold, Gallery, Table, View, grid, naming
 
 _LEVEL = 0.05  # the chance of any false difference, among all pairs of solvers
@@ -32,7 +33,7 @@ class Ranks(View):
         return pd.DataFrame(rows, columns=_COLUMNS)
 
     def details(self, gallery: Gallery) -> Iterator[Fold]:
-        if not len(self.table) or gallery.stamp:
+        if not len(self.table) or gallery.stamp or self.table["functions"].max() < 2:
             return
         table = self.labelled[self.table["solver"].isin([d.name for d in self.comparison.drawn])]
         labels, panels = short_labels(table["solver"].unique()), table.groupby("dim", sort=False)
@@ -95,5 +96,5 @@ def draw_ranks(ax: Axes, rows: Table, labels: Mapping[str, str] | None = None) -
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.set_xlabel("mean rank; solvers whose bars overlap cannot be told apart")
     ax.tick_params(axis="y", length=0)
-    extent = f"{naming(first['dim'], 'n = {}, ')}{first['functions']} functions"
+    extent = f"{naming(first['dim'], 'n = {}, ')}{counted(first['functions'], 'function')}"
     ax.set_title(f"{extent}, Friedman's p = {first['friedman p']:.2g}", y=1.0)

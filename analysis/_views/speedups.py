@@ -13,7 +13,7 @@ from trego._base.types import Array
 from .._data.solver import Dim, SolverData
 from .._data.targets import values_at
 from .._drawing.labels import short_labels
-from .._drawing.style import add_grid, add_legend, styles
+from .._drawing.style import add_grid, add_legend
 from .._scoring.relatives import unbatched
 from .._scoring.tables import Row, in_words
 from . import Block, Fold, Gallery, Picture, Table, View, grid, naming
@@ -61,7 +61,7 @@ class Speedups(View):
         """Draw the rounds saved and the targets reached, with a row for each dimension."""
         if not (parts := list(self._on_all_targets.groupby("dim"))):
             return
-        labels, looks = short_labels(self.table["solver"].unique()), styles(self.comparison.solvers)
+        labels, looks = short_labels(self.table["solver"].unique()), self.panels.looks
         figure, lines = Figure(figsize=(7.6, 2.7 * len(parts)), layout="constrained"), {}
         axes = figure.subplots(len(parts), 2, squeeze=False)
         for (saved, reached), (dim, rows) in zip(axes, parts, strict=True):

@@ -16,6 +16,7 @@ from .._scoring.tables import (
     in_words,
     is_level,
     lead_columns,
+    ordinal,
     unsure_over_functions,
 )
 from . import Fold, Gallery, Table, View, grid, naming
@@ -172,10 +173,10 @@ def standing_sentences(table: Table, score: str) -> Iterator[str]:
         extent = counted(first["problems"], "problem")
         if first["runs"] != first["problems"]:
             extent += f" ({first['runs']} runs)"
-        ordinal = {1: "1st", 2: "2nd", 3: "3rd"}.get(place, f"{place}th")
         yield (
-            f"On {extent}{naming(dim, ' in {}-D')}, {solver} is {ordinal} of {len(rows) + 1} on "
-            f"{score}, with {first['value']:.3f}: {'; '.join(parts)}.{''.join(_caveats(rows))}"
+            f"On {extent}{naming(dim, ' in {}-D')}, {solver} is {ordinal(place)} of "
+            f"{len(rows) + 1} on {score}, with {first['value']:.3f}: {'; '.join(parts)}."
+            + "".join(_caveats(rows))
         )
 
 

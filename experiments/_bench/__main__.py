@@ -12,7 +12,7 @@ from trego._records.store import RunStore
 
 from .. import _cli
 from .._errors import UsageError
-from .._interface.request import execution_of, study_of, using
+from .._interface.request import by_seed, execution_of, study_of, using
 from .._running.progress import Progress, say
 from .._running.runner import Execution, Runner, print_plan
 from .._storage.archive import Archive
@@ -35,11 +35,12 @@ def _run(names: Sequence[str], archive: Path | None, flags: Sequence[str]) -> in
     arguments = _cli.parser().parse_args(flags)
     published = Archive.read(archive) if archive and archive.exists() else None
     execution = replace(execution_of(vars(arguments), _cli.warn), published=published)
-    root, studies = RunStore(arguments.out or Path("results")).root, {}
+    root, studies = RunStore(arguments.out or Path("results")).root, dict[RunStore, Study]()
     for name in names:
         study = study_of(vars(arguments) | {"study": name}, _cli.warn, published)
         study.check()
-        studies[RunStore(root / study.name)] = study
+        with using(root):
+            studies |= by_seed(study, RunStore(root / study.name))
     if arguments.rerun:
         raise UsageError("--rerun is for one study at a time; give it to run-suite")
     with using(root):
@@ -71,7 +72,7 @@ def bench(studies: Mapping[RunStore, Study], execution: Execution, out: Path) ->
 
     from trego.analysis._cli import main as plot_suite
 
-    paths = (str(store.root) for store in studies)
+    paths = dict.fromkeys(str(out.parent / study.name) for study in studies.values())
     return int(plot_suite([*paths, "--paper", "--out", str(out)])) or code
 
 

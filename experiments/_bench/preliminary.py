@@ -63,8 +63,8 @@ def _write(studies: Mapping[RunStore, Study], extent: Extent, out: Path) -> str:
     tempfile.tempdir = os.environ["TMPDIR"] = os.environ[SCRATCH_VARIABLE]
     with tempfile.TemporaryDirectory() as scratch:
         copies = [
-            _snapshot(store, study, extent, Path(scratch, store.root.name))
-            for store, study in studies.items()
+            _snapshot(store, study, extent, Path(scratch, str(place)))
+            for place, (store, study) in enumerate(studies.items())
         ]
         options = Options(by_study=True, preliminary=extent.description)
         return str(verdict_text(write_report(Collection(copies, options), out)))

@@ -14,9 +14,10 @@ from trego._base.files import DamagedFileError, NewerFileError
 from trego._records.store import RunStore
 
 from .._errors import UsageError, unknown
-from .._running.runner import Execution, print_plan, run_study
+from .._running.runner import Execution, print_plan, run_studies
 from .._solvers.solver import resolve_solver, solver_from_flag
 from .._storage.archive import Archive
+from .._storage.compatibility import check_compatible
 from .._storage.registration import add_new, named_for
 from .._studies.study import MAX_JOBS, Entry, Study
 from .._studies.study_file import entries_of, load_study, require_few_enough
@@ -37,9 +38,21 @@ def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
         study.check()
         execution = replace(execution, rerun=names_to_rerun(request["rerun"], study, store))
         if request["dry_run"]:
-            print_plan(study, store, execution)
+            for place, own in by_seed(study, store).items():
+                print_plan(own, place, execution)
             return store.root, []
-        return store.root, run_study(study, store, execution)
+        return store.root, run_studies(by_seed(study, store), execution)
+
+
+def by_seed(study: Study, store: RunStore) -> dict[RunStore, Study]:
+    """Give each seed its run folder. A folder's first seed has the folder itself."""
+    first = manifest.protocol.seed if (manifest := store.manifest()) else study.seeds[0]
+    if manifest:
+        check_compatible(store, study.updated({"seed": first, "budget": manifest.protocol.budget}))
+    return {
+        store if seed == first else store.for_further(seed): study.updated({"seed": seed})
+        for seed in study.seeds
+    }
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def run_suite(
     functions: Numbers | None = None,
     instances: Numbers | None = None,
     budget: int | None = None,
-    seed: int | None = None,
+    seed: Numbers | None = None,
     box: tuple[float, float] | None = None,
     stop_at_target: bool | None = None,
     batch: Numbers | None = None,
@@ -56,9 +56,10 @@ def run_suite(
             default is 5 on COCO's suites (20 on bbob-largescale), and all on the other suites.
         functions: The numbers of the functions, in the same forms as `dimensions`. By default, all.
         instances: The numbers of the instances, in the same forms as `dimensions`. By default, the
-            suite's usual ones.
+            suite's usual ones. "year:2023" stands for those of COCO's workshop in that year.
         budget: The evaluations of a run, as a multiple of the dimension. By default, 50.
         seed: The number from which, with its problem, each job's seed is derived. By default, 0.
+            With several seeds, every job runs once for each.
         box: The range `(low, high)` of every variable, on bbob and bbob-noisy. By default, (-5, 5).
         stop_at_target: Whether to end each run at the suite's final target. By default, False.
         batch: How many points a solver may evaluate as one round. With several sizes, each solver

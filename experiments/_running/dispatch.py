@@ -22,7 +22,7 @@ from .cluster import Cluster
 from .execute import Remarks, execute, load
 from .identify import LOADING_SECONDS, reason_for
 from .tasks import Task
-from .trail import TRAIL, run_on
+from .trail import FILES, run_on
 
 # The children of each command, as a Dask worker may serve several.
 _children: dict[str, Children] = {}
@@ -99,13 +99,14 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
         child.allow(offer[1])
 
     with children.borrow(_kind_of(job)) as child:
-        (trail := Path(child.scratch, TRAIL)).unlink(missing_ok=True)
+        trail, log = (Path(child.scratch, name) for name in FILES)
+        trail.unlink(missing_ok=True)
         try:
             if timeout:
                 child.call(load, job, timeout=max(timeout, LOADING_SECONDS))
             return Attempt(child.call(execute, job, journal, timeout=timeout, answer=take))
         except ChildError as error:
-            reached = run_on(trail.read_bytes(), job) if trail.exists() else None
+            reached = run_on(trail.read_bytes(), log.read_bytes(), job) if trail.exists() else None
             if reached and offered and child.exit_status is not None:
                 attempt = Attempt(replace(reached, **offered[0]))
             else:

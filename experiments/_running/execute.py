@@ -111,6 +111,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
             batch=job.solver.spec.batch,
             stops_at_target=protocol.stop_at_target,
             when_evaluated=trail.note,
+            when_logged=trail.log,
             when_spent=when_spent,
             when_forked=partial(os.kill, os.getpid(), _WAKE_UP),
         )
@@ -145,7 +146,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
             tolerance = suite.spec.functions[job.problem.function].tolerance
             x = _least_seen(objective, tolerance) if point is None else point
             fresh = _fresh_values(problem, x, tolerance)
-    if not (run := run_on(bytes(trail.content), job)):
+    if not (run := run_on(bytes(trail.content), bytes(trail.logged), job)):
         raise RuntimeError("the solver returned without calling the objective")
     return replace(run, returned=returned, fresh_values=fresh, **ending)
 

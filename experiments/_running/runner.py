@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from enum import IntEnum
@@ -72,14 +72,15 @@ def print_plan(study: Study, store: RunStore, execution: Execution) -> None:
     print(f"{count} to do, {len(states) - count} already done, in {store.root}")
 
 
-def run_study(study: Study, store: RunStore, execution: Execution) -> list[str]:
+def run_studies(studies: Mapping[RunStore, Study], execution: Execution) -> list[str]:
     """Run the missing jobs, rewrite the logs, and return lines of text on what went wrong."""
     with closing(Runner(execution)) as runner:
-        backlog = runner.prepare(study, store)
-        with closing(Progress(backlog())) as progress:
-            for task in runner.run(backlog()):
+        backlogs = [runner.prepare(study, store) for store, study in studies.items()]
+        with closing(Progress(task for backlog in backlogs for task in backlog())) as progress:
+            for task in runner.run(task for backlog in backlogs for task in backlog()):
                 progress.advance(task)
-        runner.write_logs(study, store)
+        for store, study in studies.items():
+            runner.write_logs(study, store)
     return runner.faults()
 
 
@@ -118,7 +119,7 @@ class Runner:
             states = _states(study, store, execution)
         if aside.manifest() and not study.suite.spec.pools_dimensions:
             self.write_logs(study, aside)
-        earlier, merged = Earlier(store), list(map(Source, execution.merge))
+        earlier, merged = Earlier(store), _to_merge(study, execution)
         for job in jobs(_State.ELSEWHERE):
             if run := _run_among([*merged, *earlier.usable_for(job)], job):
                 store.write(job.solver.folder, stamped(run, job.suite, job.solver))
@@ -210,7 +211,7 @@ class Runner:
 
 def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     """Check the folders, and return a `_State` for each job. At a byte each, memory stays flat."""
-    here, earlier, merged = Source(store), Earlier(store), list(map(Source, execution.merge))
+    here, earlier, merged = Source(store), Earlier(store), _to_merge(study, execution)
     for source in merged:
         _check_source(source, study)
     check_compatible(store, study)
@@ -229,10 +230,20 @@ def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     return bytes(map(state_of, study.jobs(execution.shard)))
 
 
+def _to_merge(study: Study, execution: Execution) -> list[Source]:
+    """Return the folders to merge, or those within them, that have the study's seed."""
+    found = []
+    for store in execution.merge:
+        if not store.manifest():
+            raise UsageError(f"--merge takes folders that run-suite wrote; got {store.root}")
+        for own in (store, *store.further_seeds()):
+            if (manifest := own.manifest()) and manifest.protocol.seed == study.protocol.seed:
+                found.append(Source(own))
+    return found
+
+
 def _check_source(source: Source, study: Study) -> None:
     store = source.store
-    if not store.manifest():
-        raise UsageError(f"--merge takes folders that run-suite wrote; got {store.root}")
     check_compatible(store, study)
     for solver in study.solvers:
         run = next(store.stored(solver.folder), None)

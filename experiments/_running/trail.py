@@ -1,5 +1,6 @@
 """A job's evaluations, written to a file as they are made, so that they survive a crash."""
 
+import json
 import math
 import os
 import struct
@@ -17,19 +18,21 @@ from .._studies.job import Job
 from .._suites.suite import OpenProblem
 from .environment import environment_of
 
-TRAIL = "trail"  # the file's name, in the scratch folder of the job's process
+FILES = ("trail", "logged")  # in the scratch folder of the job's process
 
 
 class Trail:
     """Floats: the start value, the numbers of objectives and constraints, and then rows.
 
-    A row has the CPU time so far, whether it opens a round, the point and its outcome.
+    A row has the CPU time so far, whether it opens a round, the point and its outcome. What the
+    solver logs goes into a second file, as lines of JSON.
     """
 
     def __init__(self, problem: OpenProblem) -> None:
         scratch, outputs = os.environ.get(SCRATCH_VARIABLE), problem.spec.outputs
-        path = Path(scratch, TRAIL) if scratch else Path(os.devnull)
-        self._file = path.open("wb", buffering=0)
+        paths = (Path(scratch, name) if scratch else Path(os.devnull) for name in FILES)
+        self._log, self._file = (path.open("wb", buffering=0) for path in [*paths][::-1])
+        self.logged = bytearray()
         self.content, self._started = bytearray(), time.process_time()
         start = math.nan if problem.start_value is None else problem.start_value
         self._add(struct.pack("3d", start, len(outputs.maximize), outputs.constraints))
@@ -38,15 +41,20 @@ class Trail:
         head = struct.pack("2d", time.process_time() - self._started, opens_round)
         self._add(head + x.tobytes() + outcome.values.tobytes() + outcome.constraints.tobytes())
 
+    def log(self, evaluation: int, values: dict[str, float | str]) -> None:
+        self.logged += (line := f"{json.dumps([evaluation, values])}\n".encode())
+        self._log.write(line)
+
     def close(self) -> None:
         self._file.close()
+        self._log.close()
 
     def _add(self, content: bytes) -> None:
         self.content += content
         self._file.write(content)
 
 
-def run_on(trail: bytes, job: Job) -> RunRecord | None:
+def run_on(trail: bytes, log: bytes, job: Job) -> RunRecord | None:
     """Return the run that a trail holds, or None if it made no evaluation."""
     numbers, n = np.frombuffer(trail, count=len(trail) // 8), job.problem.dimension
     if len(numbers) < 3:
@@ -58,7 +66,12 @@ def run_on(trail: bytes, job: Job) -> RunRecord | None:
     seconds, opens, xs, values, constraints = np.split(rows, np.cumsum([1, 1, n, objectives]), 1)
     xs = job.suite.to_user(job.problem.function, xs.copy())
     rounds = np.diff(np.flatnonzero(opens), append=count)
+    logged: dict[str, dict[int, float | str]] = {}
+    for evaluation, own in map(json.loads, log.split(b"\n")[:-1]):
+        for name in own if evaluation <= count else ():
+            logged.setdefault(name, {})[evaluation] = own[name]
     return RunRecord(
+        logged=logged,
         problem=job.problem,
         batch=job.solver.spec.batch,
         rounds=tuple(rounds.tolist()) if job.solver.spec.batch > 1 else None,

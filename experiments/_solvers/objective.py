@@ -14,6 +14,7 @@ from trego._base.types import Array
 from trego._records.problem import Outcome
 
 from .._suites.suite import OpenProblem
+from .logged import checked_log
 
 _ROUNDING = 1e-12  # of a variable's range
 _OTHER_PROCESS = (
@@ -70,6 +71,7 @@ class Objective:
         batch: int = 1,
         stops_at_target: bool = False,
         when_evaluated: Callable[[Array, Outcome, bool], None] = lambda *_: None,
+        when_logged: Callable[[int, dict[str, float | str]], None] = lambda *_: None,
         when_spent: Callable[[int], None] = lambda refusals: None,
         when_forked: Callable[[], None] = lambda: None,
     ) -> None:
@@ -90,7 +92,8 @@ class Objective:
         self._low, self._high = np.array(spec.bounds, float).T.copy()
         self._integers = np.flatnonzero(self.integrality)
         self._stops_at_target, self._when_spent = stops_at_target, when_spent
-        self._when_evaluated = when_evaluated
+        self._when_evaluated, self._when_logged = when_evaluated, when_logged
+        self._logged_names: set[str] = set()
         self._lock = threading.RLock()
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._was_forked = mmap.mmap(-1, 1)  # a forked child shares this byte
@@ -134,6 +137,11 @@ class Objective:
             self._spare += len(start) if self.noisy else 0
             turns = enumerate([*start, *points])
             return [self._evaluate(x, i % self._batch == 0) for i, x in turns][len(start) :]
+
+    def log(self, **values: float | str) -> None:
+        """Store some numbers or words with the next evaluation, for the report to show."""
+        with self._lock:
+            self._when_logged(len(self.fs) + 1, checked_log(values, self._logged_names))
 
     def __copy__(self) -> "Objective":
         return self

@@ -15,7 +15,15 @@ from .._errors import UsageError
 from .._solvers.solver import Solver, rivals_supporting
 from .._suites.suite import Feature, Suite
 from .job import Job
-from .values import Choices, Limits, checked_table, parse_batches, parse_box, parse_limits
+from .values import (
+    Choices,
+    Limits,
+    checked_table,
+    parse_batches,
+    parse_box,
+    parse_limits,
+    parse_seeds,
+)
 
 MAX_JOBS = 2_000_000
 
@@ -36,6 +44,7 @@ class Study:
     selection: Selection
     entries: tuple[Entry, ...] = ()
     batches: tuple[int, ...] = (1,)
+    seeds: tuple[int, ...] = (0,)  # the protocol has the first
 
     def __post_init__(self) -> None:
         bound = (replace(entry, solver=entry.solver.on(self.suite)) for entry in self.entries)
@@ -64,12 +73,15 @@ class Study:
                     f"box cannot be set for {self.protocol.suite}: each problem has its own"
                 )
             values["box"] = parse_box(values["box"])
+        seeds = parse_seeds(values["seed"]) if "seed" in values else self.seeds
+        values["seed"] = seeds[0]
         shared = {key: values[key] for key in values if key in Protocol.__struct_fields__}
         return replace(
             self,
             protocol=structs.replace(self.protocol, **shared),
             selection=structs.replace(self.selection, **parse_limits(values, self.suite.spec)),
             batches=parse_batches(values) or self.batches,
+            seeds=seeds,
         )
 
     def in_batches(self) -> "Study":
@@ -119,7 +131,9 @@ class Study:
     def check(self) -> None:
         count = 0
         for entry in self.entries:
-            if (count := count + sum(map(len, self.problems(entry.limits)))) > MAX_JOBS:
+            if (
+                count := count + len(self.seeds) * sum(map(len, self.problems(entry.limits)))
+            ) > MAX_JOBS:
                 raise UsageError(
                     f"that makes {count:,} jobs or more; a study can hold {MAX_JOBS:,}"
                 )

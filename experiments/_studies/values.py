@@ -1,7 +1,7 @@
 """The values that a study file or a command may give. Each type says in words what it allows."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Annotated, Any, TypedDict, get_type_hints
 
@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 from msgspec import Meta
 
+from trego._base.choices import numbers_among
 from trego._records.suite import SuiteSpec
 
 from .._errors import UsageError, unknown
@@ -18,6 +19,13 @@ Truth = Annotated[bool, Meta(description="true or false")]
 Table = Annotated[dict[str, Any], Meta(description="a table")]
 
 SELECTION_KEYS = ("dimensions", "functions", "instances")
+# From each of these years on, COCO took the instances 1 to 5 and ten more from this number.
+_YEARS = {
+    2009: 0, 2010: 6, 2012: 21, 2013: 31, 2015: 41, 2016: 51, 2017: 61, 2018: 71, 2021: 91,
+    2023: 101,
+}  # fmt: skip
+_LAST_YEAR = 2026
+_SEEDS, _MOST_SEEDS = range(10**6), 100
 _INSTANCES, _BATCHES = range(1, 100_001), range(1, 1025)
 
 
@@ -36,7 +44,7 @@ class Numbers(TypedDict, total=False):
 
 class Choices(Numbers, total=False):
     budget: Annotated[int, whole(1, 100_000)]
-    seed: Annotated[int, whole(0, 2**63 - 1)]
+    seed: Any
     box: Any  # a pair, or text with a comma
     stop_at_target: Truth
 
@@ -81,36 +89,36 @@ def parse_limits(values: Mapping[str, object], suite: SuiteSpec) -> Limits:
     return {key: _numbers(key, values[key], valid) for key, valid in choices if key in values}
 
 
+def parse_seeds(given: Any) -> tuple[int, ...]:
+    is_several = (
+        re.search(r"\d\W+\d", str(given)) if isinstance(given, str) else isinstance(given, Iterable)
+    )
+    if not is_several:
+        return (checked("seed", given, Annotated[int, whole(0, 2**63 - 1)]),)
+    if len(seeds := _numbers("seed", given, _SEEDS)) > _MOST_SEEDS:
+        raise UsageError(f"a study takes at most {_MOST_SEEDS} seeds; got {len(seeds):,}")
+    return seeds
+
+
 def parse_batches(values: Mapping[str, object]) -> tuple[int, ...]:
     """Return the batch sizes among the values, or an empty tuple if there are none."""
     return _numbers("batch", values["batch"], _BATCHES) if "batch" in values else ()
 
 
 def _numbers(key: str, value: object, choices: Sequence[int]) -> tuple[int, ...]:
-    """Read 5, "1-5, 71-80" or a list of either."""
-    text = (
-        ",".join(map(str, value))
-        if isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-        else str(value)
-    )
-    is_range = len(choices) == choices[-1] - choices[0] + 1
-    valid = f"{choices[0]}-{choices[-1]}" if is_range else ", ".join(map(str, choices))
-    error = UsageError(f"{key} must be numbers or ranges among {valid}; got {text[:80]!r}")
-    spans = []
-    closed_up = re.sub(r" ?[-\N{EN DASH}] ?", "-", " ".join(text.split()))
-    for part in set(filter(None, re.split(r"[,; ]", closed_up))):
-        match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
-        if not match:
-            raise error
-        first, last = int(match[1]), int(match[2] or match[1])
-        if first > last or first not in choices or last not in choices:
-            raise error
-        spans.append((choices.index(first), choices.index(last) + 1))
-    if not spans:
-        raise error
-    numbers: list[int] = []
-    reached = 0  # so that ranges which overlap cost nothing
-    for start, end in sorted(spans):
-        numbers += choices[max(start, reached) : end]
-        reached = max(reached, end)
-    return tuple(numbers)
+    if key == "instances" and (match := re.fullmatch(r"(?i)\W*year\W*(\d{1,9})\W*", str(value))):
+        return instances_of_year(int(match[1]))
+    try:
+        return numbers_among(key, value, choices)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def instances_of_year(year: int) -> tuple[int, ...]:
+    """Return the instances that COCO's workshop of that year asked for."""
+    if year not in range(min(_YEARS), _LAST_YEAR + 1):
+        raise UsageError(
+            f"COCO's instances are known for the years {min(_YEARS)} to {_LAST_YEAR}; got {year}"
+        )
+    first = _YEARS[max(each for each in _YEARS if each <= year)]
+    return (*range(1, 6), *(range(first, first + 10) if first else ()))

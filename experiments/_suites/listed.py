@@ -25,6 +25,7 @@ class ListedSuite(Suite):
     usual_instances = range(1, 6)
     instances_are_seeds = True
     may_be_slow = True
+    source = ""  # what a paper should cite
     final_share = 1e-7  # the final target, as a share of the initial gap; a run may stop there
 
     def __init__(self, name: str) -> None:
@@ -39,7 +40,12 @@ class ListedSuite(Suite):
                 spec.name, self.group_of(number, spec), spec, best, tolerance
             )
         self.spec = listed_suite(
-            name, functions, self.scoring, self.usual_instances, self.instances_are_seeds
+            name,
+            functions,
+            self.scoring,
+            self.usual_instances,
+            self.instances_are_seeds,
+            self.source,
         )
 
     @abstractmethod

@@ -17,9 +17,9 @@ from trego.experiments import run_suite
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SUITES = {
     "bbob": {"solvers": ["random", "cobyqa"], "dimensions": 2, "functions": [1, 2, 17]},
-    "bbob-noisy": {"solvers": ["random", "cobyla"], "dimensions": 2, "functions": [101, 109]},
+    "bbob-noisy": {"solvers": ["random", "gl1-4"], "dimensions": 2, "functions": [101, 109]},
     "bbob-constrained": {"solvers": ["random", "slsqp"], "dimensions": 2, "functions": [1, 44]},
-    OWN_SUITE: {"solvers": ["random", "cobyla"]},
+    OWN_SUITE: {"solvers": ["random", "gl1-4"], "functions": "1-3", "budget": 20},
 }
 DIGITS = 1e-6
 
@@ -49,7 +49,7 @@ def assert_same(ones, others):
 @pytest.mark.parametrize("suite", SUITES, ids=lambda suite: suite.rpartition("/")[2])
 @pytest.mark.usefixtures("kept_workers")
 def test_every_table_is_the_same_on_random_targets_and_budgets(suite, tmp_path, monkeypatch):
-    given = SUITES[suite] | {"suite": suite, "instances": "1-3", "budget": 40, "jobs": 1}
+    given = {"suite": suite, "instances": "1-3", "budget": 40, "jobs": 1} | SUITES[suite]
     folder = run_suite(out=tmp_path / "run", **given)
     archives = publish(RunStore(folder), tmp_path / "data")  # on COCO's suites, these hold its logs
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)

@@ -17,6 +17,10 @@ _PAPERS = Targets(
 )
 _AUTHORS = Targets("the authors' targets", "share of the authors' targets", Levels.AUTHORS)
 
+_SOURCE = (
+    "Hansen, Auger, Ros, Mersmann, Tušar and Brockhoff, COCO: a platform for comparing continuous "
+    "optimizers in a black-box setting, Optimization Methods and Software 36, 2021"
+)
 _NAMES = (
     "Sphere", "Ellipsoid, separable", "Rastrigin, separable", "Bueche-Rastrigin", "Linear slope",
     "Attractive sector", "Step ellipsoid", "Rosenbrock", "Rosenbrock, rotated", "Ellipsoid",
@@ -64,6 +68,7 @@ def _suite(
         dimensions=(2, 3, 5, 10, 20, 40),
         usual_dimensions=(5,),
         usual_instances=tuple(range(1, 16)),
+        source=_SOURCE,
     )
 
 

@@ -160,7 +160,11 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
         returned_gap: On a noisy suite of COCO's, the noise-free gap of the recommended point.
         fresh_values: On a noisy listed problem, further values of the recommended point, which the
             solver never saw. They are infinite if the point is infeasible on average.
-        failed_calls: How many evaluations gave no value. It is counted on loading, and not stored.
+        logged: For each name that the solver logged, its value at some of the evaluations.
+        seed: The study's seed. It comes on loading and is not stored, as are the next three.
+        failure: Why the job failed.
+        best_point: That of the last improvement, for when the evaluations have been dropped.
+        failed_calls: How many evaluations gave no value.
         start_value: The value from which a suite of listed problems measures the gap to the best
             value. None if the start failed or is infeasible.
         sources: For the roles "suite" and "solver", the digest of each file that the user's code
@@ -177,6 +181,10 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
     returned: tuple[float, ...] | None = None
     returned_gap: float | None = None
     fresh_values: Array | None = None
+    logged: dict[str, dict[int, float | str]] = {}
+    seed: int | None = None
+    failure: str = ""
+    best_point: tuple[float, ...] | None = None
     failed_calls: int = 0
     start_value: float | None = None
     job: JobSpec | None = None

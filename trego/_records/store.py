@@ -34,6 +34,9 @@ _NOT_IN_HEADER = {
     "evaluations",
     "cpu_times",
     "fresh_values",
+    "seed",
+    "failure",
+    "best_point",
     "failed_calls",
 }
 
@@ -66,6 +69,14 @@ class RunStore:
             manifest = Manifest.parse(self.manifest_path.read_bytes(), self.manifest_path)
             yield manifest
             self.write_manifest(manifest)
+
+    def for_further(self, seed: int) -> "RunStore":
+        """Return the run folder within this one for a seed other than its own."""
+        return RunStore(self.root / f"seed-{seed}")
+
+    def further_seeds(self) -> list["RunStore"]:
+        found = (path.parent for path in self.root.glob(f"seed-[0-9]*/{MANIFEST}"))
+        return [RunStore(root) for root in sorted(found, key=lambda p: (len(p.name), p))]
 
     def runs_of(self, solver: str) -> Path:
         return self.root / "runs" / solver
@@ -133,6 +144,8 @@ class RunStore:
                 with suppress(OSError, DamagedFileError):
                     if _is_of(reached := read_run(path.with_suffix(".npz")), entry, suite):
                         run = _with_progress(reached, suite)
+                with suppress(OSError):
+                    run = replace(run, failure=path.read_text("utf-8", "replace"))
                 yield replace(run, status=Status.FAILED, batch=entry.definition.batch)
 
     def write(self, solver: str, run: RunRecord) -> None:
@@ -219,7 +232,7 @@ def read_run(path: Any) -> RunRecord:
         header["batch"] = job["solver"].get("batch", 1)
         constraints, gaps = arrays.get("gs", np.empty((len(xs), 0))), arrays.get("gaps")
         return replace(
-            msgspec.convert(header, RunRecord),
+            msgspec.convert(header, RunRecord, str_keys=True),
             evaluations=Evaluations(xs, fs.reshape(len(xs), -1), constraints),
             fresh_values=arrays.get("fresh"),
             failed_calls=int((~np.isfinite(fs.reshape(len(xs), -1))).any(axis=1).sum()),

@@ -70,6 +70,7 @@ class SuiteSpec(Struct, frozen=True, kw_only=True):
             own. They are then scored together, and evaluations count in multiples of that
             dimension. Otherwise it is one of COCO's, and each dimension is scored apart.
         instances_are_seeds: Whether instances differ only in the solver's seed.
+        source: The publication to cite for it.
         usual_box: None if each problem has its own box, which cannot be changed.
     """
 
@@ -84,6 +85,7 @@ class SuiteSpec(Struct, frozen=True, kw_only=True):
     usual_box: tuple[float, float] | None = None
     pools_dimensions: bool = False
     instances_are_seeds: bool = False
+    source: str = ""
 
     def functions_of(self, group: str) -> tuple[int, ...]:
         return tuple(f for f, each in self.functions.items() if group in ("all", each.group))
@@ -145,6 +147,7 @@ def listed_suite(
     scoring: Scoring = DATA_PROFILES,
     usual_instances: Iterable[int] = range(1, 6),
     instances_are_seeds: bool = True,
+    source: str = "",
 ) -> SuiteSpec:
     """Return the spec of a list of problems. The name of each group is also its title."""
     dimensions = tuple(sorted({f.problem.dimension for f in functions.values() if f.problem}))
@@ -159,4 +162,5 @@ def listed_suite(
         usual_instances=tuple(usual_instances),
         pools_dimensions=True,
         instances_are_seeds=instances_are_seeds,
+        source=source,
     )

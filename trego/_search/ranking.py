@@ -79,7 +79,8 @@ def _polish_slowly(
         return np.asarray((above - below).T / np.maximum(spans, _DIFFERENCE_STEP))
 
     first = (start - domain.low) / np.where(width > 0, width, 1.0)
-    unit = 10 * float(np.abs(jacobian(loss, first)).max()) or 1.0
+    with np.errstate(invalid="ignore"):  # where EI underflows, the start is then kept
+        unit = 10 * float(np.abs(jacobian(loss, first)).max()) or 1.0
 
     def scaled_loss(v: Array) -> float:
         return float(loss(place(v))[0] / unit)

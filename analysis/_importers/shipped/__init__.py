@@ -8,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
+from trego._base.choices import unknown_name
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest
 from trego._records.run import ProblemId, Progress, RunRecord
@@ -28,7 +29,7 @@ def shipped_names() -> list[str]:
 
 def read_shipped(study: str) -> list[SolverData]:
     if study not in shipped_names():
-        raise InputError(f"--against takes one of {', '.join(shipped_names())}; got {study!r}")
+        raise InputError(unknown_name("published study", study, shipped_names()))
     with np.load(path := FOLDER / f"{study}.npz") as file:
         manifest = Manifest.parse(file["manifest"].tobytes(), path)
     manifest.suite = COCO_SUITES.get(manifest.suite.name, manifest.suite)

@@ -25,6 +25,10 @@ SLOW = ("CHARDIS0", "CHARDIS02", "FBRAIN2LS", "HS105", "HS85", "MAXLIKA", "SPECA
 
 class Cutest(ListedSuite):
     packages = ("optiprofiler",)
+    source = (
+        "Gratton and Toint, S2MPJ and CUTEst optimization problems for Matlab, Python and Julia, "
+        "2024"
+    )
     usual_instances = range(1, 4)
 
     def problems(self) -> Sequence[Problem]:

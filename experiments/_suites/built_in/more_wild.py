@@ -17,6 +17,10 @@ _REACH = 4.0  # the box is x0 ± _REACH * max(1, |x0|), in each variable
 
 class MoreWild(ListedSuite):
     packages = ("optimagic",)
+    source = (
+        "Moré and Wild, Benchmarking derivative-free optimization algorithms, "
+        "SIAM Journal on Optimization 20, 2009"
+    )
 
     def problems(self) -> Sequence[Problem]:
         return _problems()

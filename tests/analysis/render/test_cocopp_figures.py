@@ -15,7 +15,7 @@ CURVE = """
 import json, sys
 from trego.analysis._render.cocopp_script import Order, draw, quiet
 with quiet():
-    lines = draw(Order("", **json.loads(sys.argv[1]))).axes[0].get_lines()
+    lines = draw(Order("", **json.loads(sys.argv[1])), {"ego": sys.argv[2]}).axes[0].get_lines()
 colour = next(line.get_color() for line in lines if line.get_label() == "ego")
 line = max((line for line in lines if line.get_color() == colour), key=lambda l: len(l.get_xdata()))
 print(json.dumps(line.get_xydata().tolist()))
@@ -27,8 +27,9 @@ def test_within_the_budget_cocopps_curve_is_ours(tmp_path):
     (data,) = Loader(tmp_path).load(PUBLISHED / "data/comparison/ego.tgz")
     functions = [1, 8, 12, 21]
     order = {"suite": "bbob", "dimension": 2, "functions": functions, "budget": 50}
-    order["folders"] = {"ego": str(data.logs[0].folder)}
-    done = subprocess.run([sys.executable, "-c", CURVE, json.dumps(order)], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-c", CURVE, json.dumps(order), data.logs[0].folder], capture_output=True
+    )
     assert done.returncode == 0, done.stderr.decode()
     budgets, shares = np.transpose(json.loads(done.stdout))
     for budget in (3, 10, 40):

@@ -85,7 +85,7 @@ def test_constraints_hold_at_every_call_and_their_edge_is_reached(variant):
 @pytest.mark.parametrize("variant", ["gl1-4", "plus"])
 def test_a_feasible_set_too_small_to_hit_by_chance(variant):
     sliver = LinearConstraint(np.ones((1, 6)), ub=0.06)
-    result = trego.minimize(bowl, [(0, 1)] * 6, 45, variant, 0, constraints=sliver)
+    result = trego.minimize(bowl, [(0, 1)] * 6, 45, variant, 0, constraints=sliver, noisy=False)
     assert (result.xs.sum(axis=1) <= 0.06 + 1e-16).all()
     assert result.fun == pytest.approx(6 * 0.29**2, abs=2e-3)
     assert distinct(result.xs)

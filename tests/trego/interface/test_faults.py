@@ -29,8 +29,9 @@ def test_an_optimum_on_the_edge_of_failure_is_approached(variant):
     def edge(x):
         return np.nan if x[0] > 0.5 else bowl(x - 0.4)
 
-    bests = [trego.minimize(edge, SQUARE, 60, variant, seed).fun for seed in range(5)]
     is_always_near = variant in ("plus", "gl1-4", "locGP")
+    seeds = range(5 if is_always_near else 17)
+    bests = [trego.minimize(edge, SQUARE, 60, variant, seed).fun for seed in seeds]
     assert (max if is_always_near else np.median)(bests) < 0.04 + 0.01
 
 

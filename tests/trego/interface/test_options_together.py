@@ -56,7 +56,7 @@ def test_in_batches_through_checkpoints_and_into_the_plots(names, variant, tmp_p
     result = steady.result()
     np.testing.assert_equal(dict(reloaded.result()), dict(result))
     assert result.success and true_value(result.x, options) < 0.15
-    assert "noisy" in options or distinct(result.xs)
+    assert "noisy" in options or distinct(result.xs[np.isfinite(result.fs)])
     assert "integrality" not in options or (result.xs[:, 0] % 1 == 0).all()
     assert "constraints" not in options or np.allclose(result.xs[:, 2:].sum(axis=1), 2)
     axes = Figure().subplots(2)

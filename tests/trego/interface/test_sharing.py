@@ -66,7 +66,7 @@ def test_a_second_run_on_a_checkpoint_is_refused_until_the_first_is_killed(tmp_p
             first.kill()
     (child,) = tmp_path.glob("child-*")
     try:
-        assert trego.minimize(bowl, SQUARE, 5, checkpoint=path).fs[0] == 1
+        assert trego.minimize(lambda x: 1.0, SQUARE, 5, checkpoint=path).nfev == 5
     finally:
         os.kill(int(child.name.removeprefix("child-")), signal.SIGKILL)
     assert set(tmp_path.iterdir()) == {path, child}

@@ -1,0 +1,50 @@
+"""Every call of a solver's runs as a table, read anew from its run folders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from trego._base.types import Array
+from trego._records.problem import NamedVariable
+from trego._records.run import RunRecord
+
+from .solver import SolverData
+from .targets import sign_of
+
+
+def evaluations_of(data: SolverData) -> Iterator[pd.DataFrame]:
+    """Yield a table for each run that has its points. Published and imported runs have none."""
+    wanted = {(run.problem, run.seed) for run in data.runs}
+    for store, entry, suite in data.stores:
+        for run in store.records(entry, suite, lambda message: None):
+            if run.job and (key := (run.problem, run.job.seed)) in wanted:
+                wanted.remove(key)
+                yield _table(data, run)
+
+
+def _table(data: SolverData, run: RunRecord) -> pd.DataFrame:
+    assert run.job and run.evaluations
+    (n, function, instance), (xs, values, gs) = run.problem, run.evaluations
+    numbers = np.arange(1, len(xs) + 1)
+    variables = run.job.problem.variables if run.job.problem else ()
+    points = [*map(_in_users_terms, variables, xs.T)] or list(xs.T)
+    table = pd.DataFrame(
+        {"solver": data.name, "function": function, "dim": n, "instance": instance}
+        | {"seed": run.job.seed, "evaluation": numbers}
+        | {"value": sign_of(data.suite, function) * values[:, 0]}
+        | {f"x{i}": column for i, column in enumerate(points, start=1)}
+        | {f"g{i}": column for i, column in enumerate(gs.T, start=1)}
+        | {name: pd.Series(numbers).map(own) for name, own in run.logged.items()}
+    )
+    if data.unit == "rounds" and run.rounds:
+        numbers = np.repeat(np.arange(1, len(run.rounds) + 1), run.rounds)
+    return table[numbers <= data.budget * n]
+
+
+def _in_users_terms(variable: NamedVariable, codes: Array) -> object:
+    if variable.choices:
+        return pd.Series(codes).map(dict(enumerate(variable.choices)))
+    if variable.step and variable.low is not None:
+        return variable.low + variable.step * codes
+    return codes
