@@ -123,7 +123,7 @@ torch: .venv/extras .venv/torch
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient
+.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient playwright
 .venv/torch: PACKAGES := torch greenlet botorch
 .venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \

@@ -31,10 +31,10 @@ def about_mixed_versions(data: SolverData) -> Iterator[str]:
         for name in data.entry.sources.get("suite", {})
     ]
     for name, digests in ((data.name, own), (data.suite.name, shared)):
-        if data.manifest.format < 4 and any(len(each) > 1 for each in digests):
+        if any(len(each) > 1 for each in digests):
             yield (
-                f"{name} was edited between its runs, which an earlier release mixed; repeat the "
-                "run-suite command, which sets them aside"
+                f"{name} was edited between its runs, which an earlier release mixed; "
+                f"make them anew with run-suite --rerun {name}"
             )
 
 
@@ -42,6 +42,4 @@ def _files_of_suite(data: SolverData) -> dict[str, list[str]]:
     if not (data.manifest and data.entry):
         return {}
     own = {"": data.manifest.source_sha256} | data.entry.sources.get("suite", {})
-    return {
-        f"{name} {data.manifest.format < 4}": digests for name, digests in own.items() if digests
-    }
+    return {name: digests for name, digests in own.items() if digests}

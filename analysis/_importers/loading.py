@@ -54,7 +54,7 @@ class Loader:
             try:
                 solvers += self._solvers_in(path.resolve())
             except DamagedLogError as error:
-                raise InputError(f"the logs in {path} cannot be used: {error}") from None
+                raise InputError(f"the logs in {path} are damaged, or unusable: {error}") from None
         solvers = list(self._joined(solvers))
         solvers += beside(solvers[0].suite.name)
         firsts = [
@@ -78,19 +78,18 @@ class Loader:
         """Join the folders of IOHexperimenter's loggers that were given one by one."""
         alike, of_ioh = defaultdict(list), self._ioh.suite()
         for place, data in enumerate(solvers):
-            name = without_count(data.name) if data.algorithm in UNNAMED else data.algorithm
-            alike[(name, data.suite.name) if data.algorithm else place].append(data)
+            key = without_count(data.name), data.algorithm, data.suite.name
+            alike[key if data.algorithm else place].append(data)
         for first, *others in alike.values():
             runs = [run for data in (first, *others) for run in data.runs]
             if first.suite.name == IOH_SUITE and not first.study:
                 first, runs = replace(first, suite=of_ioh), list(_numbered(runs))
             if others:
-                names = {without_count(data.name) for data in (first, *others)}
                 ran = {run.problem for run in runs}
                 lacking = first.lacking.union(*(data.lacking for data in others))
                 first = replace(
                     first,
-                    name=names.pop() if len(names) == 1 else first.algorithm,
+                    name=without_count(first.name),
                     lacking=frozenset(job for job in lacking if job[0] not in ran),
                     logs=sum((data.logs for data in others), first.logs),
                 )

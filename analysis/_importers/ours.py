@@ -41,6 +41,7 @@ def summarized(entry: SolverEntry, logged: Iterable[RunRecord]) -> Iterator[RunR
     progress |= {run.problem: run.progress for run in logged if run.progress}
     failed, counts = set(entry.failed), Counter(problem.dimension for problem in progress)
     gaps = {ProblemId(n, f, i): gap for n, f, i, gap in entry.returned_gaps}
+    failed_calls = {ProblemId(n, f, i): count for n, f, i, count in entry.failed_calls}
     rounds = {
         ProblemId(n, f, i): tuple(np.repeat(pairs[::2], pairs[1::2]).tolist())
         for n, f, i, *pairs in entry.rounds
@@ -53,6 +54,7 @@ def summarized(entry: SolverEntry, logged: Iterable[RunRecord]) -> Iterator[RunR
             batch=entry.definition.batch,
             rounds=rounds.get(problem),
             returned_gap=gaps.get(problem),
+            failed_calls=failed_calls.get(problem, 0),
             start_value=entry.start_values.get(problem.function),
             cpu_seconds=entry.cpu_seconds.get(problem.dimension, 0.0) / counts[problem.dimension],
         )

@@ -22,7 +22,7 @@ from .._storage.extension import extend, inherit_journal, shorter_budget, shorte
 from .._storage.logs import clear_staging, lacks_logs, write_logs
 from .._storage.own_files import require_room
 from .._storage.registration import add_new, register
-from .._storage.staleness import Source, stamped
+from .._storage.staleness import changes, current_run, stamped
 from .._studies.job import Job
 from .._studies.study import Study
 from .._suites.journal import append_to_journal
@@ -211,7 +211,7 @@ class Runner:
 
 def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     """Check the folders, and return a `_State` for each job. At a byte each, memory stays flat."""
-    here, earlier, merged = Source(store), Earlier(store), _to_merge(study, execution)
+    earlier, merged = Earlier(store), _to_merge(study, execution)
     for source in merged:
         _check_source(source, study)
     check_compatible(store, study)
@@ -219,7 +219,7 @@ def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     def state_of(job: Job) -> _State:
         if not job.names.isdisjoint(execution.rerun):
             return _State.TO_DO
-        if _run_among([here], job):
+        if _run_among([store], job):
             return _State.STORED
         if _run_among([*merged, *earlier.usable_for(job)], job):
             return _State.ELSEWHERE
@@ -230,7 +230,7 @@ def _states(study: Study, store: RunStore, execution: Execution) -> bytes:
     return bytes(map(state_of, study.jobs(execution.shard)))
 
 
-def _to_merge(study: Study, execution: Execution) -> list[Source]:
+def _to_merge(study: Study, execution: Execution) -> list[RunStore]:
     """Return the folders to merge, or those within them, that have the study's seed."""
     found = []
     for store in execution.merge:
@@ -238,25 +238,24 @@ def _to_merge(study: Study, execution: Execution) -> list[Source]:
             raise UsageError(f"--merge takes folders that run-suite wrote; got {store.root}")
         for own in (store, *store.further_seeds()):
             if (manifest := own.manifest()) and manifest.protocol.seed == study.protocol.seed:
-                found.append(Source(own))
+                found.append(own)
     return found
 
 
-def _check_source(source: Source, study: Study) -> None:
-    store = source.store
+def _check_source(store: RunStore, study: Study) -> None:
     check_compatible(store, study)
     for solver in study.solvers:
         run = next(store.stored(solver.folder), None)
         if run and not solver.would_repeat(run):
             say(f"{store.root} has another revision of {solver.name}, whose runs are not taken")
-        elif run and solver.name in source.changes(run, study.suite, solver):
+        elif run and solver.name in changes(run, study.suite, solver):
             raise UsageError(f"{store.root} was run with another version of {solver.name}")
 
 
-def _run_among(sources: Iterable[Source], job: Job) -> RunRecord | None:
+def _run_among(sources: Iterable[RunStore], job: Job) -> RunRecord | None:
     for source in sources:
         try:
-            if run := source.run_of(job):
+            if run := current_run(source, job):
                 return run
         except DamagedFileError as error:
             say(f"warning: {error}; that run is to be made again")

@@ -17,7 +17,7 @@ from trego._records.store import EARLIER, RunStore
 
 from .._studies.job import Job
 from .._studies.study import Study
-from .staleness import Source, stamped
+from .staleness import changes, stamped
 
 _MOST_NAMED = 5
 
@@ -28,14 +28,14 @@ class Earlier:
     def __init__(self, store: RunStore) -> None:
         self._store, manifest = store, store.manifest()
         found = (path.parent for path in store.root.glob(f"{EARLIER}/*/manifest.json"))
-        self._sources = {int(p.name): Source(RunStore(p)) for p in found if p.name.isdecimal()}
+        self._sources = {int(p.name): RunStore(p) for p in found if p.name.isdecimal()}
         self._reran = manifest.reran if manifest else {}
         last = max(self._sources, default=0)
         self._number = next(n for n in count(last + 1) if not self._place(n).root.exists())
         self.new = self._place(self._number)
         self._manifest: Manifest | None = None  # of the new folder, once it has a run
 
-    def usable_for(self, job: Job) -> Iterator[Source]:
+    def usable_for(self, job: Job) -> Iterator[RunStore]:
         """Yield the folders that no `--rerun` has ruled out for the job."""
         return self._since(job.names)
 
@@ -44,7 +44,7 @@ class Earlier:
 
         A run is deleted only after its copy is whole, so the next command can finish after a kill.
         """
-        here, solvers = Source(self._store), {solver.folder: solver for solver in study.solvers}
+        solvers = {solver.folder: solver for solver in study.solvers}
         causes, moved = dict[str, None](), 0
         for name, entry in manifest.solvers.items():
             solver, stale = solvers.get(entry.folder), []
@@ -55,7 +55,7 @@ class Earlier:
                 assert run.job
                 names = [name, run.job.problem.name if run.job.problem else ""]
                 forced = [each for each in names if each in rerun]
-                if changed := forced or here.changes(run, study.suite, solver):
+                if changed := forced or changes(run, study.suite, solver):
                     causes |= dict.fromkeys(changed)
                     stale.append(run.problem)
                     if forced or not self._has_copy(run, entry, names):
@@ -74,14 +74,14 @@ class Earlier:
         place = self.new.root if self._manifest else self.new.root.parent
         return f"{' and '.join(listed)} will run again {why}; {moved} runs are set aside in {place}"
 
-    def _since(self, names: Collection[str]) -> Iterator[Source]:
+    def _since(self, names: Collection[str]) -> Iterator[RunStore]:
         last = max(self._reran.get(name, 0) for name in names)
         return (source for number, source in self._sources.items() if number > last)
 
     def _has_copy(self, run: RunRecord, entry: SolverEntry, names: Collection[str]) -> bool:
         for source in self._since(names):
             with suppress(DamagedFileError):
-                twin = source.store.read(entry.folder, run.problem)
+                twin = source.read(entry.folder, run.problem)
                 if twin and (twin.job, twin.sources) == (run.job, run.sources):
                     return True
         return False

@@ -11,7 +11,7 @@ from .._studies.job import Job
 from .._studies.study import Study
 from .._suites.journal import append_to_journal, journal_of, read_journal
 from .compatibility import check_compatible
-from .staleness import Source
+from .staleness import changes
 
 _MOVED = ("runs/{}", "coco/{}", "failures/{}_d*_f*", "journals/{}_d*_f*", "published/{}.tgz")
 
@@ -66,6 +66,6 @@ def _journal_in(store: RunStore, job: Job) -> bytes:
         return unfinished
     with suppress(OSError, DamagedFileError):
         run = store.read(job.solver.folder, job.problem)
-        if run and not Source(store).changes(run, job.suite, None):
+        if run and not changes(run, job.suite, None):
             return journal_of(run)
     return b""

@@ -12,7 +12,7 @@ from .._studies.study import Study
 
 # What COCO's observer writes, and what formats 2 and 3 wrote for listed problems.
 _OUR_LOG = re.compile(
-    r"(published/)?(data_f\d+/)?(bbobexp|values)_f\d+(_DIM\d+)?(_i\d+)?\.(info|[a-z]?dat)"
+    r"(published/)?(data_f\d+/)?(bbobexp|values)_f\d+(_DIM\d+)?(_i\d+)?(-\d+)?\.(info|[a-z]?dat)"
 )
 _ANY_LOG = re.compile(r"(?i).*\.(info|[a-z]?dat)")
 

@@ -1,7 +1,7 @@
 """Enter a study in a run folder's manifest."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -66,6 +66,7 @@ def register(store: RunStore, study: Study, rerun: Collection[str] = ()) -> list
             )
         _recover_set_aside(store, manifest)
         lines.append(Earlier(store).set_aside(manifest, study, rerun))
+        lines += _about_unseen_edits(manifest, study, rerun)
         _renew_suite(store, manifest, suite, rerun)
         for solver, own in parts:
             _renew_solver(store, entry := manifest.solvers[solver.name], solver, rerun)
@@ -78,6 +79,21 @@ def add_new(known: list[Any], items: Iterable[Any]) -> None:
     known.extend(item for item in items if item not in known)
 
 
+def _about_unseen_edits(manifest: Manifest, study: Study, rerun: Collection[str]) -> Iterator[str]:
+    """Speak once of a file whose bytes differ from those that an earlier release has noted."""
+    is_marked = any(each.fingerprint.text for each in manifest.suite.functions.values())
+    files = [] if is_marked else [(study.suite.spec.name, study.suite.code, manifest.source_sha256)]
+    for solver in study.solvers:
+        if (entry := manifest.solvers.get(solver.name)) and not entry.fingerprint.text:
+            files.append((solver.name, solver.code, entry.source_sha256))
+    for name, code, digests in files if not rerun else ():
+        if code and code.source and digests and code.sha256 not in digests:
+            yield (
+                f"{code.place} was edited after an earlier release ran it. Those runs are kept; "
+                f"if it now gives other results, add --rerun {name}"
+            )
+
+
 def _renew_suite(
     store: RunStore, manifest: Manifest, suite: SuiteSpec, rerun: Collection[str]
 ) -> None:
@@ -87,7 +103,9 @@ def _renew_suite(
     for entry in manifest.solvers.values():
         store.forget_failures(entry.folder, forced | (old.keys() - kept))
         store.forget_journals(entry.folder, forced)
-    manifest.suite, manifest.source_sha256 = suite, []
+    manifest.suite = suite
+    if forced:
+        manifest.source_sha256 = []
 
 
 def _renew_solver(
@@ -95,10 +113,10 @@ def _renew_solver(
 ) -> None:
     is_same = solver.has_settings(entry.definition) and entry.revision == solver.revision
     if not (is_same and entry.fingerprint.matches(solver.fingerprint)) or solver.name in rerun:
-        entry.published, entry.published_runs = [], 0
+        entry.published, entry.published_runs, entry.source_sha256 = [], 0, []
         store.forget_failures(solver.folder)
     entry.definition, entry.revision = solver.spec, solver.revision
-    entry.fingerprint, entry.source_sha256 = solver.fingerprint, []
+    entry.fingerprint = solver.fingerprint
     entry.family = solver.unbatched or solver.name
     if solver.swept:
         entry.sweep, entry.swept = solver.sweep, solver.swept

@@ -1,7 +1,7 @@
 """The values that a study file or a command may give. Each type says in words what it allows."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Annotated, Any, TypedDict, get_type_hints
 

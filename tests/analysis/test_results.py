@@ -80,8 +80,8 @@ def test_runs_and_trajectories_are_those_that_were_stored(folder):
         t.query("solver == 'random' and function == 8")
         for t in (results.runs(), results.trajectories())
     )
-    assert list(runs) == ["solver", "function", "dim", "instance", "evaluations", "best", "failed"]
-    assert list(steps) == list(runs)[:-1] and set(runs["evaluations"]) == {40}
+    assert list(steps) == ["solver", "function", "dim", "instance", "seed", "evaluations", "best"]
+    assert list(runs) == [*steps, "failed", "failed calls"] and set(runs["evaluations"]) == {40}
     np.testing.assert_allclose(runs["best"], stored[:, -1], rtol=1e-8)
     np.testing.assert_allclose(
         steps["best"], stored[steps["instance"] - 1, steps["evaluations"] - 1], rtol=1e-8
@@ -178,18 +178,15 @@ def test_a_performance_profile_starts_at_the_share_of_wins_and_ends_at_that_solv
 
 
 def test_published_rivals_have_every_view(folder):
-    with pytest.warns(UserWarning, match="left out") as caught:
-        results = load(folder, against="modern")
-    assert sorted(str(each.message).split()[2] for each in caught) == ["botorch", "egobox"]
+    results = load(folder, against="modern")
+    assert {"botorch", "egobox"} < set(results.scores()["solver"])
     assert "cobyqa (published)" in set(results.leads("slsqp")["rival"])
     shipped = results.runs().query("solver == 'plus'").set_index(["function", "instance"])
     archived = load(PUBLISHED / "data/modern/plus.tgz", budget=20)
     exact = archived.runs().query("dim == 2").set_index(["function", "instance"]).loc[shipped.index]
     np.testing.assert_allclose(shipped["best"], exact["best"], rtol=1e-6)
-    assert (
-        len(results.plot_convergence(8, ax=new_axes()).get_lines())
-        == results.runs()["solver"].nunique()
-    )
+    common = results.best_values().query("`compared on` == 'common runs'")["solver"].nunique()
+    assert len(results.plot_convergence(8, ax=new_axes()).get_lines()) == common > 5
     assert np.isfinite(results.ert(1).query("solver == 'plus' and function == 1")["ert"]).all()
 
 
@@ -220,16 +217,13 @@ def test_a_mistake_is_named(call, cause, folder):
 
 
 @pytest.mark.slow
-def test_the_report_has_the_views_and_a_page_for_each_study(folder, own, tmp_path):
+def test_the_report_has_the_views_of_each_study(folder, own, tmp_path):
     index = load(folder, own).report(tmp_path).read_text("utf-8")
-    assert 'href="bbob.html"' in index and "<img" not in index
     for name, figures in (
         ("bbob", ["convergence-2d", "ranks"]),
         ("your_problems", ["convergence", "performance-profiles"]),
     ):
-        page = (tmp_path / f"{name}.html").read_text("utf-8")
-        assert all(f'src="figures/{name}-{figure}.png"' in page for figure in figures)
-        first_screen = page.partition("<h2>")[0]
-        assert (first_screen.count("<img"), first_screen.count("<table")) == (1, 1)
+        assert f'href="#study={name}"' in index
+        assert all(f'href="figures/{name}-{figure}.pdf"' in index for figure in figures)
     values = pd.read_csv(tmp_path / "bbob-best-values.csv")
     assert 0 < values.query("solver == 'cobyqa' and function == 1")["worst"].item() + 1e-20 < 1e-8

@@ -43,6 +43,7 @@ class Summary(Struct, kw_only=True):
         rounds: For each batched run, its `ProblemId`, and then pairs of a size and how many rounds
             in a row had it.
         returned_gaps: For each run on a noisy suite, its `ProblemId` and its `returned_gap`.
+        failed_calls: For each run that has any, its `ProblemId` and their number.
         start_values: For each listed problem, the `start_value` of its first run.
         start_ranges: For each listed problem, the least and the greatest `start_value`.
     """
@@ -56,6 +57,7 @@ class Summary(Struct, kw_only=True):
     sources: dict[str, dict[str, list[str]]] = {}
     rounds: list[list[int]] = []
     returned_gaps: list[tuple[int, int, int, float]] = []
+    failed_calls: list[tuple[int, int, int, int]] = []
     start_values: dict[int, float] = {}
     start_ranges: dict[int, tuple[float, float]] = {}
 

@@ -58,7 +58,7 @@ function scoresTable(study, choice, cohort, solvers) {
     const changes = { by: "function", focus: solver.name };
     if (study.kinds[column.kind]) changes.targets = column.kind;
     if (study.budgets.includes(column.budget)) changes.budget = column.budget;
-    const interval = low && element("small", {}, ` (${low} to ${high})`);
+    const interval = low && element("small", {}, ` ${low} to ${high}`);
     const mark = rivals.length > 1 && Number(value) === bests[place] && "best";
     return element("td", { class: mark }, linkTo(changes, value), interval);
   };

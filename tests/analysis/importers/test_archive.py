@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 from helpers import SAMPLES
 
 from tools.records import read_rows
+from trego.analysis import load
 from trego.analysis._importers import archive as _archive
 
 RUN = SAMPLES / "run-1"
@@ -91,8 +93,8 @@ def test_a_bad_download_is_named_and_not_kept(behaviour, words, server, plot_sui
 @pytest.mark.slow
 def test_figures_are_drawn_when_the_download_fails(server, plot_suite, tmp_path):
     assert plot_suite(RUN, "--mirror", f"{server[0]}/absent", "--out", tmp_path / "report")[0] == 1
-    solvers = [row["solver"] for row in read_rows(tmp_path / "report" / "scores.csv")]
-    assert solvers == ["random", "cautious", "best09"]
+    solvers = {row["solver"] for row in read_rows(tmp_path / "report" / "scores.csv")}
+    assert solvers == {"random", "cautious", "best09"}
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -117,3 +119,48 @@ def test_nothing_else_is_drawn_under_the_archives_names(plot_suite, tmp_path):
     shutil.copytree(RUN / "coco" / "random", tmp_path / "MCS")
     plot_suite(tmp_path / "MCS", "--out", tmp_path / "report")
     assert read_rows(tmp_path / "report/scores.csv")[0]["solver"] == "MCS (not from COCO's archive)"
+
+
+@pytest.fixture
+def listed(mirror, tmp_path, monkeypatch):
+    """The mirror with a list of its entries, and an empty cache."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    entry = _archive.ARCHIVE["MCS"]
+    rows = [("_url_", "x")]
+    for path in ("2009/BIPOP-CMA-ES_hansen_noiseless.tgz", "2009/DE_a.tgz", "2012/DE_b.tgz"):
+        (mirror / "bbob" / path).parent.mkdir(exist_ok=True)
+        shutil.copy(mirror / entry.path, mirror / "bbob" / path)
+        rows.append((path, entry.sha256, 1))
+    (mirror / "bbob" / "coco_archive_definition.txt").write_text(repr(rows))
+    monkeypatch.setitem(_archive.ARCHIVE, "MCS", entry._replace(sha256="0"))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.usefixtures("listed")
+def test_any_entry_is_downloaded_by_name_once(server):
+    url, requests = server
+    against = ["coco:2009/BIPOP-CMA-ES", "modern:bads"]
+    for _ in range(2):
+        solvers = set(load(RUN, against=against, mirror=f"{url}/good").runs()["solver"])
+        assert len(requests) == 2 and {"BIPOP-CMA-ES", "bads", "random"} <= solvers
+
+
+@pytest.mark.usefixtures("listed")
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("2009/BIPOP-CMAES", "nearest: 2009/BIPOP-CMA-ES"), ("DE", "may mean 2009/DE_a, 2012/DE_b")],
+)
+def test_an_entry_that_is_misspelt_or_ambiguous_gets_the_names(name, cause, server):
+    with pytest.raises(ValueError, match=cause):
+        load(RUN, against=f"coco:{name}", mirror=f"{server[0]}/good")
+
+
+@pytest.mark.usefixtures("listed")
+def test_an_entry_with_another_hash_or_no_network_is_refused(mirror):
+    (mirror / "bbob/2009/DE_a.tgz").write_bytes(b"other")
+    with pytest.raises(ValueError, match="sha256"):
+        load(RUN, against="coco:2009/DE", mirror=mirror)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(ValueError, match=r"cannot be reached\. Is there a network"):
+            load(RUN, against="coco:2012/DE", mirror=f"http://127.0.0.1:{deaf.getsockname()[1]}")

@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
+from trego.analysis import load
 from trego.analysis._data.targets import targets
 from trego.analysis._errors import InputError
 from trego.analysis._importers.loading import Loader
@@ -95,3 +96,69 @@ def test_damage_is_named(tmp_path):
     (tmp_path / "theirs" / "IOHprofiler_f1_Sphere.json").write_text('{"version": "0.')
     with pytest.raises(InputError, match=r"IOHprofiler_f1_Sphere\.json cannot be read"):
         loader.load(tmp_path / "theirs")
+
+
+def run_once(root, problem, points, name="a", **options):
+    logger = ioh.logger.Analyzer(root=str(root), folder_name=name, algorithm_name=name, **options)
+    problem.attach_logger(logger)
+    for x in points:
+        problem(x)
+    problem.reset()
+    problem.detach_logger()
+    logger.close()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", ["BBOB", "PBO"])
+def test_a_logger_for_each_job_still_makes_one_solver(kind, tmp_path):
+    for name in "abab":
+        problem = ioh.get_problem(1, 1, 5, getattr(ioh.ProblemClass, kind))
+        run_once(tmp_path, problem, [[1, 0, 1, 0, 0], [1, 1, 1, 0, 1]], name)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "a-1", "b", "b-1"]
+    for sources in (tmp_path, sorted(tmp_path.iterdir())):
+        names = load(sources).runs()["solver"]
+        assert [name[-1] for name in names] == list("aabb") and names.nunique() == 2
+
+
+def test_equal_repeats_all_count(tmp_path):
+    for last in [1] * 9 + [0]:
+        run_once(
+            tmp_path, ioh.get_problem(1, 1, 4, ioh.ProblemClass.PBO), [[0] * 4, [1, 1, 1, last]]
+        )
+    assert load(tmp_path).scores()["D7(50)"].item() == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize("is_watched", [True, False])
+def test_an_infeasible_value_is_never_the_best(is_watched, tmp_path):
+    soft = ioh.ConstraintEnforcement.SOFT
+    fence = ioh.RealConstraint(lambda x: max(0.0, 2 - x[0]), weight=100.0, enforced=soft)
+    problem = ioh.wrap_problem(
+        lambda x: x[0] ** 2, "fenced", ioh.ProblemClass.REAL, 2, lb=-5, ub=5, constraints=[fence]
+    )
+    watched = {"additional_properties": [ioh.logger.property.VIOLATION]} if is_watched else {}
+    run_once(tmp_path, problem, [[x, 0] for x in (0.0, 1.9, 3.0, 2.5, 0.5)], **watched)
+    steps = load(tmp_path).trajectories()
+    assert steps[["evaluations", "best"]].values.tolist() == [[3, 9], [4, 6.25]]
+
+
+def test_a_second_objective_is_refused(tmp_path):
+    class Second:
+        F2 = 1.0
+
+    logger, second = ioh.logger.Analyzer(root=str(tmp_path)), Second()
+    logger.watch(second, "F2")
+    problem = ioh.get_problem(1, 1, 2)
+    problem.attach_logger(logger)
+    problem([0, 0])
+    problem.reset()
+    logger.close()
+    with pytest.raises(InputError, match="second objective in the column F2"):
+        load(tmp_path)
+
+
+@pytest.mark.parametrize(("kind", "suite"), [("SBOX", "bbob-boxed"), ("BBOB", "bbob")])
+def test_boxed_functions_are_told_from_plain_ones(kind, suite, tmp_path):
+    problems = [ioh.get_problem(f, 2, 2, getattr(ioh.ProblemClass, kind)) for f in (1, 5)]
+    logged(tmp_path / "theirs", problems)  # f5 is the same in both
+    (data,) = Loader(tmp_path).load(tmp_path / "theirs")
+    assert (data.suite.name, len(data.runs)) == (suite, 2)

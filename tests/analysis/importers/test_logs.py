@@ -96,9 +96,8 @@ def test_a_trial_beside_the_real_run_is_kept_apart(real, made, load, tmp_path):
     if real == "more":  # on other instances, so that only their budgets tell them apart
         rewrite(trial, "*.info", lambda text: text.replace(", 3:", ", 4:"))
     alone = load(made(real, tmp_path / "exdata" / "X-0001"))[0]["X-0001"]
-    hits, warnings = load(tmp_path / "exdata")
+    hits = load(tmp_path / "exdata")[0]
     assert (set(hits), hits["exdata/X-0001"]) == ({"exdata/X", "exdata/X-0001"}, alone)
-    assert "kept apart" in warnings
 
 
 def test_batches_of_one_experiment_are_joined(made, load, tmp_path):

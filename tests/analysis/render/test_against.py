@@ -72,7 +72,7 @@ def test_a_published_solver_is_level_with_itself_and_ranked_as_published(plot_su
     )
     assert "behind plus, " in sentence and "; level with random (published)." in sentence
     page = (tmp_path / "index.html").read_text("utf-8")
-    assert "in 5-D, random is" in page and 'src="figures/winners.png"' in page
+    assert "in 5-D, random is" in page and 'href="figures/winners.pdf"' in page
 
 
 @pytest.mark.usefixtures("blank_figures")
@@ -83,9 +83,9 @@ def test_only_shared_problems_count_and_short_runs_are_compared_at_their_end(
     code, output = plot_suite(tmp_path, "--against", "modern")
     assert code == 0
     assert "random: left out 6 runs, as modern covers only instances 1-5, 71-80 for n = 2" in output
-    assert "left out egobox for n = 2" in output
     assert "On 6 problems in 2-D, random is" in output and "on T51(12)" in output
     rows = [row for row in read_rows(tmp_path / "report/scores.csv") if row["solver"] != "best09"]
+    rows = [row for row in rows if row.get("compared on", "common runs") == "common runs"]
     assert len(rows) > 5 and {(r["runs"], r["missing"], r["T51"]) for r in rows} == {("6", "0", "")}
     assert [row["solver"] for row in rows if row["cpu_s_per_run"]] == ["random"]
 
@@ -98,7 +98,7 @@ def test_other_peoples_logs_of_one_instance_are_ranked_with_a_caution(
     logs = shutil.copytree(tmp_path / "run/coco/random", tmp_path / "theirs")
     output = " ".join(plot_suite(logs, "--against", "modern", "--out", tmp_path)[1].split())
     assert "On 3 problems in 2-D, theirs is" in output and "egobox" in output
-    assert "any of these may be chance" in output
+    assert "on too few runs to be told from" in output and "level with" not in output
     assert (tmp_path / "figures/winners.png").stat().st_size > 1000
 
 
@@ -106,9 +106,10 @@ def test_other_peoples_logs_of_one_instance_are_ranked_with_a_caution(
 @pytest.mark.parametrize(
     ("flags", "study", "cause"),
     [
-        ((), "Modern", "--against takes one of ablation, "),
-        ((), "../shipped/modern", "--against takes one of"),
-        ((), "", "--against takes one of"),
+        ((), "Modern", "(nearest: modern"),
+        ((), "../shipped/modern", "unknown published study"),
+        ((), "", "unknown published study"),
+        ((), "modern:lq-cma,bdas", "unknown solver of modern 'bdas' (nearest: bads"),
         ((), "modern", "share no problem with modern, on instances 1-5, 71-80"),
         ((), "off-centre", "off-centre on bbob in the box [-5, 8]; try ablation, "),
         (("--suite", "bbob-constrained"), "modern", "run on bbob-constrained, and modern on bbob"),
@@ -137,7 +138,8 @@ def test_listed_problems_are_scored_against_the_studys_best_values(
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)
     (tmp_path / "mine.npz").write_bytes(shipped.packed(Loader(tmp_path).load(tmp_path / "cobyla")))
     study, loader = shipped.read_shipped("mine"), Loader(tmp_path)
-    against = Against(loader.load(tmp_path / "random", like=study[0].suite), "mine", study, None)
+    own, published = loader.load(tmp_path / "random", beside=lambda suite: study)
+    against = Against([own], "mine", [published], None)
     together = loader.load(tmp_path / "random", tmp_path / "cobyla")
     assert_same_runs(against.solvers, together)
     assert np.isinf(against.solvers[0].cells["all", 1].hits["D7"]).all()
@@ -153,7 +155,7 @@ def test_a_study_says_where_its_leader_stands_against_a_rival_with_fewer_runs(
     run_suite(*flags, "--solver", "plus", "--instances", "1-3")
     run_suite(*flags, "--solver", "random", "--instances", "1-2")
     code, output = plot_suite(tmp_path)
-    assert code == 0 and "On D3(20), plus is level with random." in output  # on just four problems
+    assert code == 0 and "On D3(20), plus is on too few runs to be told from random." in output
     rows = [row for row in read_rows(tmp_path / "report/rivals.csv") if row["score"] == "D3(20)"]
     assert [(row["group"], row["problems"], row["runs"]) for row in rows] == [
         ("all problems", "4", "8"), ("odd-numbered", "2", "4"), ("even-numbered", "2", "4"),
@@ -172,6 +174,6 @@ def test_the_overview_names_the_rivals_that_lead():
     ]
     table = pd.DataFrame(rows, columns=columns).assign(missing=0)
     assert overview(table.assign(**dict.fromkeys(OVER_FUNCTIONS, np.nan))) == (
-        "On T51, plus is first for n = 2, and level with b for n = 5, and behind a for n = 10. "
-        "Rivals lead in these groups: rugged (b for n = 5)."
+        "On T51, plus is first for n = 2, and level with b for n = 5, and on too few runs to be "
+        "told from a for n = 10. Rivals lead in these groups: rugged (b for n = 5)."
     )

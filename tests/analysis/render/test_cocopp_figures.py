@@ -45,7 +45,7 @@ def test_a_report_on_a_coco_suite_has_cocopps_figure(run_suite, plot_suite, tmp_
     assert (code, "cocopp could not" in output) == (0, False)
     assert (tmp_path / "report" / "figures" / "cocopp-ertd-5d.pdf").exists()
     page = (tmp_path / "report" / "index.html").read_text("utf-8")
-    assert 'src="figures/cocopp-ertd-5d.png"' in page
+    assert 'href="figures/cocopp-ertd-5d.png"' in page
     assert "It can differ from ours because" in page
 
 
@@ -55,8 +55,8 @@ def test_if_cocopp_fails_the_rest_is_kept(run_suite, plot_suite, tmp_path, monke
     code, output = plot_suite(tmp_path)
     assert (code, "warning: cocopp could not draw cocopp-ertd-2d" in output) == (0, True)
     page = (tmp_path / "report" / "index.html").read_text("utf-8")
-    assert 'src="figures/ertd.png"' in page
-    assert 'src="figures/cocopp' not in page
+    assert 'href="figures/ertd.pdf"' in page
+    assert 'href="figures/cocopp' not in page
 
 
 def test_a_suite_that_cocopp_does_not_know_gets_no_warning(run_suite, plot_suite, tmp_path):

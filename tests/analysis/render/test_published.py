@@ -56,7 +56,7 @@ def test_our_ego_follows_the_authors_in_5d(ego):
 def curves_drawn(solvers, monkeypatch, tmp_path):
     panels = []
     monkeypatch.setattr(ertd, "ertd_figure", lambda rows, *_: panels.extend(rows))
-    monkeypatch.setattr(Gallery, "add", lambda *_: None)
+    monkeypatch.setattr(Gallery, "add", lambda *_, **__: None)
     solvers = [data.restricted(data.problems(5)) for data in solvers]
     comparison = Comparison(solvers, name="a", title="", layout=layouts()["comparison"], budget=50)
     comparison.drawn = solvers  # without best09
@@ -100,18 +100,18 @@ def test_the_papers_report_opens_with_its_answer_and_has_both_rules(
     out = tmp_path / "report"
     code, output = plot_suite(*(tmp_path / s for s in reversed(STUDIES)), "--paper", "--out", out)
     assert code == 0
-    ending = output.partition("Does the paper reproduce?\n\n")[2]
+    ending = output.partition("Does the paper reproduce?\n")[2]
     assert ending.startswith("Under the rule of the authors' code")
     assert ending.endswith(f"Report: {out / 'index.html'}\n")
-    assert ending.count("\n") < 24  # the lines of a terminal
+    assert output.count("\n") <= 25
     page = (out / "index.html").read_text("utf-8")
-    assert "</h1>\n<p>Under the rule of the authors" in page
-    assert re.findall(r'<li id="[^"]*"><a href="([^"]*).html"', page) == STUDIES
-    pages = "".join([page, *((out / f"{study}.html").read_text("utf-8") for study in STUDIES)])
-    assert re.findall(r'src="figures/(claims|figure-[^"]*)\.png', pages) == [
-        "claims", "figure-2-diceoptim", "figure-3-diceoptim", "figure-2", "figure-3",
+    assert '<p class="answer">Under the rule of the authors' in page
+    assert re.findall(r'<a href="#study=([^"&]*)">', page) == STUDIES
+    assert re.findall(r'href="figures/(claims|figure-[^"]*)\.pdf', page) == [
+        "figure-2-diceoptim", "claims", "figure-2-diceoptim", "figure-3-diceoptim", "figure-2",
+        "figure-3",
     ]  # fmt: skip
-    assert all((out / link).exists() for link in re.findall(r'(?:href|src)="([^"#:]+)"', pages))
+    assert all((out / link).exists() for link in re.findall(r'(?:href|src)="([^"#:]+)"', page))
     claims = read_rows(out / "claims.csv")
     assert set(claims[0]) > {"claim", "rule", "check", "difference", "low", "high", "needs"}
     judged = [(r["statement"], r["rule"]) for r in claims if r["verdict"] != "not run"]

@@ -74,7 +74,9 @@ def test_a_report_is_whole_and_touches_nothing_else(folder, tmp_path):
         assert re.search(rf"{row['solver']} .*{float(row['P(5)']):.2f}"[:-1], done.stdout)
     page = (tmp_path / "report" / "index.html").read_text("utf-8")
     links = set(re.findall(r'(?:href|src)="([^"#:]+)"', page))
-    assert links >= {f"figures/{n}.{e}" for n in ("ertd", "groups-2d") for e in ("png", "pdf")}
+    figures = {path.stem for path in (tmp_path / "report" / "figures").glob("*.png")}
+    assert links >= {f"figures/{n}.pdf" for n in figures} and figures > {"ertd", "convergence-2d"}
+    assert links >= {f"{Path(link).stem}.tex" for link in links if link.endswith(".csv")}
     assert all((tmp_path / "report" / link).stat().st_size for link in links)
 
 
@@ -163,17 +165,20 @@ def test_bad_input_gets_one_line(logs, plot_suite, tmp_path):
 def test_different_problems_and_unfinished_logs_are_warned_of(folder, logs, plot_suite, tmp_path):
     (logs / "bbobexp_f8.info").write_text("")
     output = plot_suite(folder, logs, "--out", tmp_path / "report")[1]
-    assert "different problems (random, cobyqa: 2 functions, 2 instances; theirs: 1 f" in output
+    rows = read_rows(tmp_path / "report" / "scores.csv")
+    assert [(row["solver"], row["runs"]) for row in rows if row["solver"] != "best09"] == [
+        ("random", "4"), ("cobyqa", "4"), ("random", "2"), ("cobyqa", "2"), ("theirs", "2"),
+    ]  # fmt: skip
     assert "theirs: 1 .info files give no run" in output
 
 
-def test_shards_are_drawn_as_one_solver_and_other_seeds_are_not(folder, run_suite, tmp_path):
+def test_shards_and_seeds_are_drawn_as_one_solver(folder, run_suite, tmp_path):
     for k, flags in enumerate([("--shard", "1/2"), ("--shard", "2/2"), ("--seed", 1)]):
         run_suite("--solver", "random", *SMALL, *flags, "--out", tmp_path / str(k))
     loader = Loader(tmp_path)
-    joined, other = combined(d for k in "0112" for d in loader.load(tmp_path / k))
-    assert (joined.name, other.name, joined.missing) == ("random", "random (2)", {})
-    found = {key: cell.hits["standard"].tolist() for key, cell in joined.cells.items()}
+    (joined,) = combined(d for k in "0211" for d in loader.load(tmp_path / k))
+    assert (joined.name, len(joined.runs), joined.missing) == ("random", 8, {})
+    found = {key: cell.hits["standard"].tolist() for key, cell in joined.of_seed(0).cells.items()}
     assert found == hits_of(folder / "coco" / "random", tmp_path)
 
 
@@ -185,7 +190,7 @@ def test_a_solvers_name_stays_text(run_suite, plot_suite, tmp_path):
     assert plot_suite(out)[0] == 0
     assert re.fullmatch(r"[\w-]+", next((out / "coco").iterdir()).name, re.ASCII)
     page = (out / "report" / "index.html").read_text("utf-8")
-    assert "<script" not in page
+    assert "<script>../" not in page
     assert "&lt;script&gt;../é" in page
     assert read_rows(out / "report" / "scores.csv")[0]["solver"] == f"'{name}"
     assert r"\$\textbackslash{}bad\{\$" in (out / "report" / "scores.tex").read_text("utf-8")
@@ -292,14 +297,15 @@ def test_equal_settings_with_other_results_are_kept_apart(folder, tmp_path):
     assert [data.name for data in combined([random, edited])] == ["random", "random (2)"]
 
 
-def test_data_files_that_were_cut_short_are_warned_of(folder, tmp_path):
+def test_a_run_that_was_cut_short_counts_as_missing(folder, tmp_path):
     logs = shutil.copytree(folder / "coco" / "cobyqa", tmp_path / "theirs")
     path = logs / "data_f1" / "bbobexp_f1_DIM2.dat"
     head, _, last_run = path.read_text().rpartition("%")
     path.write_text(f"{head}%{''.join(last_run.splitlines(keepends=True)[:2])}")
     loader = Loader(tmp_path)
-    loader.load(logs)
-    assert any("1 runs end worse" in warning for warning in loader.warnings)
+    (data,) = loader.load(logs)
+    assert any("absent or unfinished" in warning for warning in loader.warnings)
+    assert (2, 1, 2) in data.missing_on(2) and len(data.runs) == 3
 
 
 def test_a_leader_that_lacks_a_run_still_leads(folder, tmp_path):

@@ -39,7 +39,7 @@ def verdicts_when_alike(statement, solvers, dimensions, trials):
     for _ in range(trials):
         dealt = np.take_along_axis(runs, rng.random(runs.shape).argsort(axis=0), 0)
         shuffled = {
-            data.name: replace(data, cells=filed(data.suite, own), requested=frozenset())
+            data.name: replace(data, cells=filed(data.suite, own), lacking=frozenset())
             for data, own in zip(solvers, dealt, strict=True)
         }
         yield judge(statement, shuffled)["verdict"]

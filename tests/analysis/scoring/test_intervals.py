@@ -103,7 +103,7 @@ def test_where_instances_are_seeds_a_lead_resamples_problems():
             for run in firsts
             for seed in range(seeds)
         ]
-        return [replace(data, cells=filed(data.suite, runs), requested=frozenset())]
+        return [replace(data, cells=filed(data.suite, runs), lacking=frozenset())]
 
     def row(seeds):
         return standing_table(repeated(one, seeds), repeated(other, seeds), {"D3": Score("D3", 50)})

@@ -29,9 +29,8 @@ def test_a_sweep_makes_a_solver_of_each_combination(run_suite, plot_suite, tmp_p
     np.testing.assert_allclose(effects["effect"][:3], main, atol=1e-12)
     assert len(effects) == 3 + 3 + 9
     assert "In the sweep trego in 2-D" in plot_suite(tmp_path)[1]
-    assert 'class="first"><a href="figures/effects.png"' in (
-        tmp_path / "report/index.html"
-    ).read_text("utf-8")
+    page = (tmp_path / "report/index.html").read_text("utf-8")
+    assert page.index("figures/effects.pdf") < page.index('class="explorer"')
     assert len(results.plot_convergence(1).get_lines()) == 6
 
 

@@ -34,7 +34,7 @@ def test_published_runs_stand_in_and_are_labelled(bench, tmp_path):
     code, output = bench(["comparison"], "--solver", "nomad", *FEW, "--out", tmp_path)
     assert (code, (tmp_path / "comparison" / "runs").exists()) == (0, False)
     assert "nomad (published)" in output
-    assert "nomad (published)" in (tmp_path / "report" / "comparison.html").read_text("utf-8")
+    assert "nomad (published)" in (tmp_path / "report" / "index.html").read_text("utf-8")
     assert "runs of nomad were not made here" in (tmp_path / "report/index.html").read_text("utf-8")
     row = read_rows(tmp_path / "report" / "comparison-scores.csv")[0]
     assert (row["solver"], row["runs"], row["cpu_s_per_run"]) == ("nomad", "2", "")

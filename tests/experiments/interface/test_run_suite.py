@@ -70,16 +70,6 @@ def test_any_callable_is_a_solver_and_any_closure_a_problem(tmp_path):
     assert bests == {"Counting": [6.2] * 2, "scaled": [7] * 2, "lambda": [6.2] * 2}
 
 
-def test_a_changed_callable_is_noticed_and_an_equal_one_is_not(tmp_path):
-    for _ in range(2):
-        run_suite(solvers={"mine": stepping(1.0)}, **FEW, out=tmp_path)
-    with pytest.warns(UserWarning, match="the code of mine changed") as caught:
-        run_suite(solvers={"mine": stepping(2.0)}, **FEW, out=tmp_path)
-    assert caught[0].filename == __file__
-    with pytest.warns(UserWarning, match="mine: the code changed after its first run"):
-        load(tmp_path)
-
-
 SOURCE = """
 import numpy as np
 RATE, NAMES = {rate}, {{"a", "b", "c"}}

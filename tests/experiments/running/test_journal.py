@@ -86,11 +86,14 @@ def test_so_does_a_job_that_failed(fault, noise, run_suite, tmp_path):
     assert run_suite(*lab.flags, "--timeout", 2)[0] == 1
     with next(lab.out.glob("journals/*")).open("a") as journal:
         journal.write('\n{"x": "cut sh')
-    assert (run_suite(*lab.flags)[0], lab.calls) == (0, 42)
+    fresh_calls = 0 if noise == "0" else 10
+    assert (run_suite(*lab.flags)[0], lab.calls) == (0, 42 + fresh_calls)
     assert_like_unbroken(lab, run_suite, noise=noise)
 
 
-@pytest.mark.parametrize(("edit", "calls"), [("- 0.3 ", 37 + 2 + 5), ("- 0.4", 37 + 1 + 41)])
+@pytest.mark.parametrize(
+    ("edit", "calls"), [("- 0.3 ", 37 + 5), ("- 0.3 - 0", 37 + 2 + 5), ("- 0.4", 37 + 1 + 41)]
+)
 def test_after_an_edit_the_journal_holds_only_if_its_values_do(edit, calls, run_suite, tmp_path):
     lab = Lab(tmp_path)
     (tmp_path / "raise").touch()
@@ -98,7 +101,7 @@ def test_after_an_edit_the_journal_holds_only_if_its_values_do(edit, calls, run_
     lab.file.write_text(lab.file.read_text().replace("- 0.3", edit))
     assert (run_suite(*lab.flags)[0], lab.calls) == (0, calls)
     run = read_run(*stored_runs(lab.out))
-    np.testing.assert_allclose(run.fs, ((run.xs + float(edit.replace(" ", ""))) ** 2).sum(axis=1))
+    np.testing.assert_allclose(run.fs, ((run.xs + eval(edit)) ** 2).sum(axis=1))
 
 
 def test_without_a_shared_disk_the_journal_travels_with_the_job(tmp_path):

@@ -86,17 +86,14 @@ def test_changed_settings_are_never_mixed_in(manifest_lost, run_suite, tmp_path)
         (out / "manifest.json").unlink()
     before = tree(out)
     elsewhere = "--dim", 3, "--out", out
-    for spread, flags, words in [
-        (1, ["--seed", 1], "seed = 0, not 1"),
-        (1, ["--budget", 7], "budget = 6, not 7"),
-        (1, ["--box=-5,6"], "box"),
-        (2, [], "spread = 1, not 2"),
-    ]:
-        study = study_with(tmp_path, "wander", spread=spread)
-        code, output = run_suite(study, *SMALL, *flags, *elsewhere)
+    for flags, words in [(["--budget", 7], "budget = 6, not 7"), (["--box=-5,6"], "box")]:
+        code, output = run_suite(tmp_path / "study.toml", *SMALL, *flags, *elsewhere)
         assert code == 2
         assert words in output
     assert tree(out) == before
+    output = run_suite(study_with(tmp_path, "wander", spread=2), *SMALL, *elsewhere)[1]
+    assert "4 runs are set aside" in output
+    assert {read_run(path).job.solver.options["spread"] for path in stored_runs(out)} == {2}
 
 
 @pytest.mark.slow

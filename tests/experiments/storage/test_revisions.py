@@ -61,7 +61,7 @@ def test_every_solver_made_of_plus_follows_its_revision(study, others, monkeypat
 
 
 @pytest.mark.parametrize(
-    ("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 2)]
+    ("suite", "revision"), [("bbob", 1), ("bbob-mixint", 1), ("bbob-noisy", 3), ("basins", 3)]
 )
 def test_the_papers_variants_keep_their_first_revision_on_plain_problems(suite, revision):
     study = load_study("ablation", suite_of(suite, None))

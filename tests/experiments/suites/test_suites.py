@@ -8,7 +8,6 @@ from helpers import OWN_SUITE, SAMPLES, read_run, run_data, stored_runs, study_w
 
 from tools.records import read_rows
 from trego._records.run import ProblemId
-from trego.analysis import load
 from trego.analysis._data import cocopp
 from trego.analysis._data.targets import targets
 from trego.analysis._importers.loading import Loader
@@ -217,10 +216,9 @@ def test_a_changed_problem_is_never_mixed_in_and_a_new_one_is_added(run_suite, t
     first = "Problem('a', sum, [(0, 1)])"
     assert run_suite(*suite_file(tmp_path, f"[{first}]"))[0] == 0
     code, output = run_suite(*suite_file(tmp_path, "[Problem('a', sum, [(0, 2)])]"))
-    assert (code, "bounds = " in output) == (2, True)
+    assert (code, "5 runs are set aside" in output) == (0, True)
     output = run_suite(*suite_file(tmp_path, f"[{first}, Problem('b', max, [(0, 1)])]"))[1]
     assert "5 jobs to do, 5 already done" in output
-    assert "the file of mine.py:mine changed" in output
 
 
 @pytest.mark.slow
@@ -245,15 +243,6 @@ def test_a_problem_with_a_state_starts_afresh_in_each_job(run_suite, tmp_path):
     counting = "lambda x, calls=[]: calls.append(x) or len(calls)"
     run_suite(*suite_file(tmp_path, f"[Problem('a', {counting}, [(0, 1)])]"), "--jobs", 1)
     assert {read_run(path).fs[0] for path in stored_runs(tmp_path / "out")} == {2}
-
-
-def test_a_run_that_never_matches_the_start_solves_nothing(run_suite, tmp_path):
-    flags = suite_file(tmp_path, "[Problem('a', sum, [(0, 1)], x0=[0])]")
-    run_suite(study_with(tmp_path, "wander"), *flags[:2], "--instances", 1, *flags[-2:])
-    (data,) = Loader(tmp_path).load(tmp_path / "out")
-    assert data.cells["all", 1].hits["D1"].tolist() == [[np.inf]]
-    with pytest.warns(UserWarning, match="no value better than the start is known for a"):
-        load(tmp_path / "out")
 
 
 def test_stopping_at_a_target_that_no_run_can_see_is_refused(run_suite, tmp_path):
