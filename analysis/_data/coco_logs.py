@@ -30,6 +30,7 @@ def write_logs_of(data: SolverData, target: Path) -> None:
             content = path.read_bytes()
             if path.suffix == ".info":  # its comments hold any text, which cocopp does not escape
                 content = re.sub(rb"(?m)^%[^\r\n]*", b"%", content)
+                content = content.replace(b", settings = ''", b"")  # cocopp warns of this key
             copy.write_bytes(content)
 
 

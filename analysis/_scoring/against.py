@@ -29,7 +29,7 @@ class Against(Comparison):
     ) -> None:
         own, rivals, warnings = _matched(own, study, theirs)
         own_end, published_end = last_budget(own), last_budget(rivals or own)
-        cut = budget or (own_end if own_end < published_end else None)
+        self.rivals, self.cut = rivals, budget or (own_end if own_end < published_end else None)
         self.own_names, scoring = {data.name for data in own}, own[0].suite.scoring
         self._end = end = min(budget or own_end, own_end, published_end)
         self.common_scores = scores_of(scoring, end) | areas_of(scoring, end)
@@ -37,7 +37,7 @@ class Against(Comparison):
         super().__init__(
             [*own, *rivals],
             title=f"Against {study}",
-            budget=cut,
+            budget=self.cut,
             focus=focus or next((d.name for d in own if d.is_users_own), own[0].name),
             palette=palette,
         )
@@ -76,6 +76,8 @@ def _matched(
             own_functions = {problem[:2] for problem in shared}
             kept = {problem for problem in data.problems() if problem[:2] in own_functions}
         rivals.append(data.restricted(kept))
+        if not rivals[-1].cells and not data.study:  # it was asked for by name
+            warnings.append(f"{data.name} is left out: it ran {_extent(suite, data.problems())}")
     own = [data.restricted(published) for data in solvers if data.problems() & shared]
     return own, [data for data in rivals if data.cells], warnings
 

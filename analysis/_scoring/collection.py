@@ -107,7 +107,10 @@ class Collection:
         focus: str | None = None,
     ) -> "Collection":
         """Return a collection of some of the runs. Targets and colours stay as they are."""
-        other, everyone = copy(self), [*self.solvers, *self._rivals]
+        other, rivals = copy(self), self._rivals
+        if isinstance(first := self.comparisons[0], Against):  # on the problems that we ran
+            other._rivals = rivals = first.rivals
+        everyone = [*self.solvers, *rivals]
         names = None if solvers is None else solvers_named(solvers, everyone)
         suites = [group.suite for group in self._members]
         numbers = None if functions is None else functions_named(functions, suites)
@@ -115,7 +118,7 @@ class Collection:
             narrowed, names=names, functions=numbers, dimensions=dimensions, instances=instances
         )
         if any(given is not None for given in (solvers, functions, dimensions, instances)):
-            other._rivals = narrow(self._rivals)
+            other._rivals = narrow(rivals)
             other._members = {g: own for g in self._members if (own := narrow(self._members[g]))}
         if not other._members and not other._rivals:
             raise InputError(
@@ -126,7 +129,9 @@ class Collection:
                 [focus], [*other.solvers, *other._rivals], "solver to focus on"
             )
         other.options = replace(
-            self.options, budget=budget or self.options.budget, focus=focus or self.options.focus
+            self.options,
+            budget=budget or (first.cut if isinstance(first, Against) else self.options.budget),
+            focus=focus or self.options.focus,
         )
         other._arrange()
         return other

@@ -61,6 +61,7 @@ def rank_sum_test(one: Times, other: Times, target: int) -> tuple[float, float]:
 
     Runs are ranked by their time to the target. Those that had not met it when the shortest failed
     run ended come last, by their values then. As in cocopp, p is 1 if the ERTs say the opposite.
+    If no run met the target, the values alone decide. cocopp means to do so too, but gives 1.
     """
     from scipy.stats import rankdata
 

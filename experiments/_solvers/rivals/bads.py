@@ -30,4 +30,4 @@ def bads(objective: Objective, bounds: Array, budget: int, seed: int) -> Array |
     return restarting(search, objective, bounds, seed, first=common_start(objective, bounds))
 
 
-RIVAL = Rival(bads, {"pybads": "PyBADS"}, {Feature.NOISE})
+RIVAL = Rival(bads, {"pybads": "PyBADS"}, {Feature.NOISE}, other_revision=2)

@@ -137,11 +137,12 @@ def listed(mirror, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.usefixtures("listed")
-def test_any_entry_is_downloaded_by_name_once(server):
-    url, requests = server
+def test_any_entry_is_downloaded_by_name_once(server, run_suite, tmp_path):
+    (url, requests), run = server, tmp_path / "run"
+    run_suite("--solver", "random", "--dim", 2, "--functions", 1, "--budget", 2, "--out", run)
     against = ["coco:2009/BIPOP-CMA-ES", "modern:bads"]
     for _ in range(2):
-        solvers = set(load(RUN, against=against, mirror=f"{url}/good").runs()["solver"])
+        solvers = set(load(run, against=against, mirror=f"{url}/good").runs()["solver"])
         assert len(requests) == 2 and {"BIPOP-CMA-ES", "bads", "random"} <= solvers
 
 

@@ -64,7 +64,7 @@ def supporting(feature):
 @pytest.mark.parametrize("name", [*RIVALS, "gl1-4"])
 def test_every_solver_begins_at_the_problems_start(name):
     run = run_of(name, 5, suite=OWN_SUITE)
-    np.testing.assert_allclose(run.xs[0], [1, 1], atol=1e-3 * (name == "bads"))  # it has a mesh
+    np.testing.assert_allclose(run.xs[0], [1, 1])
     assert len(run.fs) == 10
 
 
