@@ -57,7 +57,7 @@ def test_the_cma_solvers_beside_cocos_archive():
     names = {"lq-cma": "lq-CMA-ES", "slsqp-lq-cma": "SLSQP+lq-CMA-ES"}
     scores = read_rows(PUBLISHED / "modern-scores.csv")
     scores += read_rows(PUBLISHED / "modern-large-scores.csv")
-    ours = {(row["solver"], row["dim"]): row["T51"] for row in scores}
+    ours = {(row["solver"], row["dim"]): row["T51"] for row in reversed(scores)}  # common runs
     rows = rows_under("Against COCO's archive", "harness")
     assert len(rows) == 5
     for n, *stated in rows:

@@ -7,14 +7,17 @@ joins the rows of several files.
 
 import argparse
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
+
+from trego.analysis._scoring.tables import COHORT, is_level
 
 from .records import Row, markdown, read_rows
 
 _LOW, _HIGH = "low over functions", "high over functions"
-_CPU = "cpu_s_per_run"
 _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 
 
@@ -35,31 +38,45 @@ def _copy(rows: list[Row]) -> Iterator[Row]:
 
 
 def _scores(rows: list[Row], *scores: str) -> Iterator[Row]:
-    """A row for each dimension and solver, the best on the last score first."""
-    for n, block in groupby(rows, lambda row: row["dim"]):
+    """A row for each dimension and solver on the common runs, the best on the last score first."""
+    for n, block in groupby(_common(rows), lambda row: row["dim"]):
         for place, row in enumerate(sorted(block, key=lambda row: -float(row[scores[-1]]))):
-            is_solver = row["runs"] != "0"
             yield {
                 **({} if n == "all" else {"n": "" if place else n}),
-                "Solver": f"`{row['solver']}`" if is_solver else row["solver"],
+                "Solver": f"`{row['solver']}`" if row["runs"] != "0" else row["solver"],
                 **{score: _number(row[score]) for score in scores},
-                "Runs": row["runs"] if is_solver else "",
-                "CPU s a run": _seconds(row[_CPU]),
+            }
+
+
+def _apart(rows: list[Row], score: str) -> Iterator[Row]:
+    """A row for each solver with fewer runs, beside `plus` and the others on those runs."""
+    for (cohort, n), block in groupby(rows, lambda row: (row[COHORT], row["dim"])):
+        own = {row["solver"]: row for row in block if row["runs"] != "0"}
+        for name in (name for name in re.split(r",? ", cohort) if name in own):
+            better = sum(float(row[score]) > float(own[name][score]) for row in own.values())
+            yield {
+                **({} if n == "all" else {"n": n}),
+                "Solver": f"`{name}`",
+                "Runs": own[name]["runs"],
+                score: _number(own[name][score]),
+                "`plus` on these runs": _number(own["plus"][score]),
+                "Place on these runs": f"{better + 1} of {len(own)}",
             }
 
 
 def _grid(rows: list[Row], solvers: str, *scores: str) -> Iterator[Row]:
-    """A row for each of these solvers, and a column for each score and dimension.
-
-    The CPU time is that in the last dimension that all of them ran.
-    """
-    runs = {name: {r["dim"]: r for r in rows if r["solver"] == name} for name in solvers.split(",")}
-    where = {row["dim"]: "" if row["dim"] == "all" else f", n = {row['dim']}" for row in rows}
-    timed = [n for n in where if all(n in own for own in runs.values())][-1]
-    for solver, own in runs.items():
+    """A row for each of these solvers, and a column for each score and dimension."""
+    for solver in solvers.split(","):
+        own = {row["dim"]: row for row in _common(rows) if row["solver"] == solver}
+        if not own:
+            raise ValueError(f"{solver} lacks some of the common runs, so it must be shown apart")
+        where = {n: "" if n == "all" else f", n = {n}" for n in own}
         cells = {s + where[n]: f"{float(own[n][s]):.2f}" for s in scores for n in own}
-        cpu = {f"CPU s a run{where[timed]}": _seconds(own[timed][_CPU])}
-        yield {"Solver": f"`{solver}`", **cells, **cpu}
+        yield {"Solver": f"`{solver}`", **cells}
+
+
+def _common(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.get(COHORT) == rows[0].get(COHORT)]
 
 
 def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
@@ -67,7 +84,8 @@ def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
     for duels in _duels([row for row in rows if row["group"] == rows[0]["group"]], scores):
         row = min(duels, key=lambda row: (_place(row), float(row["lead"])))
         lead, low, high = (_signed(float(row[column])) for column in ("lead", _LOW, _HIGH))
-        place = ("behind", "level", "first")[_place(row)]
+        middle = "level" if is_level(float(row[_LOW]), float(row[_HIGH])) else "cannot tell"
+        place = ("behind", middle, "first")[_place(row)]
         yield _duel(row) | {"Lead": f"{lead} ({low} to {high})", "Place": place}
 
 
@@ -87,15 +105,17 @@ def _peers(rows: list[Row], *scores: str) -> Iterator[Row]:
 
 def _behind(rows: list[Row], *scores: str) -> Iterator[Row]:
     """The groups in which a rival scores higher by more than the narrower interval."""
-    lost = [row for row in rows if row["high"] and float(row["high"]) < 0]
+    lost = [row for row in _on_most_runs(rows) if row["high"] and float(row["high"]) < 0]
     for duels in _duels([row for row in lost if row["group"] != rows[0]["group"]], scores):
         row = min(duels, key=lambda row: float(row["lead"]))
         yield {"Group": row["group"], **_duel(row)}
 
 
 def _speedups(rows: list[Row]) -> Iterator[Row]:
-    """A row for each solver, with how many times fewer rounds each size of batch takes."""
+    """How many times fewer rounds each size of batch takes, on the runs that all solvers have."""
     rows = [row for row in rows if row["target"] == "all"]
+    widest = Counter(row.get(COHORT) for row in rows).most_common(1)[0][0]
+    rows = [row for row in rows if row.get(COHORT) == widest]
     for solver in dict.fromkeys(row["solver"] for row in rows):
         own = [row for row in rows if row["solver"] == solver]
         cells = {
@@ -134,10 +154,18 @@ def _verdicts(rows: list[Row]) -> Iterator[Row]:
 
 def _duels(rows: list[Row], scores: tuple[str, ...]) -> Iterator[list[Row]]:
     """Yield the rows of all rivals, for each group, dimension and score."""
+    rows = _on_most_runs(rows)
     for key in dict.fromkeys((row["group"], row["dim"]) for row in rows):
         for score in scores:
             if duels := [r for r in rows if (r["group"], r["dim"], r["score"]) == (*key, score)]:
                 yield duels
+
+
+def _on_most_runs(rows: list[Row]) -> list[Row]:
+    """Keep each comparison of two solvers once, from the largest set of runs that they share."""
+    key = itemgetter("group", "dim", "solver", "rival", "score")
+    largest = {key(row): row for row in sorted(rows, key=lambda row: int(row.get("runs", 0)))}
+    return [row for row in rows if largest[key(row)] is row]
 
 
 def _place(row: Row) -> int:
@@ -165,11 +193,6 @@ def _signed(value: float) -> str:
     return f"{value:+z.3f}".replace("-", "\N{MINUS SIGN}")
 
 
-def _seconds(text: str) -> str:
-    """Round to two significant digits, without an exponent."""
-    return text and f"{float(format(float(text), '.2g')):g}"
-
-
 def _number(text: str) -> str:
     return text and f"{float(text):.3f}"
 
@@ -177,7 +200,8 @@ def _number(text: str) -> str:
 _KINDS: dict[str, Callable[..., Iterator[Row]]] = {
     kind.__name__[1:]: kind
     for kind in (
-        _copy, _scores, _grid, _standing, _group, _peers, _behind, _speedups, _changes, _verdicts
+        _copy, _scores, _apart, _grid, _standing, _group, _peers, _behind, _speedups, _changes,
+        _verdicts,
     )
 }  # fmt: skip
 

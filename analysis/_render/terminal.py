@@ -33,7 +33,11 @@ def verdict_text(report: Report) -> str:
     most = _MOST_LINES // max(len(report.verdict), 1) + 1
     for text in report.verdict:
         lines += _paragraph(text, max_lines=most).splitlines()
-    return "\n".join([*lines[: _MOST_LINES + 1], f"Report: {report.page}"])
+    del lines[_MOST_LINES + 1 :]
+    taken = sorted({data.label for data in report.collection.solvers if data.published_runs})
+    if report.verdict and taken:
+        lines.append(f"The runs of {printable(', '.join(taken))} were not made here.")
+    return "\n".join([*lines, f"Report: {report.page}"])
 
 
 def _paragraph(text: str, max_lines: int | None = None) -> str:

@@ -49,6 +49,13 @@ def by_seed(study: Study, store: RunStore) -> dict[RunStore, Study]:
     first = manifest.protocol.seed if (manifest := store.manifest()) else study.seeds[0]
     if manifest:
         check_compatible(store, study.updated({"seed": first, "budget": manifest.protocol.budget}))
+        further = filter(None, (each.manifest() for each in store.further_seeds()))
+        seeds = sorted({first, *(each.protocol.seed for each in further), *study.seeds})
+        if study.protocol.budget != manifest.protocol.budget and len(seeds) > len(study.seeds):
+            raise UsageError(
+                f"{store.root} has budget = {manifest.protocol.budget}; to --extend it, give all "
+                f"its seeds: --seed {','.join(map(str, seeds))}"
+            )
     return {
         store if seed == first else store.for_further(seed): study.updated({"seed": seed})
         for seed in study.seeds

@@ -203,10 +203,10 @@ def test_several_suites_are_told_apart(folder, own):
     ("call", "cause"),
     [
         (lambda r: r.scores("groups"), "by must be"),
-        (lambda r: r.leads("plus"), "one of random, slsqp"),
+        (lambda r: r.leads("plus"), "choose from random, slsqp"),
         (lambda r: r.ert([np.nan]), "finite numbers"),
         (lambda r: r.plot_ertd(5), "dim must be one of 2"),
-        (lambda r: r.plot_convergence(9), "one of 1, 2, 3, 8, 15"),
+        (lambda r: r.plot_convergence(9), "choose from 1, 2, 3, 8, 15"),
         (lambda r: r.claims(), "paper=True"),
         (lambda r: load("absent"), "does not exist"),
     ],

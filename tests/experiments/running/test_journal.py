@@ -149,7 +149,11 @@ def test_an_extension_changes_nothing_but_the_budget(run_suite, tmp_path):
     flags = "--solver", "random", "--dim", 2, "--functions", 1, "--instances", 1, "--out", tmp_path
     run_suite(*flags, "--budget", 5)
     code, output = run_suite(*flags, "--budget", 8, "--seed", 1, "--extend")
-    assert (code, "seed = 0, not 1" in output, len(stored_runs(tmp_path))) == (2, True, 1)
+    assert (code, "give all its seeds: --seed 0,1" in output, len(stored_runs(tmp_path))) == (
+        2,
+        True,
+        1,
+    )
     assert run_suite(*flags, "--budget", 8, "--extend")[0] == 0
     assert json.loads((tmp_path / "manifest.json").read_text())["protocol"]["budget"] == 8
     assert [len(read_run(*stored_runs(f)).fs) for f in (tmp_path, tmp_path / "budget-5")] == [

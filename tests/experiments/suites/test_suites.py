@@ -272,7 +272,7 @@ def test_a_run_folder_of_format_2_opens_whole(run_suite, plot_suite, tmp_path):
     assert "warning" not in plot_suite(out, "--budget", 3)[1]
     flags = "--suite", OWN_SUITE, "--solver", "random", "--functions", "2,5", "--instances", 1
     assert "0 jobs to do, 2 already done" in run_suite(*flags, "--budget", 3, "--out", out)[1]
-    assert tree(out / "runs") == tree(SAMPLES / "run-2" / "runs")
+    assert run_data(out) == run_data(SAMPLES / "run-2")  # the files have gained fingerprints
     assert json.loads((out / "manifest.json").read_text())["format"] == 4
 
 
