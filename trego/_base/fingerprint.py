@@ -5,6 +5,7 @@ imported counts by its name alone; holdings.py looks into it.
 """
 
 import hashlib
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from types import CodeType, FunctionType, ModuleType
@@ -81,6 +82,8 @@ def parts_of(value: Any) -> Iterator[object]:
         yield value.fget if isinstance(value, property) else value.__func__
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield from (value.dtype.str, value.shape, value.tobytes())
+    elif isinstance(value, re.Pattern):
+        yield from (value.pattern, value.flags)
     elif type(value) in (set, frozenset):
         yield from sorted(map(fingerprint, value))
     elif type(value) in (list, tuple, dict):

@@ -1,5 +1,6 @@
 """A run belongs to the solver and the problem that made it."""
 
+import re
 import shutil
 import sys
 from functools import partial
@@ -12,6 +13,7 @@ from trego._records.store import RunStore
 from trego.analysis import load
 from trego.experiments import Problem
 from trego.experiments import run_suite as run_in_python
+from trego.experiments._users_code.fingerprints import of_pickle
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*is missing")]
 FILES = {
@@ -32,6 +34,7 @@ def other(objective, bounds, budget, seed):
     "suite.py": """
 import os, subprocess
 from trego.experiments import Problem
+from trego.experiments._users_code.fingerprints import of_pickle
 SHIFT = float(os.environ.get("SHIFT", 0))
 def bowl(x):
     return x @ x + 7 + SHIFT
@@ -176,3 +179,8 @@ def test_runs_of_an_earlier_release_stay_valid_until_the_next_edit(project, run_
     assert "0 jobs to do, 2 already done" in run_suite(*flags)[1]
     edit(project / "problems.py", "5 - bowl", "6 - bowl")
     assert "1 jobs to do, 1 already done" in run_suite(*flags)[1]
+
+
+def test_a_regular_expression_is_data_like_any_other():
+    digests = [of_pickle(partial(print, re.compile(text))) for text in ("a", "a", "b")]
+    assert digests[0] == digests[1] != digests[2]
