@@ -143,9 +143,9 @@ class Results:
     ) -> "Results":
         """Return the results of some of the runs. An argument that is left out narrows nothing.
 
-        Numbers come as one number, several numbers, or text such as "1-5, 8". `functions` also
-        takes the names of functions and of their groups. `budget` is the last that scores and plots
-        cover.
+        `solvers` is one name or several. `functions`, `dimensions` and `instances` are one number,
+        several numbers, or text such as "1-5, 8". `functions` also takes the names of functions and
+        of their groups. `budget` is the last that scores and plots cover.
         """
         budget = _checked_budget(budget)
         return Results(

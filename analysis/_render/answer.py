@@ -31,7 +31,9 @@ def answer_of(comparison: Comparison, views: Sequence[View]) -> str:
         return f"{start}."
     other, rival = found[0 if place else 1]
     lead = lead_columns(own - other, comparison.suite)
-    if lead["low"] * lead["high"] > 0:
+    if lead["lead"] == 0:
+        relation = "tied with"
+    elif lead["low"] * lead["high"] > 0:
         relation = "behind" if place else "ahead of"
     else:
         relation = (

@@ -137,7 +137,7 @@ class Explorer:
             "runs": len(data.runs),
             "failed": len(data.failed),
             "scores": {
-                place: [None if np.isnan(v) else f"{v:.3f}" for v in own]
+                place: [None if np.isnan(v) else f"{v:z.3f}" for v in own]
                 for place, own in scores.items()
             },
             "curves": curves,

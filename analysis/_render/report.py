@@ -142,7 +142,7 @@ def _write_section(
             warnings=[*comparison.warnings, *_about_names(comparison)],
             scores=grid(scores.joined(lambda own: own.labelled)),
             first=[own for view, own in pictures if view.position < Ertd.position],
-            ertd=[own for view, own in pictures if isinstance(view, Ertd)][-1:],
+            ertd=[own for _, own in pictures if own.stem == f"{prefix}ertd"],
             pictures=[
                 own
                 for view, own in pictures

@@ -45,6 +45,8 @@ class Leads(View):
                 parts.append(f"{first} is first, {row['lead']:.3f} ahead of {second}.")
                 if place in unsure:
                     parts.append("That lead does not survive resampling the functions.")
+            elif row["lead"] == 0:
+                parts.append(f"{first} and {second} share the highest score.")
             else:
                 parts.append(f"{first} scores highest, but its lead over {second} may be chance.")
             yield " ".join([*parts, PROVISIONAL] if is_provisional else parts)

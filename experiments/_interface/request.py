@@ -36,6 +36,9 @@ def carry_out(request: Request, warn: Warn) -> tuple[Path, list[str]]:
     with using(store.root):
         study = named_for(store, study)
         study.check()
+        for source in execution.merge:
+            if (seeds := _seeds_in(source)) and not set(seeds) & set(study.seeds):
+                raise UsageError(f"cannot merge {source.root}, which has seed = {seeds[0]}")
         execution = replace(execution, rerun=names_to_rerun(request["rerun"], study, store))
         if request["dry_run"]:
             for place, own in by_seed(study, store).items():
@@ -49,8 +52,7 @@ def by_seed(study: Study, store: RunStore) -> dict[RunStore, Study]:
     first = manifest.protocol.seed if (manifest := store.manifest()) else study.seeds[0]
     if manifest:
         check_compatible(store, study.updated({"seed": first, "budget": manifest.protocol.budget}))
-        further = filter(None, (each.manifest() for each in store.further_seeds()))
-        seeds = sorted({first, *(each.protocol.seed for each in further), *study.seeds})
+        seeds = sorted({*_seeds_in(store), *study.seeds})
         if study.protocol.budget != manifest.protocol.budget and len(seeds) > len(study.seeds):
             raise UsageError(
                 f"{store.root} has budget = {manifest.protocol.budget}; to --extend it, give all "
@@ -60,6 +62,11 @@ def by_seed(study: Study, store: RunStore) -> dict[RunStore, Study]:
         store if seed == first else store.for_further(seed): study.updated({"seed": seed})
         for seed in study.seeds
     }
+
+
+def _seeds_in(store: RunStore) -> list[int]:
+    manifests = (each.manifest() for each in (store, *store.further_seeds()))
+    return [manifest.protocol.seed for manifest in manifests if manifest]
 
 
 @contextmanager

@@ -19,7 +19,7 @@ SUITES = {
     "bbob": {"solvers": ["random", "cobyqa"], "dimensions": 2, "functions": [1, 2, 17]},
     "bbob-noisy": {"solvers": ["random", "gl1-4"], "dimensions": 2, "functions": [101, 109]},
     "bbob-constrained": {"solvers": ["random", "slsqp"], "dimensions": 2, "functions": [1, 44]},
-    OWN_SUITE: {"solvers": ["random", "gl1-4"], "functions": "1-3", "budget": 20},
+    OWN_SUITE: {"solvers": ["random", "gl1-4"], "functions": "1-3"},
 }
 DIGITS = 1e-6
 

@@ -66,8 +66,7 @@ def test_a_suite_that_cocopp_does_not_know_gets_no_warning(run_suite, plot_suite
 
 
 @pytest.mark.slow
-def test_each_suite_of_a_report_gets_its_figure(run_suite, plot_suite, tmp_path, monkeypatch):
-    monkeypatch.setattr("trego.analysis._drawing.gallery._save_png", lambda *_, **__: None)
+def test_each_suite_of_a_report_gets_its_figure(run_suite, plot_suite, tmp_path):
     for name, suite in COCO_SUITES.items():
         flags = "--functions", min(suite.functions), "--dim", suite.dimensions[0], "--instances", 1
         run_suite("--solver", "random", "--suite", name, *flags, "--out", tmp_path / name)
