@@ -47,6 +47,8 @@ class Times(NamedTuple):
 
     def dispersion(self, target: int) -> float:
         """Return half the range from the 10th to the 90th percentile, if failed runs restart."""
+        if len(self.runs) == 1:
+            return 0.0
         is_met, rng = self.hits[:, target] < np.inf, np.random.default_rng(0)
         lengths = rng.choice(self.spent[is_met, target], _RESTARTS)
         failures = rng.geometric(is_met.mean(), _RESTARTS) - 1
@@ -54,6 +56,12 @@ class Times(NamedTuple):
             wasted = rng.choice(self.spent[~is_met, target], failures.sum())
             lengths += np.bincount(np.repeat(range(_RESTARTS), failures), wasted, _RESTARTS)
         return float(np.ptp(np.percentile(lengths, [10, 90]))) / 2
+
+
+def least_p(one: Times, other: Times) -> float:
+    """Return the p of a clean sweep. With few runs, it shows that a test can be spared."""
+    m, n = len(one.runs), len(other.runs)
+    return math.erfc(math.sqrt(1.5 * m * n / (m + n + 1)))
 
 
 def rank_sum_test(one: Times, other: Times, target: int) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from .._data.cocopp import best09_times
 from .._data.solver import Dim, Key, SolverData
 from .._drawing.latex import escaped, tabular
-from .._scoring.running_times import Times, rank_sum_test
+from .._scoring.running_times import Times, least_p, rank_sum_test
 from . import View, naming
 
 _LEVEL = 0.05
@@ -72,6 +72,8 @@ def _reference(data: SolverData, dim: Dim, function: int, targets: Sequence[floa
 
 
 def _star(own: Times, others: Sequence[Times], place: int, functions: int) -> str:
+    if any(functions * least_p(own, other) >= _LEVEL for other in others):
+        return ""
     tests = [rank_sum_test(own, other, place) for other in others]
     p = functions * max((p if z > 0 else 1.0 for z, p in tests), default=1.0)
     if p >= _LEVEL:
