@@ -41,7 +41,6 @@ ARCHIVE = {
         "14060fdefda9641f90c09f0f20c97ff7301f254811515d613515a26132b7502c",
     ),
 }
-HOW_TO_GET = "get them with `make archive` or `plot-suite --fetch`"
 STALL_SECONDS = 20.0
 _LISTING = "coco_archive_definition.txt"
 _MOST_SECONDS = 1800.0
