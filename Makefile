@@ -25,6 +25,7 @@ demo: install
 
 # bench takes NOMAD's runs from our archive where it has them. RERUN=1 runs NOMAD too, as paper does.
 bench: CHOICE = --dim "$(DIM)" $(if $(filter-out 0,$(RERUN)),,--published $(PUBLISHED)/data/comparison/nomad.tgz)
+paper: CHOICE = --seed 0-1
 bench paper: .venv/nomad
 	@exec $(BIN)/python -P -m trego.experiments._bench --studies $(PAPER) \
 	    --skip-missing --out "$(OUT)" $(CHOICE) $(FLAGS)
@@ -125,7 +126,7 @@ torch: .venv/extras .venv/torch
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient playwright
+.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright
 .venv/torch: PACKAGES := torch greenlet botorch
 .venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \

@@ -45,7 +45,8 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help=f"a TREGO variant (gl1-4, plus, ego, ...), a rival ({', '.join(RIVALS)}), "
         "package.module:function or file.py:function, where the function may also be a class or "
-        "Class.method; put NAME= before it to name it; repeat for more",
+        "Class.method, or cmd: and a program's command; put NAME= before it to name it; "
+        "repeat for more",
     )
     add(
         "--suite",
@@ -101,7 +102,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return exit_code(lambda: _run(parser().parse_args(argv)))
 
 
-def exit_code(command: Callable[[], int]) -> int:
+def exit_code(command: Callable[[], int], name: str = "run-suite") -> int:
     """Run the command, and turn a usage error or an interruption into a message and a code."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -111,13 +112,13 @@ def exit_code(command: Callable[[], int]) -> int:
         line = " ".join(str(error).splitlines())
         if len(line) > 2 * _LONGEST_QUOTE:  # it quotes what was given, which may be a megabyte
             line = f"{line[:_LONGEST_QUOTE]} ... {line[-_LONGEST_QUOTE:]}"
-        print(f"run-suite: {line}", file=sys.stderr)
+        print(f"{name}: {line}", file=sys.stderr)
         return 2
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
-        print("\nStopped. Finished runs are kept; the same command goes on.", file=sys.stderr)
+        print("\nStopped. What has finished is kept; the same command goes on.", file=sys.stderr)
         return 128 + signal.SIGINT
 
 

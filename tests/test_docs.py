@@ -16,7 +16,9 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/optimizer.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/optimizer.md", "docs/programs.md", "docs/python.md"]
+)
 def test_the_examples_run(page, tmp_path):
     assert blocks(page, "python")
     if "import optuna" in "".join(blocks(page, "python")):

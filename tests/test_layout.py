@@ -12,7 +12,7 @@ from helpers import ROOT
 LAYERS = {
     "trego": "optuna _sampling _interface _loop _variants _merit _search _problem "
     "_models _gp _settings _evaluators _records _base",
-    "experiments": "_bench _cli _interface _running _storage _studies _solvers "
+    "experiments": "_bench _minimize _cli _interface _running _storage _studies _solvers "
     "_suites _users_code _catalogue _errors",
     "analysis": "_cli _results _render _views _drawing _scoring _importers _data _errors",
 }

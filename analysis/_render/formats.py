@@ -66,12 +66,13 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
-def write_csv(table: Table, path: Path) -> None:
-    def inert(value: object) -> object:
-        """Put a quote before text that a spreadsheet would otherwise run as a formula."""
-        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
-        return f"'{value}" if is_formula else value
+def inert(value: object) -> object:
+    """Put a quote before text that a spreadsheet would otherwise run as a formula."""
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
+    return f"'{value}" if is_formula else value
 
+
+def write_csv(table: Table, path: Path) -> None:
     def in_full(value: object) -> object:
         """Write a value or a point with all its digits, since four decimals suit only scores."""
         if isinstance(value, tuple):

@@ -47,9 +47,10 @@ def run_suite(
         study: The name of a built-in study, or the path of a study file. The other arguments
             replace its values.
         solvers: One solver, a list of solvers, or a dict from names to solvers. Each is the name
-            of a variant or a rival, "file.py:function", "package.module:function", a
-            `trego.Settings`, or any callable of `(objective, bounds, budget, seed)`. In a dict it
-            may also be a study file's table: `{"use": "gl1-4", "sweep": {"beta": [0.5, 0.9]}}`.
+            of a variant or a rival, "file.py:function", "package.module:function", "cmd:program
+            arguments", a `trego.Settings`, a class with `ask` and `tell`, or any callable of
+            `(objective, bounds, budget, seed)`. In a dict it may also be a study file's table:
+            `{"use": "gl1-4", "sweep": {"beta": [0.5, 0.9]}}`.
         suite: The name of a suite ("bbob" by default), a list of `Problem`, or a function that
             returns such a list, given as a callable or as "file.py:function".
         dimensions: The dimensions to run: a number, several numbers, or text such as "2, 5". The

@@ -13,9 +13,11 @@ from msgspec.structs import replace
 
 from trego._evaluators.child import ChildError
 from trego._evaluators.evaluator import Children
+from trego._evaluators.program import with_last_lines
 from trego._records.run import RunRecord, Status
 
 from .._errors import UsageError
+from .._solvers.program_lines import LOG, ProgramError
 from .._studies.job import Job
 from .._suites.journal import append_to_journal, read_journal
 from .cluster import Cluster
@@ -101,6 +103,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
     with children.borrow(_kind_of(job)) as child:
         trail, log = (Path(child.scratch, name) for name in FILES)
         trail.unlink(missing_ok=True)
+        (printed := Path(child.scratch, LOG)).write_bytes(b"")
         try:
             if timeout:
                 child.call(load, job, timeout=max(timeout, LOADING_SECONDS))
@@ -111,11 +114,18 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
                 attempt = Attempt(replace(reached, **offered[0]))
             else:
                 run = reached and replace(reached, status=Status.FAILED)
-                attempt = Attempt(run, reason_for(error), error.details)
+                attempt = _failed(run, error, printed.read_bytes())
     if attempt.run:  # without its gaps, a report falls back on the run's logs
         with suppress(ChildError), children.borrow(_kind_of(job)) as child:
             return attempt._replace(run=child.call(job.suite.scored, attempt.run))
     return attempt
+
+
+def _failed(run: RunRecord | None, error: ChildError, printed: bytes) -> Attempt:
+    """`printed` is the end of the log of a solver's program."""
+    reason = reason_for(error).removeprefix(f"{ProgramError.__name__}: ")
+    log = printed and f"\nThe program's log ends with:\n{printed.decode(errors='replace')}"
+    return Attempt(run, with_last_lines(reason, printed), error.details + (log or ""))
 
 
 def _kind_of(job: Job) -> Hashable:

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._users_code.generators import rewinding
 from .._users_code.reference import UsersCode
+from .ask_tell import ask_tell_solver, asks_and_tells
 
 _ARGUMENTS = ("objective", "bounds", "budget", "seed")
 
@@ -18,7 +19,9 @@ def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., obj
     """
     found, (owner_name, _, method) = code.load(), code.function_name.rpartition(".")
     owner = code.load(owner_name) if owner_name else None
-    if inspect.isclass(found):
+    if asks_and_tells(found):
+        solve = ask_tell_solver(found, options)
+    elif inspect.isclass(found):
         solve = _of_class(found, None, options, code)
     elif inspect.isclass(owner) and inspect.isfunction(inspect.getattr_static(owner, method)):
         solve = _of_class(owner, method, options, code)

@@ -6,6 +6,7 @@ import inspect
 import json
 import os
 import re
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -23,10 +24,14 @@ from .._catalogue import RIVALS
 from .._errors import UsageError, missing_packages, unknown
 from .._suites.suite import Feature, Suite
 from .._users_code.pickled import PickledCode
+from .._users_code.program import UsersProgram
 from .._users_code.reference import UsersCode
 from .own import own_solver
+from .program import require_plain, run_program
 from .rival import Rival
 from .variant import is_plain, run_variant
+
+PROGRAM = "cmd:"
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Solver:
     name: str
     spec: SolverSpec
     code: UsersCode | None = None
+    program: UsersProgram | None = None
     is_on_plain_suite: bool = True
     unbatched: str = ""  # its name without its batch size, if it has one
     sweep: str = ""  # the name of the sweep that the solver belongs to
@@ -105,6 +111,8 @@ class Solver:
     def load(self) -> Callable[..., object]:
         """Return the solver as a function. Raise TypeError if it cannot take its arguments."""
         options, rival = self.given or self.spec.options, self.traits
+        if self.program:
+            return partial(run_program, self.program, options)
         if self.code:
             return own_solver(self.code, options)
         if self.spec.kind is SolverKind.VARIANT:
@@ -136,8 +144,8 @@ def resolve_solver(
 ) -> Solver:
     """Return the solver that `reference` stands for.
 
-    `reference` names a variant, a built-in solver, `module:function` or `file.py:function`. From
-    Python it may also be a callable, or a `Settings`.
+    `reference` names a variant, a built-in solver, `module:function`, `file.py:function` or
+    `cmd:program`. It may also be a callable, a `Settings`, or the words of a command.
     """
     try:
         options = dict(json.loads(json.dumps(options or {}, allow_nan=False)))
@@ -152,9 +160,13 @@ def resolve_solver(
         return _own(name, SolverKind.CALLABLE, pickled, options)
     if isinstance(reference, Settings):
         return resolve_solver("gl1-1", base, name or "trego", stored_settings(reference) | options)
+    if isinstance(reference, list):
+        return _program(name, UsersProgram.find(reference, base), options)
     if not isinstance(reference, str):
         raise UsageError(f"a solver must be a name or a callable; got {reference!r}")
     reference = reference.strip()
+    if reference.lower().startswith(PROGRAM):
+        return _program(name, UsersProgram.find(reference[len(PROGRAM) :], base), options)
     if ":" in reference:
         code = UsersCode.find(reference, base, "solver")
         kind = SolverKind.MODULE if code.source is None else SolverKind.FILE
@@ -164,7 +176,9 @@ def resolve_solver(
     try:
         canonical, settings = variant_named(reference)
     except ValueError:
-        raise unknown("solver", reference, [*NAMES, *RIVALS, "file.py:function"]) from None
+        raise unknown(
+            "solver", reference, [*NAMES, *RIVALS, "file.py:function", "cmd:program"]
+        ) from None
     name, valid = name or canonical, list(stored_settings(settings))
     options = {key.lower(): value for key, value in options.items()}
     if strangers := options.keys() - valid:
@@ -178,6 +192,15 @@ def resolve_solver(
 
 def _own(name: str, kind: SolverKind, code: UsersCode, options: Options) -> Solver:
     return Solver(name, SolverSpec(kind, code.target, stored_form(options)), code, given=options)
+
+
+def _program(name: str | None, program: UsersProgram, options: Options) -> Solver:
+    require_plain(options)
+    target = PROGRAM + shlex.join(map(stand_in_for, program.words))
+    spec = SolverSpec(SolverKind.PROGRAM, target, stored_form(options))
+    return Solver(
+        name or program.name, spec, program=program, fingerprint=program.fingerprint, given=options
+    )
 
 
 def stored_form(value: Any) -> Any:
@@ -195,6 +218,7 @@ def solver_from_flag(text: str, base: Path) -> Solver:
     A leading NAME= names the solver, unless it is a part of the path of an existing file.
     """
     name, is_named, reference = (part.strip() for part in text.partition("="))
+    is_named = is_named if not name.lower().startswith(PROGRAM) else ""
     if not is_named or os.path.isfile(base / os.path.expanduser(text.strip().rpartition(":")[0])):  # noqa: PTH113
         return resolve_solver(text, base)
     if not name or not name.isprintable():

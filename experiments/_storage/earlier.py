@@ -48,7 +48,9 @@ class Earlier:
         causes, moved = dict[str, None](), 0
         for name, entry in manifest.solvers.items():
             solver, stale = solvers.get(entry.folder), []
-            is_in_doubt = solver and (solver.code or not solver.has_settings(entry.definition))
+            is_in_doubt = solver and (
+                solver.code or solver.program or not solver.has_settings(entry.definition)
+            )
             if not (is_in_doubt or rerun or study.suite.spec.pools_dimensions):
                 continue
             for run in self._store.stored(entry.folder):

@@ -12,11 +12,13 @@ from typing import Annotated, Any
 from msgspec import Meta
 
 from .._errors import UsageError, unknown
-from .._solvers.solver import resolve_solver, stored_form
+from .._solvers.solver import PROGRAM, resolve_solver, stored_form
 from .._suites.named import suite_of
+from .._suites.problem import Problem
 from .._suites.suite import Suite
+from .problem_table import Number, ProblemTable, keywords_of
 from .study import Entry, Study
-from .toml_text import MAX_BYTES, parse_toml
+from .toml_text import MAX_BYTES, parse_toml, require_format
 from .values import (
     SELECTION_KEYS,
     Choices,
@@ -32,19 +34,25 @@ from .values import (
 
 FORMAT = 1
 _MOST_SOLVERS = 1000
-_Format = Annotated[int, whole(1, 10**6)]
 _Swept = Annotated[list[Any], Meta(min_length=1, description="a list of values")]
 
 
 class _StudyFile(Choices, total=False):
-    format: _Format
+    format: Annotated[int, whole(1, FORMAT)]
     suite: Annotated[str, Meta(description="a name, or file.py:function")]
     solvers: Annotated[str | list[str], Meta(description='a list of names, as in ["gl1-4", "ego"]')]
     solver: Annotated[Table, Meta(description="a table; a list of names goes under solvers")]
+    problem: Table
+
+
+class _StudyProblem(ProblemTable, total=False):
+    best: Number
+    tolerance: Number
 
 
 class _SolverTable(Numbers, total=False):
     use: Any
+    command: Any
     options: Table
     sweep: Table
     optional: Truth
@@ -72,10 +80,9 @@ def load_study(reference: str, suite: Suite | None = None) -> Study:
 
 
 def _parse(document: Table, path: Path, asked: Suite | None) -> Study:
-    if (version := checked("format", document.get("format", FORMAT), _Format)) > FORMAT:
-        raise UsageError(f"format {version} needs a newer trego; this one reads up to {FORMAT}")
+    require_format(document, FORMAT)
     values = checked_table(document, _StudyFile)
-    own, tables = suite_of(values.get("suite", "bbob"), path.parent), values.get("solver", {})
+    own, tables = _suite_in(values, path.parent), values.get("solver", {})
     given = values.get("solvers", [])
     given = given.split(",") if isinstance(given, str) else given
     names = dict.fromkeys(name.strip() for name in given if name.strip())
@@ -95,6 +102,23 @@ def _parse(document: Table, path: Path, asked: Suite | None) -> Study:
     return replace(Study.of(asked or own, path.stem).updated(values), entries=tuple(entries))
 
 
+def _suite_in(values: Table, base: Path) -> Suite:
+    if "problem" not in values:
+        return suite_of(values.get("suite", "bbob"), base)
+    if "suite" in values:
+        raise UsageError("a study has either a suite or problems of its own, and not both")
+    problems = []
+    for name, table in values["problem"].items():
+        owner = f"problem.{name}"
+        own = checked_table(checked(owner, table, Table), _StudyProblem, owner)
+        try:
+            function, bounds, keywords = keywords_of(own, base)
+            problems.append(Problem(name, function, bounds, **keywords))
+        except ValueError as error:
+            raise UsageError(f"{owner}: {error}") from None
+    return suite_of(problems, base)
+
+
 def require_few_enough(count: int) -> None:
     if count > _MOST_SOLVERS:
         raise UsageError(f"a study can hold {_MOST_SOLVERS:,} solvers; this one has {count:,}")
@@ -106,6 +130,11 @@ def entries_of(name: str, table: object, base: Path, suite: Suite) -> list[Entry
         raise UsageError(f"a solver's name must be printable text; got {name!r}")
     owner = f"solver.{name}"
     values = checked_table(checked(owner, table, Table), _SolverTable, owner)
+    if "command" in values:
+        if "use" in values:
+            raise UsageError(f"{owner} has both use and command")
+        command = values["command"]
+        values["use"] = PROGRAM + command if isinstance(command, str) else command
     options, limits, entries = values.get("options", {}), parse_limits(values, suite.spec), []
     sweep = _sweep(values.get("sweep", {}), f"{owner}.sweep", {*options, *values.keys() & {"use"}})
     for combination in product(*sweep.values()):

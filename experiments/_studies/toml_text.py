@@ -3,11 +3,13 @@
 import json
 import re
 import tomllib
+from typing import Annotated
 
 from .._errors import UsageError
-from .values import Table
+from .values import Table, checked, whole
 
 MAX_BYTES = 2**20
+_Format = Annotated[int, whole(1, 10**6)]
 _MOST_DEPTH = 50
 _MOST_DIGITS = 400  # more than any float has
 _TOO_DEEP = f"its tables or lists are nested more than {_MOST_DEPTH} deep"
@@ -32,6 +34,11 @@ def parse_toml(content: bytes) -> Table:
     return document
 
 
+def require_format(document: Table, newest: int) -> None:
+    if (version := checked("format", document.get("format", newest), _Format)) > newest:
+        raise UsageError(f"format {version} needs a newer trego; this one reads up to {newest}")
+
+
 def _check(value: object, depth: int) -> None:
     if depth > _MOST_DEPTH:
         raise UsageError(_TOO_DEEP)
@@ -44,7 +51,7 @@ def _check(value: object, depth: int) -> None:
 
 def _decode(content: bytes) -> str:
     if len(content) > MAX_BYTES:
-        raise UsageError("the file is over 1 MB, too large for a study")
+        raise UsageError("the file is over 1 MB")
     encoding = json.detect_encoding(content)  # its rule holds for any text that starts in ASCII
     text = content.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
     # A legacy code page cannot be told from another, which matters outside comments only.

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from trego._base.types import Array
-from trego._records.problem import Outcome
+from trego._records.problem import Failure, Outcome
 from trego._records.run import RunRecord
 
 from .._users_code.reference import UsersCode
@@ -78,7 +78,9 @@ class Journal:
         outcome = function(x)
         seconds = time.perf_counter() - started
         self._expects_slow = seconds >= _SLOW_SECONDS
-        if self._expects_slow and self._path:
+        if (
+            self._expects_slow and self._path and not isinstance(outcome, Failure)
+        ):  # it may be mended
             entry = _entry(point, count, outcome)
             if before and (after := _generators()) != before:  # the function drew from them
                 entry["generators"] = _digest(before), after

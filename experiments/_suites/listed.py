@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._base.types import Array
-from trego._records.problem import Outcome, ProblemSpec
+from trego._records.problem import Failure, Outcome, ProblemSpec, require_hope
 from trego._records.run import ProblemId
 from trego._records.suite import DATA_PROFILES, Function, listed_suite
 
@@ -107,10 +107,18 @@ class ListedSuite(Suite):
                 f"{self.spec.name} must return the same problems each time it is called"
             )
 
+        reasons: list[str] | None = []  # of the failures, until a call succeeds
+
         def call(x: Array) -> Outcome:
+            nonlocal reasons
             with self.code.running() if self.code else nullcontext():
                 answer = given.function(given._space.point(x), *given.args)
-            return spec.outputs.outcome_of(answer, f"the value of {spec.name!r}")
+            outcome = spec.outputs.outcome_of(answer, f"the value of {spec.name!r}")
+            if isinstance(outcome, Failure) and reasons is not None:
+                require_hope(reasons := [*reasons, outcome.reason])
+            else:
+                reasons = None
+            return outcome
 
         def counts(outcome: Outcome) -> bool:
             is_feasible = (outcome.constraints <= given.tolerance).all()

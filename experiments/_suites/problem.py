@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from trego._base.checks import one_number
 from trego._base.privacy import stand_in_for
 from trego._base.types import Array
+from trego._evaluators.command import fitted
 from trego._problem.space import Space
 from trego._problem.stored_space import spec_of
 from trego._records.problem import ProblemSpec
@@ -76,7 +77,9 @@ class Problem:
             name: getattr(spec, name) and np.array(getattr(spec, name))
             for name in ("bounds", "x0", "integrality", "log_scale")
         }
+        names = [*self._space.kinds]
         return ({} if spec.variables else arrays) | {
+            "function": fitted(self.function, names, spec.dimension, spec.outputs.constraints),
             "tolerance": tolerance,
             "best": best,
             "args": self.args if isinstance(self.args, tuple) else (self.args,),

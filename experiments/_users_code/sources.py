@@ -3,7 +3,6 @@
 Python reports every file that it opens. It cannot report what a C library or another program does.
 """
 
-import hashlib
 import importlib.util
 import os
 import re
@@ -19,14 +18,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import trego
-from trego._base.files import cache_folder, write_atomically
+from trego._base.files import cache_folder, content_digest, write_atomically
 from trego._base.privacy import hidden_name
 from trego._evaluators.child import SCRATCH_VARIABLE
 
 from .fingerprints import of_source
 
 _MOST_FILES = 1000
-_BLOCK, _MOST_BLOCKS = 2**20, 64  # a file over 64 MiB is hashed by 64 evenly spaced blocks
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages", ".cache", ".config"}
 _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr/lib", "/usr/share", "/System")
 
@@ -115,27 +113,22 @@ def changed_files(digests: Mapping[str, str], folder: str) -> list[str]:
             is_hidden = name.startswith(("outside:", "library:"))
             path = Path(folder, os.fsdecode(_note_of(name).read_bytes()) if is_hidden else name)
             # Before format 4, a module too had the digest of its bytes.
-            if digest != digest_of(path) and digest != digest_of(path, by_bytes=True):
+            if digest != digest_of(path) and digest != content_digest(path):
                 changed.append(name)
     return changed
 
 
-def digest_of(path: Path, by_bytes: bool = False) -> str:
-    status = path.stat()
-    return _digest(path, by_bytes, status.st_size, status.st_mtime_ns)
+def digest_of(path: Path) -> str:
+    """Return a digest of a file, in which a module's comments and layout do not count."""
+    digest = content_digest(path)
+    return _of_module(path, digest) if path.suffix == ".py" else digest
 
 
 @lru_cache(maxsize=4 * _MOST_FILES)
-def _digest(path: Path, by_bytes: bool, size: int, version: int) -> str:
-    if path.suffix == ".py" and not by_bytes:
-        with suppress(SyntaxError, ValueError):
-            return of_source(path.read_bytes())
-    digest = hashlib.sha256(str(size).encode())
-    with path.open("rb") as stream:
-        for start in range(0, size, max(_BLOCK, -(-size // _MOST_BLOCKS))):
-            stream.seek(start)
-            digest.update(stream.read(_BLOCK))
-    return digest.hexdigest()[:16]
+def _of_module(path: Path, digest: str) -> str:
+    with suppress(SyntaxError, ValueError):
+        return of_source(path.read_bytes())
+    return digest
 
 
 def _note_of(name: str) -> Path:

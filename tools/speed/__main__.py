@@ -9,6 +9,7 @@ from . import (
     likelihood,
     many_problems,
     options,
+    programs,
     reports,
     rivals,
     runner,
@@ -28,6 +29,7 @@ _USUAL = {
     "rivals": rivals,
     "sampler": sampler,
     "workers": workers,
+    "programs": programs,
     "reports": reports,
     "many-problems": many_problems,
 }

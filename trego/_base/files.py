@@ -6,10 +6,13 @@ import json
 import os
 import uuid
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+_BLOCK, _MOST_BLOCKS = 2**20, 64
 
 
 class DamagedFileError(ValueError):
@@ -22,6 +25,22 @@ class NewerFileError(ValueError):
 
 def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "trego")
+
+
+def content_digest(path: Path) -> str:
+    """Return a digest of a file. One over 64 MiB is hashed by 64 evenly spaced blocks."""
+    status = path.stat()
+    return _content_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _content_digest(path: Path, size: int, *version: int) -> str:
+    digest = hashlib.sha256(str(size).encode())
+    with path.open("rb") as stream:
+        for start in range(0, size, max(_BLOCK, -(-size // _MOST_BLOCKS))):
+            stream.seek(start)
+            digest.update(stream.read(_BLOCK))
+    return digest.hexdigest()[:16]
 
 
 def write_atomically(

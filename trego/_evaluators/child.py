@@ -58,7 +58,7 @@ class Child:
                 else None,
                 process_group=0,  # one kill then reaches whatever the child started
             )
-        self._watchdog, self._killing = _watchdog_of(self._process.pid), threading.Lock()
+        self._watchdog, self._killing = watchdog_of(self._process.pid), threading.Lock()
 
     @property
     def exit_status(self) -> int | None:
@@ -113,13 +113,14 @@ class Child:
                     break
         except (EOFError, OSError):
             self.kill()
-            if (status := self._process.returncode) < 0:
-                raise ChildError(
-                    f"the process crashed with {signal.Signals(-status).name}"
-                ) from None
-            raise ChildError(f"the process exited with status {status}") from None
+            raise ChildError(f"the process {ending_of(self._process.returncode)}") from None
         self.kill()
         raise ChildError(f"timed out after {timeout:g} s" if timeout else "it ran out of time")
+
+
+def ending_of(status: int) -> str:
+    names = {-each.value: f"crashed with {each.name}" for each in signal.Signals}
+    return names.get(status, f"exited with status {status}")
 
 
 # The pipe is the child's standard input. The watchdog ends the child's programs when it gets a line
@@ -134,13 +135,13 @@ if sys.platform == "win32":
     def _pipe_of(descriptor: int) -> Any:
         return connection.PipeConnection(msvcrt.get_osfhandle(descriptor))
 
-    def _watchdog_of(pid: int) -> "subprocess.Popen[bytes]":
+    def watchdog_of(pid: int) -> "subprocess.Popen[bytes]":
         line = f"set /p line= & taskkill /F /T /PID {pid} >NUL 2>&1"
         return subprocess.Popen(line, shell=True, stdin=subprocess.PIPE)
 else:
     _descriptor_of, _pipe_of = connection.Connection.fileno, connection.Connection
 
-    def _watchdog_of(pid: int) -> "subprocess.Popen[bytes]":
+    def watchdog_of(pid: int) -> "subprocess.Popen[bytes]":
         line = "read _; kill -9 0"
         return subprocess.Popen(line, shell=True, stdin=subprocess.PIPE, process_group=pid)
 

@@ -21,8 +21,9 @@ from .._variants.rule import Region
 
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
 # the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
-# "variables". Format 4 added "fingerprints", "retries", "original" to each proposal, "originals"
-# and "outside" to the history, and "digests" and "traits" to a category. Its "noisy" may be null.
+# "variables". Format 4 added "fingerprints", "failures", "retries", "original" to each proposal,
+# "originals" and "outside" to the history, and "digests" and "traits" to a category. Its "noisy"
+# may be null.
 FORMAT = 4
 _KIND = "trego checkpoint"
 
@@ -58,6 +59,7 @@ class Checkpoint:
     constraints: str | None  # these two are code, so the file holds only a description
     surrogate: str | None
     fingerprints: Sequence[str]  # of the functions that are known to give these values
+    failures: dict[str, str]  # why a program failed, by the bytes of the point in hexadecimal
     state: State
     memory: Memory  # from `Loop.memory`
 
@@ -84,6 +86,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "constraints": checkpoint.constraints,
         "surrogate": checkpoint.surrogate,
         "fingerprints": checkpoint.fingerprints,
+        "failures": checkpoint.failures,
         "rng": checkpoint.memory["rng"],
         "models": checkpoint.memory["models"],
     }
@@ -111,6 +114,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
             constraints=tree["constraints"],
             surrogate=tree["surrogate"],
             fingerprints=tree["fingerprints"],
+            failures=tree.get("failures", {}),
             state=_state(tree["state"]),
             memory={"rng": tree["rng"], "models": tree["models"]},
         )

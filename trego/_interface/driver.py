@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult
 
 from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
-from .._records.problem import Outcome
+from .._records.problem import Failure, Outcome, require_hope
 from .evaluation import Submit
 from .result import FOUND, INTERRUPTED
 from .run import Run
@@ -40,6 +40,7 @@ class Driver:
         self._running: dict[Future[Outcome], Array] = {}
         self._outcomes: dict[Future[Outcome], Outcome] = {}  # of this batch, in order of arrival
         self._errors: list[BaseException] = []
+        self._reasons: list[str] = []  # why calls have failed, since the start or the resume
 
     def drive_here(self, call: Callable[[Array], Outcome]) -> None:
         """Call in this thread. Futures would add a tenth to the time of a step."""
@@ -133,6 +134,9 @@ class Driver:
 
     def _record(self, x: Array, outcome: Outcome) -> None:
         told = len(self.run.history)
+        if isinstance(outcome, Failure):
+            self.run.failures[x.tobytes().hex()] = outcome.reason
+            self._reasons.append(outcome.reason)
         try:
             self.run.tell(x, outcome)
             self.save()
@@ -152,6 +156,8 @@ class Driver:
                 stop = True
             if isinstance(stop, bool | np.bool_) and stop:
                 self.reason = "The callback asked to stop."
+        if isinstance(outcome, Failure) and not self.run.has_own_value:
+            require_hope(self._reasons)
 
     def _should_stop(self) -> bool:
         if self._has_reached_target():

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from .._base.types import Array
+from .._evaluators.command import fitted
 from .._evaluators.evaluator import Children, Evaluator, InProcess
 from .._problem.definition import Definition
 from .._problem.kinds import Categorical
@@ -23,8 +24,9 @@ class Call:
     """The function with its arguments, in a form that can be sent to another process."""
 
     def __init__(self, fun: Callable[..., Any], args: Any, definition: Definition) -> None:
-        self._fun, self._args = fun, args if isinstance(args, tuple) else (args,)
-        self._space, self._outputs = definition.space, definition.outputs
+        self._args = args if isinstance(args, tuple) else (args,)
+        self._space, self._outputs = space, outputs = definition.space, definition.outputs
+        self._fun = fitted(fun, [*space.kinds], len(space.bounds), outputs.constraints)
 
     @property
     def code_and_data(self) -> object:

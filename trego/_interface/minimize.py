@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
@@ -130,6 +131,8 @@ def minimize(
           constraints, whether each point is feasible, and the largest violation at `x`.
         - `estimates`, `standard_error`: With noise only. They are the estimated value of each
           point, and the standard error of `fun`, which is then the estimate at `x`.
+        - `failures`: Only if calls of a `trego.Command` have failed. It maps the index of each such
+          call to the reason, with the end of the program's standard error.
         - `maximize`: True, and present only if the run maximized.
 
     Example:
@@ -177,6 +180,8 @@ def minimize(
                 noisy=definition.noisy,
             )
             _require_same(path, differences(run, definition, settings, seed, x0))
+            if run.failures and not np.isfinite(run.history.fs).any():  # the program never worked
+                run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
         else:
             run = Run.start(definition, settings, seed, x0=x0, surrogate=surrogate)
         rows = [] if known is None else known_rows(run, known, budget)

@@ -28,7 +28,7 @@ from .._settings import Settings, name_of
 from .._variants.assembly import assemble
 from .checkpoint import Checkpoint, write_checkpoint
 from .matching import as_recorded, ask_near, places_of
-from .result import result_of
+from .result import NO_VALUE, result_of
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -49,6 +49,7 @@ class Run:
             definition.space,
             definition.variables,
         )
+        self.failures: dict[str, str] = {}  # see `Checkpoint`
         self.settings, self.variant, self.seed = settings, name_of(settings), checked_seed(seed)
         constraints, dimension = definition.constraints, self.variables.dimension
         model = None if surrogate is None else Regressor(surrogate, dimension)
@@ -101,13 +102,14 @@ class Run:
             constraints=self.constraints_text,
             surrogate=self.surrogate_text,
             fingerprints=self.fingerprints,
+            failures=self.failures,
             state=self._state,
             memory=self._loop.memory(),
         )
         write_checkpoint(path, checkpoint)
 
     def resume(self, saved: Checkpoint) -> None:
-        self.fingerprints = saved.fingerprints
+        self.fingerprints, self.failures = saved.fingerprints, saved.failures
         with one_blas_thread():
             self._state = self._loop.resumed(saved.state, saved.memory)
 
@@ -119,6 +121,11 @@ class Run:
     @property
     def history(self) -> History:
         return self._state.history
+
+    @property
+    def has_own_value(self) -> bool:
+        """Whether any point that the run asked has given a value."""
+        return bool(np.isfinite(self.history.fs)[np.array(self.history.phases) != "known"].any())
 
     @property
     def is_noisy(self) -> bool:
@@ -234,7 +241,14 @@ class Run:
         return self._assessed[1]
 
     def result(self) -> "OptimizeResult":
-        return result_of(self.history, self.assessment(), self.definition, self.variant)
+        result = result_of(self.history, self.assessment(), self.definition, self.variant)
+        if self.failures:
+            places = np.flatnonzero(np.isnan(self.history.fs)).tolist()
+            reasons = {i: self.failures.get(self.history.xs[i].tobytes().hex()) for i in places}
+            result["failures"] = {i: reason for i, reason in reasons.items() if reason}
+            if result.status == NO_VALUE:
+                result["message"] += f" In the last call, {[*self.failures.values()][-1]}"
+        return result
 
 
 def checked_seed(seed: int | None) -> int | None:

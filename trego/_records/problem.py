@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -11,12 +12,37 @@ from msgspec import Struct
 from .._base.checks import numbers, one_number
 from .._base.types import Array
 
+_HOPELESS = 5  # calls
+
 
 class Outcome(NamedTuple):
     """What one call gave. Each value is to be minimized, so a maximized one is negated."""
 
     values: Array  # one for each objective; not finite if the call failed
     constraints: Array
+
+
+class Failure(Outcome):
+    """The outcome of a call that said why it failed."""
+
+    reason: str
+
+
+class FailedCall(float):
+    """The NaN that a program's failed call returns."""
+
+    reason: str
+
+    def __new__(cls, reason: str) -> "FailedCall":
+        call = super().__new__(cls, math.nan)
+        call.reason = reason
+        return call
+
+
+def require_hope(reasons: Sequence[str]) -> None:
+    """Stop a run whose calls have all failed so far, for these reasons, if they are several."""
+    if len(reasons) >= _HOPELESS:
+        raise RuntimeError(f"the first {len(reasons)} calls all failed. In the last, {reasons[-1]}")
 
 
 class Outputs(Struct, frozen=True, dict=True):
@@ -32,6 +58,10 @@ class Outputs(Struct, frozen=True, dict=True):
 
     def outcome_of(self, answer: Any, name: str) -> Outcome:
         """Check what the function returned. `name` is what an error calls the value."""
+        if isinstance(answer, FailedCall):
+            failure = Failure(*self.failure())
+            failure.reason = answer.reason
+            return failure
         if not self.constraints or not isinstance(answer, tuple | list):
             return self.told(answer, None, name)
         if len(answer) != 2:

@@ -34,6 +34,7 @@ class SolverKind(StrEnum):
     MODULE = "module"
     FILE = "file"
     CALLABLE = "callable"
+    PROGRAM = "program"
 
 
 class SolverSpec(Struct, frozen=True):

@@ -1,0 +1,1 @@
+"""The command `trego-minimize`, for a problem that a TOML file describes."""

@@ -1,0 +1,58 @@
+"""What `trego-minimize` writes and prints."""
+
+import math
+from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.optimize import OptimizeResult
+
+from trego._base.files import write_atomically
+from trego._evaluators.number_text import as_text
+from trego.analysis import plot_convergence
+from trego.analysis._render.formats import inert, printable
+
+CHECKPOINT = "checkpoint.npz"
+EVALUATIONS, BEST, PLOT = OUTPUTS = "evaluations.csv", "best.csv", "convergence.png"
+
+
+def write_tables(result: OptimizeResult, out: Path) -> None:
+    columns = {"evaluation": range(1, len(result.fs) + 1), "value": result.fs}
+    columns |= {f"g{i}": g for i, g in enumerate(result.gs.T if "gs" in result else (), start=1)}
+    columns |= {"estimate": result.estimates} if "estimates" in result else {}
+    reasons = [result.get("failures", {}).get(place, "") for place in range(len(result.fs))]
+    _write(
+        [pd.DataFrame(columns), pd.DataFrame(result.xs), pd.DataFrame({"failure": reasons})],
+        out / EVALUATIONS,
+    )
+    best = pd.DataFrame({"value": [result.fun]}), pd.DataFrame([result.x])
+    _write([part[: int(result.status in (0, 3))] for part in best], out / BEST)
+
+
+def write_plot(result: OptimizeResult, out: Path) -> None:
+    figure, image = Figure(layout="constrained"), BytesIO()
+    plot_convergence(result, figure.subplots())
+    figure.savefig(image, format="png", dpi=150)
+    write_atomically(out / PLOT, image.getvalue())
+
+
+def summary(result: OptimizeResult) -> Iterator[str]:
+    yield printable(result.message)
+    if failures := result.get("failures"):
+        yield f"{len(failures)} of {result.nfev} calls failed; {EVALUATIONS} says why."
+    if math.isfinite(result.fun):
+        error = (
+            f" with a standard error of {result.standard_error:.2g}"
+            if "estimates" in result
+            else ""
+        )
+        yield f"The value is {result.fun:.10g}{error}, at:"
+        for name, value in result.x.items():
+            yield printable(f"  {name} = {as_text(value) if isinstance(value, float) else value}")
+
+
+def _write(parts: list[pd.DataFrame], path: Path) -> None:
+    table = pd.concat(parts, axis=1).map(inert).rename(columns=inert)
+    write_atomically(path, table.to_csv(index=False).encode(errors="replace"))
