@@ -149,7 +149,7 @@ class CubeSteps:
             points=search.succeeded,
             values=np.where(merits < np.inf, merits, values) if is_flat else values,
             merits=merits,
-            gs=history.damped_gs.take(usable, axis=0),
+            gs=(history.damped_gs if has_outcomes else history.gs).take(usable, axis=0),
             lowest=search.lowest,
             denoised=partial(noise.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],

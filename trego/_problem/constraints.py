@@ -23,9 +23,10 @@ class Constraints:
 
     def __init__(self, inequalities: Sequence[Inequalities], variables: Variables) -> None:
         self._inequalities, self.variables = inequalities, variables
+        self._has_any = bool(inequalities or variables.equalities)  # every step asks, ten times
 
     def __bool__(self) -> bool:
-        return bool(self._inequalities or self.variables.equalities)
+        return self._has_any
 
     def over(self, variables: Variables) -> "Constraints":
         return Constraints(self._inequalities, variables)
