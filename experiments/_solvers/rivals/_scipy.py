@@ -46,6 +46,7 @@ class Scaled:
         if not self.remembers:
             return self.objective(y * self.scales)
         if self.rounding and self._points:
+            y = np.clip(y, *self.bounds.T)  # as it would be evaluated
             gaps = np.abs(np.array(self._points) - y) / np.abs(self.bounds).max(axis=1)
             if (gaps := gaps.max(axis=1)).min() <= self.rounding:
                 y = self._points[gaps.argmin()]

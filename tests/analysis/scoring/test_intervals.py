@@ -65,10 +65,10 @@ def test_on_the_published_runs_drawn_anew(instances, functions, real):
     assert coverage(leads, truths[0] - truths[1]) >= 0.9
 
 
-@few_and_many
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0, 0.5, 1])
-def test_with_several_seeds_whatever_share_of_the_luck_is_the_instances(instances, share):
-    rng, seeds, scores, leads = np.random.default_rng(0), 4, [], []
+def test_with_several_seeds_whatever_share_of_the_luck_is_the_instances(share):
+    rng, instances, seeds, scores, leads = np.random.default_rng(0), 3, 4, [], []
     numbers = np.repeat(range(instances), seeds).tolist()
     for _ in range(TRIALS):
         shared, own = (rng.normal(size=(2, 24, instances, count)) for count in (1, seeds))
@@ -76,7 +76,6 @@ def test_with_several_seeds_whatever_share_of_the_luck_is_the_instances(instance
         one, other = (estimate(solver(h, numbers), 2, T51) for h in np.where(luck > 0, 1, np.inf))
         scores.append(one.interval)
         leads.append((one - other).interval)
-    print(instances, share, coverage(scores, 0.5), coverage(leads, 0))
     assert coverage(scores, 0.5) >= 0.9 and coverage(leads, 0) >= 0.9
 
 

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import cocoex
 import numpy as np
 import pytest
-from helpers import OWN_SUITE, distinct, flat
+from helpers import OWN_SUITE, distinct, flat, read_run, stored_runs
+from scipy.spatial.distance import pdist
 
 from tools import outside as _outside
 from trego._gp.fit import Fitter
@@ -207,3 +208,12 @@ def test_a_part_that_plus_lacks_is_refused():
 def test_outside_functions_have_their_known_optima(name, optimum):
     function, _, least = _outside.PROBLEMS[name]
     assert function(np.array(optimum)) == pytest.approx(least, abs=1e-8)
+
+
+@pytest.mark.slow
+def test_cobyqa_does_not_pay_again_for_a_point_that_differs_by_rounding(run_suite, tmp_path):
+    pytest.importorskip("optiprofiler")
+    hs104 = "--suite", "cutest", "--functions", 113, "--instances", 1
+    run_suite("--solver", "cobyqa", *hs104, "--out", tmp_path)
+    xs = read_run(*stored_runs(tmp_path)).xs
+    assert len(xs) == 400 and pdist(xs, "chebyshev").min() > 1e-15

@@ -8,6 +8,7 @@ from helpers import OWN_SUITE, SAMPLES, read_run, run_data, stored_runs, study_w
 
 from tools.records import read_rows
 from trego._records.run import ProblemId
+from trego.analysis import load
 from trego.analysis._data import cocopp
 from trego.analysis._data.targets import targets
 from trego.analysis._importers.loading import Loader
@@ -296,3 +297,12 @@ def test_a_run_folder_of_format_4_opens_and_resumes(run_suite, plot_suite, tmp_p
     flags = "--suite", "bbob-noisy", "--dim", 2, "--functions", 101, "--budget", 5, "--batch", 4
     output = run_suite(*flags, "--solver", "random", "--instances", "1-3", "--out", out)[1]
     assert "1 jobs to do, 2 already done" in output
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_run_folder_of_format_4_keeps_its_seeds_logs_fresh_values_and_earlier_runs():
+    results = load(SAMPLES / "run-4-own")
+    calls = results.evaluations()[["seed", "x1", "step"]]
+    assert calls.to_numpy().tolist() == [[0, 0.5, 2], [1, 0.5, 2]]
+    assert results.recommended()["mean"].tolist() == [0.25]
+    assert load(SAMPLES / "run-4-own/earlier/1").evaluations()["step"].tolist() == [1]
