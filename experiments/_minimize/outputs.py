@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
@@ -14,6 +15,7 @@ from trego._evaluators.number_text import as_text
 from trego.analysis import plot_convergence
 from trego.analysis._render.formats import inert, printable
 
+_WIDE = 1e3  # values that span this ratio get a log scale
 CHECKPOINT = "checkpoint.npz"
 EVALUATIONS, BEST, PLOT = OUTPUTS = "evaluations.csv", "best.csv", "convergence.png"
 
@@ -33,7 +35,9 @@ def write_tables(result: OptimizeResult, out: Path) -> None:
 
 def write_plot(result: OptimizeResult, out: Path) -> None:
     figure, image = Figure(layout="constrained"), BytesIO()
-    plot_convergence(result, figure.subplots())
+    axes, values = plot_convergence(result, figure.subplots()), result.fs[np.isfinite(result.fs)]
+    if len(values) and 0 < _WIDE * values.min() < values.max():  # as a misfit's values do
+        axes.set_yscale("log")
     figure.savefig(image, format="png", dpi=150)
     write_atomically(out / PLOT, image.getvalue())
 

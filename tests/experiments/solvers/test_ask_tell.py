@@ -74,6 +74,7 @@ def test_it_is_made_anew_when_it_stops(tmp_path):
     assert (run.xs[:4] == first).all(axis=1).tolist() == [True, True, True, False]
 
 
+@pytest.mark.slow
 def test_our_own_optimizer_is_one_with_constraints_and_batches(tmp_path):
     problem = Problem("p", lambda x: (x @ x, [1 - x[0]]), [(-2, 3)] * 2, outcome_constraints=1)
     options = {"suite": [problem], "instances": 1, "budget": 6, "batch": 3}

@@ -189,6 +189,7 @@ def test_shards_on_dask_merge(run_suite):
     assert "0 jobs to do, 4 already" in run_suite(*flags, "--merge", 1, 2, "--out", "all")[1]
 
 
+@pytest.mark.slow
 def test_a_study_file_has_programs_on_both_sides_and_sees_them_change(run_suite):
     study = shutil.copytree(
         SAMPLES, "study", ignore=lambda _, all: set(all) - {"study-1-programs.toml"}
@@ -202,6 +203,7 @@ def test_a_study_file_has_programs_on_both_sides_and_sees_them_change(run_suite)
     assert str(Path.cwd()) not in json.dumps(json.loads(Path("out/manifest.json").read_text()))
 
 
+@pytest.mark.slow
 def test_a_problem_whose_first_calls_all_fail_fails_its_job_and_can_be_mended():
     Path("sim.sh").write_text(f"cat {Path.cwd()}/licence")
     suite = [Problem("p", trego.Command(["sh", "sim.sh"]), [(0, 1)])]
