@@ -56,7 +56,7 @@ class Lines:
 
     def __iter__(self) -> Iterator[list[bytes]]:
         """Yield the lines of standard output as they come, until the program has ended."""
-        rest, looked = b"", time.monotonic()
+        rest, looked, ended = b"", time.monotonic(), 0.0
         while self._open:
             events = self._poll.poll(1e3 * _GLANCE_SECONDS)
             for descriptor, _ in events:
@@ -75,10 +75,12 @@ class Lines:
             if events:
                 self._idle_glances = self._reading_glances = 0
             if time.monotonic() - looked >= _GLANCE_SECONDS:
-                if not events and self._process.poll() is not None:  # its children hold the pipes
-                    break
+                if ended and (not events or time.monotonic() - ended > _NOTICE_SECONDS):
+                    break  # its children hold the pipes open
                 looked = time.monotonic()
-                if not events and not self._input.closed:
+                if self._process.poll() is not None:
+                    ended = ended or looked
+                elif not events and not self._input.closed:
                     self._glance(rest)
         yield [rest] if rest else []
 

@@ -158,3 +158,15 @@ def test_an_early_report_then_ctrl_c_then_the_same_command(bench, tmp_path):
     code, output = bench([study], *flags)
     assert (code, "3 jobs to do, 3 already done" in output) == (0, True)
     assert "reliminary" not in page.read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_with_two_seeds_each_gets_its_verdicts(bench, tmp_path):
+    flags = "--solver", "gl1-1", "--solver", "locGP", "--dim", 2, "--functions", "1-9"
+    flags += "--instances", "1-2"
+    for out, seeds in (("both", "0-1"), ("one", "1")):
+        assert bench(["ablation"], *flags, "--seed", seeds, "--out", tmp_path / out)[0] == 0
+    both, one = (read_rows(tmp_path / out / "report/claims.csv") for out in ("both", "one"))
+    assert any(row["difference"] for row in one)
+    assert both[len(one) :] == [row | {"seed": "1"} for row in one]
+    assert both[: len(one)] != [row | {"seed": "0"} for row in one]

@@ -94,7 +94,7 @@ def test_a_program_is_told_of_constraints_integers_noise_and_batches():
     ("text", "cause"),
     [
         ("kill -SEGV $$", "the program crashed with SIGSEGV"),
-        ("exit 4", "the program exited with status 4"),
+        ("sleep 99 & exit 4", "the program exited with status 4"),
         ("echo eval 1 x; sleep 99", "'eval 1 x', which has more than numbers"),
         ("echo eval 1 2 3 4; sleep 99", "a point needs 2 numbers, and the program gave 4"),
         ("tr -d '\\n' < /dev/zero", "a line of more than 1 MB"),
