@@ -79,7 +79,7 @@ def test_evaluations_have_the_points_and_what_was_logged(tmp_path):
         run_in_python(solvers=logging, suite=[problem], instances=1, seed=4, out=tmp_path, jobs=1)
     with pytest.warns(UserWarning, match="failed in 1 run"):
         calls = load(tmp_path).evaluations()
-    assert calls.fillna("").to_dict("list") == {
+    assert calls.astype(object).fillna("").to_dict("list") == {
         "solver": ["logging"] * 3, "function": [1] * 3, "dim": [2] * 3, "instance": [1] * 3,
         "seed": [4] * 3, "evaluation": [1, 2, 3], "value": [0.25, 0.5, 1], "x1": [0.25, 0.5, 1],
         "x2": ["'z'", "'y'", "'x'"], "g1": [-1] * 3, "sigma": [0.3, "", 2],

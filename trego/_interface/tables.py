@@ -131,7 +131,15 @@ def _columns(table: Any, space: Space) -> dict[Any, Column]:
     return columns
 
 
+def _is_blank_line(row: Any) -> bool:
+    """Return whether this is what csv.DictReader makes of a line of spaces or of commas."""
+    texts = [row[key] for key in list(row.keys()) if row[key] is not None]
+    is_blank = all(isinstance(text, str) and not text.strip() for text in texts)
+    return len(row) > 1 and bool(texts) and is_blank
+
+
 def _by_column(rows: Sequence[Any], space: Space) -> dict[Any, list[Any]]:
+    rows = [row for row in rows if not _is_blank_line(row)]
     keys = dict.fromkeys(key for row in rows for key in list(row.keys())) or space.kinds
     for i, row in enumerate(rows):
         if None in row:  # csv.DictReader puts the fields beyond the header there

@@ -31,9 +31,7 @@ def test_a_file_of_format_1_runs_and_the_same_command_resumes(problem, capsys):
     assert main([str(problem)]) == main([str(problem)]) == 0
     edit(problem, "budget = 25", "budget = 28")
     assert main([str(problem)]) == 0
-    table, best = (
-        pd.read_csv(out / f"{n}.csv", float_precision="round_trip") for n in ("evaluations", "best")
-    )
+    table, best = (pd.read_csv(out / f"{n}.csv") for n in ("evaluations", "best"))
     assert [*table] == ["evaluation", "value", "g1", "rate", "cells", "gap", "kind", "failure"]
     assert table["rate"].tolist() == [float(c.split()[0]) for c in calls.read_text().splitlines()]
     assert len(table) == 28 and (table["rate"] + table["cells"]).max() <= 6

@@ -152,3 +152,9 @@ def test_every_kind_of_variable_may_have_been_narrowed():
     xs, constraint = [usual | change for change in changes], NonlinearConstraint(within, 0, 4)
     result = trego.minimize(within, space, 16, known=(xs, [-1] * 5), constraints=constraint)
     assert result.xs[:5] == xs and result.fun in (2, 3)
+
+
+def test_a_files_lines_of_spaces_or_commas_are_no_rows():
+    known = csv.DictReader(io.StringIO("a,loss\n0.5,2\n  \n,\n0.25,3\n"))
+    result = trego.minimize(lambda point: 9.0, {"a": (0.0, 1.0)}, 1, known=known)
+    assert result.fs.tolist() == [2, 3, 9]

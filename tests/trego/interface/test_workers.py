@@ -167,9 +167,8 @@ def test_workers_and_their_programs_end_with_the_run(ending, tmp_path):
     wait_until(lambda: not any(map(is_running, ids)), 20)
 
 
-def test_a_daemonic_process_is_told_why_it_cannot_have_workers():
-    with (
-        multiprocessing.get_context("fork").Pool(1) as pool,
-        pytest.raises(ValueError, match="daemonic"),
-    ):
-        pool.apply(trego.minimize, (np.sum, SQUARE, 4), {"workers": 2})
+@pytest.mark.slow
+def test_a_daemonic_process_can_have_workers():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        result = pool.apply(trego.minimize, (np.sum, SQUARE, 4), {"workers": 2})
+    assert result.nfev == 4 and (result.fs == result.xs.sum(axis=1)).all()
