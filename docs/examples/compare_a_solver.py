@@ -22,7 +22,8 @@ def one_plus_one(objective, bounds, budget, seed):
 folder = run_suite(solvers=[one_plus_one], dimensions=5, instances="1-3", out="results/es")
 results = load(folder, against="modern")
 
-scores = results.scores().set_index("solver")["T51"].sort_values(ascending=False)
+common = results.scores().query("`compared on` == 'common runs'")  # a slow rival ran fewer
+scores = common.set_index("solver")["T51"].sort_values(ascending=False)
 print("The share of COCO's 51 targets that each solver reaches in 250 evaluations:")
 print(scores.round(3).to_string())
 results.plot_ertd().figure.savefig("es.png")

@@ -117,7 +117,8 @@ def test_the_numbers_are_those_of_select(bbob, visit):
         for row in rows:
             own = scores.loc[name := row.pop("solver")]
             if scores["runs"][solvers].nunique() > 1 or "compared on" in few.scores():
-                own = few.scores().query("solver == @name").sort_values("runs").iloc[0]
+                own = few.scores().sort_values("runs")
+                own = own[own["solver"].str.split(" (on ", regex=False).str[0] == name].iloc[0]
             assert int(row.pop("failed runs", 0) or 0) == own["failed"]
             assert set(row) == {
                 c.removesuffix(" low") for c in own.dropna().index if c.endswith(" low")

@@ -29,7 +29,9 @@ def test_a_solver_with_fewer_runs_stands_apart_beside_the_others():
     assert scores.groupby("compared on")["runs"].nunique().tolist() == [1, 1]
     assert "optuna-gp" not in scores.loc["common runs"].index
     apart = scores.loc["the runs of optuna-gp", "D3(50)"]
-    assert apart["cobyqa"] > apart["optuna-gp"]
+    assert apart["cobyqa (on the runs of optuna-gp)"] > apart["optuna-gp"]
+    assert results.scores()["solver"].is_unique
+    assert not results.leads("plus").duplicated(["rival", "score"]).any()
     for table in (results.ranks(), results.ert(), results.best_values(), results.scores("group")):
         assert set(table.query("solver == 'optuna-gp'")["compared on"]) == {"the runs of optuna-gp"}
     assert "optuna-gp" not in [line.get_label() for line in results.plot_ertd().get_lines()]
