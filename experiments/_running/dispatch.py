@@ -103,7 +103,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
     with children.borrow(_kind_of(job)) as child:
         trail, log = (Path(child.scratch, name) for name in FILES)
         trail.unlink(missing_ok=True)
-        (printed := Path(child.scratch, LOG)).write_bytes(b"")
+        (printed := Path(child.scratch, LOG)).unlink(missing_ok=True)
         try:
             if timeout:
                 child.call(load, job, timeout=max(timeout, LOADING_SECONDS))
@@ -114,7 +114,7 @@ def _execute(job: Job, journal: Path | None, children: Children, timeout: float 
                 attempt = Attempt(replace(reached, **offered[0]))
             else:
                 run = reached and replace(reached, status=Status.FAILED)
-                attempt = _failed(run, error, printed.read_bytes())
+                attempt = _failed(run, error, printed.read_bytes() if printed.exists() else b"")
     if attempt.run:  # without its gaps, a report falls back on the run's logs
         with suppress(ChildError), children.borrow(_kind_of(job)) as child:
             return attempt._replace(run=child.call(job.suite.scored, attempt.run))

@@ -1,7 +1,6 @@
 """A class with `ask` and `tell` as a solver. Its constructor gets what it names."""
 
 import inspect
-import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -11,14 +10,17 @@ import numpy as np
 from trego._base.types import Array
 
 from .objective import BudgetSpent, Objective
-from .rival import common_start, plausible, step_size, stretches
+from .rival import MOST_IDLE_STARTS, cma_options, cma_population, common_start, plausible, step_size
 
 _GIVEN = (
     "bounds", "lower", "upper", "dimension", "x0", "sigma0", "budget", "seed", "batch",
     "integrality", "noisy", "outcome_constraints", "num_workers", "parametrization", "inopts",
 )  # fmt: skip
 _CONSTRAINTS = {"constraints", "outcomes", "g", "constraint_violation"}  # as `tell` may call them
-_MOST_IDLE_STARTS = 20
+
+
+def makes_callables(cls: type) -> bool:
+    return any("__call__" in vars(base) for base in cls.__mro__)
 
 
 def asks_and_tells(found: Any) -> bool:
@@ -28,9 +30,8 @@ def asks_and_tells(found: Any) -> bool:
         names = inspect.signature(found).parameters
         if not inspect.isclass(cls):
             return next(iter(names), "") == "parametrization"  # one of nevergrad's families
-        is_callable = any("__call__" in vars(base) for base in cls.__mro__)
         has_both = hasattr(cls, "ask") and hasattr(cls, "tell")
-        return has_both and not is_callable and "objective" not in names
+        return has_both and not makes_callables(cls) and "objective" not in names
     return False
 
 
@@ -55,7 +56,7 @@ def ask_tell_solver(make: Callable[..., Any], options: Mapping[str, Any]) -> Cal
             with suppress(BudgetSpent):
                 _drive(optimizer, objective, has_own_size="inopts" in names)
             idle_starts += objective.remaining == before
-            if idle_starts > _MOST_IDLE_STARTS:
+            if idle_starts > MOST_IDLE_STARTS:
                 raise RuntimeError("the solver keeps stopping without an evaluation")
             start, seed = rng.uniform(*plausible(bounds)), int(rng.integers(1, 2**31 - 1))
         return _recommended(optimizer) if objective.noisy else None
@@ -83,15 +84,9 @@ def _arguments(
 
         given["parametrization"] = array = nevergrad.p.Array(init=start, lower=lower, upper=upper)
         array.random_state = np.random.RandomState(seed)
-    if "inopts" in wanted:  # pycma's options. Its usual population is rounded up to whole rounds.
-        given["inopts"] = {
-            "bounds": bounds.T.tolist(),
-            "seed": seed,
-            "verbose": -9,
-            "CMA_stds": stretches(bounds),
-            "integer_variables": np.flatnonzero(objective.integrality).tolist(),
-            "popsize": size * math.ceil(int(4 + 3 * math.log(len(bounds))) / size),
-        } | dict(extra)
+    if "inopts" in wanted:  # pycma's options
+        population = {"popsize": cma_population(len(bounds), size)}
+        given["inopts"] = cma_options(objective, bounds, seed) | population | dict(extra)
     return given
 
 
@@ -104,7 +99,9 @@ def _drive(optimizer: Any, objective: Objective, has_own_size: bool) -> None:
         and count.kind in (count.POSITIONAL_ONLY, count.POSITIONAL_OR_KEYWORD)
         and (count.default is count.empty or (size > 1 and not has_own_size))
     )
-    keyword = min(_CONSTRAINTS & inspect.signature(optimizer.tell).parameters.keys(), default="")
+    told = list(inspect.signature(optimizer.tell).parameters)
+    keyword = min(_CONSTRAINTS.intersection(told), default="")
+    tells_one = told[:2] == ["x", "value"]  # a point at a time, though `ask` may give several
     if objective.outcome_constraints and not keyword:
         raise TypeError("the problem has constraints, so `tell` needs an argument `constraints`")
     while objective.remaining and not (callable(stop) and stop()):
@@ -118,16 +115,11 @@ def _drive(optimizer: Any, objective: Objective, has_own_size: bool) -> None:
             [float(own.values[0]) for own in outcomes],
             [own.constraints for own in outcomes],
         )
-        is_together = not is_one and not _tells_one(optimizer)
+        is_together = not is_one and not tells_one
         for x, value, g in (
             [(asked, values, gs)] if is_together else zip(each, values, gs, strict=True)
         ):
             optimizer.tell(x, value, **({keyword: g} if objective.outcome_constraints else {}))
-
-
-def _tells_one(optimizer: Any) -> bool:
-    """Return whether `tell` takes a point at a time, though `ask` may give several."""
-    return [*inspect.signature(optimizer.tell).parameters][:2] == ["x", "value"]
 
 
 def _point_of(asked: Any) -> Any:

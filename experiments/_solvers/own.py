@@ -7,7 +7,7 @@ from typing import Any
 
 from .._users_code.generators import rewinding
 from .._users_code.reference import UsersCode
-from .ask_tell import ask_tell_solver, asks_and_tells
+from .ask_tell import ask_tell_solver, asks_and_tells, makes_callables
 
 _ARGUMENTS = ("objective", "bounds", "budget", "seed")
 
@@ -44,7 +44,7 @@ def _of_class(
     The solver's four arguments go to the constructor if that takes them, or else to the method.
     """
     constructor = inspect.signature(cls)
-    is_callable = any("__call__" in vars(base) for base in cls.__mro__)
+    is_callable = makes_callables(cls)
     if not _takes_the_problem(constructor, options):
         if not method and not is_callable:
             raise TypeError(_advice(cls, code))

@@ -4,6 +4,7 @@ Their settings scale with the box. On [-5, 5] the first step size is 2 and the p
 [-4, 4], as their authors use on BBOB.
 """
 
+import math
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -12,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from trego._base.types import Array
+from trego._records.run import Options
 
 from .._suites.suite import Feature as Feature
 from .objective import BudgetSpent, Objective
 
 _STEP_SHARE = 0.2
 _MARGIN_SHARE = 0.1
-_MOST_IDLE_STARTS = 20
+MOST_IDLE_STARTS = 20
 
 
 class Rival(NamedTuple):
@@ -64,7 +66,7 @@ def restarting(
             if objective.remaining:
                 objective.record_incident(f"restarted after {type(error).__name__}: {error}")
         idle_starts += objective.remaining == before
-        if idle_starts > _MOST_IDLE_STARTS:
+        if idle_starts > MOST_IDLE_STARTS:
             raise RuntimeError("the solver keeps stopping without an evaluation")
         start = rng.uniform(*plausible(bounds))
     best = best_of(found)
@@ -89,6 +91,23 @@ def stretches(bounds: Array) -> Array:
     """Return the width of each variable's range, divided by the narrowest width."""
     widths: Array = np.ptp(bounds, axis=1)
     return widths / float(widths.min())
+
+
+def cma_options(objective: Objective, bounds: Array, seed: int) -> Options:
+    """Return what the package cma must know of the problem."""
+    options: Options = {"seed": seed, "verbose": -9, "bounds": bounds.T.tolist()}
+    if (stretches(bounds) != 1).any():
+        options["CMA_stds"] = stretches(bounds)
+    if objective.integrality.any():
+        options["integer_variables"] = np.flatnonzero(objective.integrality).tolist()
+    if objective.batch > 1:
+        options["popsize"] = cma_population(len(bounds), objective.batch)
+    return options
+
+
+def cma_population(dimension: int, batch: int) -> int:
+    """Return cma's default population for real variables, rounded up to whole rounds."""
+    return batch * math.ceil(int(4 + 3 * math.log(dimension)) / batch)
 
 
 def plausible(bounds: Array) -> tuple[Array, Array]:

@@ -16,11 +16,11 @@ from ..rival import (
     Found,
     Rival,
     best_of,
+    cma_options,
     common_start,
     plausible,
     restarting,
     step_size,
-    stretches,
 )
 
 
@@ -43,19 +43,12 @@ def starting_at(first: Array, objective: Objective, bounds: Array, seed: int) ->
             typical = float(np.median(strategy.fit.fit))
             means[strategy.popsize] = Found(typical, np.array(strategy.result.xfavorite))
 
-        options: dict[str, Any] = {"seed": start_seed, "verbose": -9, "bounds": bounds.T.tolist()}
-        if (stretches(bounds) != 1).any():
-            options["CMA_stds"] = stretches(bounds)
-        if objective.integrality.any():
-            options["integer_variables"] = np.flatnonzero(objective.integrality).tolist()
-        if (size := objective.batch) > 1:  # round the default population up to whole rounds
-            options["popsize"] = size * math.ceil(int(4 + 3 * math.log(len(bounds))) / size)
         with suppress(BudgetSpent), _in_rounds(objective, first) as function:
             cma.fmin_lq_surr2(
                 function,
                 lambda: starts.pop() if starts else rng.uniform(*plausible(bounds)),
                 step_size(bounds),
-                options,
+                cma_options(objective, bounds, start_seed),
                 restarts=9,
                 callback=note_mean if objective.noisy else None,
             )

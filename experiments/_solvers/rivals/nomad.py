@@ -15,9 +15,8 @@ from trego._base.types import Array
 from trego._evaluators.child import Child, ChildError, ask_parent
 
 from ..objective import Objective
-from ..rival import Feature, Rival, common_start
+from ..rival import MOST_IDLE_STARTS, Feature, Rival, common_start
 
-_MOST_IDLE_STARTS = 20
 _SEED_LIMIT = 10_000  # NOMAD reaches a seed by drawing that many numbers
 
 
@@ -51,7 +50,7 @@ def nomad(objective: Objective, bounds: Array, budget: int, seed: int, vns: bool
         if not objective.remaining:
             return
         idle_starts += objective.remaining == before
-        if idle_starts > _MOST_IDLE_STARTS:
+        if idle_starts > MOST_IDLE_STARTS:
             raise RuntimeError(f"NOMAD keeps ending without an evaluation ({crash or 'no error'})")
         if crash:
             done = len(objective.fs)

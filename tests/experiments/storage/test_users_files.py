@@ -69,7 +69,7 @@ def test_a_second_report_leaves_nothing_of_the_first(
         ("open('/home/ann/My Clients/prices.csv')", "open('.../prices.csv')"),
         ("cannot enter /home/ann, or ../bob/data", "cannot enter ..., or ..."),
         (
-            'File "/opt/ann/lib/python3.11/site-packages/cma/a.py", line 1',
+            'File "/home/ann/env/lib/python3.11/site-packages/cma/a.py", line 1',
             'File "cma/a.py", line 1',
         ),
         ("1/2, a / b, and/or https://example.org/x", "1/2, a / b, and/or https://example.org/x"),
