@@ -61,7 +61,7 @@ def _add(summary: Summary, run: RunRecord) -> None:
     summary.runs += 1
     if run.status is Status.FAILED:
         summary.failed.append(run.problem)
-    summary.cpu_seconds[n] = round(summary.cpu_seconds.get(n, 0.0) + run.cpu_seconds, 4)
+    summary.cpu_seconds[n] = summary.cpu_seconds.get(n, 0.0) + run.cpu_seconds
     summary.notes += [f"f{function} i{instance} {n}-D: {without_paths(note)}" for note in run.notes]
     if run.environment:
         add_new(summary.environments, [run.environment])
