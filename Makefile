@@ -15,7 +15,7 @@ MODULE := PYTHONPATH="$(CURDIR)" $(BIN)/python -P -m tools
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
-    basins-sparse tuning cutest parallel
+    basins-sparse tuning cutest parallel fits
 
 .PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test test-slow lint install extras torch
 
@@ -61,6 +61,7 @@ outside: extras
 
 coverage: install
 	$(MODULE).coverage $(FLAGS)
+	$(MODULE).fit_coverage $(FLAGS)
 
 # What the paper could not afford. The best combination is confirmed on other instances.
 BEYOND := interactions/scores.csv interactions/effects.csv interactions/figures/effects.png \
@@ -126,7 +127,7 @@ torch: .venv/extras .venv/torch
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright
+.venv/extras: PACKAGES := cma DFO-LS PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright
 .venv/torch: PACKAGES := torch greenlet botorch
 .venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \

@@ -49,7 +49,7 @@ def test_the_harness_reaches_into_the_optimizer_in_few_places():
     )
     own = {p: [n for n in imports_of(p) if not n.startswith(shared)] for p in paths}
     reaching = {p.stem for p in own if any(name.startswith("trego._") for name in own[p])}
-    assert reaching == {"problem", "solver", "turbo", "plus_without", "variant"}
+    assert reaching == {"problem", "solver", "turbo", "plus_sum", "plus_without", "variant"}
 
 
 def test_the_analysis_takes_only_records_from_the_other_packages():

@@ -1,4 +1,4 @@
-"""Find the values from which the suites basins and tuning are scored, and store them."""
+"""Find the values from which the suites basins, fits and tuning are scored, and store them."""
 
 import argparse
 from itertools import product
@@ -7,10 +7,10 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.stats import qmc
 
-from trego.experiments._suites.built_in import basins, tuning
+from trego.experiments._suites.built_in import basins, fits, tuning
 from trego.experiments._suites.listed import on_solvers_scales
 
-_INSTANCES = (*basins.Basins.usual_instances, *range(101, 131))  # the latter are for tuning plus
+_TUNING_INSTANCES = {"basins": range(101, 131), "fits": range(101, 113)}
 _POINTS = 256
 
 
@@ -26,9 +26,11 @@ def losses_over_box(function: int, count: int = _POINTS) -> list[float]:
     return [problem.function(problem._space.point(x), *problem.args) for x in xs]
 
 
-def _extremes(function: int, instance: int) -> str:
-    least, median = basins.sample_of(function, instance).extremes()
-    return f"{function},{instance},{least:.12f},{median:.6f}\n"
+def _extremes(suite: str, function: int, instance: int) -> str:
+    least, median = (fits.Fit if suite == "fits" else basins.sample_of)(
+        function, instance
+    ).extremes()
+    return f"{function},{instance},{least:.12g},{median:.6g}\n"
 
 
 def _median(function: int) -> str:
@@ -38,11 +40,14 @@ def _median(function: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suite", choices=["basins", "tuning"])
-    if parser.parse_args().suite == "basins":
-        problems = product(basins.Basins("basins").spec.functions, _INSTANCES)
-        rows = Parallel(n_jobs=-1)(delayed(_extremes)(*problem) for problem in problems)
-        basins.EXTREMES.write_text("function,instance,least,median\n" + "".join(rows), "utf-8")
+    parser.add_argument("suite", choices=["basins", "fits", "tuning"])
+    if (name := parser.parse_args().suite) in _TUNING_INSTANCES:
+        module, rows = fits if name == "fits" else basins, ["function,instance,least,median\n"]
+        instances = (*module.SUITE.usual_instances, *_TUNING_INSTANCES[name])
+        count = len(fits.MODELS if name == "fits" else basins.PROCESSES)
+        problems = product(range(1, count + 1), instances)
+        rows += Parallel(n_jobs=-1)(delayed(_extremes)(name, *problem) for problem in problems)
+        module.EXTREMES.write_text("".join(rows), "utf-8")
     else:
         rows = Parallel(n_jobs=-1)(map(delayed(_median), tuning.Tuning("tuning").spec.functions))
         tuning.MEDIANS.write_text("problem,median\n" + "".join(rows), "utf-8")

@@ -55,6 +55,7 @@ def summarized(entry: SolverEntry, logged: Iterable[RunRecord]) -> Iterator[RunR
             rounds=rounds.get(problem),
             returned_gap=gaps.get(problem),
             failed_calls=failed_calls.get(problem, 0),
+            saw_residuals=entry.saw_residuals,
             start_value=entry.start_values.get(problem.function),
             cpu_seconds=entry.cpu_seconds.get(problem.dimension, 0.0) / counts[problem.dimension],
         )

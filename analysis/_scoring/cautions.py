@@ -76,6 +76,18 @@ def about_instances(solvers: Sequence[SolverData]) -> Iterator[str]:
         yield "best09 ran on the usual box, [-5, 5], and the solvers here did not."
 
 
+def about_residuals(solvers: Sequence[SolverData]) -> Iterator[str]:
+    problems = (function.problem for function in solvers[0].suite.functions.values())
+    if not any(problem and problem.outputs.residuals for problem in problems):
+        return
+    seeing = [data.name for data in solvers if any(run.saw_residuals for run in data.runs)]
+    blind = [data.name for data in solvers if data.name not in seeing]
+    if seeing:
+        yield f"{in_words(seeing)} saw the residuals."
+    if blind:
+        yield f"{in_words(blind)} saw only the sum of squares."
+
+
 def about_failed_calls(solvers: Sequence[SolverData]) -> Iterator[str]:
     for data in solvers:
         if count := sum(run.failed_calls for run in data.runs):

@@ -61,6 +61,7 @@ class Comparison:
             *cautions.about_tolerances(solvers),
             *cautions.about_rounds(solvers),
             *cautions.about_instances(main.solvers),
+            *cautions.about_residuals(self.everyone),
             *cautions.about_failed_calls(self.everyone),
         ]
         dims = sorted({dim for data in own for dim in data.dims})

@@ -11,13 +11,15 @@ from matplotlib.figure import Figure
 from scipy.optimize import OptimizeResult
 
 from trego._base.files import write_atomically
+from trego._base.statuses import FOUND, INTERRUPTED
 from trego._evaluators.number_text import as_text
 from trego.analysis import plot_convergence
 from trego.analysis._render.formats import inert, printable
 
 _WIDE = 1e3  # values that span this ratio get a log scale
 CHECKPOINT = "checkpoint.npz"
-EVALUATIONS, BEST, PLOT = OUTPUTS = "evaluations.csv", "best.csv", "convergence.png"
+OUTPUTS = "evaluations.csv", "best.csv", "parameters.csv", "convergence.png"
+EVALUATIONS, BEST, PARAMETERS, PLOT = OUTPUTS
 
 
 def write_tables(result: OptimizeResult, out: Path) -> None:
@@ -30,7 +32,12 @@ def write_tables(result: OptimizeResult, out: Path) -> None:
         out / EVALUATIONS,
     )
     best = pd.DataFrame({"value": [result.fun]}), pd.DataFrame([result.x])
-    _write([part[: int(result.status in (0, 3))] for part in best], out / BEST)
+    has_best = result.status in (FOUND, INTERRUPTED)
+    _write([part[: int(has_best)] for part in best], out / BEST)
+    if "residuals" in result:
+        errors = result.parameter_errors or {}
+        rows = [(name, value, errors.get(name)) for name, value in result.x.items() if has_best]
+        _write([pd.DataFrame(rows, columns=["name", "value", "standard error"])], out / PARAMETERS)
 
 
 def write_plot(result: OptimizeResult, out: Path) -> None:
@@ -54,7 +61,11 @@ def summary(result: OptimizeResult) -> Iterator[str]:
         )
         yield f"The value is {result.fun:.10g}{error}, at:"
         for name, value in result.x.items():
-            yield printable(f"  {name} = {as_text(value) if isinstance(value, float) else value}")
+            text = as_text(value) if isinstance(value, float) else value
+            own = (result.get("parameter_errors") or {}).get(name, math.nan)
+            yield printable(f"  {name} = {text}" + ("" if math.isnan(own) else f" +- {own:.2g}"))
+        if "errors_message" in result:
+            yield printable(result.errors_message)
 
 
 def _write(parts: list[pd.DataFrame], path: Path) -> None:

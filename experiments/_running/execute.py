@@ -43,6 +43,7 @@ class Remarks(TypedDict):
     """The fields of a run's record that its trail lacks."""
 
     cpu_seconds: float
+    saw_residuals: bool
     notes: tuple[str, ...]
     environment: Environment
     sources: dict[str, dict[str, str]]
@@ -90,6 +91,7 @@ def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) 
         lines = read_journal(journal_path).decode(errors="replace")
         return Remarks(
             cpu_seconds=_cpu_seconds() - start,
+            saw_residuals=objective.has_shown_residuals,
             notes=tuple(map(without_paths, (*objective.notes(), *journal.notes, *notes))),
             environment=environment_of(job),
             sources={role: _read_in_run(code) for role, code in job.users_code.items()},
@@ -160,7 +162,7 @@ def _read_in_run(code: UsersCode) -> dict[str, str]:
 
 
 def _least_seen(objective: Objective, tolerance: float) -> Array:
-    is_broken = [not (gs <= tolerance).all() for _, gs in objective.outcomes]
+    is_broken = [not (own.constraints <= tolerance).all() for own in objective.outcomes]
     values = np.where(np.isfinite(objective.fs), objective.fs, np.inf)
     return objective.xs[int(np.lexsort(np.array([values, is_broken]))[0])]
 
@@ -168,7 +170,7 @@ def _least_seen(objective: Objective, tolerance: float) -> Array:
 def _fresh_values(problem: OpenProblem, x: Array, tolerance: float) -> Array:
     """Evaluate the recommended point anew, since the values that led to it are lucky ones."""
     values, gs = map(
-        np.array, zip(*(problem.function(x) for _ in range(_FRESH_CALLS)), strict=True)
+        np.array, zip(*(problem.function(x)[:2] for _ in range(_FRESH_CALLS)), strict=True)
     )
     has_value = np.isfinite(values[:, 0])
     is_feasible = has_value.any() and (gs[has_value].mean(axis=0) <= tolerance).all()

@@ -10,7 +10,7 @@ import numpy as np
 from trego._base.types import Array
 
 from .objective import BudgetSpent, Objective
-from .rival import MOST_IDLE_STARTS, cma_options, cma_population, common_start, plausible, step_size
+from .rival import MOST_IDLE_STARTS, cma_options, common_start, plausible, step_size
 
 _GIVEN = (
     "bounds", "lower", "upper", "dimension", "x0", "sigma0", "budget", "seed", "batch",
@@ -85,8 +85,7 @@ def _arguments(
         given["parametrization"] = array = nevergrad.p.Array(init=start, lower=lower, upper=upper)
         array.random_state = np.random.RandomState(seed)
     if "inopts" in wanted:  # pycma's options
-        population = {"popsize": cma_population(len(bounds), size)}
-        given["inopts"] = cma_options(objective, bounds, seed) | population | dict(extra)
+        given["inopts"] = cma_options(objective, bounds, seed) | dict(extra)
     return given
 
 

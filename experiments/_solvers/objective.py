@@ -61,6 +61,8 @@ class Objective:
     Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints`, `remaining`, `batch` and
     `categorical`. Up to `batch` points count as one round, if they come as rows of one array.
     `categorical` marks the integers that have no order, since they only number choices.
+    Where f is a sum of squares, `residuals(x)` evaluates x too, but returns the vector in place of
+    the value. Elsewhere `residuals` is None.
     """
 
     def __init__(
@@ -85,6 +87,8 @@ class Objective:
         self.integrality, self.categorical = np.array(spec.integrality), np.array(spec.categorical)
         self.noisy, self.outcome_constraints = bool(spec.noisy), spec.outputs.constraints
         self.batch = self._batch = batch
+        self.residuals = self._residuals if spec.outputs.residuals else None
+        self.has_shown_residuals = False
         self.xs: list[Array] = []
         self.fs: list[float] = []
         self.outcomes: list[Outcome] = []
@@ -115,13 +119,29 @@ class Objective:
         """
         asked = np.asarray(x, dtype=float)
         if asked.ndim != 2 or asked.shape[1] != self._low.size:
-            values, gs = self.outcomes_at([asked.ravel()])[0]
+            values, gs, _ = self.outcomes_at([asked.ravel()])[0]
             return (float(values[0]), gs.copy()) if self.outcome_constraints else float(values[0])
         outcomes = self.outcomes_at(asked)
         values = np.array([outcome.values[0] for outcome in outcomes])
         if count := self.outcome_constraints:
             return values, np.reshape([outcome.constraints for outcome in outcomes], (-1, count))
         return _OnlyValue(values[0]) if len(values) == 1 else values
+
+    def _residuals(self, x: ArrayLike) -> Any:
+        asked = np.asarray(x, dtype=float)
+        is_several = asked.ndim == 2 and asked.shape[1] == self._low.size
+        outcomes = self.outcomes_at(asked if is_several else [asked.ravel()])
+        rows = np.array([self.residuals_of(outcome) for outcome in outcomes])
+        gs = np.array([outcome.constraints for outcome in outcomes])
+        rows, gs = (rows, gs) if is_several else (rows[0], gs[0])
+        return (rows, gs) if self.outcome_constraints else rows
+
+    def residuals_of(self, outcome: Outcome) -> Array:
+        """Show the solver an outcome's residuals. Those of a failure are all NaN."""
+        self.has_shown_residuals = True
+        if len(outcome.residuals):
+            return outcome.residuals
+        return np.full(next(filter(None, (len(own.residuals) for own in self.outcomes)), 1), np.nan)
 
     def outcomes_at(self, xs: Iterable[ArrayLike]) -> list[Outcome]:
         """Evaluate the points, in rounds of `batch`."""

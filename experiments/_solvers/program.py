@@ -23,7 +23,7 @@ from .program_lines import LOG, Lines, ProgramError
 
 _KEYS = (
     "dimension", "budget", "seed", "lower", "upper", "x0", "integrality", "categorical", "noisy",
-    "outcome_constraints", "batch",
+    "outcome_constraints", "batch", "residuals",
 )  # fmt: skip
 _MOST_REFUSALS = 100  # after which a program is taken to ignore the end of its input
 
@@ -49,6 +49,7 @@ def run_program(
     """Answer the program's questions until it ends, and return the point that it recommends."""
     problem = len(bounds), budget, seed, *bounds.T, *(getattr(objective, k) for k in _KEYS[5:])
     header = dict(zip(_KEYS, problem, strict=True)) | dict(options)
+    header["residuals"] = objective.residuals and 1
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with ExitStack() as stack:
         scratch = Path(
@@ -86,10 +87,9 @@ def _converse(lines: Lines, objective: Objective, n: int) -> list[float] | None:
                 word, *rest = line.split(None, 1) or [b""]
                 if word == b"result":
                     recommended = _numbers(line, rest, n, 1)
-                elif word == b"eval":
-                    refusals += not _answer(
-                        lines, objective, _numbers(line, rest, n, objective.batch), n
-                    )
+                elif word == b"eval" or (word == b"residuals" and objective.residuals):
+                    numbers = _numbers(line, rest, n, objective.batch)
+                    refusals += not _answer(lines, objective, numbers, n, word != b"eval")
                 else:
                     own_log.append(line)
         finally:
@@ -100,13 +100,16 @@ def _converse(lines: Lines, objective: Objective, n: int) -> list[float] | None:
     return recommended
 
 
-def _answer(lines: Lines, objective: Objective, numbers: list[float], n: int) -> bool:
+def _answer(
+    lines: Lines, objective: Objective, numbers: list[float], n: int, with_residuals: bool
+) -> bool:
     """Send a line for each point, and return whether the budget allowed them all."""
     outcomes = []
     with suppress(BudgetSpent):
         outcomes = objective.outcomes_at(numbers[i : i + n] for i in range(0, len(numbers), n))
-    for values, constraints in outcomes:
-        lines.send(" ".join(map(as_text, [*values.tolist(), *constraints.tolist()])) + "\n")
+    for outcome in outcomes:
+        values = objective.residuals_of(outcome) if with_residuals else outcome.values
+        lines.send(" ".join(map(as_text, [*values.tolist(), *outcome.constraints.tolist()])) + "\n")
     if not objective.remaining:
         lines.end_input()
     return bool(outcomes)

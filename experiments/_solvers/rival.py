@@ -31,6 +31,7 @@ class Rival(NamedTuple):
     other_revision: int = 0  # if given, it holds on all but COCO's plain suites
     ignores_budget: bool = False  # whether a run is the start of each run with a larger budget
     uses_our_gp: bool = False
+    needs_residuals: bool = False
 
 
 class Found(NamedTuple):

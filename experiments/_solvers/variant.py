@@ -9,6 +9,7 @@ import trego
 from trego._base.limits import SpaceExhaustedError
 from trego._base.types import Array
 from trego._records.run import RunRecord
+from trego._variants.names import models_residuals
 
 from .objective import Objective
 
@@ -17,9 +18,11 @@ def run_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
 ) -> Array:
     options: Any = {"noisy": objective.noisy, "outcome_constraints": objective.outcome_constraints}
+    options["residuals"] = with_residuals = bool(objective.residuals) and models_residuals(settings)
     if objective.batch == 1 and not objective.categorical.any():
         options |= {"x0": objective.x0, "integrality": objective.integrality}
-        return np.asarray(trego.minimize(objective, bounds, budget, settings, seed, **options).x)
+        function = objective.residuals if objective.residuals and with_residuals else objective
+        return np.asarray(trego.minimize(function, bounds, budget, settings, seed, **options).x)
     # The variables get names, since only named variables can be categorical.
     space = {f"x{i}": _variable(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
     x0 = None if objective.x0 is None else dict(zip(space, objective.x0, strict=True))
@@ -28,8 +31,9 @@ def run_variant(
         while objective.remaining:
             points = optimizer.ask(min(objective.batch, objective.remaining))
             outcomes = objective.outcomes_at([list(point.values()) for point in points])
-            for point, ((value,), gs) in zip(points, outcomes, strict=True):
-                optimizer.tell(point, value, gs if objective.outcome_constraints else None)
+            for point, outcome in zip(points, outcomes, strict=True):
+                value = objective.residuals_of(outcome) if with_residuals else outcome.values[0]
+                optimizer.tell(point, value, outcome.constraints)
     return np.array(list(optimizer.result().x.values()), float)
 
 

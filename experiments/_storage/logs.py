@@ -70,6 +70,7 @@ def _add(summary: Summary, run: RunRecord) -> None:
         summary.rounds.append([*run.problem, *sizes])
     if run.returned_gap is not None:
         summary.returned_gaps.append((*run.problem, run.returned_gap))
+    summary.saw_residuals |= run.saw_residuals
     if run.failed_calls:
         summary.failed_calls.append((*run.problem, run.failed_calls))
     if (start := run.start_value) is not None:

@@ -32,6 +32,7 @@ class ProblemTable(TypedDict, total=False):
     x0: Table
     maximize: Truth
     noisy: Truth
+    residuals: Truth
     outcome_constraints: Annotated[int, whole(0, 1000)]
 
 

@@ -163,6 +163,12 @@ class Study:
                 f"{solver.name} has no support for {lacking}, which {self.protocol.suite} needs; "
                 f"the rivals that have are {', '.join(rivals_supporting(lacking))}"
             )
+        specs = (self.suite.spec.functions[f].problem for f in problems.functions)
+        if traits.needs_residuals and not all(own and own.outputs.residuals for own in specs):
+            raise UsageError(
+                f"{solver.name} needs residuals, which {self.protocol.suite} does not give; fits "
+                "and more-wild do, and so does a problem of your own with residuals=True"
+            )
         if solver.spec.batch > 1 and Feature.BATCHES not in traits.supports:
             raise UsageError(
                 f"{solver.spec.target} cannot choose several points at a time; "

@@ -9,6 +9,7 @@ import json
 import os
 import random
 import time
+from base64 import b64decode, b64encode
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -141,12 +142,14 @@ def journal_of(run: RunRecord) -> bytes:
 
 
 def _entry(point: str, count: int, outcome: Outcome) -> _Line:
-    values, constraints = outcome
-    return {"x": point, "count": count, "f": values.tolist(), "g": constraints.tolist()}
+    values, constraints, residuals = outcome
+    entry = {"x": point, "count": count, "f": values.tolist(), "g": constraints.tolist()}
+    return entry | ({"r": b64encode(residuals.tobytes()).decode()} if len(residuals) else {})
 
 
 def _outcome_in(entry: _Line) -> Outcome:
-    return Outcome(np.array(entry["f"], float, ndmin=1), np.array(entry["g"], float))
+    residuals = np.frombuffer(b64decode(entry.get("r", "")))
+    return Outcome(np.array(entry["f"], float, ndmin=1), np.array(entry["g"], float), residuals)
 
 
 def _as_line(line: _Line) -> bytes:

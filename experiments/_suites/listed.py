@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._base.types import Array
-from trego._records.problem import Failure, Outcome, ProblemSpec, require_hope
+from trego._records.problem import Failure, Outcome, ProblemSpec, require_hope, require_same_length
 from trego._records.run import ProblemId
 from trego._records.suite import DATA_PROFILES, Function, listed_suite
 
@@ -108,12 +108,15 @@ class ListedSuite(Suite):
             )
 
         reasons: list[str] | None = []  # of the failures, until a call succeeds
+        length = 0  # of the residuals
 
         def call(x: Array) -> Outcome:
-            nonlocal reasons
+            nonlocal reasons, length
             with self.code.running() if self.code else nullcontext():
                 answer = given.function(given._space.point(x), *given.args)
             outcome = spec.outputs.outcome_of(answer, f"the value of {spec.name!r}")
+            require_same_length(outcome.residuals, length)
+            length = length or len(outcome.residuals)
             if isinstance(outcome, Failure) and reasons is not None:
                 require_hope(reasons := [*reasons, outcome.reason])
             else:
@@ -123,6 +126,11 @@ class ListedSuite(Suite):
         def counts(outcome: Outcome) -> bool:
             is_feasible = (outcome.constraints <= given.tolerance).all()
             return bool(is_feasible and np.isfinite(outcome.values).all())
+
+        def answer(x: Array) -> Outcome:
+            outcome = journal.answer(call, x := self.to_user(number, x))
+            is_sum_alone = spec.outputs.residuals and counts(outcome) and not outcome.residuals.size
+            return call(x) if is_sum_alone else outcome  # as journals were before format 4
 
         journal.verify(call, is_noisy=bool(spec.noisy))
         random.seed(seed + 1)  # for a function that draws its noise from a global generator
@@ -136,7 +144,7 @@ class ListedSuite(Suite):
             goal += self.final_share * (start - goal)
         return OpenProblem(
             scaled,
-            lambda x: journal.answer(call, self.to_user(number, x)),
+            answer,
             lambda outcome: goal is not None and counts(outcome) and outcome.values[0] <= goal,
             start,
             has_own_start=spec.x0 is not None,

@@ -37,6 +37,8 @@ class Problem:
         noisy: Whether two calls at one point may differ.
         outcome_constraints: If m > 0, `function` returns (value, g), with m numbers in g.
             Solvers aim for g <= 0.
+        residuals: Whether `function` returns a vector in place of the value, which is then its
+            sum of squares. Solvers may ask for either.
         tolerance: A point counts as feasible where g <= tolerance, since many solvers approach
             a constraint from outside.
     """
@@ -53,6 +55,7 @@ class Problem:
     log_scale: Any = False
     noisy: bool = False
     outcome_constraints: int = 0
+    residuals: bool = False
     tolerance: float = 1e-8
 
     def __post_init__(self) -> None:
@@ -79,7 +82,7 @@ class Problem:
         }
         names = [*self._space.kinds]
         return ({} if spec.variables else arrays) | {
-            "function": fitted(self.function, names, spec.dimension, spec.outputs.constraints),
+            "function": fitted(self.function, names, spec.dimension, spec.outputs),
             "tolerance": tolerance,
             "best": best,
             "args": self.args if isinstance(self.args, tuple) else (self.args,),
@@ -100,7 +103,7 @@ class Problem:
         """The problem as solvers get it: an integer has whole bounds, and no log scale."""
         space, bounds = self._space, _whole_bounds(self._space)
         noisy = False if self.noisy is None else self.noisy
-        spec = spec_of(space, self.maximize, noisy, self.outcome_constraints)
+        spec = spec_of(space, self.maximize, noisy, self.outcome_constraints, self.residuals)
         return replace(
             spec,
             name=self.name,

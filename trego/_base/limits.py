@@ -2,6 +2,7 @@
 
 MAX_DIMENSION = 100
 MAX_POINTS = 5_000  # a GP then holds matrices of 200 MB each, and a refit takes seconds
+MAX_RESIDUALS = 100_000  # each call's are kept, so 500 calls then take 400 MB
 
 
 class SpaceExhaustedError(RuntimeError):

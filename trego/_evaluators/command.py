@@ -16,7 +16,7 @@ from typing import Any
 
 from .._base.checks import one_number
 from .._base.files import content_digest
-from .._records.problem import FailedCall
+from .._records.problem import FailedCall, Outputs
 from .child import ending_of
 from .number_text import numbers_in
 from .placeholders import (
@@ -47,8 +47,8 @@ class Command:
     """A program as a function, for `trego.minimize` or for a `Problem`.
 
     Each call runs in a new folder, and with no shell. The last line of the output that is not empty
-    must hold the value, and then any measured constraints. A call fails, and gives NaN, if the
-    program exits with an error, runs out of time or gives no such line.
+    must hold the value or the residuals, and then any measured constraints. A call fails, and gives
+    NaN, if the program exits with an error, runs out of time or gives no such line.
 
     Args:
         arguments: The program and its arguments, as a list. `{name}` stands for a variable, `{x}`
@@ -102,7 +102,7 @@ class Command:
             raise ValueError(f"output must lie in the call's own folder; got {output!r}")
         self._patterns = list(map(_compiled, [pattern] if isinstance(pattern, str) else pattern))
         self._keep_in = base / os.path.expanduser(keep_in)
-        self._count: int | None = None  # of the numbers that a call must give, once that is known
+        self._outputs: Outputs | None = None  # what a call must give, once that is known
         self._placeholders = [
             name for where, text in self._texts() for name in names_in(text, where)
         ]
@@ -126,19 +126,19 @@ class Command:
         try:
             answer = self._failure_of_run(values, scratch) or self._read(scratch)
             if not isinstance(answer, str):
-                return answer[0] if len(answer) == 1 else (answer[0], answer[1:])
+                return self._shaped(answer)
             printed = _end_of(scratch / _ERRORS).strip() or _end_of(scratch / _OUTPUT)
             reason = with_last_lines(f"{Path(self._program).name} {answer}", printed)
             return FailedCall(reason + self._keep(scratch))
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
-    def _for(self, variables: Iterable[str], count: int) -> "Command":
-        """Return this command for a problem with these variables, and this many numbers a call."""
+    def _for(self, variables: Iterable[str], outputs: Outputs) -> "Command":
+        """Return this command for a problem with these variables, and these outputs."""
         self._require(list(variables))
         own = copy.copy(self)
         vars(own).pop("_digests")
-        own._count = count
+        own._outputs = outputs
         return own
 
     def _require(self, variables: Iterable[str]) -> None:
@@ -203,9 +203,22 @@ class Command:
             return f"gave {line.strip()[:200]!r} where numbers were due"
         if not math.isfinite(numbers[0]):
             return f"gave the value {numbers[0]}"
-        if len(numbers) != (self._count or len(numbers)):
-            return f"gave {len(numbers)} numbers, and not {self._count}; see outcome_constraints"
+        if not (outputs := self._outputs):
+            return numbers
+        due = 1 + outputs.constraints
+        if len(numbers) < due or (len(numbers) > due and not outputs.residuals):
+            return (
+                f"gave {len(numbers)} numbers, and not {due}; see outcome_constraints, residuals "
+                "and objectives"
+            )
         return numbers
+
+    def _shaped(self, numbers: list[float]) -> Any:
+        """Return the numbers as a Python function would."""
+        outputs = self._outputs or Outputs(constraints=len(numbers) - 1)
+        count = len(numbers) - outputs.constraints
+        value = numbers[:count] if outputs.residuals else numbers[0]
+        return (value, numbers[count:]) if outputs.constraints else value
 
     def _keep(self, scratch: Path) -> str:
         with suppress(OSError):
@@ -215,11 +228,11 @@ class Command:
         return f" (its files could not be kept in {self._keep_in})"
 
 
-def fitted(function: Any, names: Sequence[str], dimension: int, constraints: int) -> Any:
+def fitted(function: Any, names: Sequence[str], dimension: int, outputs: Outputs) -> Any:
     """Return the function, after refusing a `Command` whose placeholders name other variables."""
     if not isinstance(function, Command):
         return function
-    return function._for(names or values_of(range(dimension)), 1 + constraints)
+    return function._for(names or values_of(range(dimension)), outputs)
 
 
 def _paths(name: str, given: File | Iterable[File], base: Path) -> list[Path]:

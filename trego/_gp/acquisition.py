@@ -30,6 +30,9 @@ class Acquisition(NamedTuple):
     wall: float = 1.0  # the wall's stiffness, in units of the loss
 
 
+MEAN = Acquisition(is_ei=False, deviations=0.0)  # the acquisition that minimizes the mean
+
+
 @inner
 def _loss(acquisition: Acquisition, mean: float, deviation: float) -> tuple[float, float, float]:
     """Return the loss, and its derivatives in the mean and in the deviation."""

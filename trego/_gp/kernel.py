@@ -66,6 +66,12 @@ def dot(a: Array, b: Array, count: int) -> float:
 
 
 @inner
+def add(total: Array, factor: float, vector: Array) -> None:
+    for j in range(len(total)):
+        total[j] += factor * vector[j]
+
+
+@inner
 def solve(inverse_factor: Array, count: int, vector: Array, half: Array, full: Array) -> None:
     """Fill in half = L^-1 vector and full = K^-1 vector, in one pass of four rows at a time."""
     m = inverse_factor

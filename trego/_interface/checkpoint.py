@@ -15,15 +15,16 @@ from .._base.files import DamagedFileError, pack, unpack, write_atomically
 from .._base.types import Array, Memory
 from .._loop.state import State
 from .._problem.history import Beliefs, History, Proposal
+from .._records.problem import NO_RESIDUALS
 from .._settings import Settings, stored_settings
 from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
 # the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
-# "variables". Format 4 added "fingerprints", "failures", "retries", "original" to each proposal,
-# "originals" and "outside" to the history, and "digests" and "traits" to a category. Its "noisy"
-# may be null.
+# "variables". Format 4 added "fingerprints", "failures", "models_residuals", "retries", "original"
+# to each proposal, "originals", "outside" and "residuals" to the history, and "digests" and
+# "traits" to a category. Its "noisy" may be null.
 FORMAT = 4
 _KIND = "trego checkpoint"
 
@@ -60,6 +61,7 @@ class Checkpoint:
     surrogate: str | None
     fingerprints: Sequence[str]  # of the functions that are known to give these values
     failures: dict[str, str]  # why a program failed, by the bytes of the point in hexadecimal
+    models_residuals: bool  # false once a run has turned to their sum of squares
     state: State
     memory: Memory  # from `Loop.memory`
 
@@ -69,7 +71,8 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
     tree = {
         "state": {
             "history": _stored(state.history, _HISTORY)
-            | {"beliefs": beliefs and _stored(beliefs, _BELIEFS)},
+            | {"beliefs": beliefs and _stored(beliefs, _BELIEFS)}
+            | ({"residuals": _as_matrix(state.history)} if state.history.residual_count else {}),
             "opening": _stored(state.design, _DESIGN),
             "start": state.start,
             "begun": state.begun,
@@ -87,6 +90,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "surrogate": checkpoint.surrogate,
         "fingerprints": checkpoint.fingerprints,
         "failures": checkpoint.failures,
+        "models_residuals": checkpoint.models_residuals,
         "rng": checkpoint.memory["rng"],
         "models": checkpoint.memory["models"],
     }
@@ -115,6 +119,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
             surrogate=tree["surrogate"],
             fingerprints=tree["fingerprints"],
             failures=tree.get("failures", {}),
+            models_residuals=tree.get("models_residuals", False),
             state=_state(tree["state"]),
             memory={"rng": tree["rng"], "models": tree["models"]},
         )
@@ -157,6 +162,7 @@ def _state(stored: dict[str, Any]) -> State:
         history=History(
             **_fields(stored["history"], _HISTORY),
             beliefs=beliefs and Beliefs(**_fields(beliefs, _BELIEFS)),
+            residuals=_as_rows(stored["history"]),
         ),
         design=InitialDesign(**_fields(stored["opening"], _DESIGN)),
         start=stored["start"],
@@ -165,6 +171,19 @@ def _state(stored: dict[str, Any]) -> State:
         pending=tuple(Proposal(**_fields(each, _PROPOSAL)) for each in stored["pending"]),
         retries=tuple(Proposal(**_fields(each, _PROPOSAL)) for each in stored["retries"]),
         first=stored["first"],
+    )
+
+
+def _as_matrix(history: History) -> Array:
+    return np.array([row for row in history.residuals if len(row)])
+
+
+def _as_rows(history: dict[str, Any]) -> tuple[Array, ...]:
+    """Return each evaluation's residuals, from a matrix with a row for each finite value."""
+    matrix = history.get("residuals", np.empty((0, 0)))
+    matrix.flags.writeable, rows = False, iter(matrix)
+    return tuple(
+        next(rows, NO_RESIDUALS) if math.isfinite(f) else NO_RESIDUALS for f in history["fs"]
     )
 
 

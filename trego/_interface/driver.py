@@ -12,10 +12,10 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from .._base.limits import SpaceExhaustedError
+from .._base.statuses import FOUND, INTERRUPTED
 from .._base.types import Array
 from .._records.problem import Failure, Outcome, require_hope
 from .evaluation import Submit
-from .result import FOUND, INTERRUPTED
 from .run import Run
 
 # Standard errors by which a noisy estimate must pass the target.

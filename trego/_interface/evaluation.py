@@ -26,7 +26,7 @@ class Call:
     def __init__(self, fun: Callable[..., Any], args: Any, definition: Definition) -> None:
         self._args = args if isinstance(args, tuple) else (args,)
         self._space, self._outputs = space, outputs = definition.space, definition.outputs
-        self._fun = fitted(fun, [*space.kinds], len(space.bounds), outputs.constraints)
+        self._fun = fitted(fun, [*space.kinds], len(space.bounds), outputs)
 
     @property
     def code_and_data(self) -> object:

@@ -22,7 +22,7 @@ def tell_known(run: Run, rows: list[Row]) -> None:
     history = run.history
     unmatched: dict[bytes, list[int]] = defaultdict(list)
     for place in sorted(range(len(history)), key=lambda place: history.phases[place] == "known"):
-        outcome = Outcome(run.definition.outputs.signs * history.fs[place], history.gs[place])
+        outcome = run.definition.outcome_at(history, place)
         unmatched[_key(history.xs[place], outcome)].append(place)
     new = []
     for row in rows:
@@ -63,9 +63,11 @@ def _key(x: Array, outcome: Outcome) -> bytes:
 
 def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
     """Check `known`, in any of its forms, and return its points and their outcomes."""
-    count, space = run.definition.outputs.constraints, run.space
+    outputs, space = run.definition.outputs, run.space
+    count = outputs.constraints
     known = _listed(known)
-    if space.kinds and not count and is_table(known) and not _is_pair(known):
+    is_plain = not count and not outputs.residuals
+    if space.kinds and is_plain and is_table(known) and not _is_pair(known):
         if isinstance(known, list | tuple):  # a spreadsheet saves its blank rows too
             known = [row for row in known if any(str(row[key]).strip() for key in list(row.keys()))]
         known = (known, values_in(known, space)) if len(known) else ([], [])
@@ -73,7 +75,11 @@ def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
         form = "a triple (xs, fs, gs)" if count else "a pair (xs, fs)"
         raise ValueError(f"known must be {form}; got {reprlib.repr(known)}")
     xs, labels = points_in(_listed(known[0]), space)
-    fs = numbers_in("known fs", known[1], labels).ravel()
+    fs = numbers_in("known fs", known[1], labels)
+    if not outputs.residuals:
+        fs = fs.ravel()
+    elif fs.ndim != 2 and fs.size:
+        raise ValueError(f"known needs a row of residuals for each point; got shape {fs.shape}")
     gs = numbers_in("known gs", known[2] if count else (), labels)
     if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
         raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")
@@ -89,7 +95,7 @@ def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
         point = run.variables.checked(name, x, may_be_outside=True)
         if run.variables.contains(point):
             point = as_recorded(name, point, None, run.definition)
-        rows.append((point, Outcome(run.definition.outputs.signs * f, g)))
+        rows.append((point, outputs.told(f, g, f"known fs[{i}]")))
     return rows
 
 

@@ -55,6 +55,7 @@ def minimize(
     log_scale: ArrayLike = False,
     noisy: bool | None = None,
     outcome_constraints: int = 0,
+    residuals: bool = False,
     executor: Executor | None = None,
     asynchronous: bool = False,
 ) -> OptimizeResult:
@@ -106,6 +107,9 @@ def minimize(
             noise, unless they differ by rounding alone.
         outcome_constraints: How many constraints each evaluation measures beside its value.
             A point is feasible where all are at most 0, and infeasible points may be evaluated.
+        residuals: Whether `fun` returns a vector in place of the value, such as a model's
+            predictions less the measurements. Its sum of squares is then minimized, in far fewer
+            calls. `known` then has a row of residuals for each point in place of a value.
         executor: Any `concurrent.futures.Executor`, or a Dask client, to run the calls in place of
             the worker processes. It gets `workers` calls at a time, and is not shut down.
         asynchronous: Whether to start the next call as soon as one ends, rather than wait for the
@@ -131,6 +135,11 @@ def minimize(
           constraints, whether each point is feasible, and the largest violation at `x`.
         - `estimates`, `standard_error`: With noise only. They are the estimated value of each
           point, and the standard error of `fun`, which is then the estimate at `x`.
+        - `residuals`, `jac`, `rs`: With `residuals` only. They are the residuals at `x`, their
+          estimated derivatives with a column for each variable, and each point's residuals.
+        - `parameter_errors`, `covariance`, `errors_message`: With `residuals` only. They are the
+          standard errors of `x` and its covariance, as `curve_fit` gives it. Both are None if they
+          cannot be trusted, and the message says why.
         - `failures`: Only if calls of a `trego.Command` have failed. It maps the index of each such
           call to the reason, with the end of the program's standard error.
         - `maximize`: True, and present only if the run maximized.
@@ -162,6 +171,7 @@ def minimize(
         log_scale=log_scale,
         noisy=noisy,
         outcome_constraints=outcome_constraints,
+        residuals=residuals,
     )
     if budget is None:
         budget = 30 * max(definition.variables.count, 1)

@@ -49,6 +49,7 @@ class Optimizer:
             noise, unless they differ by rounding alone.
         outcome_constraints: How many constraints each evaluation measures beside its value.
             A point is feasible where all are at most 0, and infeasible points may be asked.
+        residuals: Whether each value that is told is a vector, whose sum of squares is minimized.
 
     Example:
         >>> import trego
@@ -75,6 +76,7 @@ class Optimizer:
         log_scale: ArrayLike = False,
         noisy: bool | None = None,
         outcome_constraints: int = 0,
+        residuals: bool = False,
     ) -> None:
         settings = as_settings(variant)
         definition = Definition(
@@ -85,6 +87,7 @@ class Optimizer:
             log_scale=log_scale,
             noisy=noisy,
             outcome_constraints=outcome_constraints,
+            residuals=residuals,
         )
         self._adopt(Run.start(definition, settings, seed, x0=x0, surrogate=surrogate))
 
@@ -124,7 +127,7 @@ class Optimizer:
         Args:
             x: The point that was really evaluated. It answers the nearest pending ask, if the two
                 differ by at most 1% of each range and have the same integers.
-            value: The function's value at `x`. NaN or infinity marks a failure.
+            value: The function's value at `x`, or its residuals. NaN or infinity marks a failure.
             outcomes: The measured constraints, which a failure need not have.
             asked: The pending point that this answers, however far from it `x` is.
         """
@@ -148,7 +151,8 @@ class Optimizer:
         an index into `xs`; they are NaN and -1 for other points.
 
         Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate with
-        a `standard_error`, and `estimates` has one for each point.
+        a `standard_error`, and `estimates` has one for each point. Residuals add the fields that
+        `trego.minimize` lists.
         """
         with self._lock:
             return self._run.result()

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.statuses import FOUND, INFEASIBLE, NO_VALUE
 from .._merit.assessment import Assessment
 from .._problem.definition import Definition
 from .._problem.history import History
+from .fit_result import fit_fields
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-FOUND, NO_VALUE, INFEASIBLE, INTERRUPTED = range(4)  # the statuses
 _MESSAGES = {
     FOUND: "The best point so far.",
     NO_VALUE: "No evaluation gave a finite value.",
@@ -54,6 +55,8 @@ def result_of(
     if definition.outputs.constraints:
         fields["gs"], fields["feasible"] = history.gs.copy(), feasible.copy()
         fields["maxcv"] = max(float(gs[best].max()), 0.0) if found else math.nan
+    if definition.outputs.residuals:
+        fields |= fit_fields(history, best, definition)
     if history.is_noisy:
         has_value = np.isfinite(history.values)
         fields["estimates"] = np.where(has_value, definition.sign * estimates, np.nan)

@@ -10,6 +10,7 @@ from numpy.random import default_rng
 
 from .._base.checks import whole_number
 from .._base.limits import MAX_POINTS, SpaceExhaustedError
+from .._base.statuses import NO_VALUE
 from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._base.warn import warn
@@ -23,12 +24,14 @@ from .._models.regressor import Regressor
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
 from .._problem.stored_space import marked_kinds
-from .._records.problem import Outcome
+from .._records.problem import Outcome, require_same_length
 from .._settings import Settings, name_of
 from .._variants.assembly import assemble
+from .._variants.fit.hand_over import HandOver
+from .._variants.names import models_residuals
 from .checkpoint import Checkpoint, write_checkpoint
 from .matching import as_recorded, ask_near, places_of
-from .result import NO_VALUE, result_of
+from .result import result_of
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -57,14 +60,13 @@ class Run:
         self.surrogate_text = model.describe() if model else None
         marked_kinds(self.space.kinds)  # notes the choices before the function can change them
         ensure_compiled()
-        variant = assemble(
-            settings,
-            dimension=dimension,
-            constraints=constraints,
-            has_outcomes=definition.outputs.constraints > 0,
-            surrogate=model,
-        )
-        rng = default_rng(self.seed)
+        self._rng, self._model = default_rng(self.seed), model
+        self._use_loop(definition.outputs.residuals and models_residuals(settings) and not model)
+
+    def _use_loop(self, with_residuals: bool) -> None:
+        definition, rng, model = self.definition, self._rng, self._model
+        variant = assemble(self.settings, definition, model, with_residuals=with_residuals)
+        self._hand_over = HandOver() if with_residuals else None
         if len(self.variables.categories):
             from .._loop.mixed_steps import MixedSteps  # imported late, as it loads much of scipy
 
@@ -103,6 +105,7 @@ class Run:
             surrogate=self.surrogate_text,
             fingerprints=self.fingerprints,
             failures=self.failures,
+            models_residuals=self._hand_over is not None,
             state=self._state,
             memory=self._loop.memory(),
         )
@@ -110,6 +113,7 @@ class Run:
 
     def resume(self, saved: Checkpoint) -> None:
         self.fingerprints, self.failures = saved.fingerprints, saved.failures
+        self._use_loop(saved.models_residuals)
         with one_blas_thread():
             self._state = self._loop.resumed(saved.state, saved.memory)
 
@@ -151,6 +155,9 @@ class Run:
         if len(state.history) + len(state.pending) + count > MAX_POINTS:
             raise ValueError(f"an Optimizer asks for at most {MAX_POINTS} points")
         with one_blas_thread():
+            if self._hand_over and self._hand_over.is_due(state.history):
+                self._use_loop(with_residuals=False)
+                self._state = state = state._replace(region=None)
             memory = self._loop.memory()
             try:
                 for _ in range(count):
@@ -191,6 +198,8 @@ class Run:
         state = self._state
         if answered is None and len(state.history) + len(state.pending) >= MAX_POINTS:
             raise ValueError(f"an Optimizer holds at most {MAX_POINTS} points")
+        if len(outcome.residuals):
+            require_same_length(outcome.residuals, state.history.residual_count)
         told = self.definition.evaluation(x, outcome)
         proposal = answered._replace(x=x) if answered else Proposal(x=x, phase="known")
         state = state._replace(pending=tuple([p for p in state.pending if p is not answered]))

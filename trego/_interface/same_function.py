@@ -9,7 +9,7 @@ import numpy as np
 from .._base.types import Array
 from .._merit.noise_check import differences, rounding_at
 from .._problem.history import History
-from .._records.problem import Outcome
+from .._records.problem import Outcome, require_same_length
 from .run import Run
 
 _TRIES = 3  # where a call fails, or noise may have given an outlier
@@ -29,7 +29,8 @@ def require_same_values(run: Run, call: Callable[[Array], Outcome], path: Path) 
         return
     x, allowed = history.xs[place], _allowed_change(history, place)
     for _ in range(_TRIES):
-        values, gs = call(x)
+        values, gs, residuals = call(x)
+        require_same_length(residuals, history.residual_count)
         f = definition.sign * float(values[0])
         if _is_within(np.append(values, gs), history, place, allowed):
             return

@@ -96,6 +96,8 @@ def _is_column(given: Any) -> bool:
 
 
 def _number(name: str, entry: Any) -> Any:
+    if isinstance(entry, np.ndarray) and entry.dtype == float:  # there may be many residuals
+        return numbers(name, entry)
     if _is_column(entry):
         return [_number(name, each) for each in entry]
     if np.ma.is_masked(entry) or is_missing(entry):

@@ -16,6 +16,9 @@ def warm_up() -> None:
     _drive("gl1-4", 12)
     _drive("plus", 20)
     _drive("plus", 8, noisy=True, outcome_constraints=1)
+    fitting = Optimizer([(0, 1)] * 2, seed=0, residuals=True)
+    for _ in range(20):
+        fitting.tell(x := fitting.ask(), np.sin(20 * x) + 2)
 
 
 def _drive(variant: str, batches: int, **options: Any) -> None:

@@ -21,12 +21,11 @@ from .._merit.noise_check import shows_noise
 from .._problem.definition import Definition
 from .._problem.history import Evaluation, History, Proposal
 from .._problem.precision import Precision
-from .._records.problem import Outcome
 from .._variants.assembly import Variant
 from .._variants.rule import Region, StepResult, revalued
 from . import repeats
 from .state import State
-from .steps import Steps
+from .steps import RegionSpentError, Steps
 
 _ALONE = 0.4  # stands for the gap to the nearest point, where no other has the same choices
 
@@ -54,13 +53,10 @@ class Loop:
         state = self._with_current_region(state)
         if repeat := repeats.repeat_of_doubted(state, self._definition):
             return _asking(state, repeat)
-        if step := self._steps.step(state, self._region_if_pending_fail(state)):
-            return _asking(state, step)
-
-        # The region has nothing left to gain, so the rule starts afresh.
-        history = state.history
-        design = self._steps.design(history.points[history.best()[0]])
-        return self.propose(state._replace(region=None, first=len(history), design=design))
+        try:
+            return _asking(state, self._steps.step(state, self._region_if_pending_fail(state)))
+        except RegionSpentError:
+            return self.propose(self._after_spent_region(state))
 
     def observe(self, state: State, proposal: Proposal, told: Evaluation) -> State:
         before, region = state.history, state.region
@@ -170,7 +166,7 @@ class Loop:
         return self._definition.noisy or shows_noise(history)
 
     def _evaluation(self, history: History, place: int) -> Evaluation:
-        outcome = Outcome(self._definition.outputs.signs * history.fs[place], history.gs[place])
+        outcome = self._definition.outcome_at(history, place)
         return self._definition.evaluation(history.xs[place], outcome)
 
     def _retold(self, state: State) -> State:
@@ -185,6 +181,14 @@ class Loop:
             self._planner.forget_region()
             return state._replace(region=region, history=merits.for_new_region(state.history))
         return state
+
+    def _after_spent_region(self, state: State) -> State:
+        history = state.history
+        assert state.region
+        if region := self._rule.successor(state.region, history):
+            return state._replace(region=region, history=merits.for_new_region(history))
+        design = self._steps.design(history.points[history.best()[0]])
+        return state._replace(region=None, first=len(history), design=design)
 
     def _region_if_pending_fail(self, state: State) -> Region:
         region = state.region

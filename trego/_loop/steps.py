@@ -23,6 +23,10 @@ from .repeats import retry_of_obstacle
 from .state import State
 
 
+class RegionSpentError(Exception):
+    """The region's best step promises too little to be worth an evaluation."""
+
+
 class Steps(Protocol):
     def design(self, start: Array | None) -> InitialDesign:
         """Draw an initial design. `start` is a feasible point of the cube."""
@@ -33,8 +37,8 @@ class Steps(Protocol):
     def past_design_point(self, state: State) -> State:
         """Return the state after another process has asked a point of the design."""
 
-    def step(self, state: State, region: Region) -> Proposal | None:
-        """Propose a local or a global step. Return None if the rule wants to start afresh."""
+    def step(self, state: State, region: Region) -> Proposal:
+        """Propose a local or a global step, or raise RegionSpentError."""
 
     def memory(self) -> Memory: ...
 
@@ -90,12 +94,12 @@ class CubeSteps:
             return self.from_design(state)[0]
         return state
 
-    def step(self, state: State, region: Region) -> Proposal | None:
+    def step(self, state: State, region: Region) -> Proposal:
         return self.step_in(state, region, *self._partition(state))
 
     def step_in(
         self, state: State, region: Region, search: StepSearch, usable: Indices
-    ) -> Proposal | None:
+    ) -> Proposal:
         """Take a step in the cube of `search`, with models of the `usable` points."""
         history, rule, planner = state.history, self._rule, self._planner
         search = search.from_centre(history, region.centre)
@@ -109,9 +113,12 @@ class CubeSteps:
         is_local = region.phase == "local"
         wide = planner.plan_out_of_turn(data, self._rng) if is_local else None
         plan = planner.plan_local(data, self._rng) if is_local and not wide else None
-        if plan and (step := search.take(plan, least_gain)):
-            if step.expected_gain < rule.starts_afresh_under * scale:
-                return None
+        step = search.take(plan, least_gain) if plan else None
+        if plan and (step.expected_gain if step else 0.0) < plan.least_gain:
+            raise RegionSpentError
+        if plan and step:
+            if step.expected_gain < rule.starts_afresh_under * scale and not history.categories:
+                raise RegionSpentError
             proposal = Proposal(
                 x=search.variables.to_user(step.point),
                 phase="local",
@@ -154,6 +161,8 @@ class CubeSteps:
             denoised=partial(noise.denoised, history, region.centre, region.sigma),
             centre=history.points[region.centre],
             sigma=region.sigma,
+            centre_place=region.centre,
+            failed_steps=region.steps,
             spacings=self._variables.spacings,
             has_failures=len(search.failed) > 0 and not Failures(history).are_mostly_accidents,
             pending=state.pending,

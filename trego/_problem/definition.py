@@ -9,7 +9,7 @@ import numpy as np
 from .._base.types import Array
 from .._records.problem import Outcome
 from .constraints import Constraints
-from .history import Evaluation
+from .history import Evaluation, History
 from .scipy_constraints import read_constraints
 from .space import Space
 from .stored_space import spec_of
@@ -29,10 +29,11 @@ class Definition:
         log_scale: Any = False,
         noisy: Any = None,
         outcome_constraints: Any = 0,
+        residuals: Any = False,
     ) -> None:
         self.space = Space(bounds, integrality, log_scale)
         self.bounds = self.space.bounds
-        self.spec = spec_of(self.space, maximize, noisy, outcome_constraints)
+        self.spec = spec_of(self.space, maximize, noisy, outcome_constraints, residuals)
         self.outputs, self.noisy = self.spec.outputs, self.spec.noisy
         self.sign = float(self.outputs.signs[0])
         inequalities, equalities = read_constraints(constraints, self.space)
@@ -55,6 +56,7 @@ class Definition:
             "log_scale": not spec.variables and spec.log_scale,
             "noisy": spec.noisy,
             "outcome_constraints": spec.outputs.constraints,
+            "residuals": spec.outputs.residuals,
         }
 
     def may_ask(self, x: Array) -> bool:
@@ -80,7 +82,13 @@ class Definition:
             gs=gs,
             is_placed=is_placed,
             is_inside=is_inside,
+            residuals=outcome.residuals,
         )
+
+    def outcome_at(self, history: History, place: int) -> Outcome:
+        """Return the outcome that was told for one of the evaluations."""
+        values = self.outputs.signs * history.fs[place]
+        return Outcome(values, history.gs[place], history.residuals[place])
 
     def feasible_near(self, x: Array) -> Array:
         """Return x itself if it may be asked, or else a point near it that may."""

@@ -11,6 +11,7 @@ from .._base.types import Array, Indices, Mask, Memory
 from .._gp.neighbours import least_gap
 from .._gp.values import normalized, ordinary
 from .._models.warping import without_poles
+from .._records.problem import NO_RESIDUALS
 from .precision import Precision
 
 
@@ -36,6 +37,7 @@ class Evaluation(NamedTuple):
     gs: Array  # the measured constraints
     is_placed: bool = True  # false if `point` is only a projection; see `Variables.can_place`
     is_inside: bool = True  # whether it lies within the bounds
+    residuals: Array = NO_RESIDUALS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +66,7 @@ class History:
     categories: tuple[int, ...] = ()  # their places in x; they are no axes of the cube
     is_noisy: bool = False  # as the user says, or as its repeats show
     beliefs: Beliefs | None = None
+    residuals: tuple[Array, ...] = ()  # see `Outcome`; no matrix, which each step would copy
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
@@ -85,6 +88,10 @@ class History:
     def estimates(self) -> Array:
         """The values, with what is believed to be noise taken off."""
         return self.beliefs.estimates if self.beliefs else self.values
+
+    @property
+    def residual_count(self) -> int:
+        return next(filter(None, map(len, self.residuals)), 0)
 
     @property
     def revises(self) -> bool:
@@ -184,6 +191,7 @@ class History:
             categories=self.categories,
             is_noisy=self.is_noisy,
             beliefs=self.beliefs,
+            residuals=(*self.residuals, told.residuals),
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
             centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),

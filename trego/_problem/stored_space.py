@@ -14,17 +14,25 @@ from .stored_choices import marks_of, restored_choices, text_of
 _NUMBERS: dict[str, Callable[..., Kind]] = {"real": Real, "integer": Integer}
 
 
-def spec_of(space: Space, maximize: Any, noisy: Any, outcome_constraints: Any) -> ProblemSpec:
+def spec_of(
+    space: Space, maximize: Any, noisy: Any, outcome_constraints: Any, residuals: Any
+) -> ProblemSpec:
     """Check the keywords that `minimize`, `Optimizer` and `Problem` share."""
+    outputs = Outputs(
+        (truth("maximize", maximize),),
+        whole_number("outcome_constraints", outcome_constraints, 0),
+        truth("residuals", residuals),
+    )
+    if outputs.residuals and outputs.maximize != (False,):
+        raise ValueError(
+            "with residuals=True their sum of squares is minimized; leave out maximize"
+        )
     return ProblemSpec(
         bounds=tuple(map(tuple, space.bounds.tolist())),
         integrality=tuple(space.is_whole.tolist()),
         log_scale=tuple(space.is_log.tolist()),
         variables=tuple(map(_stored, space.kinds, space.kinds.values())),
-        outputs=Outputs(
-            (truth("maximize", maximize),),
-            whole_number("outcome_constraints", outcome_constraints, 0),
-        ),
+        outputs=outputs,
         noisy=None if noisy is None else truth("noisy", noisy),
     )
 

@@ -58,6 +58,7 @@ class Summary(Struct, kw_only=True):
     rounds: list[list[int]] = []
     returned_gaps: list[tuple[int, int, int, float]] = []
     failed_calls: list[tuple[int, int, int, int]] = []
+    saw_residuals: bool = False
     start_values: dict[int, float] = {}
     start_ranges: dict[int, tuple[float, float]] = {}
 

@@ -14,8 +14,9 @@ from .problem import Outputs, ProblemSpec
 from .suite import DATA_PROFILES, Function, SuiteSpec, listed_suite, usual_gap
 
 
-def problem_of(definition: Any) -> ProblemSpec:
-    outputs = Outputs((definition["maximize"],), definition["outcome_constraints"])
+def problem_of(definition: Any, suite: str) -> ProblemSpec:
+    has_residuals = suite == "more-wild"  # which its solvers had no way to ask for
+    outputs = Outputs((definition["maximize"],), definition["outcome_constraints"], has_residuals)
     return msgspec.convert(definition | {"outputs": outputs}, ProblemSpec)
 
 
@@ -34,7 +35,7 @@ def _suite_of(manifest: Any) -> SuiteSpec:
         return COCO_SUITES[name]
     functions = {}
     for key, stored in manifest["problems"].items():
-        problem = problem_of(stored["definition"])
+        problem = problem_of(stored["definition"], name)
         tolerances = [
             own.get("tolerances", {}).get(key, 0.0) for own in manifest["solvers"].values()
         ]

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -10,9 +10,11 @@ import numpy as np
 from msgspec import Struct
 
 from .._base.checks import numbers, one_number
+from .._base.limits import MAX_RESIDUALS
 from .._base.types import Array
 
 _HOPELESS = 5  # calls
+NO_RESIDUALS = np.empty(0)
 
 
 class Outcome(NamedTuple):
@@ -20,6 +22,7 @@ class Outcome(NamedTuple):
 
     values: Array  # one for each objective; not finite if the call failed
     constraints: Array
+    residuals: Array = NO_RESIDUALS  # whose sum of squares is the value; a failed call has none
 
 
 class Failure(Outcome):
@@ -50,6 +53,7 @@ class Outputs(Struct, frozen=True, dict=True):
 
     maximize: tuple[bool, ...] = (False,)  # the direction of each objective
     constraints: int = 0
+    residuals: bool = False  # whether it returns a vector, whose sum of squares is the value
 
     @cached_property
     def signs(self) -> Array:
@@ -70,19 +74,61 @@ class Outputs(Struct, frozen=True, dict=True):
 
     def told(self, value: Any, outcomes: Any, name: str) -> Outcome:
         """Check a value and its measured constraints, which a failure need not have."""
-        number = one_number(name, value)
+        number, residuals = _squared(value, name) if self.residuals else _plain(value, name)
         if outcomes is None and not (self.constraints and math.isfinite(number)):
-            return Outcome(self.signs * number, np.array([math.nan] * self.constraints))
+            return Outcome(self.signs * number, np.array([math.nan] * self.constraints), residuals)
         gs = np.empty(0) if outcomes is None else numbers("outcomes", outcomes).ravel()
         if len(gs) != self.constraints:
             raise ValueError(
                 f"{name} must come with {self.constraints} outcomes, by outcome_constraints; "
                 f"got {reprlib.repr(outcomes)}"
             )
-        return Outcome(self.signs * number, gs)
+        return Outcome(self.signs * number, gs, residuals)
 
     def failure(self) -> Outcome:
         return Outcome(np.full(len(self.maximize), np.nan), np.full(self.constraints, np.nan))
+
+
+def _plain(value: Any, name: str) -> tuple[float, Array]:
+    try:
+        return one_number(name, value), NO_RESIDUALS
+    except ValueError as error:
+        if isinstance(value, str | bytes) or not isinstance(value, Sized):
+            raise
+        raise ValueError(
+            f"{error}. For a vector, set residuals=True to minimize its sum of squares, or "
+            "objectives to its length to trade its values against each other"
+        ) from None
+
+
+def _squared(value: Any, name: str) -> tuple[float, Array]:
+    """Return the sum of squares, and the residuals if it is finite. Those are shared, so frozen."""
+    if np.asarray(value, None if hasattr(value, "dtype") else object).dtype.kind == "c":
+        raise ValueError(f"{name} must be real; join the residuals' real and imaginary parts")
+    given = numbers(name, value)
+    if value is None or not given.size or (not given.ndim and np.isfinite(given)):
+        raise ValueError(
+            f"{name} must be the vector of residuals, and not their sum of squares; "
+            f"got {reprlib.repr(value)}"
+        )
+    if given.size > MAX_RESIDUALS:
+        raise ValueError(
+            f"{name} may have at most {MAX_RESIDUALS:,} residuals; got {given.size:,}. "
+            "Average neighbouring ones, or return a sample"
+        )
+    residuals = given.ravel()
+    residuals.flags.writeable = False
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = float(np.sum(np.square(residuals)))
+    return total, residuals if math.isfinite(total) else NO_RESIDUALS
+
+
+def require_same_length(residuals: Array, earlier: int) -> None:
+    if earlier and len(residuals) not in (0, earlier):
+        raise ValueError(
+            f"every call must give as many residuals as the first, which gave {earlier}; got "
+            f"{len(residuals)}. If a call fails, return NaN"
+        )
 
 
 class NamedVariable(Struct, frozen=True, omit_defaults=True):

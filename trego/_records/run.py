@@ -166,6 +166,7 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
         failure: Why the job failed.
         best_point: That of the last improvement, for when the evaluations have been dropped.
         failed_calls: How many evaluations gave no value.
+        saw_residuals: Whether the solver asked for them, and not only for their sum of squares.
         start_value: The value from which a suite of listed problems measures the gap to the best
             value. None if the start failed or is infeasible.
         sources: For the roles "suite" and "solver", the digest of each file that the user's code
@@ -187,6 +188,7 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
     failure: str = ""
     best_point: tuple[float, ...] | None = None
     failed_calls: int = 0
+    saw_residuals: bool = False
     start_value: float | None = None
     job: JobSpec | None = None
     solver_seed: int | None = None

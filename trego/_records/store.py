@@ -227,7 +227,7 @@ def read_run(path: Any) -> RunRecord:
     try:
         job, xs, fs = header["job"], arrays["xs"], arrays["fs"]
         if header["format"] < 4 and "problem" in job:
-            job["problem"] = migrations.problem_of(job["problem"])
+            job["problem"] = migrations.problem_of(job["problem"], job["suite"])
         header["problem"] = [job[key] for key in ProblemId._fields]
         header["batch"] = job["solver"].get("batch", 1)
         constraints, gaps = arrays.get("gs", np.empty((len(xs), 0))), arrays.get("gaps")

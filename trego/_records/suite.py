@@ -95,21 +95,19 @@ class SuiteSpec(Struct, frozen=True, kw_only=True):
         return tuple(f for f, own in problems if own is None or own.dimension == dimension)
 
 
-def _shares(title: str, axis_label: str, levels: Iterable[float]) -> Targets:
+def shares(title: str, axis_label: str, levels: Iterable[float]) -> Targets:
     return Targets(title, axis_label, Levels.SHARES, tuple(map(float, levels)))
 
 
 _TAUS = {
-    f"D{k}": _shares(f"tau = 1e-{k}", f"share solved to 1e-{k}", [10.0**-k]) for k in (1, 3, 5, 7)
+    f"D{k}": shares(f"tau = 1e-{k}", f"share solved to 1e-{k}", [10.0**-k]) for k in (1, 3, 5, 7)
 }
 _FINE_TAUS = (10.0 ** -(k / 5) for k in range(5, 36))
 DATA_PROFILES = Scoring(
     method="Dk(b) is Moré and Wild's data profile: the share of runs that, within b times n "
     "evaluations, leave at most 10^-k of the gap between the start and the best value.",
     kinds=_TAUS
-    | {
-        "fine": _shares("31 tolerances from 1e-1 to 1e-7", "share of the 31 tolerances", _FINE_TAUS)
-    },
+    | {"fine": shares("31 tolerances from 1e-1 to 1e-7", "share of the 31 tolerances", _FINE_TAUS)},
     shown_kinds=tuple(_TAUS),
     group_kind="D3",
     ranking_kind="D3",
@@ -128,8 +126,8 @@ def usual_gap(*budgets: int) -> Scoring:
         "0.3, 0.1, 0.03, 0.01, 0.003 and 0.001 of the usual gap, which is that between the median "
         "value in the box and the best known value.",
         kinds={
-            "six": _shares("six targets", "share of the six targets", six),
-            "fine": _shares("26 targets from 0.3 to 0.001", "share of the 26 targets", fine),
+            "six": shares("six targets", "share of the six targets", six),
+            "fine": shares("26 targets from 0.3 to 0.001", "share of the 26 targets", fine),
         },
         shown_kinds=("six",),
         group_kind="six",

@@ -34,6 +34,8 @@ class StepData(NamedTuple):
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
     centre: Array
     sigma: float
+    centre_place: int
+    failed_steps: int  # see `Region.steps`
     spacings: Array  # between two values of each integer variable, and 0 for a real one
     has_failures: bool  # that seem to depend on x
     pending: tuple[Proposal, ...]
@@ -67,6 +69,7 @@ class Plan(NamedTuple):
     radius: float = math.nan  # the box's half-width before the bounds cut it
     dimension: float = math.nan  # how many directions a local step searches, if not all
     outcome_model: ConstraintPosterior | None = None  # if None, one is fitted where it is needed
+    least_gain: float = 0.0  # if the best local step promises less, the region is spent
     spacing: float = 0.0  # the least distance from a pending point
     is_closed: bool = False  # whether the candidates are the only choices
     is_cautious: bool = True  # whether the step keeps much nearer to successes than to failures

@@ -219,6 +219,8 @@ class StepSearch(NamedTuple):
         return self.variables.snapped(domain.screen(domain.clip(candidates), self.rng))
 
     def _by_room(self, candidates: Array) -> Ranked:
+        if len(candidates) == 1:
+            return iter([(candidates[0], 0.0)])
         taken = np.vstack([self.told, self.pending])
         room = squared_distances(candidates, taken).min(axis=1, initial=np.inf)
         if len(self.failed):  # a failure speaks for more of its surroundings than a value does

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._models.model import Model
-from .._problem.constraints import Constraints
+from .._problem.definition import Definition
 from .._settings import Settings
 from .algorithm_1 import Algorithm1
 from .design import Designer
 from .diceoptim import DiceOptim
+from .fit.planner import FitPlanner, ForwardDesigner
+from .fit.rule import FitRule
 from .planner import LocalGpPlanner, PaperPlanner, Planner
 from .plus.constrained import ConstrainedPlanner
 from .plus.design import AxisDesigner
@@ -40,16 +42,20 @@ class Variant:
 
 
 def assemble(
-    settings: Settings,
-    *,
-    dimension: int,
-    constraints: Constraints,
-    has_outcomes: bool,
-    surrogate: Model | None,
+    settings: Settings, definition: Definition, surrogate: Model | None, *, with_residuals: bool
 ) -> Variant:
-    planners = PLANNERS_WITH_OUTCOMES if has_outcomes else PLANNERS
+    constraints, dimension = definition.constraints, definition.variables.dimension
+    n = max(dimension, 1)
+    if with_residuals:
+        designer = ForwardDesigner if settings.design == "axes" else Designer
+        return Variant(
+            rule=FitRule(settings, n),
+            designer=designer(constraints, dimension),
+            planner=FitPlanner(settings, n),
+        )
+    planners = PLANNERS_WITH_OUTCOMES if definition.outputs.constraints else PLANNERS
     return Variant(
-        rule=RULES[settings.rule](settings, max(dimension, 1)),
+        rule=RULES[settings.rule](settings, n),
         designer=DESIGNERS[settings.design](constraints, dimension),
-        planner=planners[settings.model](settings, max(dimension, 1), surrogate),
+        planner=planners[settings.model](settings, n, surrogate),
     )

@@ -21,5 +21,12 @@ def revision_of(settings: Settings, *, is_plain: bool) -> int:
     return (plus.REVISION if has_part_of_plus else 1) + (0 if is_plain else 2)
 
 
+def models_residuals(settings: Settings) -> bool:
+    """Return whether a variant makes use of residuals. The others see their sum of squares."""
+    has_both_phases = min(settings.global_steps, settings.local_steps) > 0
+    is_plus = settings.rule == settings.model == "plus" and settings.local_search == "bayesian"
+    return is_plus and has_both_phases
+
+
 def as_settings(variant: str | Settings) -> Settings:
     return variant if isinstance(variant, Settings) else Settings.of(variant)

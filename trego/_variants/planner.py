@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from .._base.types import Array, Indices, Memory
-from .._gp.acquisition import Acquisition
+from .._gp.acquisition import MEAN, Acquisition
 from .._gp.boxes import scattered
 from .._gp.values import normalized
 from .._models.model import Model, Posterior
@@ -30,7 +30,7 @@ class Planner(ABC):
         self.local_stand_in = Quadratic() if self.is_quadratic else surrogate
         self.local_acquisition = {
             "ei": Acquisition(),
-            "mean": Acquisition(is_ei=False, deviations=0.0),
+            "mean": MEAN,
             "lcb": Acquisition(is_ei=False, deviations=settings.lcb_deviations),
         }["mean" if self.is_quadratic else settings.local_acquisition]
 

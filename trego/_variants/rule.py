@@ -96,6 +96,10 @@ class Rule(ABC):
         """Return another region if this one is spent, or else None."""
         return None
 
+    def successor(self, region: Region, history: "History") -> Region | None:
+        """Return the region after one whose steps promise too little, or None to start afresh."""
+        return None
+
     def scale(self, history: "History", first: int) -> float:
         """Return the unit in which decreases are measured: the deviation of the design's values."""
         return history.deviation(first, design_size(self.dimension))

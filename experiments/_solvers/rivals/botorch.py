@@ -47,7 +47,7 @@ def _observed(objective: Objective) -> tuple[Any, Any]:
     """
     import torch
 
-    rows = [np.hstack([-values, constraints]) for values, constraints in objective.outcomes]
+    rows = [np.hstack([-own.values, own.constraints]) for own in objective.outcomes]
     xs = np.reshape(objective.xs, (len(rows), len(objective.integrality)))
     ys = np.reshape(rows, (len(rows), 1 + objective.outcome_constraints))
     is_finite = np.isfinite(ys).all(axis=1)

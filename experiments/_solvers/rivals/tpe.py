@@ -31,7 +31,8 @@ def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
     while size := min(objective.batch, objective.remaining):
         trials = [study.ask(space) for _ in range(size)]
         xs = [[trial.params[name] for name in space] for trial in trials]
-        for trial, ((value,), constraints) in zip(trials, objective.outcomes_at(xs), strict=True):
+        for trial, outcome in zip(trials, objective.outcomes_at(xs), strict=True):
+            (value,), constraints, _ = outcome
             if math.isfinite(value) and not np.isnan(constraints).any():
                 for i, constraint in enumerate(constraints):
                     trial.set_constraint(f"g{i}", float(constraint))

@@ -44,16 +44,17 @@ def _problems() -> list[Problem]:
         problems.append(
             Problem(
                 name,
-                _sum_of_squares,
+                _residuals,
                 np.column_stack([x0 - reach, x0 + reach]),
                 best=given["solution_criterion"] if is_inside else None,
                 x0=x0,
                 args=(given["fun"],),
+                residuals=True,
             )
         )
     return problems
 
 
-def _sum_of_squares(x: Array, residuals: Callable[[Array], Array]) -> float:
+def _residuals(x: Array, function: Callable[[Array], Array]) -> Array:
     with np.errstate(all="ignore"):  # some overflow far from the start
-        return float(np.sum(np.square(residuals(x))))
+        return function(x)

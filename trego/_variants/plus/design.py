@@ -18,6 +18,8 @@ _HALVINGS = 6  # how many lengths, each half the last, a step tries to meet the 
 
 
 class AxisDesigner(Designer):
+    turns_after_loss = True
+
     def size_with_categories(self) -> int:
         return self.constraints.variables.count + 2
 
@@ -81,7 +83,8 @@ class AxisDesigner(Designer):
         base = history.points[best] if valued > is_way_back else design.base
         rest = replace(design, moves=design.moves[1:], base=base)
         has_gained = best == len(history) - 1 and (base - design.base) @ move != 0
-        if is_way_back and has_gained and may_skip:
+        has_failed = len(history) > first and not (history.is_ordinary[-1] and valued > 1)
+        if is_way_back and (has_gained and may_skip if self.turns_after_loss else not has_failed):
             return None, rest
         if not is_way_back and _is_blocked(base, move).any():
             move, rest = -move, replace(rest, moves=np.vstack([move, rest.moves[1:]]))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Memory
-from ..._gp.acquisition import Acquisition
+from ..._gp.acquisition import MEAN, Acquisition
 from ..._gp.neighbours import first_isolated
 from ..._gp.values import normalized
 from ..._models.metric_gp import Learning, sample_size
@@ -33,7 +33,6 @@ _PROBE_EVERY, PROBE_WIDTH = 5, 0.01
 # it would get farther, and then it goes back to the nearest point.
 REACH = 3.0
 _RANKED_WITHIN = 1.5  # equation (13) ranks the points within this many widths of the anchor
-_MEAN = Acquisition(is_ei=False, deviations=0.0)  # the acquisition that minimizes the mean
 
 
 class Move(NamedTuple):
@@ -164,7 +163,7 @@ def _by_ranks(data: StepData, anchor: Array, width: float) -> Array:
 def lowest(data: StepData, posterior: Posterior, anchor: Array, reach: Array) -> Array:
     """Return the point of least mean, in the box of half-widths `reach` around the anchor."""
     low, high = box_around(anchor, reach)
-    mean = _MEAN._replace(incumbent=float(posterior.predict(anchor[None])[0][0]))
+    mean = MEAN._replace(incumbent=float(posterior.predict(anchor[None])[0][0]))
     return data.lowest(
         Plan(posterior=posterior, low=low, high=high, candidates=anchor[None], acquisition=mean)
     )

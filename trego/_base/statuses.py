@@ -1,0 +1,3 @@
+"""The values of a result's `status`."""
+
+FOUND, NO_VALUE, INFEASIBLE, INTERRUPTED = range(4)

@@ -1,0 +1,182 @@
+"""Fit a plane and a random power series to several outputs, which share one factorization.
+
+The series' kernel is p^2 exp(p), with p = z.z' and z = metric @ (x - centre). It has no scale of
+its own near the centre, so points at all distances can share one model, and the nearest count most.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.types import Array
+from .jit import compiled, inner
+from .kernel import add, dot
+from .lapack import invert_cholesky, multiply_by_triangle, square_triangle
+
+LARGEST_EXPONENT = 30.0
+_JITTER, _ROUGHNESS = 1e-8, 0.025  # further variance of a point: constant, and for each unit of p
+_FLAT = 1e-4  # the prior precision of the plane, which settles directions that no point has tried
+_WILD = 3.0
+
+
+class Series(NamedTuple):
+    """r(s) = value + s @ slopes + k(s) @ weights, with k(s) = p^2 exp(p) and p = directions @ s."""
+
+    value: Array  # (m,)
+    slopes: Array  # (n, m)
+    weights: Array  # (N, m)
+    directions: Array  # (N, n)
+
+
+class SeriesFit(NamedTuple):
+    series: Series
+    doubts: Array  # doubts @ doubts.T is the covariance of a gradient, for a series of variance 1
+    variance: float  # of the series, summed over the outputs
+    variance_along: float  # of the series' inner product with the value
+    deviance: float  # -2 log L for one output, up to a constant, with the plane integrated out
+    gradient: Array  # of -log L in E, where every z.z' becomes z(I + 2E)z'
+
+
+@compiled
+def fit_series(offsets: Array, rows: Array, metric: Array, noise: float) -> SeriesFit:
+    """Fit `rows`, which holds the outputs at the centre and then their change at each offset."""
+    (count, n), m = offsets.shape, rows.shape[1]
+    z, directions = np.empty((count, n)), np.zeros((count, n))
+    for j in range(count):
+        for d in range(n):
+            z[j, d] = dot(metric[d], offsets[j], n)
+            add(directions[j], z[j, d], metric[d])
+    whiten, rises = np.zeros((count, count)), np.empty((count, count))
+    deviance = _factorize(z, rows, noise, whiten, rises)
+    misfits, basis = rows[1:].copy(), np.zeros((n, count + n))
+    plane, doubts = offsets.copy(), np.zeros((n, n))
+    multiply_by_triangle(whiten, count, misfits)
+    multiply_by_triangle(whiten, count, plane)
+    deviance += _orthonormalize(plane, basis, doubts)
+
+    along, slopes, weights = np.zeros((n, m)), np.zeros((n, m)), np.zeros((count, m))
+    for d in range(n):
+        for j in range(count):
+            add(along[d], basis[d, j], misfits[j])
+    total = 1e-300
+    for d in range(n):
+        for j in range(count):
+            add(misfits[j], -basis[d, j], along[d])
+        for e in range(d, n):
+            add(slopes[d], doubts[d, e], along[e])
+        total += _FLAT * dot(slopes[d], slopes[d], m)
+    value, total_along, freedom = rows[0].copy(), 0.0, max(count - n, 1)
+    for i in range(count):
+        total += dot(misfits[i], misfits[i], m)
+        for j in range(i + 1):
+            add(weights[j], whiten[i, j], misfits[i])
+    for j in range(count):  # the centre's own noise is in every change
+        add(value, noise, weights[j])
+    for i in range(count):
+        total_along += dot(misfits[i], value, m) ** 2
+    return SeriesFit(
+        Series(value, slopes, weights, directions),
+        doubts,
+        total / freedom,
+        total_along / freedom,
+        deviance + freedom * math.log(total),
+        _gradient(z, whiten, rises, basis, weights, freedom / total),
+    )
+
+
+@inner
+def _factorize(z: Array, rows: Array, noise: float, whiten: Array, rises: Array) -> float:
+    """Fill in L^-1, and the kernel's derivatives in p. Return log det K.
+
+    A change that is far steeper than the nearest ones, as beside a pole, gets more variance.
+    """
+    (count, n), m = z.shape, rows.shape[1]
+    sizes, radii, scales = np.empty(count), np.empty(count), np.empty(count)
+    for j in range(count):
+        sizes[j] = math.sqrt(dot(rows[j + 1], rows[j + 1], m))
+        radii[j] = math.sqrt(dot(z[j], z[j], n)) + 1e-60
+        scales[j] = sizes[j] / radii[j]
+    slope, size = _median(scales, min(count, 2 * n + 1)), math.sqrt(dot(rows[0], rows[0], m))
+    for i in range(count):
+        for j in range(i + 1):
+            p = dot(z[i], z[j], n)
+            capped = min(p, LARGEST_EXPONENT)
+            growth = p * math.exp(capped)
+            whiten[i, j], rises[i, j] = p * growth, growth * (2.0 + capped)
+        wildness = min(sizes[i] / (_WILD * max(slope * radii[i], size) + 1e-300), 1e50)
+        excess = max(wildness, 1.0) ** 2 + _JITTER + _ROUGHNESS * radii[i] ** 2
+        rises[i, i] = excess * rises[i, i] + _ROUGHNESS * whiten[i, i]
+        whiten[i, i] = excess * whiten[i, i] + noise + 1e-240
+        scales[i] = (whiten[i, i] + noise) ** -0.5
+        for j in range(i + 1):
+            whiten[i, j] = (whiten[i, j] + noise) * scales[i] * scales[j]
+    if not invert_cholesky(whiten, count):  # then the points count as independent
+        for i in range(count):
+            for j in range(i + 1):
+                whiten[i, j] = 1.0 if i == j else 0.0
+    total = 0.0
+    for i in range(count):
+        for j in range(i + 1):
+            whiten[i, j] *= scales[j]
+        total -= 2.0 * math.log(whiten[i, i])
+    return total
+
+
+@inner
+def _orthonormalize(plane: Array, basis: Array, doubts: Array) -> float:
+    """Take the QR factors of the plane and its prior. Fill in Q^T and R^-1; return log det R^2."""
+    count, n = plane.shape
+    total = 0.0
+    for d in range(n):
+        for j in range(count):
+            basis[d, j] = plane[j, d]
+        basis[d, count + d] = math.sqrt(_FLAT)
+        for _ in range(2):  # once is not enough for points at very different distances
+            for e in range(d):
+                add(basis[d], -dot(basis[d], basis[e], count + n), basis[e])
+        size = math.sqrt(dot(basis[d], basis[d], count + n))
+        total += 2.0 * math.log(size)
+        for j in range(count + n):
+            basis[d, j] /= size
+        for e in range(n):
+            doubts[e, d] = basis[d, count + e] / math.sqrt(_FLAT)
+    return total
+
+
+@inner
+def _gradient(
+    z: Array, whiten: Array, rises: Array, basis: Array, weights: Array, precision: float
+) -> Array:
+    (count, n), m = z.shape, weights.shape[1]
+    inverse, plane = np.empty((count, count)), np.zeros((count, n))
+    square_triangle(whiten, count, inverse)
+    for i in range(count):
+        for j in range(i + 1):
+            for d in range(n):
+                plane[j, d] += whiten[i, j] * basis[d, i]
+    gradient, pull = np.zeros((n, n)), np.empty(n)
+    for i in range(count):
+        for d in range(n):
+            pull[d] = 0.0
+        for j in range(i + 1):
+            surprise = inverse[i, j] - dot(plane[i], plane[j], n)
+            surprise -= precision * dot(weights[i], weights[j], m)
+            add(pull, surprise * rises[i, j] * (0.5 if i == j else 1.0), z[j])
+        for d in range(n):
+            for e in range(n):
+                gradient[d, e] += z[i, d] * pull[e] + z[i, e] * pull[d]
+    return gradient
+
+
+@inner
+def _median(values: Array, count: int) -> float:
+    """Return the median of the first `count` values."""
+    found = math.inf
+    for i in range(count):
+        below = 0
+        for j in range(count):
+            below += values[j] <= values[i]
+        if 2 * below > count:
+            found = min(found, values[i])
+    return found
