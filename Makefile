@@ -80,8 +80,8 @@ beyond: install
 	done
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
-PARTS_OF_PLUS := axis_design global_steps global_EI funnel tour restarts greedy_start metric quadratic \
-    warping scaling levelling
+PARTS_OF_PLUS := axis_design global_steps global_EI funnel restarts metric quadratic warping \
+    scaling levelling
 ODD := 1,3,5,7,9,11
 WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(subst _, ,$(part))")
 define trial
@@ -95,7 +95,7 @@ trials: extras
 	$(call trial,parts-basins,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite basins --functions 1-18 --instances 121-128 --stop-at-target)
 	$(call trial,parts-tuning,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite tuning --functions $(ODD) --instances 101-108 --budget 25)
 	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-115)
-	$(call trial,parts-long,$(call WITHOUT,tour restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
+	$(call trial,parts-long,$(call WITHOUT,restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
 	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks

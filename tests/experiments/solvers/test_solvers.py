@@ -13,6 +13,7 @@ from trego._gp.fit import Fitter
 from trego._gp.posterior import predict
 from trego._records.run import ProblemId
 from trego._variants.plus.parts import WITHOUT
+from trego.experiments import Problem
 from trego.experiments._catalogue import RIVALS
 from trego.experiments._running.execute import execute
 from trego.experiments._solvers import plus_without
@@ -37,6 +38,11 @@ def optimize(evaluate, start, low, high, parameters):
         print(*start, file=log)
     os.kill(os.getpid(), signal.SIGSEGV)
 """
+SQUARES = [Problem("squares", lambda x: np.sinh(x - 0.3), [(-1, 2)] * 2, x0=[1, 1], residuals=True)]
+
+
+def needs_residuals(name):
+    return name in RIVALS and RIVALS[name].needs_residuals
 
 
 def run_of(name, budget, function=1, suite="bbob", dimension=2, batch=1, **options):
@@ -51,10 +57,11 @@ def run_of(name, budget, function=1, suite="bbob", dimension=2, batch=1, **optio
 @pytest.mark.parametrize("name", SEARCHERS)
 def test_a_rival_spends_its_budget_repeatably_and_beats_random_search(name):
     budget = 10 if name in GP_RIVALS else 20
-    run = run_of(name, budget)
+    on = {"suite": SQUARES} if needs_residuals(name) else {}
+    run = run_of(name, budget, **on)
     assert (len(run.fs), run.notes) == (2 * budget, ())
-    np.testing.assert_array_equal(run.xs, run_of(name, budget).xs)
-    assert run.fs.min() < run_of("random", 20).fs.min()
+    np.testing.assert_array_equal(run.xs, run_of(name, budget, **on).xs)
+    assert run.fs.min() < run_of("random", 20, **on).fs.min()
 
 
 def supporting(feature):
@@ -64,7 +71,7 @@ def supporting(feature):
 
 @pytest.mark.parametrize("name", [*RIVALS, "gl1-4"])
 def test_every_solver_begins_at_the_problems_start(name):
-    run = run_of(name, 5, suite=OWN_SUITE)
+    run = run_of(name, 5, suite=SQUARES if needs_residuals(name) else OWN_SUITE)
     np.testing.assert_allclose(run.xs[0], [1, 1])
     assert len(run.fs) == 10
 

@@ -97,4 +97,4 @@ def test_progress_has_only_feasible_finite_improvements():
 
 
 def test_an_outcome_is_minimized():
-    np.testing.assert_equal(Outputs((True,), 2).outcome_of((3, [1, 2]), "f"), ([-3], [1, 2]))
+    np.testing.assert_equal(Outputs((True,), 2).outcome_of((3, [1, 2]), "f"), ([-3], [1, 2], []))

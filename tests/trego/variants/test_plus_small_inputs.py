@@ -38,7 +38,7 @@ def test_a_narrow_well_far_from_the_slope_is_found_about_as_often_as_by_ego():
             for seed in range(120)
         ])  # fmt: skip
 
-    assert share("plus") > share("ego") - 0.15  # without its tour, plus trails by about 0.4
+    assert share("plus") > share("ego") - 0.15  # with no bold steps, it trails by about 0.4
 
 
 @pytest.mark.parametrize("x0", [None, [0.9, 0.8, 0.8]])

@@ -13,12 +13,13 @@ from ..._gp.acquisition import Acquisition
 from ..._gp.values import normalized
 from ..._models.model import Model, Posterior
 from ..._models.paper_gp import GaussianPosterior, GaussianProcess
+from ..._problem.geometry import uniform
 from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
 from .basins import isolation
-from .constants import EXPLORATION
+from .constants import CANDIDATES, SPOT
 
-_MOST_POINTS = 250  # in the GP's sample
+_MOST_POINTS = 150  # in the GP's sample
 _THINNING = 0.01  # times sqrt(n): the least gap between a local point and a better one
 _LONGEST = 0.6  # times sqrt(n): longer length scales leave room for one basin only
 # A box with more cells of one length scale than this holds too many basins to visit.
@@ -27,25 +28,28 @@ _RISE = 0.3  # the threshold of equation (11); halfway out, a bowl has risen by 
 # The least median of the far values in equation (11). With a lower one, a few steep walls make the
 # GP's guess worthless.
 _WALLED = 0.1
-_RETEST = 1.15  # a failed test waits until the evaluations have grown by this factor
-_PATIENCE = 15  # times n: after this many steps, global EI takes only half of its turns
+_REFIT = 1.1  # the length scales and the tests wait until the evaluations have grown by this factor
+# The share of its turns that global EI takes, which halves in _PATIENCE * n steps.
+_SHARE, _PATIENCE = 0.85, 25
+_BOLD_STEPS = 14  # after this many, bold steps no longer go out of turn
+_BOLD_TARGET = 0.5  # how far a bold step aims below the best value, in ranges of f
 
 
 class GlobalEi:
     def __init__(self, is_searched: Mask, surrogate: Model | None) -> None:
         """Search the variables in `is_searched`. The others keep the best point's values."""
         self._is_searched, self._n = is_searched, int(is_searched.sum())
-        self._surrogate, self._own = surrogate, GaussianProcess(self._n, reach=3)
-        self._steps = self._fitted_at = 0
+        self._surrogate, self._own = surrogate, GaussianProcess(self._n)
+        self._steps = self._bold_steps = self._fitted_at = 0
         self._has_basins = True
 
     def state(self) -> Memory:
-        counts = {"steps": self._steps, "fitted_at": self._fitted_at}
+        counts = {"steps": self._steps, "bold": self._bold_steps, "fitted_at": self._fitted_at}
         return counts | {"has_basins": self._has_basins, "gp": self._own.state()}
 
     def restore(self, state: Memory) -> None:
-        self._steps, self._fitted_at = state["steps"], state["fitted_at"]
-        self._has_basins = state["has_basins"]
+        self._steps, self._bold_steps = state["steps"], state.get("bold", 0)
+        self._fitted_at, self._has_basins = state["fitted_at"], state["has_basins"]
         self._own.restore(state["gp"])
 
     def plan(self, data: StepData, rng: np.random.Generator) -> Plan | None:
@@ -53,31 +57,57 @@ class GlobalEi:
 
         The more steps have been taken, the likelier it is to return None in any case.
         """
-        if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > 1:
+        if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > _SHARE:
             return None
-        evaluations = len(data.history)
-        if not self._has_basins and evaluations < _RETEST * self._fitted_at:
+        if not self._has_basins and len(data.history) <= _REFIT * self._fitted_at:
             return None
+        if not (posterior := self._posterior(data, rng)) or not self._has_basins:
+            return None
+        self._steps += 1
+        best = data.points[data.merits.argmin()]
+        low, high = np.where(self._is_searched, 0.0, best), np.where(self._is_searched, 1.0, best)
+        return Plan(posterior, low, high, box_candidates(best, low, high, rng), polished=1)
+
+    def is_bold_step_due(self, data: StepData) -> bool:
+        """Return whether a call has failed, or the region is nearly done and little else known."""
+        phases = data.history.phases
+        if not len(phases) % 3 or self._bold_steps >= _BOLD_STEPS:  # the region keeps a third
+            return False
+        elsewhere = len(phases) - phases.count("local")
+        return data.has_failures or (data.sigma < SPOT and elsewhere < _BOLD_STEPS)
+
+    def plan_bold(self, data: StepData, rng: np.random.Generator) -> Plan:
+        """Plan a step for a value far below the best, with no evidence that there is one.
+
+        A narrow well, or the far side of a zone of failures, leaves no trace in the values.
+        """
+        self._bold_steps += 1
+        low = np.zeros(len(data.centre))
+        candidates, aim = uniform(low, low + 1, CANDIDATES, rng), Acquisition(-_BOLD_TARGET)
+        # The GP knows nothing of failures and would press into them, so the most room then decides.
+        posterior = None if data.has_failures else self._posterior(data, rng)
+        return Plan(posterior, low, low + 1, candidates, aim, polished=0, is_cautious=False)
+
+    def _posterior(self, data: StepData, rng: np.random.Generator) -> Posterior | None:
+        """Condition the GP on the sample, and refit and test it if that is due."""
         best, sample = data.points[data.merits.argmin()], self._thinned(data)
         points = np.where(self._is_searched, data.points[sample], best)
         values, unit = normalized(data.values[sample])
-        is_news, self._fitted_at = evaluations != self._fitted_at, evaluations
+        if is_due := len(data.history) > _REFIT * self._fitted_at:
+            self._fitted_at, self._has_basins = len(data.history), False
         if not unit:
             return None
-        posterior = self._posterior(points, values, rng, learns=is_news)
-        self._has_basins = self._lengths_allow_basins() and _is_no_bowl(posterior, points, values)
-        if not self._has_basins:
-            return None
-        self._steps += 1
-        low, high = np.where(self._is_searched, 0.0, best), np.where(self._is_searched, 1.0, best)
-        return Plan(
-            posterior=posterior,
-            low=low,
-            high=high,
-            candidates=box_candidates(best, low, high, rng),
-            acquisition=Acquisition(deviations=EXPLORATION),
-            polished=2,
-        )
+        own, searched = self._own, points[:, self._is_searched]
+        if self._surrogate:
+            posterior = self._surrogate.fit(points, values, rng)
+        else:
+            found = own.fit(searched, values, rng) if is_due else own.conditioned(searched, values)
+            posterior = (
+                found if self._is_searched.all() else _embedded(found, self._is_searched, best)
+            )
+        if is_due and self._lengths_allow_basins():
+            self._has_basins = _is_no_bowl(posterior, points, values)
+        return posterior
 
     def _thinned(self, data: StepData) -> Indices:
         """Return the places of the sample, without the local steps that lie near a better point.
@@ -91,15 +121,6 @@ class GlobalEi:
         gaps = gaps / np.where(is_local, _THINNING, _THINNING**2) / math.sqrt(self._n)
         widest = np.argsort(-gaps, kind="stable")[:_MOST_POINTS]
         return np.sort(order[widest[gaps[widest] > 1]])
-
-    def _posterior(
-        self, points: Array, values: Array, rng: np.random.Generator, *, learns: bool
-    ) -> Posterior:
-        if self._surrogate:
-            return self._surrogate.fit(points, values, rng)
-        own, searched = self._own, points[:, self._is_searched]
-        found = own.fit(searched, values, rng) if learns else own.conditioned(searched, values)
-        return found if self._is_searched.all() else _embedded(found, self._is_searched, points[0])
 
     def _lengths_allow_basins(self) -> bool:
         if self._surrogate:

@@ -12,10 +12,8 @@ class Parts:
     converged_sigma: float = 1e-8
     # A region ends if its recent steps gain less than this share of its gap to the best value.
     hopeless_pace: float = 0.05
-    has_greedy_start: bool = True
     has_global_ei: bool = True
     has_funnel: bool = True
-    has_tour: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,10 +31,8 @@ WITHOUT = {
     "levelling": Parts(learning=Learning(levelling=0.0)),
     "warping": Parts(learning=Learning(warps=False)),
     "funnel": Parts(has_funnel=False),
-    "tour": Parts(has_tour=False),
     "global EI": Parts(has_global_ei=False),
     "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
-    "greedy start": Parts(has_greedy_start=False),
 }
 
 

@@ -14,7 +14,7 @@ from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
-from .constants import BASIN, CANDIDATES, EXPLORATION, SPOT
+from .constants import BASIN, CANDIDATES, SPOT
 from .ellipsoid import Ellipsoid
 from .funnel import PROBE_WIDTH, Funnel
 from .global_ei import GlobalEi
@@ -22,15 +22,13 @@ from .local_gp import LocalGp
 from .parts import parts_of
 from .screening import MANY, Screening
 from .terrain import is_rugged, noise_hides_f
-from .tour import Tour
 
-# For the first _EARLY * n evaluations EI is greedier, and only the tour may go out of turn.
-_EARLY = 5
-_GREED = 0.2  # the factor on the deviation in EI, during the greedy start
+_EXPLORATION = 1.3  # the factor on the deviation in EI, as the local model is too sure of itself
+_EARLY = 5  # times n: until then, only bold steps may go out of turn
 # The share of the local turns that may change the choices at first, and the number of evaluations
 # for each variable after which that share has halved.
 _CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
-_TOUR_SHARE = 0.3  # the tour's share of the global steps that follow local failures
+_BOLD_SHARE = 0.3  # the bold steps' share of the global steps that follow local failures
 _SPACED_ABOVE = 10 * SPOT  # a smaller region has no room for a batch whose steps lie a spot apart
 
 
@@ -44,7 +42,6 @@ class PlusPlanner(Planner):
         self._parts, self._surrogate = parts_of(settings), surrogate
         self._local = self.local_kind(dimension, self._parts.learning, self.local_stand_in)
         self._funnel = self.funnel_kind(dimension, self._parts.learning, surrogate)
-        self._tour = Tour()
         local = self.local_stand_in or self._local.process
         self.models = {"global": self._funnel.model, "local": local}
         self._use_scales(np.ones(dimension))
@@ -64,7 +61,6 @@ class PlusPlanner(Planner):
     def state(self) -> Memory:
         return super().state() | {
             "funnel": self._funnel.state(),
-            "tour": self._tour.steps,
             "global_ei": self._global_ei.state(),
             "local_fit": self._local.state(),
             "scales": self._local.scales,
@@ -77,7 +73,7 @@ class PlusPlanner(Planner):
         self.forget_region()
         super().restore(state)
         self._funnel.restore(state.get("funnel", {}))
-        self._tour.steps, self._seen = state.get("tour", 0), state.get("seen", 0)
+        self._seen = state.get("seen", 0)
         if "global_ei" in state:
             self._global_ei.restore(state["global_ei"])
             self._local.restore(state["local_fit"])
@@ -96,31 +92,31 @@ class PlusPlanner(Planner):
 
     def plan_global(self, data: StepData, rng: np.random.Generator) -> Plan:
         parts = self._parts
-        tours = parts.has_tour and (not parts.has_funnel or rng.random() < _TOUR_SHARE)
-        if tours:
-            return self._tour.plan(data, rng)
+        if parts.has_global_ei and (not parts.has_funnel or rng.random() < _BOLD_SHARE):
+            return self._global_ei.plan_bold(data, rng)
         return self._funnel.plan(data, rng, is_noisy=noise_hides_f(data))
 
     def plan_out_of_turn(self, data: StepData, rng: np.random.Generator) -> Plan | None:
-        """Plan a step of the tour, the funnel or global EI, if the evidence calls for one.
+        """Plan a step of global EI or of the funnel, if the evidence calls for one.
 
         In a batch, the region keeps half of the workers, and the others count as spare.
         """
-        parts, pending = self._parts, data.pending
+        parts, pending, global_ei = self._parts, data.pending, self._global_ei
         if not self.settings.global_steps or 2 * len(_local_steps(data)) < len(pending):
             return None
         is_settled = data.sigma < BASIN
-        if parts.has_tour and is_settled and self._tour.is_due(data):
-            return self._tour.plan(data, rng)
+        if parts.has_global_ei and is_settled and global_ei.is_bold_step_due(data):
+            return global_ei.plan_bold(data, rng)
         if len(data.history) < _EARLY * self._local.is_strong.sum():
             return None
         is_noisy = noise_hides_f(data)
-        if parts.has_funnel and (is_noisy or self.needs_funnel(data)):
-            is_its_turn = rng.random() < self.funnel_share
-            return self._funnel.plan(data, rng, is_noisy=is_noisy) if is_its_turn else None
         # The evidence for several basins is that of f alone, which says little under constraints.
-        if parts.has_global_ei and (is_settled or pending) and not data.gs.size:
-            return self._global_ei.plan(data, rng)
+        may_look = parts.has_global_ei and not data.gs.size and not is_noisy
+        if may_look and (is_settled or pending) and (plan := global_ei.plan(data, rng)):
+            return plan
+        needs_funnel = parts.has_funnel and (is_noisy or self.needs_funnel(data))
+        if needs_funnel and rng.random() < self.funnel_share:
+            return self._funnel.plan(data, rng, is_noisy=is_noisy)
         return None
 
     def share_for_categories(self, evaluations_per_variable: float) -> float:
@@ -151,8 +147,7 @@ class PlusPlanner(Planner):
         lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(CANDIDATES) ** 2)
         acquisition = self.local_acquisition
         if acquisition.is_ei:  # (8)
-            is_early = len(data.history) < _EARLY * n and self._parts.has_greedy_start
-            acquisition = acquisition._replace(deviations=_GREED if is_early else EXPLORATION)
+            acquisition = acquisition._replace(deviations=_EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
             acquisition = acquisition._replace(reach=sigma * float(stretch))
