@@ -61,8 +61,8 @@ def epidemic(reproduction: float, recovery: float, seed: float, reported: float)
         infections = reproduction * recovery * s * i
         return -infections, infections - recovery * i
 
-    infected = _solved(rates, [1 - seed, seed], np.linspace(0, 90, 31))[1]
-    return np.asarray(log(reported * infected + 1e-7))
+    infected = _solved(rates, [1 - seed, seed], np.linspace(0, 45, 31))[1]
+    return np.asarray(log(reported * infected + 1e-9))
 
 
 def solar_cell(light: float, dark: float, ideality: float, series: float, shunt: float) -> Array:
@@ -278,7 +278,7 @@ ONE_BASIN = (
     Model("dose and response", dose_response, [
         Real(-20, 40), Real(60, 160), _log(1e-3, 1e3), _log(0.3, 4),
     ]),
-    Model("epidemic", epidemic, [Real(1.2, 5), _log(0.05, 0.5), _log(1e-5, 1e-2), Real(0.1, 1)]),
+    Model("epidemic", epidemic, [Real(2, 6), _log(0.1, 0.5), _log(1e-4, 1e-2), Real(0.1, 1)]),
     Model("solar cell", solar_cell, [
         Real(0.3, 1), _log(1e-8, 1e-5), Real(1, 2), _log(5e-3, 0.3), _log(2, 100),
     ], 0.005),
