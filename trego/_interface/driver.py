@@ -1,5 +1,6 @@
 """Call the user's function on what a run asks, until there is a reason to stop."""
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -147,7 +148,9 @@ class Driver:
             raise
         self.calls += 1
         if self.bar is not None:
-            self.bar.set_postfix(best=self.run.result().fun, refresh=False)
+            best, estimates, *_ = self.run.assessment()  # a fit's whole result takes longer
+            value = math.nan if best is None else self.run.definition.sign * float(estimates[best])
+            self.bar.set_postfix(best=value, refresh=False)
             self.bar.update()
         if self.callback:
             try:
