@@ -64,7 +64,7 @@ def test_the_right_frequency_is_found_among_many_basins():
     assert sum(map(is_found, range(12))) >= 10
 
 
-@pytest.mark.parametrize("factor", [2.0**-60, 2.0**60])
+@pytest.mark.parametrize("factor", [2.0**-400, 2.0**400])
 def test_the_points_do_not_depend_on_the_unit_of_the_residuals(factor):
     np.testing.assert_array_equal(fit(lambda x: factor * misfit(x), seed=0).xs, fit(seed=0).xs)
 
@@ -105,6 +105,11 @@ def test_failed_calls_are_steered_around(seed, failure):
     assert result.fun < LEAST * 1.01
     assert not result.fs[0] < 1e20
     assert np.shape(result.rs) == (60, 30)
+
+
+def test_constraints_are_followed_while_no_call_gives_residuals():
+    result = fit(lambda x: (np.nan, [1 + x[0]]), budget=60, seed=0, outcome_constraints=1)
+    assert result.xs[:, 0].min() < 1
 
 
 def test_a_run_without_any_value_has_no_fit():
