@@ -84,6 +84,9 @@ class GlobalEi:
         self._bold_steps += 1
         low = np.zeros(len(data.centre))
         candidates, aim = uniform(low, low + 1, CANDIDATES, rng), Acquisition(-_BOLD_TARGET)
+        if data.has_failures and not self._bold_steps % 2:  # past a zone, with the rest at its best
+            is_changed = np.arange(len(low)) == rng.integers(len(low), size=(CANDIDATES, 1))
+            candidates = np.where(is_changed, candidates, data.points[data.merits.argmin()])
         # The GP knows nothing of failures and would press into them, so the most room then decides.
         posterior = None if data.has_failures else self._posterior(data, rng)
         return Plan(posterior, low, low + 1, candidates, aim, polished=0, is_cautious=False)
