@@ -1,27 +1,18 @@
 """DFO-LS (Cartis, Fiala, Marteau and Roberts, 2019), with its defaults. It sees the residuals."""
 
+from functools import partial
+
 from trego._base.types import Array
 
 from ..objective import Objective
-from ..rival import Feature, Found, Rival, common_start, restarting
+from ..rival import Feature, Rival
+from ._nag import with_defaults
 
 
 def dfo_ls(objective: Objective, bounds: Array, budget: int, seed: int) -> Array | None:
     import dfols
 
-    def search(start: Array, _: int) -> Found | None:
-        result = dfols.solve(
-            objective.residuals,
-            start,
-            bounds=tuple(bounds.T),
-            maxfun=objective.remaining,
-            objfun_has_noise=objective.noisy,
-            scaling_within_bounds=True,
-            do_logging=False,
-        )
-        return None if result.x is None else Found(result.obj, result.x)
-
-    return restarting(search, objective, bounds, seed, first=common_start(objective, bounds))
+    return with_defaults(partial(dfols.solve, objective.residuals), "obj", objective, bounds, seed)
 
 
 RIVAL = Rival(dfo_ls, {"dfols": "DFO-LS"}, {Feature.NOISE}, needs_residuals=True)

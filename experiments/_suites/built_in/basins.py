@@ -5,7 +5,6 @@ frequencies follow the kernel's spectral density. Each instance is a new draw, w
 scaled so that its median over the box is 0 and its best known value -1.
 """
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,8 +20,9 @@ from trego._records.suite import usual_gap
 
 from ..listed import ListedSuite
 from ..problem import Problem
+from ._extremes import Extremes, read_extremes
 
-EXTREMES = Path(__file__).with_name("basins.csv")  # stored so that no run need search for them
+EXTREMES = Path(__file__).with_name("basins.csv")
 _FEATURES = 512
 _WEAK_HEIGHT = 0.08  # the weak variables together then have a standard deviation of about 0.02
 _SEARCHED_POINTS, _DESCENTS = 2**15, 64
@@ -204,7 +204,5 @@ def _scaled(x: Array, sample: Sample, least: float, median: float) -> float:
 
 
 @cache
-def _stored_extremes() -> dict[tuple[int, int], tuple[float, float]]:
-    with EXTREMES.open(encoding="utf-8", newline="") as stream:
-        _, *rows = csv.reader(stream)
-    return {(int(f), int(i)): (float(least), float(median)) for f, i, least, median in rows}
+def _stored_extremes() -> Extremes:
+    return read_extremes(EXTREMES)

@@ -4,7 +4,6 @@ An instance draws true parameters and noisy measurements. With NIST's real data 
 The residuals are scaled so that the least sum of squares known is 1.
 """
 
-import csv
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -19,10 +18,11 @@ from trego._records.suite import Scoring, shares
 
 from ..listed import ListedSuite
 from ..problem import Problem
+from ._extremes import Extremes, read_extremes
 from ._fit_models import ONE_BASIN, SEVERAL_BASINS, nist_data
 
 MODELS = (*ONE_BASIN, *SEVERAL_BASINS)
-EXTREMES = Path(__file__).with_name("fits.csv")  # stored so that no run need search for them
+EXTREMES = Path(__file__).with_name("fits.csv")
 _INNER = 0.1, 0.9  # of each range: where the true parameters lie
 _MOST_SHIFT = 0.3  # of each range, for NIST's data
 _SEARCHED_POINTS, _DESCENTS = 256, 4
@@ -126,7 +126,5 @@ def _scaled(x: Array, fit: Fit, factor: float) -> Array:
 
 
 @cache
-def stored_extremes() -> dict[tuple[int, int], tuple[float, float]]:
-    with EXTREMES.open(encoding="utf-8", newline="") as stream:
-        _, *rows = csv.reader(stream)
-    return {(int(f), int(i)): (float(least), float(median)) for f, i, least, median in rows}
+def stored_extremes() -> Extremes:
+    return read_extremes(EXTREMES)
