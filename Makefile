@@ -15,9 +15,9 @@ MODULE := PYTHONPATH="$(CURDIR)" $(BIN)/python -P -m tools
 PUBLISHED := results/published
 PAPER := ablation-diceoptim comparison-diceoptim ablation comparison
 STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constrained mixint noisy basins \
-    basins-sparse tuning cutest parallel fits
+    basins-sparse tuning cutest parallel fits biobj
 
-.PHONY: demo bench paper publish figures reference archive verify speed outside coverage beyond trials test test-slow lint install extras torch
+.PHONY: demo bench paper publish figures reference archive verify speed outside coverage shapes beyond trials test test-slow lint install extras torch
 
 demo: install
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
@@ -62,6 +62,9 @@ outside: extras
 coverage: install
 	$(MODULE).coverage $(FLAGS)
 	$(MODULE).fit_coverage $(FLAGS)
+
+shapes: torch
+	$(MODULE).shapes --out "$(OUT)/shapes" $(FLAGS)
 
 # What the paper could not afford. The best combination is confirmed on other instances.
 BEYOND := interactions/scores.csv interactions/effects.csv interactions/figures/effects.png \
@@ -127,7 +130,7 @@ torch: .venv/extras .venv/torch
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
-.venv/extras: PACKAGES := cma DFO-LS PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright
+.venv/extras: PACKAGES := cma DFO-LS PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright pymoo
 .venv/torch: PACKAGES := torch greenlet botorch
 .venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from ._drawing.result_plots import plot_convergence, plot_trust_region
+from ._drawing.result_plots import plot_convergence, plot_front, plot_trust_region
 
 if TYPE_CHECKING:
     from ._results import load
 
-__all__ = ["load", "plot_convergence", "plot_trust_region"]
+__all__ = ["load", "plot_convergence", "plot_front", "plot_trust_region"]
 
 if not TYPE_CHECKING:
     # Loaded on first use, so that `plot-suite --help` starts without pandas.

@@ -11,8 +11,8 @@ import pandas as pd
 
 from trego._base.choices import unknown_name
 
-from ._data.evaluations import evaluations_of
-from ._data.solver import Dim
+from ._data.evaluations import evaluation_table
+from ._data.solver import Dim, Key
 from ._drawing.grids import grid
 from ._drawing.panels import Panels, draw_ertd
 from ._drawing.result_plots import axes_or_new
@@ -29,6 +29,7 @@ from ._views import View, views_of
 from ._views.best_values import BestValues
 from ._views.convergence import Convergence
 from ._views.effects import Effects
+from ._views.fronts import Fronts
 from ._views.functions import Functions
 from ._views.groups import Groups
 from ._views.leads import Leads
@@ -120,7 +121,8 @@ class Results:
 
     On COCO's suites, values and targets are gaps to the optimum. On the other suites, a value is
     the function's own, with its own sign, and a target is a tolerance tau: the share of the gap
-    between the starting value and the best value that may be left.
+    between the starting value and the best value that may be left. With several objectives, a value
+    is the hypervolume that a run misses: on bbob-biobj as a gap, and otherwise as a share.
     """
 
     def __init__(self, collection: Collection) -> None:
@@ -179,20 +181,9 @@ class Results:
 
         The columns are solver, function, dim, instance, seed, evaluation and value, then the point
         as x1 to xn, any constraints as g1 to gm, and whatever the solver gave to `objective.log`.
-        The value is the function's own, and not a gap.
+        The value is the function's own, and not a gap. Further objectives are value2 and so on.
         """
-
-        def table(each: Comparison) -> Table:
-            tables = [own for data in each.everyone for own in evaluations_of(data)]
-            if not tables:
-                raise InputError("only a run folder has the points; logs and published runs do not")
-            joined = pd.concat(tables, ignore_index=True)
-            points = sorted(
-                joined.filter(regex=r"^[xg]\d+$").columns, key=lambda c: (-ord(c[0]), int(c[1:]))
-            )
-            return joined[list(dict.fromkeys([*joined.columns[:7], *points, *joined.columns]))]
-
-        return self._table(table)
+        return self._table(lambda each: evaluation_table(each.everyone))
 
     def scores(self, by: str | None = None) -> pd.DataFrame:
         """Return each solver's scores, with their 95% intervals.
@@ -251,6 +242,13 @@ class Results:
         Such problems get no other score, since the least of many noisy values is luck.
         """
         return self._view(Recommended)
+
+    def hypervolumes(self) -> pd.DataFrame:
+        """Return the size, the hypervolume and the reference point of each run's final front.
+
+        It covers the runs with several objectives that come with their values.
+        """
+        return self._view(Fronts)
 
     def ert(self, targets: float | Sequence[float] | None = None) -> pd.DataFrame:
         """Return the expected running time (ERT) to each target, in evaluations.
@@ -318,15 +316,27 @@ class Results:
         and is needed only if the runs on a COCO suite cover several. The plot goes on `ax`, or on a
         new figure if that is None.
         """
-        each, dimension = self._in_dimension(dim)
-        ran = sorted(f for n, f in each.ran if n == dimension)
-        found = [f for f in ran if function in (f, each.suite.functions[f].name)]
-        if not found:
-            names = (
-                each.suite.functions[f].name if isinstance(function, str) else str(f) for f in ran
-            )
-            raise InputError(unknown_name("function", str(function), names))
-        Convergence(each).plot(ax := axes_or_new(ax), (dimension, found[0]))
+        each, key = self._on_function(function, dim)
+        Convergence(each).plot(ax := axes_or_new(ax), key)
+        return ax
+
+    def plot_fronts(
+        self,
+        function: int | str,
+        dim: int | None = None,
+        ax: "Axes | None" = None,
+        *,
+        kind: str = "front",
+        objectives: tuple[int, int] = (1, 2),
+    ) -> "Axes":
+        """Plot the solvers' fronts on a function with several objectives, and return the Axes.
+
+        `kind` is "front" for each solver's median run, "attainment" for what half of its runs
+        attained, or "hypervolume" for that against the evaluations. `objectives` are the two to
+        show. `function`, `dim` and `ax` are as for `plot_convergence`.
+        """
+        each, key = self._on_function(function, dim)
+        Fronts(each).plot(ax := axes_or_new(ax), key, kind, objectives)
         return ax
 
     def plot_ranks(self, dim: int | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -424,6 +434,14 @@ class Results:
         if not each.dims:
             raise InputError(f"there is nothing to plot. {each.notes[0]}")
         return each
+
+    def _on_function(self, function: int | str, dim: int | None) -> tuple[Comparison, Key]:
+        each, dimension = self._in_dimension(dim)
+        names = {f: each.suite.functions[f].name for n, f in sorted(each.ran) if n == dimension}
+        if not (found := [f for f, name in names.items() if function in (f, name)]):
+            valid = names.values() if isinstance(function, str) else map(str, names)
+            raise InputError(unknown_name("function", str(function), valid))
+        return each, (dimension, found[0])
 
     def _in_dimension(self, dim: int | None) -> tuple[Comparison, Dim]:
         each = self._single()

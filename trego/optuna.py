@@ -18,13 +18,14 @@ except (ImportError, AttributeError) as error:
     ) from error
 
 from ._base.checks import truth, whole_number
+from ._base.limits import MAX_OBJECTIVES
 from ._base.locks import ThreadLock
 from ._sampling.distributions import Distribution, external, nearest, quantile
 from ._sampling.estimate import result_of_study
 from ._sampling.notes import note_in, write_note
 from ._sampling.search import StudySearch
-from ._settings import Settings
-from ._variants.names import DEFAULT, as_settings
+from ._settings import Settings, name_of
+from ._variants.names import DEFAULT, as_settings, is_plus
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -36,7 +37,8 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
     """Choose the parameters of an Optuna study with TREGO.
 
     All its state comes from the study's trials, so a study may be resumed from a database, and
-    shared by threads or processes. A failed or pruned trial counts as a failed evaluation.
+    shared by threads or processes. A failed or pruned trial counts as a failed evaluation. A study
+    may have up to four directions.
 
     Args:
         seed: A whole number makes a sequential study repeatable.
@@ -90,16 +92,17 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
             `number` its number, and `fun` its value. Under noise, `fun` is an estimate with a
             `standard_error`. `numbers` lists the trials behind `xs` and `fs`, and `gs` has
             a guess where a trial did not set a constraint. If no trial has a
-            value, `x` is empty and `number` is None.
+            value, `x` is empty and `number` is None. With several directions, `x`, `number` and
+            `fun` list the trials on the front.
         """
-        _refuse_several_objectives(study)
+        _require_few_objectives(study, self._settings)
         return result_of_study(study, self._settings, self._noisy)
 
     def before_trial(self, study: Any, trial: Any) -> None:
-        _refuse_several_objectives(study)
+        _require_few_objectives(study, self._settings)
 
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Distribution]:
-        _refuse_several_objectives(study)
+        _require_few_objectives(study, self._settings)
         # Optuna raises if the objective asks for a parameter in another form than is offered here.
         with self._lock:
             search = self._search_of(study)
@@ -110,7 +113,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
     def sample_relative(
         self, study: Any, trial: Any, search_space: dict[str, Distribution]
     ) -> dict[str, Any]:
-        _refuse_several_objectives(study)
+        _require_few_objectives(study, self._settings)
         with self._lock:
             note = self._search_of(study).note_for(study, trial, search_space)
             if not note:
@@ -123,7 +126,7 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         self, study: Any, trial: Any, param_name: str, param_distribution: Distribution
     ) -> Any:
         """Sample a parameter that is new to this sampler, or whose range lacks the asked value."""
-        _refuse_several_objectives(study)
+        _require_few_objectives(study, self._settings)
         with self._lock:
             space = self._search_of(study).space
             is_known = space.knows(param_name, param_distribution)
@@ -154,9 +157,10 @@ class TregoSampler(BaseSampler):  # type: ignore[misc]
         return self._search
 
 
-def _refuse_several_objectives(study: Any) -> None:
-    if (count := len(study.directions)) > 1:
+def _require_few_objectives(study: Any, settings: Settings) -> None:
+    most = MAX_OBJECTIVES if is_plus(settings) else 1
+    if (count := len(study.directions)) > most:
         raise ValueError(
-            f"TregoSampler optimizes one objective, but this study has {count}; "
-            "combine them, or make all but one of them constraints"
+            f"this study has {count} objectives, and the variant {name_of(settings)} takes at most "
+            f"{most}; combine some of them, or make them constraints"
         )

@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
+from trego._records.coco_suites import BIOBJ
+from trego._records.fronts import best_hypervolume
 from trego._records.run import ProblemId, Progress
 
 from .solver import SolverData
@@ -44,18 +46,30 @@ def write_progress(
     stem.parent.mkdir(parents=True, exist_ok=True)
     for (function, n), own in filed.items():
         name = f"{stem.name}_f{function}_DIM{n}"
-        text = "".join(_HEADER + "".join(_rows(run, suite)) for _, run in own)
+        text = "".join(_block(ProblemId(n, function, i), run, suite) for i, run in own)
         for suffix in ("dat", "tdat"):
             stem.with_name(f"{name}.{suffix}").write_text(text)
         listed = ", ".join(f"{instance}:{run.length}|{run.best:.1e}" for instance, run in own)
+        head = (
+            f"algorithm = '{algorithm}', indicator = 'hyp'\n%\nfunction = {function}, dim = {n}, "
+            if suite == BIOBJ
+            else f"funcId = {function}, DIM = {n}, Precision = 1.000e-08, algId = '{algorithm}', "
+            "data_format = 'bbob-new2'\n%\n"
+        )
         stem.with_name(f"{name}.info").write_text(
-            f"suite = '{suite}', funcId = {function}, DIM = {n}, Precision = 1.000e-08, "
-            f"algId = '{algorithm}', data_format = 'bbob-new2'\n%\n{name}.dat, {listed}\n"
+            f"suite = '{suite}', {head}{name}.dat, {listed}\n"
         )
 
 
-def _rows(run: Progress, suite: str) -> Iterator[str]:
+def _block(problem: ProblemId, run: Progress, suite: str) -> str:
     rows = dict(zip(run.evaluations, run.bests, strict=True)) | {run.length: run.best}
-    for evaluation, best in rows.items():
-        of_constraints = evaluation if suite == "bbob-constrained" else 0
-        yield f"{evaluation:.0f} {of_constraints:.0f} {best:+.16e} {best:+.9e} {best:+.9e}\n"
+    if suite == BIOBJ:
+        best = best_hypervolume(*problem)
+        lines = [f"%\n% instance = {problem.instance}, reference value = {best:.15e}\n"]
+        lines.append("% function evaluation | indicator value | target hit\n")
+        return "".join(lines + [f"{at:.0f}\t{gap:.16e}\t{gap:.9e}\n" for at, gap in rows.items()])
+    lines = [_HEADER]
+    for at, gap in rows.items():
+        of_constraints = at if suite == "bbob-constrained" else 0
+        lines.append(f"{at:.0f} {of_constraints:.0f} {gap:+.16e} {gap:+.9e} {gap:+.9e}\n")
+    return "".join(lines)

@@ -49,8 +49,8 @@ def cocopp() -> Any:
     with quiet(), in_home, matplotlib.rc_context():  # the import changes the caller's fonts
         import cocopp as module
 
-        # cocopp unpacks best2009 beside its tarball, so point it at a copy.
-        for name in ("GECCOBBOBTestbed", "GECCOBBOBNoisyTestbed"):
+        # cocopp unpacks a reference algorithm beside its tarball, so point it at a copy.
+        for name in ("GECCOBBOBTestbed", "GECCOBBOBNoisyTestbed", "GECCOBiObjBBOBTestbed"):
             settings = getattr(module.testbedsettings, name).settings
             shipped = Path(module.__file__).parent / settings["reference_algorithm_filename"]
             settings["reference_algorithm_filename"] = str(shutil.copy(shipped, home))

@@ -225,9 +225,6 @@ class SolverData:
         lacking = frozenset(job for job in self.lacking if job[1] == seed)
         return replace(self, cells=filed(self.suite, runs), lacking=lacking, logs=())
 
-    def on(self, suite: SuiteSpec) -> "SolverData":
-        return replace(self, suite=suite, cells=filed(suite, self.runs))
-
     def in_rounds(self) -> "SolverData":
         """Count rounds in place of evaluations. The budget is that of rounds that are all full."""
         if self.unit == "rounds":
@@ -239,9 +236,14 @@ class SolverData:
 def _in_rounds(run: RunRecord) -> RunRecord:
     if not (run.rounds and run.progress):
         return run
-    rounds = (np.searchsorted(np.cumsum(run.rounds), run.progress.evaluations) + 1).astype(float)
-    progress = Progress.of_rows(rounds, run.progress.bests, len(run.rounds))
-    return structs.replace(run, progress=progress)
+    ends = np.cumsum(run.rounds)
+
+    def rounds_of(evaluations: Array) -> Array:
+        return (np.searchsorted(ends, evaluations) + 1).astype(float)
+
+    progress = Progress.of_rows(rounds_of(run.progress.evaluations), run.progress.bests, len(ends))
+    fronts = run.fronts and run.fronts._replace(evaluations=rounds_of(run.fronts.evaluations))
+    return structs.replace(run, progress=progress, fronts=fronts)
 
 
 def best09(suite: SuiteSpec, keys: Iterable[Key]) -> SolverData:

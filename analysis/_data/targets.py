@@ -8,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._base.types import Array
+from trego._records.coco_suites import BIOBJ
 from trego._records.run import RunRecord
 from trego._records.suite import Levels, SuiteSpec
 
@@ -35,16 +36,26 @@ def values_at(suite: SuiteSpec, function: int, levels: Sequence[float]) -> Array
 
 
 def sign_of(suite: SuiteSpec, function: int) -> float:
-    """Return the factor, 1 or -1, that gives a value the user's own sign."""
+    """Return the factor, 1 or -1, that gives a value of a run's progress the user's own sign."""
     problem = suite.functions[function].problem
-    return -1.0 if problem and problem.outputs.maximize[0] else 1.0
+    return -1.0 if problem and problem.outputs.maximize == (True,) else 1.0
+
+
+def quantity_of(suite: SuiteSpec, function: int | None = None) -> str:
+    """Say what a run's progress measures, on one function or on the whole suite."""
+    if not suite.pools_dimensions:
+        return "gap to the best hypervolume" if suite.name == BIOBJ else "gap to the optimum"
+    functions = [own for f, own in suite.functions.items() if function in (f, None)]
+    kinds = ("missed share of the hypervolume" if own.has_front else "value" for own in functions)
+    return " or ".join(sorted(set(kinds), reverse=True))
 
 
 def with_gaps(suites: Sequence[SuiteSpec], solvers: Sequence[Sequence[RunRecord]]) -> SuiteSpec:
     """Return one suite for some solvers' runs on the same listed problems, given each one's suite.
 
     Every problem in it has a start and a best value. Where the start fails or is infeasible, the
-    worst first value stands in for it. The best value is the least that is known or found.
+    worst first value stands in for it. The best value is the least that is known or found. With
+    several objectives, they are all and none of the hypervolume.
     """
     starts, firsts, lasts = (defaultdict[int, list[float]](list) for _ in range(3))
     for runs in solvers:
@@ -59,6 +70,9 @@ def with_gaps(suites: Sequence[SuiteSpec], solvers: Sequence[Sequence[RunRecord]
             starts[function].append(start)
     functions = {}
     for f, function_spec in suites[0].functions.items():
+        if function_spec.has_front:
+            functions[f] = replace(function_spec, start=1.0, best=0.0)
+            continue
         versions = [suite.functions[f] for suite in suites]
         start = median(starts[f]) if starts[f] else max(firsts[f], default=0.0)
         known = [each.best for each in versions if each.best is not None]

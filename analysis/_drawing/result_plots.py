@@ -1,5 +1,6 @@
 """Plots of one run of `trego.minimize`. Imports are late, so that `plot-suite --help` is quick."""
 
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
     """
     import numpy as np
 
+    if "front" in result:
+        raise ValueError("this result has several objectives; use plot_front")
     ax = axes_or_new(ax)
     counts = np.arange(1, len(result.fs) + 1)
     sign = -1.0 if getattr(result, "maximize", False) else 1.0
@@ -52,6 +55,51 @@ def plot_convergence(result: Any, ax: "Axes | None" = None, optimum: float | Non
     ax.set(xlabel="evaluations", ylabel="f" if optimum is None else gap)
     ax.legend()
     return ax
+
+
+def plot_front(
+    result: Any, ax: "Axes | None" = None, objectives: tuple[int, int] = (1, 2)
+) -> "Axes":
+    """Plot the front of a run with several objectives, and return the Axes.
+
+    `result` is what `trego.minimize` returns, and `objectives` are the two to show. A third one
+    colours the front. The other evaluations are grey, as far as they lie near it. The plot goes on
+    `ax`, or on a new figure if that is None.
+    """
+    import numpy as np
+
+    if "front" not in result:
+        raise ValueError("this result has one objective; use plot_convergence")
+    pair, ax = checked_pair(objectives, result.fs.shape[1]), axes_or_new(ax)
+    front, values = result.fun[:, pair], result.fs[:, pair]
+    is_shown = np.isfinite(values).all(axis=1)
+    if len(front) > 1:
+        reach = np.where(np.ptp(front, axis=0) > 0, 1.5 * np.ptp(front, axis=0), np.inf)
+        is_shown &= (np.abs(values - (front.min(axis=0) + front.max(axis=0)) / 2) <= reach).all(
+            axis=1
+        )
+    is_feasible = result.get("feasible", np.ones(len(values), bool))
+    ax.plot(*values[is_shown & is_feasible].T, ".", c="#BBBBBB", label="evaluated", zorder=0)
+    if (broken := is_shown & ~is_feasible).any():
+        ax.plot(*values[broken].T, "x", c="#BBBBBB", ms=4, label="infeasible", zorder=0)
+    others = [j for j in range(result.fs.shape[1]) if j not in pair]
+    colours = result.fun[:, others[0]] if others else _PHASES["local"][0]
+    label = "front" if result.get("maxcv", 0) <= 0 else "least infeasible"
+    marks = ax.scatter(front[:, 0], front[:, 1], 22, colours, label=label)
+    if others:
+        ax.figure.colorbar(marks, ax=ax, label=f"objective {others[0] + 1}")
+    x, y = (f"objective {j + 1}{', maximized' if result.maximize[j] else ''}" for j in pair)
+    ax.set(xlabel=x, ylabel=y)
+    ax.legend()
+    return ax
+
+
+def checked_pair(objectives: Any, count: int) -> tuple[int, int]:
+    """Return the places of two objectives, which the user counts from 1."""
+    for first, second in permutations(range(count), 2):
+        if isinstance(objectives, tuple | list) and [*objectives] == [first + 1, second + 1]:
+            return first, second
+    raise ValueError(f"objectives must be two numbers from 1 to {count}; got {objectives!r}")
 
 
 def plot_trust_region(result: Any, ax: "Axes | None" = None) -> "Axes":

@@ -15,7 +15,7 @@ def has_same_problems(one: SolverData, other: SolverData) -> bool:
     files, other_files = _files_of_suite(one), _files_of_suite(other)
     return all(other_files.get(name, own) == own for name, own in files.items()) and all(
         own.is_problem(theirs[f].problem, theirs[f].fingerprint)
-        and own.tolerance == theirs[f].tolerance
+        and (own.tolerance, own.reference_point) == (theirs[f].tolerance, theirs[f].reference_point)
         for f, own in ours.items()
     )
 

@@ -14,12 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from trego._base.types import Array
+from trego._records.coco_suites import BIOBJ
+from trego._records.fronts import best_hypervolume
 from trego._records.run import ProblemId, Progress, RunRecord
 
 LISTED = "listed"  # the suite's name in the logs that formats 2 and 3 wrote of any listed problems
 _LEAST_GAP = -1e-4  # old logs have gaps a little under 0
 _STANDARD_GAPS = np.logspace(2, -8, 51) * (1 + 1e-9)
 _SETTING = re.compile(r"""(\w+)["']?\s*=\s*(?:'([^']*)'|"([^"]*)"|([^,]*))""")
+_OF_TWO_OBJECTIVES = re.compile(r"function\s*=\s*(\d+),\s*dim\s*=\s*(\d+),\s*(.*)")
+_BEST_VOLUME = re.compile(r"%.*reference value\s*=\s*([^\s,]+)")
 _RUN = re.compile(r"(\d+)(?::([^|]+)\|([^;]*).*)?")
 _HEADER = re.compile(r""""*%|["'][A-Za-z]""")
 _NEW_HEADER = re.compile(r"\bg\s+evaluations")  # its second column counts calls of the constraints
@@ -63,6 +67,8 @@ class CocoLogs:
         for line in map(str.strip, self._lines(name)):
             if not line or line.startswith("%"):
                 continue
+            if pair := _OF_TWO_OBJECTIVES.fullmatch(line):
+                settings, line = settings | {"funcid": pair[1], "dim": pair[2]}, pair[3]
             if re.match(r"""["']?\w+["']?\s*=""", line):
                 settings = {
                     m[1].lower(): (m[2] or m[3] or m[4] or "").strip()
@@ -81,10 +87,11 @@ class CocoLogs:
         if not (settings.get("dim", "").isdecimal() and settings.get("funcid", "").isdecimal()):
             raise DamagedLogError(f"{info} has runs with no funcId and DIM before them")
         suite, count, data = _suite_of(settings), 0, None
+        within = settings.get("folder", "") if suite == BIOBJ else ""
         # A comma may be a number's decimal mark, too.
         for item in filter(None, map(str.strip, re.split(r",(?!\d+[eE][-+])", line))):
             if item.strip("'\"").lower().endswith(".dat"):
-                data = self._data_file(info, item.strip("'\""), suite)
+                data = self._data_file(info, posixpath.join(within, item.strip("'\"")), suite)
                 continue
             match = _RUN.fullmatch(item) or re.fullmatch(r"(\d+):[^|]*()()", item)
             if not match:
@@ -98,8 +105,12 @@ class CocoLogs:
                 and is_listed
                 and (progress := self._progress(info, suite, *rows, match[2], match[3] or "nan"))
             ):
+                if suite == BIOBJ and (best := best_hypervolume(*problem)):
+                    # Earlier versions of COCO measured the gap from other values.
+                    shift = np.nan_to_num(best - rows[0][0, 2])
+                    progress = progress._replace(bests=progress.bests + shift)
                 record = RunRecord(problem=problem, progress=progress)
-                algorithm = settings.get("algid", "")
+                algorithm = settings.get("algid", settings.get("algorithm", ""))
                 self.runs.append(LoggedRun(suite, algorithm, self._folder / info, record))
             else:
                 self.lost.append((suite, problem))
@@ -116,7 +127,7 @@ class CocoLogs:
             raise DamagedLogError(f"{info} has {length[:40]!r} for a number of evaluations")
         if suite == LISTED:
             is_cut_short = rows[-1, 0] < evaluations
-        elif least < _LEAST_GAP:
+        elif least < _LEAST_GAP and suite != BIOBJ:
             raise DamagedLogError(
                 f"{info} has a run that ends at {least:g}; "
                 "COCO logs hold the gap to the optimum, which cannot be negative"
@@ -137,7 +148,7 @@ class CocoLogs:
         if name is None:
             self.faults["data files are missing, and their runs with them"].append(wanted)
         elif name not in self._unread:
-            runs = list(self._runs_in(name))
+            runs = list(self._runs_in(name, suite))
             more = self._timed_rows(name, suite)
             pairs = zip(runs, more if len(more) == len(runs) else runs, strict=True)
             self._unread[name] = list(pairs)[::-1]
@@ -149,14 +160,32 @@ class CocoLogs:
         if suite == LISTED or self._lines(name)[0].startswith('"'):  # these logs have none
             return []
         try:
-            return list(self._runs_in(self._folded[twin.casefold()]))
+            return list(self._runs_in(self._folded[twin.casefold()], suite))
         except (KeyError, DamagedLogError):
             fault = "files are missing or damaged that cocopp needs, though no score does"
             self.faults[fault].append(twin)
             return []
 
-    def _runs_in(self, name: str) -> Iterator[Array]:
+    def _runs_in(self, name: str, suite: str) -> Iterator[Array]:
         """Yield an array for each run, with rows of an evaluation and the best value so far."""
+        return self._biobj_runs_in(name) if suite == BIOBJ else self._plain_runs_in(name)
+
+    def _biobj_runs_in(self, name: str) -> Iterator[Array]:
+        """Yield those rows with a third column: the hypervolume from which the gap is measured."""
+        runs, best = list[list[tuple[float, float, float]]](), math.nan
+        for number, line in enumerate(self._lines(name)[:-1], start=1):
+            place, words = f"{name}, line {number},", line.split()
+            if stated := _BEST_VOLUME.match(line):
+                best = _number(stated[1], place)
+            elif line.startswith("%") and "evaluation" in line:
+                runs.append([])
+            elif words and not line.startswith("%"):
+                if not runs or len(words) < 2:
+                    raise DamagedLogError(f"{place} is no row of a run: {line[:40]!r}")
+                runs[-1].append((_number(words[0], place), _number(words[1], place), best))
+        return (np.reshape(rows, (-1, 3)) for rows in runs)
+
+    def _plain_runs_in(self, name: str) -> Iterator[Array]:
         *lines, unended = self._lines(name)
         if len(unended.split()) > 3:  # otherwise the value itself may be cut
             lines.append(unended)
@@ -192,7 +221,7 @@ def _suite_of(settings: dict[str, str]) -> str:
     if "suite" in settings:
         return settings["suite"].lower().replace("sbox-cost", "bbob-boxed")  # its earlier name
     if "indicator" in settings or "function" in settings:  # old logs do not name their suite
-        return "bbob-biobj"
+        return BIOBJ
     function = settings.get("funcid", "")
     return "bbob-noisy" if function.isdecimal() and int(function) > 100 else "bbob"
 

@@ -14,7 +14,9 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
+from trego._base.limits import MAX_OBJECTIVES
 from trego._base.types import Array, Mask
+from trego._records.fronts import Fronts
 from trego._records.problem import Outputs, ProblemSpec
 from trego._records.run import ProblemId, Progress, RunRecord
 from trego._records.suite import Function, SuiteSpec, listed_suite
@@ -69,6 +71,7 @@ class _Rows(NamedTuple):
     evaluations: Array
     values: Array
     is_feasible: Mask | None  # None if the log does not say
+    fronts: Fronts | None  # if it has further objectives
 
 
 class IohReader:
@@ -108,7 +111,7 @@ class IohReader:
             {
                 path: (own.function_id, own.function_name, own.suite, bests[path])
                 for path, own in indexes.items()
-                if not own.maximization
+                if not own.maximization and not any(each.fronts for each in rows[path])
             }
         )
         found = []
@@ -118,17 +121,23 @@ class IohReader:
             if path in on_coco:
                 write_progress(path.with_suffix(""), on_coco[path], algorithm, runs)
                 continue
-            for problem, progress in runs:
-                function = self._number_of(name, problem, index.maximization)
+            for (problem, progress), own in zip(runs, rows[path], strict=True):
+                count = own.fronts.values.shape[1] if own.fronts else 1
+                function = self._number_of(name, problem, (index.maximization,) * count)
                 record = RunRecord(
-                    problem=ProblemId(problem.dimension, function, 0), progress=progress
+                    problem=ProblemId(problem.dimension, function, 0),
+                    progress=Progress.of(np.empty(0))._replace(length=own.length)
+                    if own.fronts
+                    else progress,
+                    fronts=own.fronts,
                 )
                 found.append(LoggedRun(SUITE, algorithm, path, record))
         return found
 
-    def _number_of(self, name: str, problem: ProblemId, is_maximized: bool) -> int:
-        n = problem.dimension
+    def _number_of(self, name: str, problem: ProblemId, maximize: tuple[bool, ...]) -> int:
+        n, is_maximized = problem.dimension, maximize[0]
         title = f"{name}, {n}-D, instance {problem.instance}{', maximized' if is_maximized else ''}"
+        title += f", {len(maximize)} objectives" if len(maximize) > 1 else ""
         if title not in self._numbers:
             self._numbers[title] = len(self._numbers) + 1
             spec = ProblemSpec(  # the logs say nothing of the variables but their number
@@ -136,7 +145,7 @@ class IohReader:
                 bounds=((-math.inf, math.inf),) * n,
                 integrality=(False,) * n,
                 log_scale=(False,) * n,
-                outputs=Outputs((is_maximized,)),
+                outputs=Outputs(maximize),
             )
             self._functions[self._numbers[title]] = Function(title, f"{n} variables", spec)
         return self._numbers[title]
@@ -158,14 +167,20 @@ class IohReader:
                     f"{path.name} lists {len(scenario.runs)} runs, and {data.name} holds "
                     f"{len(blocks)}; the unfinished ones are left out"
                 )
-            for block, run in zip(blocks, scenario.runs, strict=False):
+            for (block, further), run in zip(blocks, scenario.runs, strict=False):
+                fronts = None
+                if further.shape[1]:
+                    objectives = sign * np.column_stack([block[:, 1], further])
+                    fronts = Fronts.of(
+                        block[:, 0], objectives, np.asarray((block[:, 2:] <= 0).all(axis=1))
+                    )
                 # A logger's triggers may have passed over the best value, which the index has.
                 is_best = block[:, 0] == run.best.evals
                 best = [run.best.evals, run.best.y, *block[is_best, 2:].max(axis=0, initial=0.0)]
                 evaluations, values, *violations = np.vstack([block[~is_best], best]).T
                 problem = ProblemId(scenario.dimension, index.function_id, run.instance)
                 is_feasible = violations[0] <= 0 if violations else None
-                yield _Rows(problem, run.evals, evaluations, sign * values, is_feasible)
+                yield _Rows(problem, run.evals, evaluations, sign * values, is_feasible, fronts)
 
 
 def _name_of(index: _Index) -> str:
@@ -203,24 +218,24 @@ def _parsed(path: Path) -> _Index:
         raise DamagedLogError(f"{path.name} cannot be read: {error!s:.200}") from None
 
 
-def _blocks(path: Path) -> Iterator[Array]:
-    """Yield each run's rows: an evaluation, its raw and unshifted value, and any violation."""
+def _blocks(path: Path) -> Iterator[list[Array]]:
+    """Yield each run's rows (evaluation, raw value, any violation), and its further objectives."""
     _, *runs = re.split(r"(?m)^(?=evaluations)", path.read_text("utf-8", "replace"))
     for run in runs:
         names, *rows = (line.split() for line in run.splitlines() if line.strip())
-        if further := next(filter(_FURTHER_OBJECTIVE.fullmatch, names), None):
+        further = [place for place, name in enumerate(names) if _FURTHER_OBJECTIVE.fullmatch(name)]
+        if len(further) >= MAX_OBJECTIVES:
             raise DamagedLogError(
-                f"{path.name} has a second objective in the column {further}, "
-                "and only one objective can be scored"
+                f"{path.name} has {len(further) + 1} objectives; the limit is {MAX_OBJECTIVES}"
             )
         if not (value := _first_of(names, "raw_y", "raw_y_best")):
             raise DamagedLogError(f"{path.name} has no column raw_y")
-        columns = [0, *value, *_first_of(names, "violation", "penalty")]
+        columns = [0, *value, *_first_of(names, "violation", "penalty"), *further]
         try:
             numbers = [[float(row[c]) for c in columns] for row in rows if len(row) > max(columns)]
         except ValueError as error:
             raise DamagedLogError(f"{path.name} has a row that is not numbers: {error}") from None
-        yield np.array(numbers).reshape(-1, len(columns))
+        yield np.split(np.reshape(numbers, (-1, len(columns))), [len(columns) - len(further)], 1)
 
 
 def _first_of(names: Sequence[str], *wanted: str) -> list[int]:

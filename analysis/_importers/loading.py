@@ -17,6 +17,7 @@ from trego._records.run import ProblemId, RunRecord
 from trego._records.store import EARLIER, MANIFEST, RunStore
 from trego._records.suite import SuiteSpec
 
+from .._data.fronts import with_missed_volumes
 from .._data.solver import BEST09, Logs, SolverData, filed
 from .._data.targets import with_gaps
 from .._errors import InputError
@@ -63,9 +64,9 @@ class Loader:
         peers = {
             i: [d for d, own in zip(solvers, firsts, strict=True) if own == i] for i in {*firsts}
         }
-        suites = {first: _shared(own) for first, own in peers.items()}
+        shared = {first: iter(_on_shared_suite(own)) for first, own in peers.items()}
         self.warnings += [text for data in solvers for text in about_mixed_versions(data)]
-        return [data.on(suites[first]) for data, first in zip(solvers, firsts, strict=True)]
+        return [next(shared[first]) for first in firsts]
 
     def entry_of_archive(self, name: str, path: Path) -> list[SolverData]:
         """Load a file of COCO's archive, which is one solver however its folders are laid out."""
@@ -206,11 +207,7 @@ class Loader:
         )
 
     def _known(self, name: str, suite: SuiteSpec, runs: Sequence[RunRecord]) -> list[RunRecord]:
-        kept = [
-            run
-            for run in runs
-            if run.problem.function in suite.functions and run.problem.dimension in suite.dimensions
-        ]
+        kept = [run for run in runs if suite.can_score(run.problem)]
         if count := len(runs) - len(kept):
             self.warnings.append(
                 f"{name}: left out {count} runs of problems that {suite.name} lacks"
@@ -255,10 +252,19 @@ def _numbered(runs: Sequence[RunRecord]) -> Iterator[RunRecord]:
         )
 
 
-def _shared(peers: Sequence[SolverData]) -> SuiteSpec:
-    if peers[0].suite.pools_dimensions:
-        return with_gaps([data.suite for data in peers], [data.runs for data in peers])
-    return COCO_SUITES.get(peers[0].suite.name, peers[0].suite)
+def _on_shared_suite(peers: Sequence[SolverData]) -> list[SolverData]:
+    suite, runs = peers[0].suite, [data.runs for data in peers]
+    if suite.pools_dimensions:
+        suite, runs = (
+            with_gaps([data.suite for data in peers], runs),
+            with_missed_volumes(suite, runs),
+        )
+    else:
+        suite = COCO_SUITES.get(suite.name, suite)
+    return [
+        replace(data, suite=suite, cells=filed(suite, own))
+        for data, own in zip(peers, runs, strict=True)
+    ]
 
 
 def _refusal(suites: set[str]) -> str:

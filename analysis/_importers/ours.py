@@ -82,7 +82,7 @@ def completed(
 
 def without_evaluations(run: RunRecord) -> RunRecord:
     """Keep only a run's best point, as a large study's points would fill the memory."""
-    if run.evaluations and run.progress and len(run.progress.bests):
+    if run.evaluations and run.progress and len(run.progress.bests) and not run.fronts:
         best = run.evaluations.xs[int(run.progress.evaluations[-1]) - 1]
         run = replace(run, best_point=tuple(best.tolist()))
     return replace(run, evaluations=None, journal=None)

@@ -10,7 +10,7 @@ from trego._base.types import Array
 from trego._records.run import Progress, RunRecord, Status
 
 from .._data.solver import Key, SolverData
-from .._data.targets import sign_of
+from .._data.targets import quantity_of, sign_of
 from .._scoring.comparison import Comparison
 from .._scoring.running_times import Times
 from .._scoring.tables import quantiles
@@ -34,8 +34,9 @@ class SingleRuns:
             self.note = f"This study is large, so a run shows at most {self._most} of its points."
 
     def axes_of(self, key: Key) -> Json:
-        if not self._each.suite.pools_dimensions:
-            return {"axis": "best gap to the optimum", "isLog": True}
+        suite = self._each.suite
+        if not suite.pools_dimensions or suite.functions[key[1]].has_front:
+            return {"axis": f"best {quantity_of(suite, key[1])}", "isLog": True}
         if self._gap_of(key):
             best = sign_of(self._each.suite, key[1]) * self._gap_of(key)[0]
             return {"axis": f"gap to the best value, {best:.6g}", "isLog": True}

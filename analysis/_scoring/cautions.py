@@ -7,6 +7,7 @@ from itertools import product
 from trego._records.run import ProblemId
 from trego._records.suite import SuiteSpec
 
+from .._data.fronts import MARGIN
 from .._data.solver import Dim, SolverData, naming
 from .cohorts import is_exchangeable
 from .relatives import sweeps_in, values_of
@@ -57,6 +58,18 @@ def about_tolerances(solvers: Sequence[SolverData]) -> Iterator[str]:
         yield f"A point counts as feasible{where} if no constraint is above {tolerance:g}."
 
 
+def about_reference_points(solvers: Sequence[SolverData]) -> Iterator[str]:
+    functions = solvers[0].suite.functions
+    ran = (functions[f] for f in sorted({f for data in solvers for _, f in data.cells}))
+    if names := [each.name for each in ran if each.has_front and not each.reference_point]:
+        yield (
+            f"No reference point was given for {in_words(names[:_SHOWN_MISSING])}"
+            f"{' and others' if names[_SHOWN_MISSING:] else ''}, so it is derived from all the "
+            f"solvers' runs: it lies {MARGIN:.0%} beyond the worst ends of their joint front. It "
+            "may move when runs are added."
+        )
+
+
 def about_unscored(suite: SuiteSpec, unscored: Mapping[int, Unscored]) -> Iterator[str]:
     for reason in Unscored:
         if names := [suite.functions[f].name for f in unscored if unscored[f] is reason]:
@@ -72,7 +85,7 @@ def about_instances(solvers: Sequence[SolverData]) -> Iterator[str]:
                 f"{data.name} ran other instances ({ran[data.name]}). As COCO does, we take them "
                 "for further draws of the same functions."
             )
-    if solvers and not solvers[0].has_usual_box:
+    if solvers and solvers[0].suite.scoring.has_best09 and not solvers[0].has_usual_box:
         yield "best09 ran on the usual box, [-5, 5], and the solvers here did not."
 
 

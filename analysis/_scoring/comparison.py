@@ -59,6 +59,7 @@ class Comparison:
             *cautions.about_unscored(self.suite, self.unscored),
             *cautions.about_published_runs(solvers),
             *cautions.about_tolerances(solvers),
+            *cautions.about_reference_points(solvers),
             *cautions.about_rounds(solvers),
             *cautions.about_instances(main.solvers),
             *cautions.about_residuals(self.everyone),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._data.targets import sign_of
+from .._data.targets import quantity_of, sign_of
 from .._drawing.grids import grid_by_function
 from .._scoring.tables import function_columns, quantiles
 from . import Fold, Gallery, Table, View
@@ -37,9 +37,6 @@ class BestValues(View):
         if not len(self.table):
             return
         rows, note = self.panels.rows_shown(self.labelled)
-        runs = "at which the best, the median and the worst run ended"
-        if self.comparison.suite.pools_dimensions:
-            caption = f"The values {runs}, in the problem's own units.{note}"
-        else:
-            caption = f"The gaps to the optimum {runs}."
+        quantity = quantity_of(self.comparison.suite)
+        caption = f"The {quantity} at which the best, the median and the worst run ended.{note}"
         yield Fold("Best values", [caption, grid_by_function(rows)])

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from trego._base.types import Array
 
 from .._data.solver import BEST09, Dim, Key, SolverData
-from .._data.targets import sign_of
+from .._data.targets import quantity_of, sign_of
 from .._drawing.labels import short_labels
 from .._drawing.multiples import function_title, small_multiples
 from .._drawing.panels import thinned
@@ -40,7 +40,7 @@ class Convergence(View):
 
     @property
     def _y_label(self) -> str:
-        return "best value" if self.comparison.suite.pools_dimensions else "best gap to the optimum"
+        return f"best {quantity_of(self.comparison.suite)}"
 
     def _picture(self, dim: Dim, gallery: Gallery) -> Picture:
         suite = self.comparison.suite

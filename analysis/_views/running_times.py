@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from .._data.targets import quantity_of
 from .._drawing.grids import grid_by_function
 from .._scoring.running_times import Times
 from .._scoring.tables import function_columns
@@ -40,7 +41,11 @@ class RunningTimes(View):
         keys = [column for column in ("solver", "function", "dim", "problem") if column in rows]
         times = rows.set_index([*keys, "target"])["ert"].round().replace(math.inf, "\N{INFINITY}")
         wide = times.unstack(sort=False).rename(columns="{:g}".format).reset_index()
-        target = "tolerance tau" if self.comparison.suite.pools_dimensions else "gap to the optimum"
+        target = (
+            "tolerance tau"
+            if self.comparison.suite.pools_dimensions
+            else quantity_of(self.comparison.suite)
+        )
         caption = (
             f"The evaluations that it takes to reach each {target}, if a run that fails is "
             f"followed by another. \N{INFINITY} means that no run reached it.{note}"

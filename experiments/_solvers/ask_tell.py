@@ -14,7 +14,8 @@ from .rival import MOST_IDLE_STARTS, cma_options, common_start, plausible, step_
 
 _GIVEN = (
     "bounds", "lower", "upper", "dimension", "x0", "sigma0", "budget", "seed", "batch",
-    "integrality", "noisy", "outcome_constraints", "num_workers", "parametrization", "inopts",
+    "integrality", "noisy", "outcome_constraints", "objectives", "num_workers", "parametrization",
+    "inopts",
 )  # fmt: skip
 _CONSTRAINTS = {"constraints", "outcomes", "g", "constraint_violation"}  # as `tell` may call them
 
@@ -35,10 +36,14 @@ def asks_and_tells(found: Any) -> bool:
     return False
 
 
-def ask_tell_solver(make: Callable[..., Any], options: Mapping[str, Any]) -> Callable[..., object]:
+def ask_tell_solver(
+    make: Callable[..., Any], options: Mapping[str, Any], objectives: int
+) -> Callable[..., object]:
     """Return the solver. Raise TypeError if the constructor needs something that we lack."""
     signature = inspect.signature(make)
     names = signature.parameters.keys()
+    if objectives > 1 and not names & {"objectives", "parametrization"}:
+        raise TypeError(f"the problem has {objectives} objectives, so it must take `objectives`")
     extra = {k: v for k, v in options.items() if k not in names and "inopts" in names}
     own = dict(getattr(make, "keywords", {})) | {k: options[k] for k in options.keys() - extra}
     extra = own.pop("inopts", {}) | extra
@@ -78,6 +83,7 @@ def _arguments(
         "x0": objective.inside(start), "sigma0": step_size(bounds), "budget": objective.remaining,
         "seed": seed, "batch": size, "num_workers": size, "integrality": objective.integrality,
         "noisy": objective.noisy, "outcome_constraints": objective.outcome_constraints,
+        "objectives": objective.objectives,
     }  # fmt: skip
     if "parametrization" in wanted:
         import nevergrad
@@ -111,7 +117,7 @@ def _drive(optimizer: Any, objective: Objective, has_own_size: bool) -> None:
             return
         outcomes = objective.outcomes_at(map(_point_of, each))
         values, gs = (
-            [float(own.values[0]) for own in outcomes],
+            [objective.value_of(own) for own in outcomes],
             [own.constraints for own in outcomes],
         )
         is_together = not is_one and not tells_one

@@ -58,8 +58,9 @@ class _OnlyValue(float):
 class Objective:
     """The function that a solver minimizes, with attributes that describe the problem.
 
-    Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints`, `remaining`, `batch` and
-    `categorical`. Up to `batch` points count as one round, if they come as rows of one array.
+    Solvers may read `x0`, `integrality`, `noisy`, `outcome_constraints`, `objectives`, `remaining`,
+    `batch` and `categorical`. With several `objectives`, a value is an array of that many numbers.
+    Up to `batch` points count as one round, if they come as rows of one array.
     `categorical` marks the integers that have no order, since they only number choices.
     Where f is a sum of squares, `residuals(x)` evaluates x too, but returns the vector in place of
     the value. Elsewhere `residuals` is None.
@@ -86,6 +87,7 @@ class Objective:
         self.x0 = None if spec.x0 is None else np.array(spec.x0)
         self.integrality, self.categorical = np.array(spec.integrality), np.array(spec.categorical)
         self.noisy, self.outcome_constraints = bool(spec.noisy), spec.outputs.constraints
+        self.objectives = spec.outputs.objectives
         self.batch = self._batch = batch
         self.residuals = self._residuals if spec.outputs.residuals else None
         self.has_shown_residuals = False
@@ -119,13 +121,16 @@ class Objective:
         """
         asked = np.asarray(x, dtype=float)
         if asked.ndim != 2 or asked.shape[1] != self._low.size:
-            values, gs, _ = self.outcomes_at([asked.ravel()])[0]
-            return (float(values[0]), gs.copy()) if self.outcome_constraints else float(values[0])
+            value = self.value_of(outcome := self.outcomes_at([asked.ravel()])[0])
+            return (value, outcome.constraints.copy()) if self.outcome_constraints else value
         outcomes = self.outcomes_at(asked)
-        values = np.array([outcome.values[0] for outcome in outcomes])
+        values = np.array(list(map(self.value_of, outcomes)))
         if count := self.outcome_constraints:
             return values, np.reshape([outcome.constraints for outcome in outcomes], (-1, count))
-        return _OnlyValue(values[0]) if len(values) == 1 else values
+        return _OnlyValue(values[0]) if values.shape == (1,) else values
+
+    def value_of(self, outcome: Outcome) -> Any:
+        return outcome.values.copy() if self.objectives > 1 else float(outcome.values[0])
 
     def _residuals(self, x: ArrayLike) -> Any:
         asked = np.asarray(x, dtype=float)

@@ -12,7 +12,9 @@ from .ask_tell import ask_tell_solver, asks_and_tells, makes_callables
 _ARGUMENTS = ("objective", "bounds", "budget", "seed")
 
 
-def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., object]:
+def own_solver(
+    code: UsersCode, options: Mapping[str, Any], objectives: int
+) -> Callable[..., object]:
     """Load the user's solver, and return it as a function of the four arguments.
 
     Raise TypeError if the solver cannot take those arguments and the options.
@@ -20,7 +22,7 @@ def own_solver(code: UsersCode, options: Mapping[str, Any]) -> Callable[..., obj
     found, (owner_name, _, method) = code.load(), code.function_name.rpartition(".")
     owner = code.load(owner_name) if owner_name else None
     if asks_and_tells(found):
-        solve = ask_tell_solver(found, options)
+        solve = ask_tell_solver(found, options, objectives)
     elif inspect.isclass(found):
         solve = _of_class(found, None, options, code)
     elif inspect.isclass(owner) and inspect.isfunction(inspect.getattr_static(owner, method)):

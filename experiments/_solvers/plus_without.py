@@ -8,7 +8,9 @@ from .objective import Objective
 from .variant import run_variant
 
 
-def plus_without(objective: Objective, bounds: Array, budget: int, seed: int, part: str) -> Array:
+def plus_without(
+    objective: Objective, bounds: Array, budget: int, seed: int, part: str
+) -> Array | None:
     if part not in WITHOUT:
         raise unknown("part of plus", part, WITHOUT)
     return run_variant(objective, bounds, budget, seed, plus_with(WITHOUT[part]))

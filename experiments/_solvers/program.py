@@ -23,7 +23,7 @@ from .program_lines import LOG, Lines, ProgramError
 
 _KEYS = (
     "dimension", "budget", "seed", "lower", "upper", "x0", "integrality", "categorical", "noisy",
-    "outcome_constraints", "batch", "residuals",
+    "outcome_constraints", "objectives", "batch", "residuals",
 )  # fmt: skip
 _MOST_REFUSALS = 100  # after which a program is taken to ignore the end of its input
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trego._base.limits import MAX_OBJECTIVES
 from trego._base.types import Array
 from trego._records.run import Options
 
@@ -21,6 +22,7 @@ from .objective import BudgetSpent, Objective
 _STEP_SHARE = 0.2
 _MARGIN_SHARE = 0.1
 MOST_IDLE_STARTS = 20
+SEVERAL, ANY_NUMBER = range(2, MAX_OBJECTIVES + 1), range(1, MAX_OBJECTIVES + 1)
 
 
 class Rival(NamedTuple):
@@ -32,6 +34,7 @@ class Rival(NamedTuple):
     ignores_budget: bool = False  # whether a run is the start of each run with a larger budget
     uses_our_gp: bool = False
     needs_residuals: bool = False
+    objectives: range = range(1, 2)  # how many it can take
 
 
 class Found(NamedTuple):

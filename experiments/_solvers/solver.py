@@ -18,7 +18,7 @@ from msgspec import structs
 from trego._base.privacy import stand_in_for
 from trego._records.run import Fingerprint, Options, RunRecord, SolverKind, SolverSpec
 from trego._settings import NAMES, Settings, stored_settings
-from trego._variants.names import revision_of, variant_named
+from trego._variants.names import is_plus, revision_of, variant_named
 
 from .._catalogue import RIVALS
 from .._errors import UsageError, missing_packages, unknown
@@ -28,7 +28,7 @@ from .._users_code.program import UsersProgram
 from .._users_code.reference import UsersCode
 from .own import own_solver
 from .program import require_plain, run_program
-from .rival import Rival
+from .rival import ANY_NUMBER, Rival
 from .variant import is_plain, run_variant
 
 PROGRAM = "cmd:"
@@ -54,9 +54,11 @@ class Solver:
             rival: Rival = RIVALS[self.spec.target]
             return rival
         is_variant = self.spec.kind is SolverKind.VARIANT
-        return Rival(
+        traits = Rival(
             run_variant, {}, set(Feature), ignores_budget=is_variant, uses_our_gp=is_variant
         )
+        has_one_objective = is_variant and not is_plus(Settings(**self.spec.options))
+        return traits if has_one_objective else traits._replace(objectives=ANY_NUMBER)
 
     @cached_property
     def revision(self) -> int:
@@ -108,13 +110,13 @@ class Solver:
     def missing_package(self) -> str | None:
         return missing_packages(self.name, self.traits.packages)
 
-    def load(self) -> Callable[..., object]:
+    def load(self, objectives: int = 1) -> Callable[..., object]:
         """Return the solver as a function. Raise TypeError if it cannot take its arguments."""
         options, rival = self.given or self.spec.options, self.traits
         if self.program:
             return partial(run_program, self.program, options)
         if self.code:
-            return own_solver(self.code, options)
+            return own_solver(self.code, options, objectives)
         if self.spec.kind is SolverKind.VARIANT:
             return partial(run_variant, settings=Settings(**options))
         for module in rival.packages:
@@ -126,9 +128,9 @@ class Solver:
                 raise TypeError(f"its option {name} must be true or false; got {value!r}")
         return partial(rival.solve, **options)
 
-    def prepare(self) -> None:
+    def prepare(self, objectives: int = 1) -> None:
         """Load the solver, and compile what it needs."""
-        self.load()
+        self.load(objectives)
         if self.traits.uses_our_gp:
             from trego._interface.warm_up import warm_up
 

@@ -16,13 +16,15 @@ from .objective import Objective
 
 def run_variant(
     objective: Objective, bounds: Array, budget: int, seed: int, settings: "trego.Settings"
-) -> Array:
+) -> Array | None:
     options: Any = {"noisy": objective.noisy, "outcome_constraints": objective.outcome_constraints}
+    options["objectives"] = objective.objectives
     options["residuals"] = with_residuals = bool(objective.residuals) and models_residuals(settings)
     if objective.batch == 1 and not objective.categorical.any():
         options |= {"x0": objective.x0, "integrality": objective.integrality}
         function = objective.residuals if objective.residuals and with_residuals else objective
-        return np.asarray(trego.minimize(function, bounds, budget, settings, seed, **options).x)
+        result = trego.minimize(function, bounds, budget, settings, seed, **options)
+        return None if objective.objectives > 1 else np.asarray(result.x)
     # The variables get names, since only named variables can be categorical.
     space = {f"x{i}": _variable(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
     x0 = None if objective.x0 is None else dict(zip(space, objective.x0, strict=True))
@@ -32,8 +34,14 @@ def run_variant(
             points = optimizer.ask(min(objective.batch, objective.remaining))
             outcomes = objective.outcomes_at([list(point.values()) for point in points])
             for point, outcome in zip(points, outcomes, strict=True):
-                value = objective.residuals_of(outcome) if with_residuals else outcome.values[0]
+                value = (
+                    objective.residuals_of(outcome)
+                    if with_residuals
+                    else objective.value_of(outcome)
+                )
                 optimizer.tell(point, value, outcome.constraints)
+    if objective.objectives > 1:  # a front is no point to recommend
+        return None
     return np.array(list(optimizer.result().x.values()), float)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypedDict
 from msgspec import Meta
 
 import trego
+from trego._base.limits import MAX_OBJECTIVES
 
 from .._errors import UsageError
 from .values import Table, Truth, checked, checked_table, whole
@@ -30,7 +31,8 @@ class ProblemTable(TypedDict, total=False):
     keep_in: Text
     variables: Table
     x0: Table
-    maximize: Truth
+    maximize: Annotated[bool | list[bool], Meta(description="true or false, or a list of those")]
+    objectives: Annotated[int, whole(1, MAX_OBJECTIVES)]
     noisy: Truth
     residuals: Truth
     outcome_constraints: Annotated[int, whole(0, 1000)]

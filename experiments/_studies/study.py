@@ -11,6 +11,7 @@ from trego._base.limits import MAX_DIMENSION, MAX_POINTS
 from trego._records.manifest import Selection
 from trego._records.run import ProblemId, Protocol
 
+from .._catalogue import RIVALS
 from .._errors import UsageError
 from .._solvers.solver import Solver, rivals_supporting
 from .._suites.suite import Feature, Suite
@@ -139,6 +140,11 @@ class Study:
                 )
         if not count:
             raise UsageError("there is nothing to run: no solver covers the chosen problems")
+        if (last := self.suite.spec.last_instance) and max(self.selection.instances) > last:
+            raise UsageError(
+                f"{self.protocol.suite} can be scored on the instances 1 to {last} only; "
+                f"got {max(self.selection.instances)}"
+            )
         can_stop = any(map(self.suite.has_final_target, self.selection.functions))
         if self.protocol.stop_at_target and not can_stop:
             raise UsageError(
@@ -158,6 +164,13 @@ class Study:
     def _check_able(self, solver: Solver, problems: Selection) -> None:
         traits, budget, n = solver.traits, self.protocol.budget, max(problems.dimensions)
         needed = {feature for f in problems.functions for feature in self.suite.features(f)}
+        counts = set(map(self.suite.objectives, problems.functions))
+        if count := min(counts.difference(traits.objectives), default=0):
+            able = ["plus", *(name for name, own in RIVALS.items() if count in own.objectives)]
+            raise UsageError(
+                f"{solver.name} cannot take {count} objective{'s' * (count > 1)}, which "
+                f"{self.protocol.suite} has; the solvers that can are {', '.join(able)}"
+            )
         if lacking := min(needed.difference(traits.supports), default=None):
             raise UsageError(
                 f"{solver.name} has no support for {lacking}, which {self.protocol.suite} needs; "

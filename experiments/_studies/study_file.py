@@ -48,6 +48,7 @@ class _StudyFile(Choices, total=False):
 class _StudyProblem(ProblemTable, total=False):
     best: Number
     tolerance: Number
+    reference_point: Annotated[list[float], Meta(description="a list of numbers")]
 
 
 class _SolverTable(Numbers, total=False):

@@ -37,11 +37,13 @@ _NO_CONSTRAINTS = np.empty(0)
 
 
 class CocoSuite(Suite):
+    observer, observer_options = "bbob", ""
+
     def __init__(self, name: str) -> None:
         self.spec, self._features = COCO_SUITES[name], _FEATURES.get(name, set())
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
-        return CocoSuite, (self.spec.name,)  # it goes with every job, and its spec is large
+        return type(self), (self.spec.name,)  # it goes with every job, and its spec is large
 
     def features(self, function: int) -> set[Feature]:
         return self._features
@@ -63,7 +65,7 @@ class CocoSuite(Suite):
                 x0=None if box else tuple(coco.initial_solution),
                 integrality=tuple(i < coco.number_of_integer_variables for i in range(n)),
                 log_scale=(False,) * n,
-                outputs=Outputs(constraints=coco.number_of_constraints),
+                outputs=Outputs((False,) * coco.number_of_objectives, coco.number_of_constraints),
                 noisy=is_noisy,
             )
             if is_noisy:  # cocoex starts the same stream of noise for each, so each skips a part
@@ -109,7 +111,9 @@ class CocoSuite(Suite):
 
         with chdir(folder.parent):
             names = f"outer_folder: . result_folder: {folder.name} algorithm_name: {_STAND_IN}"
-            observer = cocoex.Observer("bbob", f"{names} {OBSERVER_OPTIONS}")
+            observer = cocoex.Observer(
+                self.observer, f"{names} {OBSERVER_OPTIONS} {self.observer_options}".strip()
+            )
             yield log
         _check_complete(folder, lengths)
         for info in folder.glob("*.info"):
@@ -150,14 +154,15 @@ class CocoSuite(Suite):
         if not np.isnan(xs).any():
             return xs
         with self._coco_problem(problem) as coco:  # a linear slope is solved on one side
-            far = max(np.full((2, problem.dimension), [[-_FAR], [_FAR]]), key=coco)
+            sides = np.full((2, problem.dimension), [[-_FAR], [_FAR]])
+            far = max(sides, key=lambda x: np.sum(coco(x)))
         return np.where(np.isnan(xs).any(axis=1, keepdims=True), far, xs)
 
 
 def _evaluate(coco: Any, x: Array) -> Outcome:
     # The constraints come first, so that the log counts both calls on one line.
     constraints = np.array(coco.constraint(x)) if coco.number_of_constraints else _NO_CONSTRAINTS
-    return Outcome(np.array([coco(x)]), constraints)
+    return Outcome(np.array(coco(x), ndmin=1), constraints)
 
 
 def _check_complete(logs: Path, lengths: Counter[str]) -> None:
@@ -172,7 +177,7 @@ def _check_complete(logs: Path, lengths: Counter[str]) -> None:
             text = path.read_text()
             whole &= text.endswith("\n")
             for block in text.split("%")[1:]:
-                found[block.rstrip().rpartition("\n")[2].partition(" ")[0]] += 1
+                found.update(block.rstrip().partition("\n")[2].rpartition("\n")[2].split()[:1])
         whole &= found == lengths
     if not whole:
         raise OSError("the COCO logs came out incomplete; is the disk full?")

@@ -36,8 +36,18 @@ class ListedSuite(Suite):
             spec = problem._spec
             best = -problem.best if problem.best and problem.maximize else problem.best
             tolerance = problem.tolerance if spec.outputs.constraints else 0.0
+            given = (
+                ()
+                if problem.reference_point is None
+                else spec.outputs.signs * problem.reference_point
+            )
             functions[number] = Function(
-                spec.name, self.group_of(number, spec), spec, best, tolerance
+                spec.name,
+                self.group_of(number, spec),
+                spec,
+                best,
+                tolerance,
+                reference_point=tuple(map(float, given)),
             )
         self.spec = listed_suite(
             name,
@@ -72,6 +82,9 @@ class ListedSuite(Suite):
 
     def has_final_target(self, function: int) -> bool:
         return self.spec.functions[function].best is not None
+
+    def objectives(self, function: int) -> int:
+        return self.problem(function).outputs.objectives
 
     def features(self, function: int) -> set[Feature]:
         spec = self.problem(function)
@@ -136,7 +149,7 @@ class ListedSuite(Suite):
         random.seed(seed + 1)  # for a function that draws its noise from a global generator
         np.random.seed(seed + 1)
         scaled = on_solvers_scales(spec)
-        if (start := self.typical_value(number)) is None:
+        if (start := self.typical_value(number)) is None and spec.outputs.objectives == 1:
             outcome = journal.start(call, self.to_user(number, np.array(scaled.x0)))
             start = float(outcome.values[0]) if counts(outcome) else None
         goal = self.spec.functions[number].best

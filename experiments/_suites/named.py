@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from trego._records.coco_suites import COCO_SUITES
+from trego._records.coco_suites import BIOBJ, COCO_SUITES
 
 from .._catalogue import SUITES
 from .._errors import UsageError, unknown
@@ -14,6 +14,7 @@ from .._users_code.generators import rewinding
 from .._users_code.pickled import PickledCode
 from .._users_code.reference import UsersCode
 from .._users_code.surroundings import surroundings_kept
+from .biobj import BiobjSuite
 from .coco import CocoSuite
 from .listed import ListedSuite
 from .problem import Problem
@@ -30,6 +31,8 @@ def suite_of(given: Any, base: Path) -> Suite:
     if isinstance(given, str):
         if (name := given.strip().lower()) not in (names := [*COCO_SUITES, *SUITES]):
             raise unknown("suite", given.strip(), [*names, "file.py:function"])
+        if name == BIOBJ:
+            return BiobjSuite(name)
         return CocoSuite(name) if name in COCO_SUITES else SUITES[name](name)
     if not callable(given):
         problems = list(given) if isinstance(given, Iterable) else [given]

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from trego._base.checks import one_number
+from trego._base.checks import numbers, one_number
 from trego._base.privacy import stand_in_for
 from trego._base.types import Array
 from trego._evaluators.command import fitted
 from trego._problem.space import Space
-from trego._problem.stored_space import spec_of
+from trego._problem.stored_space import outputs_of, spec_of
 from trego._records.problem import ProblemSpec
 
 
@@ -31,7 +31,8 @@ class Problem:
         x0: The point that every solver evaluates first. Without it, the solvers that take a
             starting point use the centre of the box.
         args: Further arguments of `function`, which follow the point.
-        maximize: Whether to seek the greatest value. Solvers then see the values negated.
+        maximize: Whether to seek the greatest value, as a truth value for each objective or one
+            for all. Solvers then see the values negated.
         integrality: For each variable, whether it takes whole numbers only.
         log_scale: For each variable, whether solvers see its logarithm. Integers stay as they are.
         noisy: Whether two calls at one point may differ.
@@ -39,6 +40,10 @@ class Problem:
             Solvers aim for g <= 0.
         residuals: Whether `function` returns a vector in place of the value, which is then its
             sum of squares. Solvers may ask for either.
+        objectives: How many values `function` returns, up to 4. With several, runs are scored by
+            the hypervolume of their fronts, and the problem cannot be noisy or have a `best`.
+        reference_point: The worst value of each objective that is of interest, from which the
+            hypervolume is measured. Without it, one is derived from all the solvers' runs.
         tolerance: A point counts as feasible where g <= tolerance, since many solvers approach
             a constraint from outside.
     """
@@ -50,12 +55,14 @@ class Problem:
     x0: Any = None
     _: KW_ONLY
     args: Sequence[Any] = ()
-    maximize: bool = False
+    maximize: bool | Sequence[bool] = False
     integrality: Any = False
     log_scale: Any = False
     noisy: bool = False
     outcome_constraints: int = 0
     residuals: bool = False
+    objectives: int = 1
+    reference_point: Any = None
     tolerance: float = 1e-8
 
     def __post_init__(self) -> None:
@@ -85,9 +92,26 @@ class Problem:
             "function": fitted(self.function, names, spec.dimension, spec.outputs),
             "tolerance": tolerance,
             "best": best,
+            "reference_point": self._checked_reference(),
+            "maximize": spec.outputs.maximize if self.objectives > 1 else spec.outputs.maximize[0],
             "args": self.args if isinstance(self.args, tuple) else (self.args,),
             "outcome_constraints": spec.outputs.constraints,
         }
+
+    def _checked_reference(self) -> Array | None:
+        if (count := self._spec.outputs.objectives) > 1 and self.noisy:
+            raise ValueError("noisy needs one objective, as the front of noisy values is luck")
+        if count > 1 and self.best is not None:
+            raise ValueError("best needs one objective; several may have a reference_point")
+        if self.reference_point is None:
+            return None
+        point = numbers("reference_point", self.reference_point)
+        if count == 1 or point.shape != (count,) or not np.isfinite(point).all():
+            raise ValueError(
+                "reference_point must have a finite number for each of several objectives; "
+                f"got {self.reference_point!r} with objectives={count}"
+            )
+        return point
 
     @property
     def _code_and_data(self) -> object:
@@ -103,7 +127,10 @@ class Problem:
         """The problem as solvers get it: an integer has whole bounds, and no log scale."""
         space, bounds = self._space, _whole_bounds(self._space)
         noisy = False if self.noisy is None else self.noisy
-        spec = spec_of(space, self.maximize, noisy, self.outcome_constraints, self.residuals)
+        outputs = outputs_of(
+            self.maximize, self.objectives, self.outcome_constraints, self.residuals
+        )
+        spec = spec_of(space, outputs, noisy)
         return replace(
             spec,
             name=self.name,

@@ -61,6 +61,9 @@ class Suite(ABC):
     def has_final_target(self, function: int) -> bool:
         """Return whether a run on this function can tell when it has solved the problem."""
 
+    def objectives(self, function: int) -> int:
+        return 1
+
     def load(self) -> None:  # noqa: B027 (COCO's suites load at once)
         """Do the slow imports, which a job's timeout does not count."""
 

@@ -6,6 +6,7 @@ from trego.experiments._running.environment import environment
 
 from ..records import add_save_flag, show
 from . import (
+    fronts,
     likelihood,
     many_problems,
     options,
@@ -29,6 +30,7 @@ _USUAL = {
     "options": options,
     "rivals": rivals,
     "residuals": residuals,
+    "fronts": fronts,
     "sampler": sampler,
     "workers": workers,
     "programs": programs,

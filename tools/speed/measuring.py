@@ -50,10 +50,11 @@ def warm_worker(solver: Solver) -> Child:
 
 
 def cpu_seconds(
-    worker: Child, solver: Solver, suite: Suite, n: int, functions: Sequence[int]
+    worker: Child, solver: Solver, suite: Suite, n: int, functions: Sequence[int], budget: int = 50
 ) -> float:
     """Run the first instance of each function in the worker, and return the mean CPU time."""
-    jobs = [Job(solver, suite, Study.of(suite).protocol, ProblemId(n, f, 1)) for f in functions]
+    protocol = Study.of(suite).updated({"budget": budget}).protocol
+    jobs = [Job(solver, suite, protocol, ProblemId(n, f, 1)) for f in functions]
     return float(sum(worker.call(execute, job).cpu_seconds for job in jobs) / len(jobs))
 
 

@@ -47,8 +47,8 @@ class Command:
     """A program as a function, for `trego.minimize` or for a `Problem`.
 
     Each call runs in a new folder, and with no shell. The last line of the output that is not empty
-    must hold the value or the residuals, and then any measured constraints. A call fails, and gives
-    NaN, if the program exits with an error, runs out of time or gives no such line.
+    must hold the values or the residuals, and then any measured constraints. A call fails, and
+    gives NaN, if the program exits with an error, runs out of time or gives no such line.
 
     Args:
         arguments: The program and its arguments, as a list. `{name}` stands for a variable, `{x}`
@@ -201,11 +201,13 @@ class Command:
             parts += matches[-1].groups("")
         if not (numbers := numbers_in(line := " ".join(parts))):
             return f"gave {line.strip()[:200]!r} where numbers were due"
-        if not math.isfinite(numbers[0]):
-            return f"gave the value {numbers[0]}"
-        if not (outputs := self._outputs):
+        outputs = self._outputs
+        for value in numbers[: outputs.objectives if outputs else 1]:
+            if not math.isfinite(value):
+                return f"gave the value {value}"
+        if not outputs:
             return numbers
-        due = 1 + outputs.constraints
+        due = outputs.objectives + outputs.constraints
         if len(numbers) < due or (len(numbers) > due and not outputs.residuals):
             return (
                 f"gave {len(numbers)} numbers, and not {due}; see outcome_constraints, residuals "
@@ -217,7 +219,7 @@ class Command:
         """Return the numbers as a Python function would."""
         outputs = self._outputs or Outputs(constraints=len(numbers) - 1)
         count = len(numbers) - outputs.constraints
-        value = numbers[:count] if outputs.residuals else numbers[0]
+        value = numbers[:count] if outputs.residuals or count > 1 else numbers[0]
         return (value, numbers[count:]) if outputs.constraints else value
 
     def _keep(self, scratch: Path) -> str:

@@ -126,7 +126,7 @@ def _descend(
     gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     value = loss_with_gradient(posterior, acquisition, x, gradient, work)
     hessian = np.empty((n, n))
-    _first_hessian(posterior, x, gradient, low, high, hessian)
+    first_hessian(posterior, x, gradient, low, high, hessian)
     for taken in range(_MOST_STEPS):
         promise = newton_step(hessian, x, gradient, low, high, step)
         tolerance = _TOLERANCE * (1.0 if acquisition.is_ei else abs(value))
@@ -148,7 +148,7 @@ def _descend(
 
 
 @inner
-def _first_hessian(
+def first_hessian(
     posterior: PosteriorArrays, x: Array, gradient: Array, low: Array, high: Array, hessian: Array
 ) -> None:
     """Fill in a first Hessian that is isotropic in z.

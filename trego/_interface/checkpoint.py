@@ -23,8 +23,8 @@ from .._variants.rule import Region
 # Format 2 added "options", and in the history "gs", "merits" and "beliefs". Format 3 added "gs" to
 # the beliefs, took "safe_errors" from them, added "dimension" to each pending proposal, and added
 # "variables". Format 4 added "fingerprints", "failures", "models_residuals", "retries", "original"
-# to each proposal, "originals", "outside" and "residuals" to the history, and "digests" and
-# "traits" to a category. Its "noisy" may be null.
+# to each proposal, "originals", "outside", "residuals" and "objectives" to the history, and
+# "digests" and "traits" to a category. Its "noisy" may be null, and its "maximize" is a list.
 FORMAT = 4
 _KIND = "trego checkpoint"
 
@@ -72,7 +72,8 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "state": {
             "history": _stored(state.history, _HISTORY)
             | {"beliefs": beliefs and _stored(beliefs, _BELIEFS)}
-            | ({"residuals": _as_matrix(state.history)} if state.history.residual_count else {}),
+            | ({"residuals": _as_matrix(state.history)} if state.history.residual_count else {})
+            | ({"objectives": state.history.objectives} if state.history.has_front else {}),
             "opening": _stored(state.design, _DESIGN),
             "start": state.start,
             "begun": state.begun,
@@ -163,6 +164,7 @@ def _state(stored: dict[str, Any]) -> State:
             **_fields(stored["history"], _HISTORY),
             beliefs=beliefs and Beliefs(**_fields(beliefs, _BELIEFS)),
             residuals=_as_rows(stored["history"]),
+            objectives=stored["history"].get("objectives", np.empty((0, 0))),
         ),
         design=InitialDesign(**_fields(stored["opening"], _DESIGN)),
         start=stored["start"],

@@ -148,9 +148,7 @@ class Driver:
             raise
         self.calls += 1
         if self.bar is not None:
-            best, estimates, *_ = self.run.assessment()  # a fit's whole result takes longer
-            value = math.nan if best is None else self.run.definition.sign * float(estimates[best])
-            self.bar.set_postfix(best=value, refresh=False)
+            self.bar.set_postfix(self._headline(), refresh=False)
             self.bar.update()
         if self.callback:
             try:
@@ -161,6 +159,13 @@ class Driver:
                 self.reason = "The callback asked to stop."
         if isinstance(outcome, Failure) and not self.run.has_own_value:
             require_hope(self._reasons)
+
+    def _headline(self) -> dict[str, float]:
+        """Return what the progress bar shows. A whole result may take much longer."""
+        if self.run.history.has_front:
+            return {"front": len(self.run.history.front.places)}
+        best, estimates, *_ = self.run.assessment()
+        return {"best": math.nan if best is None else self.run.definition.sign * estimates[best]}
 
     def _should_stop(self) -> bool:
         if self._has_reached_target():

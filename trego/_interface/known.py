@@ -37,7 +37,8 @@ def tell_known(run: Run, rows: list[Row]) -> None:
     for x, outcome in new:
         run.record(x, outcome, next((p for p in run.asks if np.array_equal(p.x, x)), None))
     for place in corrected:
-        shown, f = run.space.shown(history.xs[place]), history.fs[place]
+        shown, told = run.space.shown(history.xs[place]), run.definition.outcome_at(history, place)
+        f = run.definition.outputs.shown(told.values)
         warn(f"known has another value for {shown}, which replaces the checkpoint's {f}")
 
 
@@ -66,7 +67,7 @@ def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
     outputs, space = run.definition.outputs, run.space
     count = outputs.constraints
     known = _listed(known)
-    is_plain = not count and not outputs.residuals
+    is_plain = not count and not outputs.residuals and outputs.objectives == 1
     if space.kinds and is_plain and is_table(known) and not _is_pair(known):
         if isinstance(known, list | tuple):  # a spreadsheet saves its blank rows too
             known = [row for row in known if any(str(row[key]).strip() for key in list(row.keys()))]
@@ -76,10 +77,11 @@ def known_rows(run: Run, known: Any, budget: int) -> list[Row]:
         raise ValueError(f"known must be {form}; got {reprlib.repr(known)}")
     xs, labels = points_in(_listed(known[0]), space)
     fs = numbers_in("known fs", known[1], labels)
-    if not outputs.residuals:
+    if not outputs.residuals and outputs.objectives == 1:
         fs = fs.ravel()
     elif fs.ndim != 2 and fs.size:
-        raise ValueError(f"known needs a row of residuals for each point; got shape {fs.shape}")
+        what = "residuals" if outputs.residuals else f"{outputs.objectives} values"
+        raise ValueError(f"known needs a row of {what} for each point; got shape {fs.shape}")
     gs = numbers_in("known gs", known[2] if count else (), labels)
     if gs.shape != (len(fs), count) and (gs.size != len(fs) * count or gs.ndim > 1):
         raise ValueError(f"known gs must have shape {(len(fs), count)}; got {gs.shape}")

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -50,12 +50,13 @@ def minimize(
     workers: int = 1,
     progress: bool = False,
     args: Any = (),
-    maximize: bool = False,
+    maximize: bool | Sequence[bool] = False,
     integrality: ArrayLike = False,
     log_scale: ArrayLike = False,
     noisy: bool | None = None,
     outcome_constraints: int = 0,
     residuals: bool = False,
+    objectives: int = 1,
     executor: Executor | None = None,
     asynchronous: bool = False,
 ) -> OptimizeResult:
@@ -96,8 +97,8 @@ def minimize(
             process of its own.
         progress: Whether to show a progress bar.
         args: Further arguments of `fun`, which follow the point.
-        maximize: Whether to seek the greatest value. `target`, `known` and the result keep the
-            sign of `fun`.
+        maximize: Whether to seek the greatest value, as a truth value for each objective or one
+            for all. `target`, `known` and the result keep the sign of `fun`.
         integrality: Whether a variable takes whole numbers only, as a truth value for each
             variable or one for all. With named variables, use `trego.Integer` instead.
         log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
@@ -110,6 +111,9 @@ def minimize(
         residuals: Whether `fun` returns a vector in place of the value, such as a model's
             predictions less the measurements. Its sum of squares is then minimized, in far fewer
             calls. `known` then has a row of residuals for each point in place of a value.
+        objectives: How many values `fun` returns, up to 4. With several, the result is the front:
+            the points that no other one beats in every objective. `known` then has a row of values
+            for each point. Only `plus` takes several.
         executor: Any `concurrent.futures.Executor`, or a Dask client, to run the calls in place of
             the worker processes. It gets `workers` calls at a time, and is not shut down.
         asynchronous: Whether to start the next call as soon as one ends, rather than wait for the
@@ -143,6 +147,10 @@ def minimize(
         - `failures`: Only if calls of a `trego.Command` have failed. It maps the index of each such
           call to the reason, with the end of the program's standard error.
         - `maximize`: True, and present only if the run maximized.
+        - `front`: With several `objectives` only. It holds the front's indices into `xs`, from the
+          best first objective to the worst. `x`, `fun` and `standard_error` then have a row for
+          each point of the front, `fs` and `estimates` have a column for each objective, and
+          `maximize` has a truth value for each.
 
     Example:
         >>> import trego
@@ -172,7 +180,10 @@ def minimize(
         noisy=noisy,
         outcome_constraints=outcome_constraints,
         residuals=residuals,
+        objectives=objectives,
     )
+    if target is not None and definition.outputs.objectives > 1:
+        raise ValueError("target needs one objective; with several, stop the run from a callback")
     if budget is None:
         budget = 30 * max(definition.variables.count, 1)
     budget = whole_number("budget", budget, 1, MAX_POINTS)

@@ -1,6 +1,7 @@
 """The ask/tell interface."""
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -39,7 +40,8 @@ class Optimizer:
             outside them is asked. They must be cheap, and an equality must be linear.
         surrogate: A scikit-learn regressor whose `predict` takes `return_std`, to use in place
             of the GP.
-        maximize: Whether to seek the greatest value. The result keeps the sign of the values told.
+        maximize: Whether to seek the greatest value, as a truth value for each objective or one
+            for all. The result keeps the sign of the values told.
         integrality: Whether a variable takes whole numbers only, as a truth value for each
             variable or one for all. With named variables, use `trego.Integer` instead.
         log_scale: Whether to search a variable's logarithm, as a truth value for each variable or
@@ -50,6 +52,8 @@ class Optimizer:
         outcome_constraints: How many constraints each evaluation measures beside its value.
             A point is feasible where all are at most 0, and infeasible points may be asked.
         residuals: Whether each value that is told is a vector, whose sum of squares is minimized.
+        objectives: How many values are told for each point, up to 4. With several, the result is
+            the front: the points that no other one beats in every objective.
 
     Example:
         >>> import trego
@@ -71,12 +75,13 @@ class Optimizer:
         x0: Point | None = None,
         constraints: Any = (),
         surrogate: Any = None,
-        maximize: bool = False,
+        maximize: bool | Sequence[bool] = False,
         integrality: ArrayLike = False,
         log_scale: ArrayLike = False,
         noisy: bool | None = None,
         outcome_constraints: int = 0,
         residuals: bool = False,
+        objectives: int = 1,
     ) -> None:
         settings = as_settings(variant)
         definition = Definition(
@@ -88,6 +93,7 @@ class Optimizer:
             noisy=noisy,
             outcome_constraints=outcome_constraints,
             residuals=residuals,
+            objectives=objectives,
         )
         self._adopt(Run.start(definition, settings, seed, x0=x0, surrogate=surrogate))
 
@@ -127,7 +133,8 @@ class Optimizer:
         Args:
             x: The point that was really evaluated. It answers the nearest pending ask, if the two
                 differ by at most 1% of each range and have the same integers.
-            value: The function's value at `x`, or its residuals. NaN or infinity marks a failure.
+            value: The function's value at `x`, its residuals, or its value for each objective. NaN
+                or infinity marks a failure.
             outcomes: The measured constraints, which a failure need not have.
             asked: The pending point that this answers, however far from it `x` is.
         """
@@ -151,8 +158,8 @@ class Optimizer:
         an index into `xs`; they are NaN and -1 for other points.
 
         Measured constraints add `gs`, `feasible` and `maxcv`. With noise, `fun` is an estimate with
-        a `standard_error`, and `estimates` has one for each point. Residuals add the fields that
-        `trego.minimize` lists.
+        a `standard_error`, and `estimates` has one for each point. For residuals and for several
+        objectives, see `trego.minimize`.
         """
         with self._lock:
             return self._run.result()

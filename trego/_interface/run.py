@@ -31,7 +31,7 @@ from .._variants.fit.hand_over import HandOver
 from .._variants.names import models_residuals
 from .checkpoint import Checkpoint, write_checkpoint
 from .matching import as_recorded, ask_near, places_of
-from .result import result_of
+from .result import front_result_of, result_of
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -250,7 +250,11 @@ class Run:
         return self._assessed[1]
 
     def result(self) -> "OptimizeResult":
-        result = result_of(self.history, self.assessment(), self.definition, self.variant)
+        if self.history.has_front:
+            with one_blas_thread():
+                result = front_result_of(self.history, self.definition, self.variant)
+        else:
+            result = result_of(self.history, self.assessment(), self.definition, self.variant)
         if self.failures:
             places = np.flatnonzero(np.isnan(self.history.fs)).tolist()
             reasons = {i: self.failures.get(self.history.xs[i].tobytes().hex()) for i in places}

@@ -28,15 +28,18 @@ def require_same_values(run: Run, call: Callable[[Array], Outcome], path: Path) 
     if place < 0:
         return
     x, allowed = history.xs[place], _allowed_change(history, place)
+    stored = definition.outcome_at(history, place)
     for _ in range(_TRIES):
         values, gs, residuals = call(x)
         require_same_length(residuals, history.residual_count)
-        f = definition.sign * float(values[0])
-        if _is_within(np.append(values, gs), history, place, allowed):
+        if _is_within(np.append(values, gs), np.append(*stored[:2]), allowed):
             return
-        if math.isfinite(f) and not history.is_noisy:
+        if np.isfinite(values).all() and not history.is_noisy:
             break
-    now, then = ((f, gs.tolist()), (history.fs[place].item(), history.gs[place].tolist()))
+    now, then = (
+        (definition.outputs.shown(own.values), own.constraints.tolist())
+        for own in (Outcome(values, gs), stored)
+    )
     advice = "" if history.is_noisy else " If it is noisy, pass noisy=True."
     raise ValueError(
         f"checkpoint {path} was made with another function or other data: at "
@@ -45,8 +48,7 @@ def require_same_values(run: Run, call: Callable[[Array], Outcome], path: Path) 
     )
 
 
-def _is_within(answer: Array, history: History, place: int, allowed: Array) -> bool:
-    stored = np.append(history.values[place], history.gs[place])
+def _is_within(answer: Array, stored: Array, allowed: Array) -> bool:
     with np.errstate(all="ignore"):
         return bool(((answer == stored) | (np.abs(answer - stored) <= allowed)).all())
 
@@ -55,14 +57,14 @@ def _allowed_change(history: History, place: int) -> Array:
     """Return how far the value and each constraint may lie from those stored at this place."""
     allowed = rounding_at(history, place, _CANCELLED)
     seen = np.max([0 * allowed, *(change for _, change in differences(history))], axis=0)
-    if not history.beliefs:
+    if not history.is_noisy:
         return np.asarray(np.maximum(allowed, _DEVIATIONS * seen))
     answers = history.answers[history.is_ordinary]
     with np.errstate(all="ignore"):
         spreads = np.ptp(answers, axis=0)
         # With no repeat to show how large the noise is, it may be all that the answers show.
         noise = _DEVIATIONS * seen if history.repeats else np.where(spreads > 0, spreads, np.inf)
-        if not math.isnan(modelled := history.beliefs.noise[place]):
+        if history.beliefs and not math.isnan(modelled := history.beliefs.noise[place]):
             # On few points the model may fit the noise, but the lowest values still scatter by it.
             lowest = np.sort(answers[:, 0])[: history.points.shape[1] + 3]
             luck = abs(history.estimates[place] - history.values[place])

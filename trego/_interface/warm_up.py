@@ -19,6 +19,12 @@ def warm_up() -> None:
     fitting = Optimizer([(0, 1)] * 2, seed=0, residuals=True)
     for _ in range(20):
         fitting.tell(x := fitting.ask(), np.sin(20 * x) + 2)
+    front = Optimizer([(0, 1)] * 2, seed=0, objectives=2, outcome_constraints=1)
+    for _ in range(12):
+        front.tell(x := front.ask(), np.sin(20 * x), x[0] - 0.9)
+    front = Optimizer([(0, 1)] * 2, seed=0, objectives=2)
+    for _ in range(8):
+        front.tell(x := front.ask(), np.sin(20 * x))
 
 
 def _drive(variant: str, batches: int, **options: Any) -> None:

@@ -105,7 +105,11 @@ class Loop:
             stored,
             precision=blank.precision,
             categories=blank.categories,
-            is_noisy=stored.beliefs is not None if len(stored) else blank.is_noisy,
+            is_noisy=(
+                stored.beliefs is not None
+                if len(stored) and not stored.has_front
+                else self._is_noisy(stored)
+            ),
         )
         state = state._replace(history=history)
         unused = np.flatnonzero(np.isfinite(history.fs) & (history.values == math.inf)).tolist()
@@ -152,14 +156,14 @@ class Loop:
         self._steps.recall(memory)
 
     def _blank(self) -> History:
-        variables, definition = self._variables, self._definition
+        variables, outputs = self._variables, self._definition.outputs
         return replace(
             History.empty(
-                len(variables.bounds), variables.dimension, definition.outputs.constraints
+                len(variables.bounds), variables.dimension, outputs.constraints, outputs.objectives
             ),
             precision=Precision(variables.zero if self._rule.follows_precision else None),
             categories=tuple(variables.categories.tolist()),
-            is_noisy=bool(definition.noisy),
+            is_noisy=bool(self._definition.noisy),
         )
 
     def _is_noisy(self, history: History) -> bool:
@@ -176,7 +180,7 @@ class Loop:
 
     def _with_current_region(self, state: State) -> State:
         if state.region is None:
-            return state._replace(region=self._rule.first_region(*state.history.best(state.first)))
+            return state._replace(region=self._rule.opening(state.history, state.first))
         if region := self._rule.restart(state.region, state.history):
             self._planner.forget_region()
             return state._replace(region=region, history=merits.for_new_region(state.history))

@@ -13,8 +13,9 @@ from .._base.limits import SpaceExhaustedError
 from .._base.types import Array, Memory
 from .._models.model import Model
 from .._problem.definition import Definition
-from .._problem.history import History, Proposal
-from .._search.mixed_rows import Ball, MixedRows, Rivals
+from .._problem.history import Proposal
+from .._search.mixed_front_step import MixedFrontStep
+from .._search.mixed_rows import Ball, MixedRows
 from .._search.mixed_step import MixedStep
 from .._search.partition import partition
 from .._variants.assembly import Variant
@@ -38,7 +39,8 @@ class MixedSteps:
         self._rule, self._designer, self._planner = variant.rule, variant.designer, variant.planner
         self._definition, self._variables, self._rng = definition, definition.variables, rng
         self._cube = CubeSteps(variant, definition, rng)
-        self._mixed_step = MixedStep(definition, surrogate)
+        kind = MixedFrontStep if definition.outputs.objectives > 1 else MixedStep
+        self._mixed_step = kind(definition, surrogate)
 
     def memory(self) -> Memory:
         memory = self._cube.memory()
@@ -77,7 +79,7 @@ class MixedSteps:
             elif not self._rule.settings.global_steps:
                 proposal = self._in_ball(state, region, rows)
             elif self._rng.random() < _RIVAL_SHARE:
-                rivals = _rivals_of_best(history)
+                rivals = self._mixed_step.rivals(history)
         if proposal:
             return proposal
         row = self._mixed_step.take(history, rows, rivals, self._rng)
@@ -102,13 +104,3 @@ class MixedSteps:
         is_same_cube = (row[n:] == centre[n:]).all()
         length = math.dist(row, centre) if is_same_cube else region.sigma / 2
         return Proposal(rows.x_of(row), "local", radius, region.centre, length=length)
-
-
-def _rivals_of_best(history: History) -> Rivals | None:
-    """Rule out the best point's cube, once the local steps have enough points to take it over.
-
-    The model is so sure of that cube that EI would otherwise go on polishing it.
-    """
-    best = history.best()[0]
-    is_known = history.chosen_like(history.xs[best]).sum() > 2 * history.points.shape[1] + 2
-    return Rivals(history.choices[best]) if is_known else None

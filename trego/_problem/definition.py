@@ -12,7 +12,7 @@ from .constraints import Constraints
 from .history import Evaluation, History
 from .scipy_constraints import read_constraints
 from .space import Space
-from .stored_space import spec_of
+from .stored_space import outputs_of, spec_of
 from .variables import Variables
 
 
@@ -30,10 +30,12 @@ class Definition:
         noisy: Any = None,
         outcome_constraints: Any = 0,
         residuals: Any = False,
+        objectives: Any = 1,
     ) -> None:
         self.space = Space(bounds, integrality, log_scale)
         self.bounds = self.space.bounds
-        self.spec = spec_of(self.space, maximize, noisy, outcome_constraints, residuals)
+        outputs = outputs_of(maximize, objectives, outcome_constraints, residuals)
+        self.spec = spec_of(self.space, outputs, noisy)
         self.outputs, self.noisy = self.spec.outputs, self.spec.noisy
         self.sign = float(self.outputs.signs[0])
         inequalities, equalities = read_constraints(constraints, self.space)
@@ -51,7 +53,8 @@ class Definition:
         """Return the keywords that are plain data, which checkpoints hold."""
         spec = self.spec
         return {
-            "maximize": spec.outputs.maximize[0],
+            "objectives": spec.outputs.objectives,
+            "maximize": spec.outputs.maximize,
             "integrality": not spec.variables and spec.integrality,
             "log_scale": not spec.variables and spec.log_scale,
             "noisy": spec.noisy,
@@ -71,6 +74,8 @@ class Definition:
     def evaluation(self, x: Array, outcome: Outcome) -> Evaluation:
         """Return what the search makes of the outcome at x."""
         value, gs, variables = float(outcome.values[0]), outcome.constraints, self.variables
+        if has_several := len(outcome.values) > 1:
+            value = 0.0 if np.isfinite(outcome.values).all() else math.nan
         is_inside = variables.contains(x)
         is_placed = (is_inside and not variables.equalities) or bool(variables.can_place(x))
         is_answered = math.isfinite(value) and (not len(gs) or bool((gs < np.inf).all()))
@@ -83,11 +88,16 @@ class Definition:
             is_placed=is_placed,
             is_inside=is_inside,
             residuals=outcome.residuals,
+            objectives=outcome.values if has_several else None,
         )
 
     def outcome_at(self, history: History, place: int) -> Outcome:
         """Return the outcome that was told for one of the evaluations."""
-        values = self.outputs.signs * history.fs[place]
+        values = (
+            history.objectives[place]
+            if history.has_front
+            else self.outputs.signs * history.fs[place]
+        )
         return Outcome(values, history.gs[place], history.residuals[place])
 
     def feasible_near(self, x: Array) -> Array:

@@ -12,6 +12,7 @@ from .._gp.neighbours import least_gap
 from .._gp.values import normalized, ordinary
 from .._models.warping import without_poles
 from .._records.problem import NO_RESIDUALS
+from .front import Front
 from .precision import Precision
 
 
@@ -38,6 +39,7 @@ class Evaluation(NamedTuple):
     is_placed: bool = True  # false if `point` is only a projection; see `Variables.can_place`
     is_inside: bool = True  # whether it lies within the bounds
     residuals: Array = NO_RESIDUALS
+    objectives: Array | None = None  # if there are several; `f` then only tells of a failure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +69,8 @@ class History:
     is_noisy: bool = False  # as the user says, or as its repeats show
     beliefs: Beliefs | None = None
     residuals: tuple[Array, ...] = ()  # see `Outcome`; no matrix, which each step would copy
+    # With several objectives, a column for each, as minimized. Every f is then 0, or NaN.
+    objectives: Array = field(default_factory=lambda: np.empty((0, 0)))
     phases: tuple[str, ...] = ()
     radii: tuple[float, ...] = ()
     centres: tuple[int, ...] = ()
@@ -76,10 +80,14 @@ class History:
     repeats: tuple[int, ...] = ()
 
     @classmethod
-    def empty(cls, variables: int, dimension: int, constraints: int) -> "History":
+    def empty(
+        cls, variables: int, dimension: int, constraints: int, objectives: int = 1
+    ) -> "History":
         xs, points, gs = (np.empty((0, size)) for size in (variables, dimension, constraints))
-        none = np.empty(0)
-        return cls(xs=xs, points=points, fs=none, gs=gs, values=none, merits=none)
+        none, several = np.empty(0), np.empty((0, objectives if objectives > 1 else 0))
+        return cls(
+            xs=xs, points=points, fs=none, gs=gs, values=none, merits=none, objectives=several
+        )
 
     def __len__(self) -> int:
         return len(self.fs)
@@ -94,9 +102,19 @@ class History:
         return next(filter(None, map(len, self.residuals)), 0)
 
     @property
+    def has_front(self) -> bool:
+        return bool(self.objectives.shape[1])
+
+    @cached_property
+    def front(self) -> Front:
+        is_eligible = self.is_feasible.copy()
+        is_eligible[list(self.repeats)] = False
+        return Front.of(self.objectives, self.is_ordinary, is_eligible, self.points.shape[1])
+
+    @property
     def revises(self) -> bool:
         """Whether a new point may change the merits of earlier ones."""
-        return self.is_noisy or self.gs.shape[1] > 0
+        return (self.is_noisy or self.gs.shape[1] > 0) and not self.has_front
 
     @cached_property
     def bounded_gs(self) -> Array:
@@ -111,13 +129,14 @@ class History:
 
     @property
     def as_told(self) -> Array:
-        """A row for each evaluation: x, then f and the constraints as the user gave them."""
-        return np.column_stack([self.xs, self.fs, self.gs])
+        """A row for each evaluation: x, then its values and its constraints."""
+        return np.column_stack([self.xs, self.objectives if self.has_front else self.fs, self.gs])
 
     @cached_property
     def answers(self) -> Array:
-        """A row for each point: its value, then its constraints."""
-        return np.column_stack([self.values, self.bounded_gs])
+        """A row for each point: its values, then its constraints."""
+        values = self.objectives if self.has_front else self.values
+        return np.column_stack([values, self.bounded_gs])
 
     @property
     def estimated_gs(self) -> Array:
@@ -132,6 +151,8 @@ class History:
     def is_ordinary(self) -> Mask:
         """A mask of the values that are neither failures nor penalties. It is shared, so frozen."""
         is_ordinary = ordinary(self.values)
+        for column in self.objectives.T if self.has_front else ():
+            is_ordinary &= ordinary(self.values + np.nan_to_num(column))
         is_ordinary.flags.writeable = False
         return is_ordinary
 
@@ -192,6 +213,11 @@ class History:
             is_noisy=self.is_noisy,
             beliefs=self.beliefs,
             residuals=(*self.residuals, told.residuals),
+            objectives=(
+                self.objectives
+                if told.objectives is None
+                else np.vstack([self.objectives, told.objectives])
+            ),
             phases=(*self.phases, proposal.phase),
             radii=(*self.radii, proposal.radius),
             centres=(*self.centres, proposal.centre if proposal.phase == "local" else -1),

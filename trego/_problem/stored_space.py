@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from .._base.checks import truth, whole_number
+from .._base.limits import MAX_OBJECTIVES
 from .._records.problem import NamedVariable, Outputs, ProblemSpec
 from .kinds import Categorical, Integer, Kind, Real
 from .space import Space
@@ -14,19 +16,29 @@ from .stored_choices import marks_of, restored_choices, text_of
 _NUMBERS: dict[str, Callable[..., Kind]] = {"real": Real, "integer": Integer}
 
 
-def spec_of(
-    space: Space, maximize: Any, noisy: Any, outcome_constraints: Any, residuals: Any
-) -> ProblemSpec:
-    """Check the keywords that `minimize`, `Optimizer` and `Problem` share."""
+def outputs_of(maximize: Any, objectives: Any, outcome_constraints: Any, residuals: Any) -> Outputs:
+    """Check what `minimize`, `Optimizer` and `Problem` are told of the function's outputs."""
+    count = whole_number("objectives", objectives, 1, MAX_OBJECTIVES)
+    directions = list(maximize) if np.ndim(maximize) else [maximize] * count
+    if len(directions) != count:
+        raise ValueError(
+            f"maximize must be one truth value, or one for each objective; got {maximize!r} "
+            f"with objectives={count}"
+        )
     outputs = Outputs(
-        (truth("maximize", maximize),),
+        tuple(truth("maximize", each) for each in directions),
         whole_number("outcome_constraints", outcome_constraints, 0),
         truth("residuals", residuals),
     )
     if outputs.residuals and outputs.maximize != (False,):
         raise ValueError(
-            "with residuals=True their sum of squares is minimized; leave out maximize"
+            "with residuals=True their sum of squares is minimized; leave out "
+            + ("objectives" if count > 1 else "maximize")
         )
+    return outputs
+
+
+def spec_of(space: Space, outputs: Outputs, noisy: Any) -> ProblemSpec:
     return ProblemSpec(
         bounds=tuple(map(tuple, space.bounds.tolist())),
         integrality=tuple(space.is_whole.tolist()),

@@ -1,7 +1,7 @@
 """COCO's suites. They are here because other people's logs on them come without a spec."""
 
 from collections.abc import Iterable
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 from msgspec.structs import replace
 
@@ -135,6 +135,44 @@ _CONSTRAINED = _suite(
     multimodal=("multimodal", range(43, 55)),
 )
 
+BIOBJ = "bbob-biobj"
+_PAIRED = (
+    "Sphere", "Ellipsoid", "Sector", "Rosenbrock", "Ridge", "Powers", "Rastrigin", "Schaffer",
+    "Schwefel", "Gallagher",
+)  # fmt: skip
+_KINDS = ("separable", "moderate", "ill-conditioned", "multimodal", "weakly structured")
+_PAIRS = list(combinations_with_replacement(range(len(_PAIRED)), 2))  # each kind has two functions
+_VOLUME_GAPS = (
+    *(10 ** (-k / 10) for k in range(51)),
+    0.0,
+    *(-(10 ** (k / 5 - 5)) for k in range(6)),
+)
+_T58 = Targets(
+    "the 58 standard targets", "share of the 58 targets", Levels.GAPS, _VOLUME_GAPS, False
+)
+_BIOBJ = replace(
+    _PLAIN,
+    name=BIOBJ,
+    title="bi-objective BBOB",
+    functions={
+        f: Function(f"{_PAIRED[i]} / {_PAIRED[j]}", f"pair{i // 2 + 1}{j // 2 + 1}")
+        for f, (i, j) in enumerate(_PAIRS, start=1)
+    },
+    groups={"all": "all functions"}
+    | {f"pair{i // 2 + 1}{j // 2 + 1}": f"{_KINDS[i // 2]} / {_KINDS[j // 2]}" for i, j in _PAIRS},
+    scoring=replace(
+        _standard(
+            "T58",
+            _T58,
+            "T58(b) is the share of COCO's 58 targets reached within b times n evaluations. They "
+            "are gaps to the best known hypervolume, between the ideal point and the nadir.",
+        ),
+        usual_targets=(1, 0.1, 1e-2, 1e-3, 1e-5),
+    ),
+    usual_instances=tuple(range(1, 11)),
+    last_instance=10,  # COCO has no best hypervolume for later ones
+)
+
 _BOX = (-5.0, 5.0)
 _PAPERS_INSTANCES = (*range(1, 6), *range(71, 81))  # COCO's when the paper was written
 _RECENT_INSTANCES = (*range(1, 6), *range(101, 111))
@@ -144,6 +182,7 @@ _SUITES = (
     replace(_NOISY, usual_box=_BOX),
     replace(_PLAIN, name="bbob-mixint", title="mixed-integer BBOB", dimensions=_MIXED),
     _CONSTRAINED,
+    replace(_BIOBJ, usual_box=_BOX),
     replace(_PLAIN, name="bbob-boxed", title="boxed BBOB", usual_instances=_RECENT_INSTANCES),
     replace(
         _PLAIN,

@@ -3,6 +3,7 @@
 import math
 import reprlib
 from collections.abc import Sequence, Sized
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -55,6 +56,10 @@ class Outputs(Struct, frozen=True, dict=True):
     constraints: int = 0
     residuals: bool = False  # whether it returns a vector, whose sum of squares is the value
 
+    @property
+    def objectives(self) -> int:
+        return len(self.maximize)
+
     @cached_property
     def signs(self) -> Array:
         """The factors that turn the user's values into minimized ones, and back."""
@@ -74,19 +79,28 @@ class Outputs(Struct, frozen=True, dict=True):
 
     def told(self, value: Any, outcomes: Any, name: str) -> Outcome:
         """Check a value and its measured constraints, which a failure need not have."""
-        number, residuals = _squared(value, name) if self.residuals else _plain(value, name)
-        if outcomes is None and not (self.constraints and math.isfinite(number)):
-            return Outcome(self.signs * number, np.array([math.nan] * self.constraints), residuals)
+        if self.objectives > 1:
+            values, residuals = self.signs * _several(value, name, self.objectives), NO_RESIDUALS
+        else:
+            number, residuals = _squared(value, name) if self.residuals else _plain(value, name)
+            values = self.signs * number
+        if outcomes is None and not (self.constraints and np.isfinite(values).all()):
+            return Outcome(values, np.array([math.nan] * self.constraints), residuals)
         gs = np.empty(0) if outcomes is None else numbers("outcomes", outcomes).ravel()
         if len(gs) != self.constraints:
             raise ValueError(
                 f"{name} must come with {self.constraints} outcomes, by outcome_constraints; "
                 f"got {reprlib.repr(outcomes)}"
             )
-        return Outcome(self.signs * number, gs, residuals)
+        return Outcome(values, gs, residuals)
+
+    def shown(self, values: Array) -> float | list[float]:
+        """Return minimized values as the user gave them, for a message."""
+        own: list[float] = (self.signs * values).tolist()
+        return own if self.objectives > 1 else own[0]
 
     def failure(self) -> Outcome:
-        return Outcome(np.full(len(self.maximize), np.nan), np.full(self.constraints, np.nan))
+        return Outcome(np.full(self.objectives, np.nan), np.full(self.constraints, np.nan))
 
 
 def _plain(value: Any, name: str) -> tuple[float, Array]:
@@ -99,6 +113,21 @@ def _plain(value: Any, name: str) -> tuple[float, Array]:
             f"{error}. For a vector, set residuals=True to minimize its sum of squares, or "
             "objectives to its length to trade its values against each other"
         ) from None
+
+
+def _several(value: Any, name: str, count: int) -> Array:
+    """Return a value for each objective. A lone NaN or infinity stands for a failure of all."""
+    is_listed = isinstance(value, tuple | list) or np.ndim(value) > 0
+    with suppress(ValueError):
+        entries = value if isinstance(value, tuple | list) else np.ma.ravel(value)
+        given = np.array([one_number(name, each) for each in (entries if is_listed else [value])])
+        if len(given) == count:
+            return given
+        if len(given) == 1 and not np.isfinite(given[0]):
+            return np.full(count, np.nan)
+    raise ValueError(
+        f"{name} must be {count} real numbers, as objectives={count}; got {reprlib.repr(value)}"
+    )
 
 
 def _squared(value: Any, name: str) -> tuple[float, Array]:

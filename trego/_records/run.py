@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import Struct
 
-from .._base.types import Array
+from .._base.types import Array, Mask
+from .fronts import Fronts, RegionOfInterest
 from .problem import ProblemSpec
 
 Options = dict[str, Any]  # plain values, which only their solver can check
@@ -89,7 +90,8 @@ class Progress(NamedTuple):
     """Every improvement of a run, in the quantity that its suite's targets test.
 
     On COCO's suites that is the noise-free gap to the optimum, plus any violation of constraints.
-    On the others it is the least feasible value, negated if the problem is maximized.
+    On the others it is the least feasible value, negated if the problem is maximized. With several
+    objectives it is the hypervolume that is still missed.
     """
 
     evaluations: Array  # counted from 1
@@ -140,8 +142,13 @@ class Evaluations(NamedTuple):
 
     def progress(self, tolerance: float) -> Progress:
         """Return the improvements among the points that have no constraint above `tolerance`."""
-        is_feasible = (self.constraints <= tolerance).all(axis=1)
-        return Progress.of(np.where(is_feasible, self.values[:, 0], np.inf))
+        return Progress.of(np.where(self._meet(tolerance), self.values[:, 0], np.inf))
+
+    def fronts(self, tolerance: float) -> Fronts:
+        return Fronts.of(np.arange(1.0, len(self.xs) + 1), self.values, self._meet(tolerance))
+
+    def _meet(self, tolerance: float) -> Mask:
+        return np.asarray((self.constraints <= tolerance).all(axis=1))
 
 
 class Status(StrEnum):
@@ -162,7 +169,10 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
         fresh_values: On a noisy listed problem, further values of the recommended point, which the
             solver never saw. They are infinite if the point is infeasible on average.
         logged: For each name that the solver logged, its value at some of the evaluations.
-        seed: The study's seed. It comes on loading and is not stored, as are the next three.
+        region: With several objectives, where their hypervolume is measured. On a listed problem
+            the analysis finds it from all the runs, and with it the `progress`.
+        seed: The study's seed. It comes on loading and is not stored, as are the next four.
+        fronts: With several objectives, the values that have been on the run's front.
         failure: Why the job failed.
         best_point: That of the last improvement, for when the evaluations have been dropped.
         failed_calls: How many evaluations gave no value.
@@ -184,7 +194,9 @@ class RunRecord(Struct, frozen=True, kw_only=True, eq=False):
     returned_gap: float | None = None
     fresh_values: Array | None = None
     logged: dict[str, dict[int, float | str]] = {}
+    region: RegionOfInterest | None = None
     seed: int | None = None
+    fronts: Fronts | None = None
     failure: str = ""
     best_point: tuple[float, ...] | None = None
     failed_calls: int = 0

@@ -35,6 +35,7 @@ _NOT_IN_HEADER = {
     "cpu_times",
     "fresh_values",
     "seed",
+    "fronts",
     "failure",
     "best_point",
     "failed_calls",
@@ -266,9 +267,15 @@ def _is_of(run: RunRecord, entry: SolverEntry, suite: SuiteSpec) -> bool:
 
 
 def _with_progress(run: RunRecord, suite: SuiteSpec) -> RunRecord:
-    """Add the progress on a listed problem, which is not stored, as the tolerance may change."""
+    """Add the fronts, and a listed problem's progress. Both depend on a changeable tolerance."""
     function = suite.functions.get(run.problem.function)
-    if function and function.problem and run.evaluations:
+    if not (function and run.evaluations):
+        return run
+    if run.evaluations.values.shape[1] > 1:
+        unscored = Progress.of(np.full(len(run.evaluations.xs), np.nan))
+        fronts = run.evaluations.fronts(function.tolerance)
+        return replace(run, fronts=fronts, progress=run.progress or unscored)
+    if function.problem:
         return replace(run, progress=run.evaluations.progress(function.tolerance))
     return run
 

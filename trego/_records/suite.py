@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from .problem import ProblemSpec
-from .run import Fingerprint
+from .run import Fingerprint, ProblemId
 
 
 class Levels(StrEnum):
@@ -55,7 +55,12 @@ class Function(Struct, frozen=True, omit_defaults=True):
     best: float | None = None  # the best known value, as minimized
     tolerance: float = 0.0  # a constraint counts as met up to this value
     start: float | None = None  # where the gap to `best` starts; the analysis finds it in the runs
+    reference_point: tuple[float, ...] = ()  # of the hypervolume, as minimized, if the user gave it
     fingerprint: Fingerprint = Fingerprint()
+
+    @property
+    def has_front(self) -> bool:
+        return self.problem is not None and self.problem.outputs.objectives > 1
 
     def is_problem(self, problem: ProblemSpec | None, fingerprint: Fingerprint) -> bool:
         return self.problem == problem and self.fingerprint.matches(fingerprint)
@@ -72,6 +77,7 @@ class SuiteSpec(Struct, frozen=True, kw_only=True):
         instances_are_seeds: Whether instances differ only in the solver's seed.
         source: The publication to cite for it.
         usual_box: None if each problem has its own box, which cannot be changed.
+        last_instance: The last that can be scored, if not all can.
     """
 
     name: str
@@ -83,12 +89,17 @@ class SuiteSpec(Struct, frozen=True, kw_only=True):
     usual_dimensions: tuple[int, ...]
     usual_instances: tuple[int, ...]
     usual_box: tuple[float, float] | None = None
+    last_instance: int | None = None
     pools_dimensions: bool = False
     instances_are_seeds: bool = False
     source: str = ""
 
     def functions_of(self, group: str) -> tuple[int, ...]:
         return tuple(f for f, each in self.functions.items() if group in ("all", each.group))
+
+    def can_score(self, problem: ProblemId) -> bool:
+        is_known = problem.function in self.functions and problem.dimension in self.dimensions
+        return is_known and problem.instance <= (self.last_instance or problem.instance)
 
     def functions_in(self, dimension: int) -> tuple[int, ...]:
         problems = ((f, each.problem) for f, each in self.functions.items())
@@ -115,6 +126,21 @@ DATA_PROFILES = Scoring(
     last_scores={kind: kind for kind in _TAUS},
     areas={"area": "fine"},
     usual_targets=tuple(each.levels[0] for each in _TAUS.values()),
+)
+
+
+_MISSED = (10 ** (-k / 10) for k in range(1, 31))
+HYPERVOLUMES = Scoring(
+    method="H(b) is the share of 30 targets reached within b times n evaluations. They miss from "
+    "10^-0.1 to 10^-3 of the hypervolume of the front that all the runs make together.",
+    kinds={"volume": shares("30 targets on the hypervolume", "share of the 30 targets", _MISSED)},
+    shown_kinds=("volume",),
+    group_kind="volume",
+    ranking_kind="volume",
+    scores={f"H({budget})": ("volume", budget) for budget in (10, 20, 50)},
+    last_scores={"H": "volume"},
+    areas={"area": "volume"},
+    usual_targets=(0.3, 0.1, 0.03, 0.01),
 )
 
 
@@ -149,6 +175,8 @@ def listed_suite(
 ) -> SuiteSpec:
     """Return the spec of a list of problems. The name of each group is also its title."""
     dimensions = tuple(sorted({f.problem.dimension for f in functions.values() if f.problem}))
+    if functions and all(each.has_front for each in functions.values()):
+        scoring = HYPERVOLUMES
     return SuiteSpec(
         name=name,
         title=name,

@@ -23,7 +23,7 @@ class Answers:
 
     def of(self, record: Record, x: Array) -> Outcome:
         signs = self._problem.definition.outputs.signs
-        return Outcome(signs * record.value, self._constraints_of(record, x))
+        return Outcome(signs * (record.values or math.nan), self._constraints_of(record, x))
 
     def _constraints_of(self, record: Record, x: Array) -> Array:
         names = self._problem.constraints.in_force
@@ -33,7 +33,7 @@ class Answers:
         gs, lacking = measured.copy(), np.isnan(measured)
         if known := self._firsts.get(repr(record.params)):
             first, first_gs = known
-            if record.value == first.value:  # to set a constraint only now is no noise
+            if record.values == first.values:  # to set a constraint only now is no noise
                 lacking |= [name not in first.constraints for name in names]
             return np.where(lacking, first_gs, gs)
         for column in np.flatnonzero(lacking).tolist():

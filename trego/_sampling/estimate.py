@@ -36,10 +36,15 @@ def result_of_study(study: Any, settings: Settings, noisy: bool | None) -> "Opti
         best = problem.best_of(records) or records[-1]
         problem = block_around(problem, best, best.number)
     follower = Follower(problem, settings, 0, records)
-    result, place = follower.run.result(), follower.run.assessment().best
+    result = follower.run.result()
     params = {each.number: each.params for each in records}
     result["numbers"] = np.array(follower.numbers, dtype=int)
     result["xs"] = [dict(params[number]) for number in follower.numbers]
+    if "front" in result:
+        result["number"] = result["numbers"][result.front]
+        result["x"] = [dict(result["xs"][place]) for place in result.front]
+        return result
+    place = follower.run.assessment().best
     result["number"] = None if place is None else follower.numbers[place]
     result["x"] = {} if place is None else dict(result["xs"][place])
     return result

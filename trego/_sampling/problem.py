@@ -22,7 +22,7 @@ class StudyProblem:
     held: Mapping[str, float]  # the parameters that are not searched, with their values
     dependent: frozenset[str]  # the parameters whose ranges depend on others
     constraints: StudyConstraints
-    maximize: bool
+    maximize: tuple[bool, ...]
     noisy: bool | None
 
     @cached_property
@@ -39,6 +39,7 @@ class StudyProblem:
         return Definition(
             {name: kind_of(each) for name, each in self.free.items()} or {"": (0.0, 0.0)},
             maximize=self.maximize,
+            objectives=len(self.maximize),
             noisy=self.noisy,
             outcome_constraints=len(self.constraints.in_force),
         )
@@ -64,13 +65,19 @@ class StudyProblem:
         return record.is_complete and record.number < self.constraints.first
 
     def best_of(self, records: Iterable[Record]) -> Record | None:
-        """Return the best feasible trial as it was measured, or else the least violating one."""
+        """Return the best feasible trial as it was measured, or else the least violating one.
 
-        def rank(record: Record) -> tuple[float, float]:
+        Of a front, that is the best on the first objective.
+        """
+
+        def rank(record: Record) -> tuple[float, ...]:
             gs = (record.constraints.get(name, 0.0) for name in self.constraints.in_force)
-            return sum(max(g, 0.0) for g in gs), -record.value if self.maximize else record.value
+            pairs = zip(record.values, self.maximize, strict=True)
+            return sum(max(g, 0.0) for g in gs), *(
+                -f if is_negated else f for f, is_negated in pairs
+            )
 
-        valued = [each for each in records if math.isfinite(each.value)]
+        valued = [each for each in records if each.values and all(map(math.isfinite, each.values))]
         current = [each for each in valued if not self.is_outdated(each)]
         return min(current or valued, key=rank, default=None)
 

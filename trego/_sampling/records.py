@@ -1,7 +1,6 @@
 """Copies of a study's trials, which no other thread can change."""
 
 import copy
-import math
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -18,7 +17,7 @@ class Record(NamedTuple):
     is_finished: bool
     is_complete: bool
     is_pruned: bool
-    value: float  # NaN unless it is complete, since a pruned trial's last report is no final value
+    values: tuple[float, ...]  # none unless it is complete, as a pruned trial's last is not final
     params: dict[str, Any]  # in the order in which they were suggested
     distributions: dict[str, Distribution]
     constraints: dict[str, float]
@@ -32,7 +31,7 @@ class StudyReader:
 
     def __init__(self, study: Any) -> None:
         self._storage, self._id = study._storage, study._study_id
-        self.maximize = study.direction == StudyDirection.MAXIMIZE
+        self.maximize = tuple(each == StudyDirection.MAXIMIZE for each in study.directions)
         self._finished: dict[int, Record] = {}
 
     def reads(self, study: Any) -> bool:
@@ -70,7 +69,7 @@ def _record_of(shared: Any) -> Record:
         is_finished=trial.state.is_finished(),
         is_complete=is_complete,
         is_pruned=trial.state == TrialState.PRUNED,
-        value=trial.value if is_complete else math.nan,
+        values=tuple(trial.values) if is_complete else (),
         params={name: params[name] for name in names},
         distributions={name: distributions[name] for name in names},
         constraints=trial.constraints,

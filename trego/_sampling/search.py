@@ -91,7 +91,7 @@ class StudySearch:
 def _is_exact_elsewhere(problem: StudyProblem, records: Sequence[Record]) -> bool:
     """Return whether repeats outside the problem have ruled out noise, so that it needs none."""
     agreements = [
-        (first.value, first.constraints) == (repeat.value, repeat.constraints)
+        (first.values, first.constraints) == (repeat.values, repeat.constraints)
         for first, repeat in noise_checks(records)
         if not problem.own_note(repeat) or problem.x_of(repeat) is None
     ]

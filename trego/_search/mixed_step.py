@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from scipy.special import log_ndtr
 
-from .._base.types import Array, Indices, Mask, Memory
+from .._base.types import Array, Indices, Memory
 from .._gp.acquisition import Acquisition, losses
 from .._gp.neighbours import gaps_to_earlier
 from .._gp.values import normalized, ordinary
@@ -29,10 +29,9 @@ class MixedStep:
     def __init__(self, definition: Definition, surrogate: Model | None) -> None:
         variables = definition.variables
         self._n, self._counts = variables.dimension, variables.choice_counts
-        self._surrogate = surrogate
-        self._gps = [
-            MixedGp(self._n, len(self._counts)) for _ in range(1 + definition.outputs.constraints)
-        ]
+        self._surrogate, self._objectives = surrogate, definition.outputs.objectives
+        outputs = self._objectives + definition.outputs.constraints
+        self._gps = [MixedGp(self._n, len(self._counts)) for _ in range(outputs)]
 
     def state(self) -> list[Memory]:
         return [gp.state() for gp in self._gps]
@@ -49,20 +48,34 @@ class MixedStep:
         rng: np.random.Generator,
     ) -> Array | None:
         """Return the best new row, or None if there is none or nothing to go by."""
-        order = np.argsort(history.merits, kind="stable")
+        order = self._order(history, rng)
         sample = self._sample(history, rows.told, order)
-        is_feasible = (history.is_feasible & history.is_ordinary)[sample]
         terms = self._chances_of_feasibility(history, rows, sample, rng)
-        if is_feasible.any() and (values := _warped(history.values[sample])).any():
-            terms.append(self._improvement(rows, sample, values, is_feasible, rng))
+        if improvement := self._improvement(history, rows, sample, rng):
+            terms.append(improvement)
         if not terms:
             return None
         loss = partial(_total, terms)
         if isinstance(scope, Ball):
             return rows.lowest(loss, scope.centre[None], scope)
-        starts = rows.leaders(rows.told[order])
+        starts = self._starts(history, rows, order)
         row = rows.lowest(loss, starts, scope) if scope else None
         return rows.lowest(loss, starts, None) if row is None else row
+
+    def rivals(self, history: History) -> Rivals | None:
+        """Rule out the best point's cube, once the local steps have enough points to take it over.
+
+        The model is so sure of that cube that EI would otherwise go on polishing it.
+        """
+        best = history.best()[0]
+        is_known = history.chosen_like(history.xs[best]).sum() > 2 * self._n + 2
+        return Rivals(history.choices[best]) if is_known else None
+
+    def _order(self, history: History, rng: np.random.Generator) -> Indices:
+        return np.argsort(history.merits, kind="stable")
+
+    def _starts(self, history: History, rows: MixedRows, order: Indices) -> Array:
+        return rows.leaders(rows.told[order])
 
     def _sample(self, history: History, told: Array, order: Indices) -> Indices:
         """Return the places of the points to model. `order` ranks all points, the best first.
@@ -80,15 +93,12 @@ class MixedStep:
         return order
 
     def _improvement(
-        self,
-        rows: MixedRows,
-        sample: Indices,
-        values: Array,
-        is_feasible: Mask,
-        rng: np.random.Generator,
-    ) -> Loss:
-        """Return -log EI, as a function of rows."""
-        features = self._one_hot if self._surrogate else np.asarray
+        self, history: History, rows: MixedRows, sample: Indices, rng: np.random.Generator
+    ) -> Loss | None:
+        """Return -log EI as a function of rows, or None if no value is there to improve on."""
+        is_feasible, features = (history.is_feasible & history.is_ordinary)[sample], self._features
+        if not is_feasible.any() or not (values := _warped(history.values[sample])).any():
+            return None
         told = features(rows.told[sample])
         posterior = (self._surrogate or self._gps[0]).fit(told, values, rng)
         beaten = told[is_feasible]
@@ -106,7 +116,7 @@ class MixedStep:
     ) -> list[Loss]:
         """Return minus the log of each constraint's chance to hold, as a function of rows."""
         terms: list[Loss] = []
-        for gp, gs in zip(self._gps[1:], history.damped_gs[sample].T, strict=True):
+        for gp, gs in zip(self._gps[self._objectives :], history.damped_gs[sample].T, strict=True):
             is_known = np.isfinite(gs)
             if (gs[is_known] > 0).any():
                 size = np.abs(gs[is_known]).max()
@@ -118,7 +128,10 @@ class MixedStep:
                 terms.append(partial(_risk, posterior))
         return terms
 
-    def _one_hot(self, rows: Array) -> Array:
+    def _features(self, rows: Array) -> Array:
+        """Return the rows as the objective's model takes them. A surrogate gets one-hot choices."""
+        if not self._surrogate:
+            return rows
         columns = zip(rows.T[self._n :], self._counts, strict=True)
         return np.hstack([rows[:, : self._n], *(c[:, None] == np.arange(k) for c, k in columns)])
 

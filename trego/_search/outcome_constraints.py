@@ -20,7 +20,6 @@ from .sqp import Sqp, Values
 _SAMPLE = 1.5  # times the coefficients of a quadratic
 # A global step's model takes one point from each cell of a grid, which is this share of its box.
 _CELL_SHARE, _LARGEST_CELL = 0.05, 0.02
-_BACK_OFF = 0.25  # deviations of a constraint, so that most steps turn out feasible
 _LEAST_BACK_OFF = 1e-6  # of the region
 _RESTORATION = 100.0  # what feasibility is worth, in spreads of the loss
 _PROBES = 6
@@ -74,6 +73,7 @@ def ranked_under(
     model: ConstraintPosterior,
     posterior: Posterior,
     acquisition: Acquisition,
+    back_off: float,
     domain: Domain,
     *,
     candidates: Array,
@@ -93,7 +93,7 @@ def ranked_under(
         subproblem = _Subproblem(
             model, posterior, acquisition._replace(wall=unit), unit, domain, start
         )
-        for point in subproblem.solutions():
+        for point in subproblem.solutions(back_off):
             yield point, posterior.loss_with_gradient(acquisition, point)[0]
     for i in _order(model, candidates, found) if order is None else order:
         yield candidates[i], float(found[i])
@@ -138,7 +138,7 @@ class _Subproblem:
         M       scalar  _RESTORATION min(1, max_i max(g_i(start) + b_i, 0) / s_i)
 
     If explicit constraints or failures restrict the domain, `domain.margins(x) >= 0` must hold too.
-    If the solution is not feasible by _BACK_OFF standard deviations of each g_i, those margins are
+    If the solution is not feasible by some standard deviations of each g_i, those margins are
     added to b and the problem is solved once more. `Sqp` is the solver.
     """
 
@@ -172,14 +172,14 @@ class _Subproblem:
         steepness = np.linalg.norm(slopes @ self._axes, axis=1)
         self._units = np.maximum(steepness, 1e-3 * np.abs(self._at_start) + 1e-12)
 
-    def solutions(self) -> list[Array]:
+    def solutions(self, deviations: float) -> list[Array]:
         """Return a list with the solution, or an empty one if the domain admits none."""
         if not self._axes.size:
             return []
         back_off = _LEAST_BACK_OFF * self._units
         u = self._solve(np.zeros(self._axes.shape[1]), back_off)
         end = self._place(u)
-        doubt = _BACK_OFF * self._model.deviations(end)
+        doubt = deviations * self._model.deviations(end)
         if (self._model.means_with_gradients(end)[0] + doubt > 0).any():
             end = self._place(self._solve(u, back_off + doubt))
         end = self._domain.clip(end)

@@ -32,6 +32,7 @@ class StepData(NamedTuple):
     gs: Array  # the measured constraints
     denoised: Callable[[], Denoised | None]
     lowest: Callable[["Plan"], Array]  # see `StepSearch.lowest`
+    first_choice: Callable[["Plan"], Array | None]  # see `StepSearch.first_choice`
     centre: Array
     sigma: float
     centre_place: int
@@ -39,6 +40,8 @@ class StepData(NamedTuple):
     spacings: Array  # between two values of each integer variable, and 0 for a real one
     has_failures: bool  # that seem to depend on x
     pending: tuple[Proposal, ...]
+    pending_points: Array  # those of them that lie in this cube
+    failed_points: Array
     has_constraints: bool  # of either kind
     are_failures_infeasible: bool  # whether some failures broke a measured constraint
 
@@ -70,6 +73,8 @@ class Plan(NamedTuple):
     dimension: float = math.nan  # how many directions a local step searches, if not all
     outcome_model: ConstraintPosterior | None = None  # if None, one is fitted where it is needed
     least_gain: float = 0.0  # if the best local step promises less, the region is spent
+    centre: int = -1  # the place of a local step's centre, if that is not the region's
+    back_off: float = 0.25  # deviations of a measured constraint, so that most steps are feasible
     spacing: float = 0.0  # the least distance from a pending point
     is_closed: bool = False  # whether the candidates are the only choices
     is_cautious: bool = True  # whether the step keeps much nearer to successes than to failures

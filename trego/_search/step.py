@@ -116,6 +116,11 @@ class StepSearch(NamedTuple):
         rank = self._ranking(plan, plan.posterior, plan.acquisition)
         return next(rank(domain, candidates=plan.candidates, polished=1))[0]
 
+    def first_choice(self, plan: Plan) -> Array | None:
+        """Return the best of the plan's candidates that a step may take, without polishing it."""
+        step = self.take(plan._replace(polished=0))
+        return step.point if step else None
+
     def is_at_fence(self, point: Array) -> bool:
         """Return whether the point is about as near to a failure as a step may go."""
         if not len(self.failed):
@@ -210,7 +215,9 @@ class StepSearch(NamedTuple):
     def _ranking(self, plan: Plan, posterior: Posterior, acquisition: Acquisition) -> Ranking:
         if not self.outcomes:
             return partial(ranked_points, posterior, acquisition)
-        return partial(ranked_under, self.outcomes.model_for(plan), posterior, acquisition)
+        return partial(
+            ranked_under, self.outcomes.model_for(plan), posterior, acquisition, plan.back_off
+        )
 
     def _screened(self, candidates: Array, domain: Domain) -> Array:
         if not self.variables.has_integers:

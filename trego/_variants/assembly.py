@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 from .._models.model import Model
 from .._problem.definition import Definition
-from .._settings import Settings
+from .._settings import Settings, name_of
 from .algorithm_1 import Algorithm1
 from .design import Designer
 from .diceoptim import DiceOptim
 from .fit.planner import FitPlanner, ForwardDesigner
 from .fit.rule import FitRule
+from .front.design import StarDesigner
+from .front.planner import FrontPlanner
+from .front.rule import FrontRule
+from .names import is_plus
 from .planner import LocalGpPlanner, PaperPlanner, Planner
 from .plus.constrained import ConstrainedPlanner
 from .plus.design import AxisDesigner
@@ -46,6 +50,19 @@ def assemble(
 ) -> Variant:
     constraints, dimension = definition.constraints, definition.variables.dimension
     n = max(dimension, 1)
+    if (objectives := definition.outputs.objectives) > 1:
+        if not is_plus(settings):
+            raise ValueError(
+                f"the variant {name_of(settings)} has one objective; for objectives={objectives}, "
+                "leave variant out, or use plus"
+            )
+        return Variant(
+            rule=FrontRule(settings, n),
+            designer=(StarDesigner if settings.design == "axes" else Designer)(
+                constraints, dimension
+            ),
+            planner=FrontPlanner(settings, n, objectives, surrogate),
+        )
     if with_residuals:
         designer = ForwardDesigner if settings.design == "axes" else Designer
         return Variant(

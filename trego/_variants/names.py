@@ -24,8 +24,12 @@ def revision_of(settings: Settings, *, is_plain: bool) -> int:
 def models_residuals(settings: Settings) -> bool:
     """Return whether a variant makes use of residuals. The others see their sum of squares."""
     has_both_phases = min(settings.global_steps, settings.local_steps) > 0
-    is_plus = settings.rule == settings.model == "plus" and settings.local_search == "bayesian"
-    return is_plus and has_both_phases
+    return is_plus(settings) and has_both_phases
+
+
+def is_plus(settings: Settings) -> bool:
+    """Return whether a variant has the rule and the models of `plus`, as a front needs."""
+    return settings.rule == settings.model == "plus" and settings.local_search == "bayesian"
 
 
 def as_settings(variant: str | Settings) -> Settings:

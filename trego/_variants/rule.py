@@ -65,6 +65,10 @@ class Rule(ABC):
     def __init__(self, settings: Settings, dimension: int) -> None:
         self.settings, self.dimension = settings, dimension
 
+    def opening(self, history: "History", first: int) -> Region:
+        """Return the region that follows the design, which began at the place `first`."""
+        return self.first_region(*history.best(first))
+
     def first_region(self, best: int, best_value: float) -> Region:
         """Return the first region, whose volume (2 sigma)^n is `initial_volume` (section 5.3)."""
         sigma = self.settings.initial_volume ** (1 / self.dimension) / 2

@@ -1,4 +1,4 @@
-"""BoTorch's default single-task GP with log expected improvement, as its tutorials run them."""
+"""BoTorch's default single-task GP with LogEI, or with qLogNEHVI, as its tutorials run them."""
 
 import warnings
 from contextlib import suppress
@@ -9,7 +9,7 @@ import numpy as np
 from trego._base.types import Array
 
 from ..objective import Objective
-from ..rival import Feature, Rival, common_start
+from ..rival import ANY_NUMBER, Feature, Rival, common_start
 
 _SEARCH = {"num_restarts": 10, "raw_samples": 512}  # as in the tutorials
 _LEAST_DESIGN = 5  # or 2n if that is more, which is the rule of Ax, BoTorch's own front end
@@ -43,13 +43,13 @@ def botorch(objective: Objective, bounds: Array, budget: int, seed: int) -> Arra
 def _observed(objective: Objective) -> tuple[Any, Any]:
     """Return the points and outputs of the evaluations that did not fail, as tensors.
 
-    BoTorch maximizes, so the first output is -f. The constraints follow.
+    BoTorch maximizes, so the first outputs are -f. The constraints follow.
     """
     import torch
 
     rows = [np.hstack([-own.values, own.constraints]) for own in objective.outcomes]
     xs = np.reshape(objective.xs, (len(rows), len(objective.integrality)))
-    ys = np.reshape(rows, (len(rows), 1 + objective.outcome_constraints))
+    ys = np.reshape(rows, (len(rows), objective.objectives + objective.outcome_constraints))
     is_finite = np.isfinite(ys).all(axis=1)
     return torch.tensor(xs[is_finite]), torch.tensor(ys[is_finite])
 
@@ -105,6 +105,8 @@ def _acquisition(model: Any, xs: Any, ys: Any, objective: Objective, size: int) 
     from botorch import acquisition
     from botorch.acquisition.analytic import LogConstrainedExpectedImprovement
 
+    if objective.objectives > 1:
+        return _for_a_front(model, xs, ys, objective.objectives)
     best, constrained = _merits(ys).max(), range(1, ys.shape[1])
     if size == 1 and not objective.noisy:
         if not constrained:
@@ -120,4 +122,25 @@ def _acquisition(model: Any, xs: Any, ys: Any, objective: Objective, size: int) 
     return acquisition.qLogExpectedImprovement(model, best, **outputs)
 
 
-RIVAL = Rival(botorch, {"torch": "torch", "botorch": "botorch"}, set(Feature))
+def _for_a_front(model: Any, xs: Any, ys: Any, count: int) -> Any:
+    """Return qLogNEHVI, with the reference point that BoTorch infers from the front so far."""
+    from botorch.acquisition import multi_objective
+    from botorch.acquisition.multi_objective.logei import qLogNoisyExpectedHypervolumeImprovement
+    from botorch.utils.multi_objective import infer_reference_point, is_non_dominated
+
+    is_feasible = (ys[:, count:] <= 0).all(dim=1)
+    values = ys[is_feasible, :count] if is_feasible.any() else ys[:, :count]
+    constraints = [lambda samples, i=i: samples[..., i] for i in range(count, ys.shape[1])]
+    return qLogNoisyExpectedHypervolumeImprovement(
+        model,
+        infer_reference_point(values[is_non_dominated(values)]),
+        xs,
+        objective=multi_objective.IdentityMCMultiOutputObjective(list(range(count))),
+        constraints=constraints or None,
+        prune_baseline=True,
+    )
+
+
+RIVAL = Rival(
+    botorch, {"torch": "torch", "botorch": "botorch"}, set(Feature), objectives=ANY_NUMBER
+)

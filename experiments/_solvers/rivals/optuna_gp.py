@@ -5,7 +5,7 @@ import warnings
 from trego._base.types import Array
 
 from ..objective import Objective
-from ..rival import Feature, Rival
+from ..rival import ANY_NUMBER, Feature, Rival
 from .tpe import run_sampler
 
 
@@ -17,4 +17,6 @@ def optuna_gp(objective: Objective, bounds: Array, budget: int, seed: int) -> No
         run_sampler(sampler, objective, bounds)
 
 
-RIVAL = Rival(optuna_gp, {"optuna": "optuna", "torch": "torch"}, set(Feature))
+RIVAL = Rival(
+    optuna_gp, {"optuna": "optuna", "torch": "torch"}, set(Feature), objectives=ANY_NUMBER
+)

@@ -11,7 +11,7 @@ from ..variant import run_variant
 _PLUS = Settings.of("plus")
 
 
-def plus_on_the_sum(objective: Objective, bounds: Array, budget: int, seed: int) -> Array:
+def plus_on_the_sum(objective: Objective, bounds: Array, budget: int, seed: int) -> Array | None:
     objective.residuals = None
     return run_variant(objective, bounds, budget, seed, _PLUS)
 

@@ -5,7 +5,7 @@ import numpy as np
 from trego._base.types import Array
 
 from ..objective import Objective
-from ..rival import Feature, Rival
+from ..rival import ANY_NUMBER, Feature, Rival
 
 
 def random_search(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
@@ -16,4 +16,4 @@ def random_search(objective: Objective, bounds: Array, budget: int, seed: int) -
     objective(np.vstack([*first, np.clip(xs, *bounds.T)]))
 
 
-RIVAL = Rival(random_search, supports=set(Feature), ignores_budget=True)
+RIVAL = Rival(random_search, supports=set(Feature), ignores_budget=True, objectives=ANY_NUMBER)

@@ -1,6 +1,5 @@
 """Optuna's tree-structured Parzen estimator, with its defaults."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from trego._base.types import Array
 
 from ..objective import Objective
-from ..rival import Feature, Rival, common_start
+from ..rival import ANY_NUMBER, Feature, Rival, common_start
 
 
 def tpe(objective: Objective, bounds: Array, budget: int, seed: int) -> None:
@@ -26,17 +25,17 @@ def run_sampler(sampler: Any, objective: Objective, bounds: Array) -> None:
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     space = {f"x{i}": _distribution(objective, i, *pair) for i, pair in enumerate(bounds.tolist())}
-    study = optuna.create_study(sampler=sampler)
+    study = optuna.create_study(sampler=sampler, directions=["minimize"] * objective.objectives)
     study.enqueue_trial(dict(zip(space, common_start(objective, bounds).tolist(), strict=True)))
     while size := min(objective.batch, objective.remaining):
         trials = [study.ask(space) for _ in range(size)]
         xs = [[trial.params[name] for name in space] for trial in trials]
         for trial, outcome in zip(trials, objective.outcomes_at(xs), strict=True):
-            (value,), constraints, _ = outcome
-            if math.isfinite(value) and not np.isnan(constraints).any():
+            values, constraints, _ = outcome
+            if np.isfinite(values).all() and not np.isnan(constraints).any():
                 for i, constraint in enumerate(constraints):
                     trial.set_constraint(f"g{i}", float(constraint))
-                study.tell(trial, float(value))
+                study.tell(trial, values.tolist())
             else:
                 study.tell(trial, state=optuna.trial.TrialState.FAIL)
 
@@ -51,4 +50,4 @@ def _distribution(objective: Objective, place: int, low: float, high: float) -> 
     return distributions.FloatDistribution(low, high)
 
 
-RIVAL = Rival(tpe, {"optuna": "optuna"}, set(Feature))
+RIVAL = Rival(tpe, {"optuna": "optuna"}, set(Feature), objectives=ANY_NUMBER)

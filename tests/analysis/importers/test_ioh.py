@@ -141,19 +141,28 @@ def test_an_infeasible_value_is_never_the_best(is_watched, tmp_path):
     assert steps[["evaluations", "best"]].values.tolist() == [[3, 9], [4, 6.25]]
 
 
-def test_a_second_objective_is_refused(tmp_path):
+def test_further_objectives_are_scored_by_their_hypervolume(tmp_path):
     class Second:
-        F2 = 1.0
+        F2 = 0.0
 
-    logger, second = ioh.logger.Analyzer(root=str(tmp_path)), Second()
-    logger.watch(second, "F2")
-    problem = ioh.get_problem(1, 1, 2)
-    problem.attach_logger(logger)
-    problem([0, 0])
-    problem.reset()
-    logger.close()
-    with pytest.raises(InputError, match="second objective in the column F2"):
-        load(tmp_path)
+    for name, xs in (("wide", [0, 2, 1, 3]), ("narrow", [3, 1])):
+        logger = ioh.logger.Analyzer(
+            root=str(tmp_path), algorithm_name=name, triggers=[ioh.logger.trigger.ALWAYS]
+        )
+        logger.watch(second := Second(), "F2")
+        problem = ioh.wrap_problem(lambda x: x[0], "pair", ioh.ProblemClass.REAL, 1, lb=0, ub=5)
+        problem.attach_logger(logger)
+        for x in xs:
+            second.F2 = float(abs(x - 2))
+            problem([x])
+        problem.reset()
+        logger.close()
+    results = load(tmp_path)
+    volumes = results.hypervolumes().set_index("solver")
+    assert volumes["reference point"].tolist() == [pytest.approx((2.2, 2.2))] * 2
+    assert volumes["hypervolume"].sort_index().tolist() == pytest.approx([1.44, 1.84])
+    steps = results.trajectories().query("solver.str.endswith('wide')")
+    assert steps["best"].tolist() == pytest.approx(1 - np.array([0.44, 0.84, 1.84]) / 1.84)
 
 
 @pytest.mark.parametrize(("kind", "suite"), [("SBOX", "bbob-boxed"), ("BBOB", "bbob")])

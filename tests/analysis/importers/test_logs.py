@@ -6,6 +6,7 @@ import shutil
 import tarfile
 import zipfile
 
+import numpy as np
 import pytest
 from helpers import run_command
 
@@ -52,22 +53,31 @@ def rewrite(logs, pattern, change):
 
 
 @pytest.mark.parametrize("suite_key", ["", "suite = 'bbob-biobj', "])
-def test_bi_objective_logs_are_refused_by_name(suite_key, load, tmp_path):
+def test_bi_objective_logs_are_measured_from_todays_best_hypervolume(suite_key, tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("theirs")
+    (tmp_path / "pair").mkdir()
     (tmp_path / "a_hyp.info").write_text(
-        f"{suite_key}algorithm = 'A', indicator = 'hyp', folder = '.'\n% \n"
-        "function =  1, dim =  2, f01_d02_hyp.dat, 2:6|2.3e-01\n"
+        f"{suite_key}algorithm = 'A', indicator = 'hyp', folder = 'pair'\n% \n"
+        "function =  1, dim =  2, f01_d02_hyp.dat, 2:6|2.3e-01, 3:9|-2.0e-04, 11:1|5.0e-01\n"
     )
-    (tmp_path / "f01_d02_hyp.dat").write_text(
-        "% evaluation | value | target\n1\t8.1e-01\t8.9e-01\n"
+    head = "%\n% index = 0\n% instance = {}, reference value = {}\n% function evaluation | value\n"
+    (tmp_path / "pair" / "f01_d02_hyp.dat").write_text(
+        f"{head.format(2, 0.83)}1\t8.1e-01\t8.9e-01\n5\t2.3e-01\t2.5e-01\n"
+        f"{head.format(3, 0.8)}9\t-2e-04\t-1e-04\n{head.format(11, 1.0)}1\t0.5\t0.6\n"
     )
-    with pytest.raises(InputError, match="logs of bbob-biobj"):
-        load(tmp_path)
+    loader = Loader(tmp_path_factory.mktemp("scratch"))
+    (data,) = loader.load(tmp_path)
+    first, second = (run.progress for run in data.runs)  # two spheres have a volume of 5/6
+    assert first.evaluations.tolist() == [1, 5] and first.length == 6
+    assert first.bests == pytest.approx(np.array([0.81, 0.23]) + 5 / 6 - 0.83, abs=1e-6)
+    assert second.best == pytest.approx(5 / 6 - 0.8002, abs=1e-6)
+    assert "left out 1 runs of problems that bbob-biobj lacks" in " ".join(loader.warnings)
 
 
-@pytest.mark.parametrize("key", ["suite = 'bbob-biobj'", "suite = 'bbob', maximization = 'T'"])
+@pytest.mark.parametrize("key", ["suite = 'toy'", "suite = 'bbob', maximization = 'T'"])
 def test_logs_of_other_kinds_are_refused_by_name(key, logs, load):
     rewrite(logs, "*.info", lambda text: text.replace("suite = 'bbob'", key))
-    with pytest.raises(InputError, match=r"biobj|maximized"):
+    with pytest.raises(InputError, match=r"toy|maximized"):
         load(logs)
 
 

@@ -86,3 +86,16 @@ def test_the_guides_filter_is_fitted(tmp_path):
     assert example.read_text() in (ROOT / "docs/programs.md").read_text("utf-8")
     assert run_command("trego-minimize", example, "--out", tmp_path).returncode == 0
     assert pd.read_csv(tmp_path / "best.csv")["value"][0] < 1e-4
+
+
+def test_several_objectives_give_a_table_and_a_plot_of_the_front(problem, capsys):
+    edit(problem, "outcome_constraints = 1", "objectives = 2")
+    edit(problem, "target =", "# target =")
+    edit(problem, "maximize = true", "maximize = [true, false]")
+    assert main([str(problem)]) == 0
+    out = problem.with_name("p-results")
+    table, front = (pd.read_csv(out / f"{n}.csv") for n in ("evaluations", "best"))
+    assert [*front] == ["value1", "value2", "rate", "cells", "gap", "kind"] == [*table][1:-1]
+    assert len(front) > 3 and (front[["value1", "value2"]].diff()[1:] < 0).all(axis=None)
+    assert f"the front, of {len(front)} points" in capsys.readouterr().out
+    assert (out / "front.png").read_bytes().startswith(b"\x89PNG")

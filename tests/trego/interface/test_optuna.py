@@ -13,7 +13,7 @@ pytest_samplers = pytest.importorskip("optuna.testing.pytest_samplers")
 class TestOptunasContract(
     pytest_samplers.BasicSamplerTestCase,
     pytest_samplers.RelativeSamplerTestCase,
-    pytest_samplers.SingleOnlySamplerTestCase,
+    pytest_samplers.MultiObjectiveSamplerTestCase,
 ):
     @pytest.fixture
     def sampler(self):
@@ -73,7 +73,27 @@ def test_a_pruner_may_stop_trials(pruner):
     assert sum(study.best_value < 1e-2 for study in studies) >= 3
 
 
-def test_several_objectives_are_refused():
-    study = optuna.create_study(directions=["minimize"] * 2, sampler=TregoSampler())
-    with pytest.raises(ValueError, match="one objective, but this study has 2"):
-        study.optimize(lambda trial: (bowl(trial), 1), n_trials=1)
+def test_a_study_with_several_directions_gets_its_front():
+    def costs(trial):
+        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        waste = (y - 0.3) ** 2 + (trial.suggest_categorical("kind", "ab") == "a")
+        trial.set_constraint("reach", x - 0.8)
+        return x**2 + waste, -((1 - x) ** 2) - waste
+
+    study = optuna.create_study(directions=["minimize", "maximize"], sampler=TregoSampler(0))
+    study.optimize(costs, n_trials=50)
+    result = study.sampler.result(study)
+    assert {study.trials[number].params["x"] for number in result.number} == {
+        trial.params["x"] for trial in study.best_trials
+    }
+    assert result.fun.tolist() == [study.trials[number].values for number in result.number]
+    good = [x["x"] for x in result.x if x["kind"] == "b" and abs(x["y"] - 0.3) < 0.05]
+    assert len(good) > 15 and min(good) < 0.1 and 0.7 < max(good) <= 0.8
+
+
+@pytest.mark.parametrize(("variant", "count"), [("gl1-4", 2), ("plus", 5)])
+def test_too_many_objectives_are_refused(variant, count):
+    sampler = TregoSampler(variant=variant)
+    study = optuna.create_study(directions=["minimize"] * count, sampler=sampler)
+    with pytest.raises(ValueError, match=f"has {count} objectives, and the variant {variant}"):
+        study.optimize(lambda trial: [bowl(trial)] * count, n_trials=1)

@@ -1,0 +1,1 @@
+"""`plus` for several objectives. docs/fronts.md says how it works."""
