@@ -32,7 +32,8 @@ bench paper: .venv/nomad
 
 publish: torch
 	@set -e; for study in $(STUDIES); do \
-	    $(RUN) $$study --out "$(OUT)/$$study" $(FLAGS); \
+	    case " $(PAPER) " in *" $$study "*) seeds=0-1;; *) seeds=0;; esac; \
+	    $(RUN) $$study --out "$(OUT)/$$study" --seed $$seeds $(FLAGS); \
 	    $(MODULE).publish "$(OUT)/$$study" --out $(PUBLISHED)/data; \
 	done
 	$(MODULE).ship $(addprefix $(PUBLISHED)/data/,$(STUDIES))

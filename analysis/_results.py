@@ -331,7 +331,7 @@ class Results:
     ) -> "Axes":
         """Plot the solvers' fronts on a function with several objectives, and return the Axes.
 
-        `kind` is "front" for each solver's median run, "attainment" for what half of its runs
+        `kind` is "front" for one run of each solver, "attainment" for what half of its runs
         attained, or "hypervolume" for that against the evaluations. `objectives` are the two to
         show. `function`, `dim` and `ax` are as for `plot_convergence`.
         """

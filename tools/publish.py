@@ -1,6 +1,7 @@
 """Pack run folders as one archive for each study and solver, each with its manifest.
 
-On COCO's suites an archive holds COCO's logs, and on the others the improvements of each run.
+On COCO's suites an archive holds COCO's logs. On the others, and for further seeds, it holds just
+the improvements of each run, which take a fraction of the space.
 """
 
 import argparse
@@ -35,7 +36,7 @@ def publish(folder: RunStore, out: Path, suffix: str = "") -> list[Path]:
             own = replace(manifest, solvers=solvers, environments=entry.environments).encoded()
             path = out / manifest.study / f"{entry.folder}{suffix}.tgz"
             path.parent.mkdir(parents=True, exist_ok=True)
-            files = {MANIFEST: own} | _runs(folder, entry, manifest.suite)
+            files = {MANIFEST: own} | _runs(folder, entry, manifest.suite, has_logs=not suffix)
             write_atomically(path, _archive(entry.folder, files))
             written.append(path)
     for other in folder.further_seeds():
@@ -43,12 +44,14 @@ def publish(folder: RunStore, out: Path, suffix: str = "") -> list[Path]:
     return written
 
 
-def _runs(folder: RunStore, entry: SolverEntry, suite: SuiteSpec) -> dict[str, bytes]:
+def _runs(
+    folder: RunStore, entry: SolverEntry, suite: SuiteSpec, *, has_logs: bool
+) -> dict[str, bytes]:
     def refuse(message: str) -> None:
         raise UsageError(message)
 
-    if suite.pools_dimensions:
-        return {PROGRESS: packed_progress([list(folder.records(entry, suite, refuse))])}
+    if suite.pools_dimensions or not has_logs:
+        return {PROGRESS: packed_progress([list(folder.records(entry, suite, refuse))], suite)}
     logs = folder.logs_of(entry.folder)
     return {
         path.relative_to(logs).as_posix(): _without_coordinates(path.read_bytes())

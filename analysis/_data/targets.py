@@ -46,7 +46,7 @@ def quantity_of(suite: SuiteSpec, function: int | None = None) -> str:
     if not suite.pools_dimensions:
         return "gap to the best hypervolume" if suite.name == BIOBJ else "gap to the optimum"
     functions = [own for f, own in suite.functions.items() if function in (f, None)]
-    kinds = ("missed share of the hypervolume" if own.has_front else "value" for own in functions)
+    kinds = ("relative gap in hypervolume" if own.has_front else "value" for own in functions)
     return " or ".join(sorted(set(kinds), reverse=True))
 
 

@@ -127,10 +127,12 @@ class Fronts(View):
         return {"hypervolume": self._volumes, "front": self._fronts, "attainment": self._attained}
 
     def _pictures(self, gallery: Gallery) -> Iterator[Picture]:
+        are_seeds = self.comparison.suite.instances_are_seeds
+        chosen = "from its median run" if are_seeds else "on the first instance"
         for dim in dict.fromkeys(dim for dim, _ in self.runs) if gallery.has_details else ():
             for kind, caption in (
                 ("hypervolume", "The hypervolume so far, as the median and quartiles"),
-                ("front", "Each solver's final front, from its median run"),
+                ("front", f"Each solver's final front, {chosen}"),
                 ("attainment", "What half of the runs attained, with the quartiles"),
             ):
                 yield self._picture(dim, kind, f"{caption}{naming(dim, ', n = {}')}.", gallery)
@@ -151,7 +153,7 @@ class Fronts(View):
             [title for *_, title in shown],
             {name: short[label] for name, label in labels.items()},
             self.panels.looks,
-            (unit, kind) if kind == "hypervolume" else ("one objective", "a later objective"),
+            (unit, kind) if kind == "hypervolume" else ("first of two objectives", "second"),
             shares_x=False,
             has_markers=kind == "front",
         )
@@ -159,7 +161,7 @@ class Fronts(View):
             self._drawers[kind](ax, key, pair)
             ax.xaxis.set_major_locator(MaxNLocator(3))
             ax.yaxis.set_major_locator(MaxNLocator(4))
-            ax.yaxis.set_major_formatter("{x:.3g}")  # an offset would lie on the title
+            ax.yaxis.set_major_formatter("{x:g}")  # an offset would lie on the title
         return gallery.add(figure, kind + naming(dim, "-{}d"), caption + note, is_dense=True)
 
     def _drawn(self, key: Key) -> list[tuple[SolverData, list[_Run]]]:
@@ -181,8 +183,12 @@ class Fronts(View):
         return lines
 
     def _fronts(self, ax: Axes, key: Key, pair: Pair) -> list[Line2D]:
-        lines = []
+        lines, first = [], min(runs[0].record.problem for _, runs in self._drawn(key))
         for data, runs in self._drawn(key):
+            if not self.comparison.suite.instances_are_seeds:  # each has a front of its own
+                runs = [run for run in runs if run.record.problem == first]
+            if not runs:
+                continue
             run = sorted(runs, key=lambda run: run.hypervolume(run.last))[(len(runs) - 1) // 2]
             x, y = (self._signs(key) * run.fronts.after(run.last)).T[list(pair)]
             look = self.panels.looks[data.name]

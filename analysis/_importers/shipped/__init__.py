@@ -12,6 +12,7 @@ from trego._base.choices import unknown_name
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.manifest import Manifest
 from trego._records.run import ProblemId, Progress, RunRecord
+from trego._records.suite import SuiteSpec
 
 from ..._data.solver import SolverData
 from ..._errors import InputError
@@ -52,15 +53,15 @@ def packed(solvers: Sequence[SolverData]) -> bytes:
         if data.entry
     }
     header = replace(manifest, solvers=entries, suite=suite, environments=[]).encoded()
-    dropped_bits = 0 if suite.pools_dimensions else _DROPPED_BITS
-    return packed_progress([data.runs for data in solvers], dropped_bits, header)
+    return packed_progress([data.runs for data in solvers], suite, header)
 
 
 def packed_progress(
-    solvers: Sequence[Sequence[RunRecord]], dropped_bits: int = 0, manifest: bytes = b""
+    solvers: Sequence[Sequence[RunRecord]], suite: SuiteSpec, manifest: bytes = b""
 ) -> bytes:
     """Return an .npz file with every improvement of each solver's runs."""
     arrays: dict[str, NDArray[np.integer]] = {"manifest": np.frombuffer(manifest, np.uint8)}
+    dropped_bits = 0 if suite.pools_dimensions else _DROPPED_BITS
     for place, runs in enumerate(solvers):
         own = [(run.problem, run.progress) for run in runs if run.progress]
         evaluations = np.concatenate([progress.evaluations for _, progress in own])

@@ -184,7 +184,6 @@ def test_rivals_take_our_start_constraints_failures_and_their_whole_budget(name,
     xs = run.evaluations.xs
     assert len(xs) == n * budget and xs[0].tolist() == [0.5] * n
     if budget > 3:  # the front lies on the diagonal, from which random points are 0.8 away
-        print(np.median(xs[-40:].std(axis=1)))
         assert np.median(xs[-40:].std(axis=1)) < 0.65
 
 
