@@ -1,8 +1,7 @@
 """Rewrite the tables of results in the manual, from the published CSV files.
 
 A table follows a line `<!-- table: KIND FILE ARGUMENTS -->`. KIND is a function in `_KINDS`, which
-gets the rows of FILE.csv, and the arguments. An underscore stands for a space, and a plus sign
-joins the rows of several files.
+gets the rows of FILE.csv, and the arguments. An underscore stands for a space.
 """
 
 import argparse
@@ -24,8 +23,7 @@ _TABLE = re.compile(r"^(<!-- table: (.+?) -->\n)(?:\|.*\n)*", re.MULTILINE)
 def filled(page: str, published: Path) -> str:
     def fill(match: re.Match[str]) -> str:
         kind, name, *arguments = (word.replace("_", " ") for word in match[2].split())
-        given = [row for part in name.split("+") for row in read_rows(published / f"{part}.csv")]
-        rows = list(_KINDS[kind](given, *arguments))
+        rows = list(_KINDS[kind](read_rows(published / f"{name}.csv"), *arguments))
         if not rows:
             raise ValueError(f"the table {match[2]!r} has no rows; remove it, and its text")
         return match[1] + markdown(rows)
