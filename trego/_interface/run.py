@@ -179,7 +179,7 @@ class Run:
             raise ValueError(
                 f"asked must be one of the pending points; got {self.space.shown(asked)}"
             )
-        point = as_recorded("x", x, answered and answered.x, self.definition)
+        point = as_recorded("x", x, answered.x if answered else None, self.definition)
         self.record(point, outcome, answered)
 
     def record(self, x: Array, outcome: Outcome, answered: Proposal | None) -> None:

@@ -11,9 +11,9 @@ region holds the phase and the steps taken in it.
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
+from msgspec.structs import replace
 
 from .._base.types import Array, Memory
 from .._merit import merits, noise

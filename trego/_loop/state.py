@@ -1,14 +1,13 @@
 """Where a run stands, apart from its models and its random generator."""
 
-from typing import NamedTuple
-
+from .._base.frozen import Frozen
 from .._base.types import Array
 from .._problem.history import History, Proposal
 from .._variants.design import InitialDesign
 from .._variants.rule import Region
 
 
-class State(NamedTuple):
+class State(Frozen, frozen=True):
     history: History
     design: InitialDesign
     start: Array | None = None  # the user's starting point, until it is asked

@@ -1,9 +1,9 @@
 """The front that a run with several objectives reports, and how well its values are known."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from .._base.types import Array, Indices, Mask
 from .._problem.history import History

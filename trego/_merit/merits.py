@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from .._base.threads import one_blas_thread
 from .._problem.history import Evaluation, History, Proposal

@@ -1,9 +1,9 @@
 """Estimate noisy values by a model of the points near the centre, and not one by one."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
+from msgspec.structs import replace
 
 from .._base.types import Indices, Mask
 from .._models.noisy_gp import NoisyProcess, Smoothed

@@ -1,12 +1,12 @@
 """Every evaluation so far, and which of them a model may learn from."""
 
 import math
-from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import field
 
+from .._base.frozen import Frozen
 from .._base.types import Array, Indices, Mask, Memory
 from .._gp.neighbours import least_gap
 from .._gp.values import normalized, ordinary
@@ -16,7 +16,7 @@ from .front import Front
 from .precision import Precision
 
 
-class Proposal(NamedTuple):
+class Proposal(Frozen, frozen=True):
     x: Array
     phase: str  # "design", "global", "local", or "known" for a point that was never asked
     radius: float = math.nan
@@ -31,7 +31,7 @@ class Proposal(NamedTuple):
         return "local" if self.centre >= 0 else self.phase
 
 
-class Evaluation(NamedTuple):
+class Evaluation(Frozen, frozen=True):
     point: Array  # in the coordinates of the cube
     f: float  # as the user gave it
     value: float  # to be minimized; infinity if it failed, or breaks an explicit constraint
@@ -42,8 +42,7 @@ class Evaluation(NamedTuple):
     objectives: Array | None = None  # if there are several; `f` then only tells of a failure
 
 
-@dataclass(frozen=True, kw_only=True)
-class Beliefs:
+class Beliefs(Frozen, frozen=True, kw_only=True):
     """What the model of the noise makes of each evaluation."""
 
     estimates: Array
@@ -55,8 +54,7 @@ class Beliefs:
     model: Memory | None = None  # what has been learnt of the region and its noise
 
 
-@dataclass(frozen=True, kw_only=True)
-class History:
+class History(Frozen, frozen=True, kw_only=True, dict=True):
     xs: Array
     points: Array  # the same, in the unit cube
     fs: Array

@@ -1,10 +1,10 @@
 """Where a step may land: the cube or a trust region, less what constraints rule out."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
+from .._base.frozen import Frozen
 from .._base.types import Array, Mask
 from .._gp.boxes import distance
 from .._problem.constraints import Constraints
@@ -14,7 +14,7 @@ _ENOUGH_FEASIBLE = 30
 _PULL_BACKS = 1 - np.logspace(-9, 0, 28)
 
 
-class Domain(NamedTuple):
+class Domain(Frozen, frozen=True):
     low: Array
     high: Array
     constraints: Constraints

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .._base.frozen import Frozen
 from .._base.types import Array, Indices
 from .._gp.acquisition import Acquisition
 from .._gp.boxes import distance
@@ -21,7 +22,7 @@ class Denoised(NamedTuple):
     metric: Array
 
 
-class StepData(NamedTuple):
+class StepData(Frozen, frozen=True):
     """The data from which a planner plans one step."""
 
     history: History
@@ -46,7 +47,7 @@ class StepData(NamedTuple):
     are_failures_infeasible: bool  # whether some failures broke a measured constraint
 
 
-class LocalBounds(NamedTuple):
+class LocalBounds(Frozen, frozen=True):
     """The limits on a local step, d_min sigma <= |x - x*| <= d_max sigma (the paper's (4))."""
 
     centre: Array
@@ -60,7 +61,7 @@ class LocalBounds(NamedTuple):
         return math.hypot(*self.metric @ (point - self.centre))
 
 
-class Plan(NamedTuple):
+class Plan(Frozen, frozen=True):
     posterior: Posterior | None  # of values shifted so that the one to beat is 0; None if all equal
     low: Array
     high: Array

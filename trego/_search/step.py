@@ -3,10 +3,10 @@
 import math
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
+from .._base.frozen import Frozen
 from .._base.limits import SpaceExhaustedError
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
@@ -31,13 +31,13 @@ _SHADOW = 1.5
 _EXPLORING_CANDIDATES = 200
 
 
-class Step(NamedTuple):
+class Step(Frozen, frozen=True):
     point: Array
     expected_gain: float = math.inf
     length: float = math.inf
 
 
-class StepSearch(NamedTuple):
+class StepSearch(Frozen, frozen=True):
     """One ask's view of the points in the unit cube."""
 
     variables: Variables

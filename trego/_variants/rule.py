@@ -2,10 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from .._base.frozen import Frozen
 from .._base.types import Array
 from .._settings import Settings
 
@@ -23,7 +24,7 @@ def design_size(dimension: int) -> int:
     return 2 * dimension + 4
 
 
-class Region(NamedTuple):
+class Region(Frozen, frozen=True):
     centre: int  # x*, as its place in the history
     value: float  # f(x*)
     sigma: float
@@ -32,7 +33,7 @@ class Region(NamedTuple):
     recent: tuple[float, ...] = ()  # f(x*) after the last steps, for a rule that watches its pace
 
 
-class StepResult(NamedTuple):
+class StepResult(Frozen, frozen=True):
     """How things stand after an evaluation."""
 
     phase: str  # in which the point was asked
