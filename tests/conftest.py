@@ -30,7 +30,8 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         from trego._interface.warm_up import warm_up
 
-        warm_up()
+        warm_up(residuals=True, has_options=True)
+        warm_up(objectives=2)
 
 
 def pytest_collection_finish():

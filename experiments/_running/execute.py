@@ -54,7 +54,8 @@ def load(job: Job) -> None:
     """Do the slow imports and the compilation, and check that the solver takes its arguments."""
     _load_suite(job)
     job.suite.load()
-    job.solver.prepare(job.suite.objectives(job.problem.function))
+    outputs = job.suite.outputs(job.problem.function)
+    job.solver.prepare(residuals=outputs.residuals, objectives=outputs.objectives)
 
 
 def execute(job: Job, journal: Path | None = None) -> RunRecord:
@@ -64,7 +65,7 @@ def execute(job: Job, journal: Path | None = None) -> RunRecord:
     Once the budget is spent, the parent is sent the `Remarks` and the seconds that it is to wait.
     """
     _load_suite(job)
-    solve = job.solver.load(job.suite.objectives(job.problem.function))
+    solve = job.solver.load(job.suite.outputs(job.problem.function).objectives)
     # What the user's code changes on import stays for every job. Later changes last for one job.
     with surroundings_kept() if job.users_code else nullcontext():
         run = _execute(job, solve, journal)

@@ -128,13 +128,15 @@ class Solver:
                 raise TypeError(f"its option {name} must be true or false; got {value!r}")
         return partial(rival.solve, **options)
 
-    def prepare(self, objectives: int = 1) -> None:
-        """Load the solver, and compile what it needs."""
+    def prepare(self, *, residuals: bool = False, objectives: int = 1) -> None:
+        """Load the solver, and compile what it needs for such a problem."""
         self.load(objectives)
         if self.traits.uses_our_gp:
             from trego._interface.warm_up import warm_up
 
-            warm_up()
+            warm_up(
+                residuals=residuals, objectives=objectives, has_options=not self.is_on_plain_suite
+            )
 
 
 def rivals_supporting(feature: Feature) -> list[str]:

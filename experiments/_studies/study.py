@@ -164,8 +164,8 @@ class Study:
     def _check_able(self, solver: Solver, problems: Selection) -> None:
         traits, budget, n = solver.traits, self.protocol.budget, max(problems.dimensions)
         needed = {feature for f in problems.functions for feature in self.suite.features(f)}
-        counts = set(map(self.suite.objectives, problems.functions))
-        if count := min(counts.difference(traits.objectives), default=0):
+        outputs = list(map(self.suite.outputs, problems.functions))
+        if count := min({own.objectives for own in outputs} - {*traits.objectives}, default=0):
             able = ["plus", *(name for name, own in RIVALS.items() if count in own.objectives)]
             raise UsageError(
                 f"{solver.name} cannot take {count} objective{'s' * (count > 1)}, which "
@@ -176,8 +176,7 @@ class Study:
                 f"{solver.name} has no support for {lacking}, which {self.protocol.suite} needs; "
                 f"the rivals that have are {', '.join(rivals_supporting(lacking))}"
             )
-        specs = (self.suite.spec.functions[f].problem for f in problems.functions)
-        if traits.needs_residuals and not all(own and own.outputs.residuals for own in specs):
+        if traits.needs_residuals and not all(own.residuals for own in outputs):
             raise UsageError(
                 f"{solver.name} needs residuals, which {self.protocol.suite} does not give; fits "
                 "and more-wild do, and so does a problem of your own with residuals=True"

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._records.fronts import RegionOfInterest, best_hypervolume
+from trego._records.problem import Outputs
 from trego._records.run import Progress, RunRecord
 
 from .coco import CocoSuite
@@ -14,8 +15,8 @@ from .coco import CocoSuite
 class BiobjSuite(CocoSuite):
     observer, observer_options = "bbob-biobj", "log_nondominated: none"
 
-    def objectives(self, function: int) -> int:
-        return 2
+    def outputs(self, function: int) -> Outputs:
+        return Outputs((False, False))
 
     def has_final_target(self, function: int) -> bool:
         return False  # it lies beyond the best known front

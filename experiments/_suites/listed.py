@@ -9,7 +9,14 @@ import numpy as np
 from msgspec.structs import replace
 
 from trego._base.types import Array
-from trego._records.problem import Failure, Outcome, ProblemSpec, require_hope, require_same_length
+from trego._records.problem import (
+    Failure,
+    Outcome,
+    Outputs,
+    ProblemSpec,
+    require_hope,
+    require_same_length,
+)
 from trego._records.run import ProblemId
 from trego._records.suite import DATA_PROFILES, Function, listed_suite
 
@@ -83,8 +90,8 @@ class ListedSuite(Suite):
     def has_final_target(self, function: int) -> bool:
         return self.spec.functions[function].best is not None
 
-    def objectives(self, function: int) -> int:
-        return self.problem(function).outputs.objectives
+    def outputs(self, function: int) -> Outputs:
+        return self.problem(function).outputs
 
     def features(self, function: int) -> set[Feature]:
         spec = self.problem(function)

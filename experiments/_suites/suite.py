@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trego._base.types import Array
-from trego._records.problem import Outcome, ProblemSpec
+from trego._records.problem import Outcome, Outputs, ProblemSpec
 from trego._records.run import ProblemId, RunRecord
 from trego._records.suite import SuiteSpec
 
@@ -61,8 +61,9 @@ class Suite(ABC):
     def has_final_target(self, function: int) -> bool:
         """Return whether a run on this function can tell when it has solved the problem."""
 
-    def objectives(self, function: int) -> int:
-        return 1
+    def outputs(self, function: int) -> Outputs:
+        """Return what the function gives. COCO's constraints are known only once it is open."""
+        return Outputs()
 
     def load(self) -> None:  # noqa: B027 (COCO's suites load at once)
         """Do the slow imports, which a job's timeout does not count."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled, inner
 from .kernel import dot
 from .posterior import PosteriorArrays, predict_with_gradients, transform
@@ -65,7 +65,7 @@ def losses(acquisition: Acquisition, means: Array, deviations: Array) -> Array:
 
 @compiled
 def loss_with_gradient(
-    posterior: PosteriorArrays, acquisition: Acquisition, x: Array, gradient: Array, work: Array
+    posterior: PosteriorArrays, acquisition: Acquisition, x: Array, gradient: Array, work: Matrix
 ) -> float:
     """Return the loss at x, soft wall included, and fill in its gradient.
 
@@ -95,7 +95,7 @@ def loss_with_gradient(
 def polish(
     posterior: PosteriorArrays,
     acquisition: Acquisition,
-    starts: Array,
+    starts: Matrix,
     low: Array,
     high: Array,
     centre: int,
@@ -120,7 +120,7 @@ def _descend(
     x: Array,
     low: Array,
     high: Array,
-    work: Array,
+    work: Matrix,
 ) -> float:
     n = len(x)
     gradient, step, trial, trial_gradient = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
@@ -149,7 +149,7 @@ def _descend(
 
 @inner
 def first_hessian(
-    posterior: PosteriorArrays, x: Array, gradient: Array, low: Array, high: Array, hessian: Array
+    posterior: PosteriorArrays, x: Array, gradient: Array, low: Array, high: Array, hessian: Matrix
 ) -> None:
     """Fill in a first Hessian that is isotropic in z.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled, inner
 from .kernel import dot
 
@@ -14,7 +14,7 @@ _LEVELLING_WIDTH = 0.3
 
 
 @compiled
-def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: float) -> Array:
+def moved_metric(metric: Matrix, steps: Array, directions: Matrix, scaling_rate: float) -> Array:
     """Stretch the metric M along the columns of `directions` by these steps, and return M'M.
 
     The scales of the variables are n numbers and not n(n+1)/2, so they take a further step,
@@ -48,7 +48,7 @@ def moved_metric(metric: Array, steps: Array, directions: Array, scaling_rate: f
 
 @compiled
 def restrained_metric(
-    squares: Array, axes: Array, before: Array, shares: Array, kept: float, levelling: float
+    squares: Array, axes: Matrix, before: Matrix, shares: Array, kept: float, levelling: float
 ) -> Array:
     """Return the regularized metric M, from the rising eigenvalues of M'M and its eigenvectors.
 
@@ -79,7 +79,7 @@ def _half_exp(step: float) -> float:
 
 
 @compiled
-def deviances_of_bends(inverse_factor: Array, values: Array, bends: Array) -> Array:
+def deviances_of_bends(inverse_factor: Matrix, values: Array, bends: Array) -> Array:
     """Return the deviance of y + a y^2 for each a in `bends`, up to a constant.
 
     Each deviance includes the Jacobian of the map.

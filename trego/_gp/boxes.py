@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import exact
 
 
 @exact
-def scattered(draws: Array, reach: Array, best: Array, low: Array, high: Array) -> Array:
+def scattered(draws: Matrix, reach: Array, best: Array, low: Array, high: Array) -> Array:
     """Return points across the box, then one near `best` for each `reach`, a share of the box.
 
     `draws` are uniform in the unit cube, and those for the near points come first.

@@ -1,90 +1,89 @@
-"""Fill numba's cache from another process, so that every run uses the cached code.
+"""Compile the part of the numerical code that a call needs, in child processes.
 
 Freshly compiled code can round differently from the same code loaded from the cache. The first
 run on a machine would then be the one run that its seed does not repeat.
 """
 
-import json
+import atexit
+import gc
 import os
+import shutil
 import subprocess
 import sys
-import zlib
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
-from .._base.files import write_atomically
 from .._base.locks import locked
-from . import jit
-from .jit import INVENTORY
 
-_CHILD = """
-from trego._gp import compilation
-from trego._interface.warm_up import warm_up
-compilation.is_the_compiler = True
-warm_up()
-"""
+# Each part has the modules for one or two processes, which take about equally long.
+PARTS = (
+    ("acquisition boxes neighbours values", "fit likelihood posterior metric adaptation"),
+    ("outliers", "outputs"),
+    ("power_series", "gauss_newton"),
+    ("hypervolume",),
+)
+_CHILD = f"import sys; from {__name__} import compile_here; compile_here(*sys.argv[1:])"
 
-is_the_compiler = False
+destination: Path | None = None  # in a child that compiles, where the code goes
+
+
+def compile_elsewhere(module: str, usual: Path, is_done: Callable[[Path], object]) -> Path | None:
+    """Compile the module's part, and return the folder that has it.
+
+    Return None in such a child, or if none can run. numba then compiles in this process.
+    """
+    if destination or getattr(sys, "frozen", False):
+        return None
+    place = next(place for place, part in enumerate(PARTS) if module in " ".join(part).split())
+    with suppress(OSError, subprocess.CalledProcessError):
+        folder = _writable(usual)
+        with locked(folder / f"{place}.lock"):
+            if not is_done(folder):
+                kept = (
+                    f"once, into {folder}" if folder == usual else "(set XDG_CACHE_HOME to keep it)"
+                )
+                print(
+                    f"trego: compiling the numerical code {kept} ...", file=sys.stderr, flush=True
+                )
+                _run_children(folder, PARTS[place])
+        return folder
+    return None
+
+
+def compile_here(folder: str, modules: str) -> None:
+    global destination
+    destination = Path(folder)
+    gc.disable()  # it would take a tenth of the time, in a process that soon ends
+    for module in (import_module(f"{__package__}.{name}") for name in modules.split()):
+        for function in vars(module).values():
+            signature = getattr(getattr(function, "_cache", None), "signature", None)
+            if signature and function.__module__ == module.__name__:
+                function.compile(signature)
+
+
+def _run_children(folder: Path, part: tuple[str, ...]) -> None:
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+
+    def run(modules: str) -> None:
+        command = [sys.executable, "-P", "-c", _CHILD, str(folder), modules]
+        subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, check=True)
+
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(run, part))
 
 
 @cache
-def ensure_compiled() -> None:
-    """Fill the cache from a child process, unless it is already complete.
-
-    Where there is no cache, or no child can run, numba still compiles on first use.
-    """
-    if is_the_compiler or jit.CACHE_FOLDER is None:
-        return
-    folder = Path(jit.CACHE_FOLDER)
-    if _is_whole(folder):
-        return
-    with suppress(OSError, subprocess.CalledProcessError), locked(folder / "lock"):
-        if not _is_whole(folder):
-            _rebuild(folder)
-
-
-def _rebuild(folder: Path) -> None:
-    for path in _files(folder):
-        if not _is_readable(path) or (folder / INVENTORY).exists():
-            path.unlink()
-    (folder / INVENTORY).unlink(missing_ok=True)
-    if not getattr(sys, "frozen", False):
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        subprocess.run([sys.executable, "-P", "-c", _CHILD], env=environment, check=True)
-        inventory = {str(path.relative_to(folder)): _summary(path) for path in _files(folder)}
-        write_atomically(folder / INVENTORY, json.dumps(inventory).encode())
-
-
-def _is_whole(folder: Path) -> bool:
+def _writable(folder: Path) -> Path:
+    """Return the folder, or else one that lasts as long as this process."""
     try:
-        for name, stored in json.loads((folder / INVENTORY).read_bytes()).items():
-            found = _summary(folder / name)
-            has_grown = found[0] > stored[0] and _is_readable(folder / name)  # as an index may
-            if found != stored and not has_grown:
-                return False
-    except (OSError, ValueError):
-        return False
-    return True
-
-
-def _files(folder: Path) -> list[Path]:
-    return sorted(folder.rglob("*.nb[ic]"))
-
-
-def _summary(path: Path) -> list[int]:
-    content = path.read_bytes()
-    return [len(content), zlib.crc32(content)]
-
-
-def _is_readable(path: Path) -> bool:
-    """Return whether a cache file holds whole pickles: two for an index, and one for code."""
-    import pickletools
-
-    with path.open("rb") as stream:
-        try:
-            for _ in range(2 if path.suffix == ".nbi" else 1):
-                list(pickletools.genops(stream))
-        except ValueError:
-            return False
-    return True
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="trego-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._base.types import Array, Memory
+from .._base.types import Array, Matrix, Memory
 from .jit import compiled
 from .kernel import SQRT5
 from .likelihood import Matrices, allocate, extend, factorize, negative_log_likelihood, room_for
@@ -26,7 +26,7 @@ _RESTART_GROWTH = 1.25
 
 @compiled
 def _descend(
-    matrices: Matrices, points: Array, values: Array, x: Array, hessian: Array, box: Array
+    matrices: Matrices, points: Matrix, values: Array, x: Array, hessian: Matrix, box: Matrix
 ) -> tuple[float, float]:
     """Improve the log length scales x, for which the matrices are given.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._base.types import Array, Mask
+from .._base.types import Array, Mask, Matrix
 from .jit import compiled, inner
 from .kernel import add, dot
 from .power_series import LARGEST_EXPONENT, Series, SeriesFit
@@ -16,7 +16,7 @@ _MOST_SHIFTS = 40
 
 @compiled
 def descend(
-    model: Series, norm: Array, radius: float, low: Array, high: Array, step: Array
+    model: Series, norm: Matrix, radius: float, low: Array, high: Array, step: Array
 ) -> float:
     """Improve `step` in place, with step @ norm @ step <= radius^2. Return its sum of squares."""
     n, m = model.slopes.shape
@@ -53,7 +53,7 @@ def descend(
 
 @compiled
 def hidden_gain(
-    fit: SeriesFit, variance: float, norm: Array, radius: float, step: Array, is_real: Mask
+    fit: SeriesFit, variance: float, norm: Matrix, radius: float, step: Array, is_real: Mask
 ) -> float:
     """Return the gain to expect from the error in the gradient, in the variables marked as real.
 
@@ -103,7 +103,7 @@ def _differentiate(
     is_newton: bool,
     slopes: Array,
     gradient: Array,
-    hessian: Array,
+    hessian: Matrix,
 ) -> None:
     """Fill in the residuals' slopes, and half the gradient and the Hessian of their squares."""
     n, m = slopes.shape
@@ -129,7 +129,13 @@ def _differentiate(
 
 @inner
 def _within_box(
-    hessian: Array, linear: Array, norm: Array, radius: float, low: Array, high: Array, step: Array
+    hessian: Matrix,
+    linear: Array,
+    norm: Matrix,
+    radius: float,
+    low: Array,
+    high: Array,
+    step: Array,
 ) -> None:
     """Minimize linear.s + s.hessian.s / 2. Each bound that is met on the way holds its variable."""
     n = len(step)
@@ -154,7 +160,7 @@ def _within_box(
 
 @inner
 def _within_ball(
-    hessian: Array, linear: Array, norm: Array, radius: float, is_free: Mask, step: Array
+    hessian: Matrix, linear: Array, norm: Matrix, radius: float, is_free: Mask, step: Array
 ) -> None:
     """Move the free variables, with the shift of Moré and Sorensen (1983)."""
     n = len(step)
@@ -189,7 +195,7 @@ def _within_ball(
 
 
 @inner
-def _factorize(hessian: Array, shift: float, norm: Array, is_free: Mask, factor: Array) -> bool:
+def _factorize(hessian: Matrix, shift: float, norm: Matrix, is_free: Mask, factor: Array) -> bool:
     """Fill in the Cholesky factor of hessian + shift * norm, with 1 for each variable held."""
     for i in range(len(factor)):
         for j in range(i + 1):
@@ -209,7 +215,7 @@ def _solve_lower(factor: Array, vector: Array) -> None:
 
 
 @inner
-def _form(matrix: Array, vector: Array) -> float:
+def _form(matrix: Matrix, vector: Array) -> float:
     total = 0.0
     for d in range(len(vector)):
         total += vector[d] * dot(matrix[d], vector, len(vector))

@@ -9,11 +9,12 @@ taken as linear between two edges of the boxes, so that volumes are still in the
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Indices
+from .._base.limits import MAX_OBJECTIVES
+from .._base.types import Array, IndexMatrix, Indices, Matrix
 from .acquisition import first_hessian
 from .jit import compiled, inner
 from .kernel import add
@@ -26,17 +27,19 @@ _LEAST_GAIN = 1e-300
 _MOST_STEPS, _MOST_BACKTRACKS = 25, 6
 _TOLERANCE = 1e-3
 
-Posteriors = tuple[PosteriorArrays, ...]  # one for each row of the edges; any others are ignored
+# A GP for each row of the edges, and then copies, so that one compilation serves any number.
+MOST_GPS = MAX_OBJECTIVES + 1
+Posteriors = Annotated[tuple[PosteriorArrays, ...], MOST_GPS]
 
 
 class Boxes(NamedTuple):
-    edges: Array  # (m, E), rising along each objective, and warped
-    stretches: Array  # (m, E - 1): what a warped unit is worth between two edges
-    corners: Indices  # (B, 2, m): each box's lower and upper corner, as places in `edges`
+    edges: Matrix  # (m, E), rising along each objective, and warped
+    stretches: Matrix  # (m, E - 1): what a warped unit is worth between two edges
+    corners: Annotated[Indices, 3]  # (B, 2, m): each box's two corners, as places in `edges`
 
 
 @compiled
-def undominated(front: Indices) -> Indices:
+def undominated(front: IndexMatrix) -> Indices:
     """Return the corners of disjoint boxes that fill what the K points of `front` leave.
 
     Each coordinate is a rank from 1 to K, in a space that reaches from 0 to K + 1.
@@ -87,7 +90,7 @@ def _shortfall(t: float) -> tuple[float, float]:
 
 
 @inner
-def _tabulate(boxes: Boxes, j: int, mean: float, deviation: float, table: Array) -> None:
+def _tabulate(boxes: Boxes, j: int, mean: float, deviation: float, table: Matrix) -> None:
     """Fill three rows: S_j at each edge, and its derivatives in the mean and in the deviation."""
     last = 0.0, 0.0, 0.0
     for k in range(boxes.edges.shape[1]):
@@ -113,7 +116,7 @@ def _volume(corners: Indices, tables: Array) -> float:
 
 
 @compiled
-def front_losses(boxes: Boxes, means: Array, deviations: Array) -> Array:
+def front_losses(boxes: Boxes, means: Matrix, deviations: Matrix) -> Array:
     """Return -log EHVI for predictions with a row for each objective."""
     m, count = means.shape
     tables, losses = np.empty((m, 3, boxes.edges.shape[1])), np.empty(count)

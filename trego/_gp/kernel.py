@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import inner
 
 SQRT5 = math.sqrt(5.0)
@@ -36,7 +36,7 @@ def _decay(r: float) -> float:
 
 
 @inner
-def correlate(z: Array, count: int, point: Array, correlations: Array, slopes: Array) -> None:
+def correlate(z: Matrix, count: int, point: Array, correlations: Array, slopes: Array) -> None:
     """Fill in the correlations of `point` with the first `count` columns of z, and their slopes."""
     for j in range(count):
         correlations[j] = 0.0
@@ -52,7 +52,7 @@ def correlate(z: Array, count: int, point: Array, correlations: Array, slopes: A
 
 
 @inner
-def copy_column(matrix: Array, column: int, into: Array) -> None:
+def copy_column(matrix: Matrix, column: int, into: Array) -> None:
     for d in range(len(into)):
         into[d] = matrix[d, column]
 
@@ -72,7 +72,7 @@ def add(total: Array, factor: float, vector: Array) -> None:
 
 
 @inner
-def solve(inverse_factor: Array, count: int, vector: Array, half: Array, full: Array) -> None:
+def solve(inverse_factor: Matrix, count: int, vector: Array, half: Array, full: Array) -> None:
     """Fill in half = L^-1 vector and full = K^-1 vector, in one pass of four rows at a time."""
     m = inverse_factor
     for j in range(count):

@@ -10,7 +10,7 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
-from .._base.types import Array
+from .._base.types import Matrix
 from .jit import inner
 
 _UPPER, _NO, _RIGHT = b"UNR"
@@ -47,7 +47,7 @@ def _at(slots: Any, index: int) -> Any:
 
 
 @inner
-def invert_cholesky(matrix: Array, count: int) -> bool:
+def invert_cholesky(matrix: Matrix, count: int) -> bool:
     """Replace K by L^-1. Return False if K is not positive definite."""
     slots = _by_reference(count, matrix.shape[1], 0)
     upper, size, stride, status = _at(slots, 0), _at(slots, 3), _at(slots, 4), _at(slots, 6)
@@ -58,7 +58,7 @@ def invert_cholesky(matrix: Array, count: int) -> bool:
 
 
 @inner
-def square_triangle(inverse_factor: Array, count: int, matrix: Array) -> bool:
+def square_triangle(inverse_factor: Matrix, count: int, matrix: Matrix) -> bool:
     """Fill `matrix` with K^-1, from L^-1."""
     for i in range(count):
         for j in range(i + 1):
@@ -69,7 +69,7 @@ def square_triangle(inverse_factor: Array, count: int, matrix: Array) -> bool:
 
 
 @inner
-def multiply_by_triangle(triangle: Array, count: int, columns: Array) -> bool:
+def multiply_by_triangle(triangle: Matrix, count: int, columns: Matrix) -> bool:
     """Replace `columns`, of shape (count, m), by triangle @ columns."""
     slots = _by_reference(columns.shape[1], count, triangle.shape[1])
     one = np.ones(1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled, inner
 from .kernel import SQRT5, copy_column, correlate, dot, solve
 from .lapack import invert_cholesky, square_triangle
@@ -19,10 +19,10 @@ _LEAST_VARIANCE = 1e-200
 
 
 class Matrices(NamedTuple):
-    z: Array
-    inverse_factor: Array  # L^-1, zero above the diagonal
-    inverse: Array  # K^-1
-    slopes: Array
+    z: Matrix
+    inverse_factor: Matrix  # L^-1, zero above the diagonal
+    inverse: Matrix  # K^-1
+    slopes: Matrix
 
 
 def room_for(count: int) -> int:
@@ -39,7 +39,7 @@ def allocate(dimension: int, count: int) -> Matrices:
 
 
 @compiled
-def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
+def factorize(matrices: Matrices, points: Matrix, log_lengths: Array) -> float:
     """Fill in the matrices with the least nugget that works, and return that nugget."""
     z, inverse_factor, inverse, slopes = matrices
     dimension, count = points.shape
@@ -66,7 +66,7 @@ def factorize(matrices: Matrices, points: Array, log_lengths: Array) -> float:
 
 
 @inner
-def border(inverse_factor: Array, count: int, row: Array, prior: float, nugget: float) -> bool:
+def border(inverse_factor: Matrix, count: int, row: Array, prior: float, nugget: float) -> bool:
     """Add to L^-1 the point with these covariances. Return False if that needs more nugget."""
     half, new = np.empty(count), inverse_factor[count]
     solve(inverse_factor, count, row, half, new)
@@ -79,7 +79,7 @@ def border(inverse_factor: Array, count: int, row: Array, prior: float, nugget: 
 
 @compiled
 def extend(
-    matrices: Matrices, points: Array, log_lengths: Array, nugget: float, first_new: int
+    matrices: Matrices, points: Matrix, log_lengths: Array, nugget: float, first_new: int
 ) -> bool:
     """Add the points from `first_new` on. Return False if the matrices must be rebuilt instead."""
     z, inverse_factor, inverse, slopes = matrices
@@ -101,7 +101,7 @@ def extend(
 
 
 @compiled
-def profile(inverse_factor: Array, values: Array, weights: Array) -> tuple[float, float]:
+def profile(inverse_factor: Matrix, values: Array, weights: Array) -> tuple[float, float]:
     """Return the trend and the variance of greatest likelihood, and fill in the weights."""
     count = len(values)
     half, residuals = np.empty(count), np.ones(count)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled
 from .kernel import copy_column, dot
 from .lapack import invert_cholesky, square_triangle
@@ -14,7 +14,7 @@ _LEAST_NUGGET = 1e-14  # relative to each point's own variance
 
 @compiled
 def factorize_with_quadratic(
-    kernel: Kernel, matrices: Matrices, roots: Array, noise: Array
+    kernel: Kernel, matrices: Matrices, roots: Matrix, noise: Array
 ) -> None:
     """Fill in the matrices for the points already in z, and the quadratic term's roots.
 
@@ -36,7 +36,7 @@ def factorize_with_quadratic(
 
 @compiled
 def sensitivities(
-    kernel: Kernel, matrices: Matrices, roots: Array, values: Array
+    kernel: Kernel, matrices: Matrices, roots: Matrix, values: Array
 ) -> tuple[Array, Array, float, float]:
     """Return the gradients of -log L in E, where z.z' becomes z (I + E) z', and two statistics.
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .._base.types import Array, Indices
+from .._base.types import Array, Indices, Matrix
 from .jit import compiled, inner
 from .kernel import dot
 
 
 @compiled
-def gaps_to_earlier(points: Array) -> Array:
+def gaps_to_earlier(points: Matrix) -> Array:
     """Return the distance from each column of `points` to the nearest column before it."""
     dimension, count = points.shape
     gaps, squared = np.empty(count), np.empty(count)
@@ -29,7 +29,7 @@ def gaps_to_earlier(points: Array) -> Array:
 
 
 @compiled
-def least_gap(points: Array, point: Array) -> float:
+def least_gap(points: Matrix, point: Array) -> float:
     """Return the max-norm distance from `point` to the nearest row of `points`."""
     nearest = 1e300
     for j in range(len(points)):
@@ -41,7 +41,7 @@ def least_gap(points: Array, point: Array) -> float:
 
 
 @compiled
-def first_isolated(points: Array, ages: Indices, gap: float, count: int) -> Indices:
+def first_isolated(points: Matrix, ages: Indices, gap: float, count: int) -> Indices:
     """Return the places of the first `count` rows with no row of a lower age within `gap`.
 
     The rows go outwards from the origin, so only those at a similar distance need comparing.

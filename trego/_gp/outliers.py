@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from .._base.types import Array, Indices
+from .._base.types import Array, Indices, Matrix
 from .jit import compiled, inner
 from .kernel import dot
 
 
 @compiled
-def outliers(inverse: Array, values: Array, most: int, penalty: float) -> Indices:
+def outliers(inverse: Matrix, values: Array, most: int, penalty: float) -> Indices:
     """Return the places of up to `most` outliers among the values.
 
     Leaving them out must lower the deviance by `penalty` for each, on average.
@@ -52,7 +52,7 @@ def outliers(inverse: Array, values: Array, most: int, penalty: float) -> Indice
 
 
 @inner
-def _downdate(matrix: Array, column: Array, pivot: float) -> None:
+def _downdate(matrix: Matrix, column: Array, pivot: float) -> None:
     for i in range(len(column)):
         factor = column[i] / pivot
         for j in range(len(column)):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled
 from .posterior import Kernel, covary, transform
 
 
 @compiled
-def basis_with_gradients(kernel: Kernel, z: Array, x: Array) -> Array:
+def basis_with_gradients(kernel: Kernel, z: Matrix, x: Array) -> Array:
     """Return the basis functions at x in row 0, and their gradients in z in the n rows below.
 
     The N + 1 + n functions are the covariances with the points, the constant 1, and x's own z.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled, inner
 from .kernel import copy_column, correlate, dot, solve
 from .lapack import multiply_by_triangle
@@ -21,7 +21,7 @@ class Kernel(NamedTuple):
     The second term, a random quadratic, is absent from the paper's GP.
     """
 
-    axes: Array
+    axes: Matrix
     origin: Array
     offset: float = 0.0
     curvature: float = 0.0
@@ -29,8 +29,8 @@ class Kernel(NamedTuple):
 
 class PosteriorArrays(NamedTuple):
     kernel: Kernel
-    z: Array
-    inverse_factor: Array
+    z: Matrix
+    inverse_factor: Matrix
     weights: Array
     half_ones: Array  # L^-1 1
     full_ones: Array  # K^-1 1
@@ -65,14 +65,14 @@ def believing(posterior: PosteriorArrays, points: Array) -> PosteriorArrays:
 
 
 @compiled
-def _solve_ones(inverse_factor: Array, count: int) -> tuple[Array, Array]:
+def _solve_ones(inverse_factor: Matrix, count: int) -> tuple[Array, Array]:
     half, full = np.empty(count), np.empty(count)
     solve(inverse_factor, count, np.ones(count), half, full)
     return half, full
 
 
 @compiled
-def _extend_factor(kernel: Kernel, z: Array, inverse_factor: Array, first_new: int) -> None:
+def _extend_factor(kernel: Kernel, z: Matrix, inverse_factor: Matrix, first_new: int) -> None:
     point, work = np.empty(len(z)), np.empty((3, z.shape[1]))
     for new in range(first_new, z.shape[1]):
         copy_column(z, new, point)
@@ -92,7 +92,7 @@ def transform(kernel: Kernel, x: Array, into: Array) -> None:
 
 @inner
 def covary(
-    kernel: Kernel, z: Array, count: int, point: Array, row: Array, slopes: Array, roots: Array
+    kernel: Kernel, z: Matrix, count: int, point: Array, row: Array, slopes: Array, roots: Array
 ) -> float:
     """Do what `correlate` does for the whole kernel, and return the point's prior variance.
 
@@ -113,7 +113,7 @@ def covary(
 
 
 @compiled
-def predict(posterior: PosteriorArrays, points: Array) -> tuple[Array, Array]:
+def predict(posterior: PosteriorArrays, points: Matrix) -> tuple[Array, Array]:
     """Return the means and standard deviations at `points`, of shape (m, n)."""
     size, dimension = points.shape
     kernel, count, half_ones = posterior.kernel, len(posterior.weights), posterior.half_ones
@@ -151,7 +151,7 @@ def predict_with_gradients(
     x: Array,
     mean_gradient: Array,
     deviation_gradient: Array,
-    work: Array,
+    work: Matrix,
 ) -> tuple[float, float]:
     """Return the mean and the standard deviation at x, and fill in their gradients.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import compiled, inner
 from .kernel import add, dot
 from .lapack import invert_cholesky, multiply_by_triangle, square_triangle
@@ -24,22 +24,22 @@ class Series(NamedTuple):
     """r(s) = value + s @ slopes + k(s) @ weights, with k(s) = p^2 exp(p) and p = directions @ s."""
 
     value: Array  # (m,)
-    slopes: Array  # (n, m)
-    weights: Array  # (N, m)
-    directions: Array  # (N, n)
+    slopes: Matrix  # (n, m)
+    weights: Matrix  # (N, m)
+    directions: Matrix  # (N, n)
 
 
 class SeriesFit(NamedTuple):
     series: Series
-    doubts: Array  # doubts @ doubts.T is the covariance of a gradient, for a series of variance 1
+    doubts: Matrix  # doubts @ doubts.T is the covariance of a gradient, for a series of variance 1
     variance: float  # of the series, summed over the outputs
     variance_along: float  # of the series' inner product with the value
     deviance: float  # -2 log L for one output, up to a constant, with the plane integrated out
-    gradient: Array  # of -log L in E, where every z.z' becomes z(I + 2E)z'
+    gradient: Matrix  # of -log L in E, where every z.z' becomes z(I + 2E)z'
 
 
 @compiled
-def fit_series(offsets: Array, rows: Array, metric: Array, noise: float) -> SeriesFit:
+def fit_series(offsets: Matrix, rows: Matrix, metric: Matrix, noise: float) -> SeriesFit:
     """Fit `rows`, which holds the outputs at the centre and then their change at each offset."""
     (count, n), m = offsets.shape, rows.shape[1]
     z, directions = np.empty((count, n)), np.zeros((count, n))
@@ -86,7 +86,7 @@ def fit_series(offsets: Array, rows: Array, metric: Array, noise: float) -> Seri
 
 
 @inner
-def _factorize(z: Array, rows: Array, noise: float, whiten: Array, rises: Array) -> float:
+def _factorize(z: Matrix, rows: Matrix, noise: float, whiten: Array, rises: Array) -> float:
     """Fill in L^-1, and the kernel's derivatives in p. Return log det K.
 
     A change that is far steeper than the nearest ones, as beside a pole, gets more variance.
@@ -124,7 +124,7 @@ def _factorize(z: Array, rows: Array, noise: float, whiten: Array, rises: Array)
 
 
 @inner
-def _orthonormalize(plane: Array, basis: Array, doubts: Array) -> float:
+def _orthonormalize(plane: Array, basis: Array, doubts: Matrix) -> float:
     """Take the QR factors of the plane and its prior. Fill in Q^T and R^-1; return log det R^2."""
     count, n = plane.shape
     total = 0.0
@@ -146,7 +146,7 @@ def _orthonormalize(plane: Array, basis: Array, doubts: Array) -> float:
 
 @inner
 def _gradient(
-    z: Array, whiten: Array, rises: Array, basis: Array, weights: Array, precision: float
+    z: Matrix, whiten: Array, rises: Array, basis: Array, weights: Array, precision: float
 ) -> Array:
     (count, n), m = z.shape, weights.shape[1]
     inverse, plane = np.empty((count, count)), np.zeros((count, n))

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Matrix
 from .jit import inner
 from .kernel import dot
 
 
 @inner
 def newton_step(
-    hessian: Array, x: Array, gradient: Array, low: Array, high: Array, step: Array
+    hessian: Matrix, x: Array, gradient: Array, low: Array, high: Array, step: Array
 ) -> float:
     """Fill in the step on the variables that no bound holds; return the decrease it promises."""
     n = len(x)
@@ -69,7 +69,7 @@ def shorter(length: float, promise: float, rise: float) -> float:
 
 
 @inner
-def accept(hessian: Array, x: Array, gradient: Array, new_x: Array, new_gradient: Array) -> None:
+def accept(hessian: Matrix, x: Array, gradient: Array, new_x: Array, new_gradient: Array) -> None:
     """Move to the new point, and update the Hessian by Powell's damped BFGS formula.
 
     The damping keeps the Hessian positive definite.

@@ -14,7 +14,6 @@ from .._base.statuses import NO_VALUE
 from .._base.threads import one_blas_thread
 from .._base.types import Array
 from .._base.warn import warn
-from .._gp.compilation import ensure_compiled
 from .._loop.loop import Loop
 from .._loop.state import State
 from .._loop.steps import CubeSteps
@@ -59,7 +58,6 @@ class Run:
         self.constraints_text = constraints.describe()
         self.surrogate_text = model.describe() if model else None
         marked_kinds(self.space.kinds)  # notes the choices before the function can change them
-        ensure_compiled()
         self._rng, self._model = default_rng(self.seed), model
         self._use_loop(definition.outputs.residuals and models_residuals(settings) and not model)
 

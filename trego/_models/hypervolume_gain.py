@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.limits import MAX_OBJECTIVES
 from .._base.types import Array
 from .._gp.acquisition import Acquisition
 from .._gp.hypervolume import (
+    MOST_GPS,
     Boxes,
     front_loss_with_gradient,
     front_losses,
@@ -20,7 +20,6 @@ from .model import Posterior, WithoutGradients
 from .objective_gp import Warp, Warped
 from .paper_gp import GaussianPosterior
 
-_MOST_GPS = MAX_OBJECTIVES + 1
 _RAMP = 0.3, 0.7  # between these risks, the chance of a value falls from 1 to 0
 
 
@@ -50,10 +49,7 @@ class HypervolumeGain(WithoutGradients):
         if risk:
             self._boxes = _with_chance(self._boxes)
         gps = [own.arrays for own in self._posteriors if isinstance(own, GaussianPosterior)]
-        # Always as many, so that one compilation serves.
-        self._gps = (
-            tuple((gps * _MOST_GPS)[:_MOST_GPS]) if len(gps) == len(self._posteriors) else ()
-        )
+        self._gps = tuple((gps * MOST_GPS)[:MOST_GPS]) if len(gps) == len(self._posteriors) else ()
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         each = (posterior.predict(points) for posterior in self._posteriors)

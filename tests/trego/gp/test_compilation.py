@@ -1,15 +1,18 @@
 import errno
-import json
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
-from trego._gp import compilation, jit
+import trego
+from trego._gp import compilation
+from trego._gp.cache import folder_for_this_build, usual_folder
+from trego._gp.values import normalized
 
 RUN = "print(trego.minimize(lambda x: np.sin(9 * x).sum(), [(0, 1)] * 5, 60, seed=0).fs.tolist())"
 OTHER_RUNS = """
@@ -21,17 +24,20 @@ for variant in ("gl1-4", "locGP", "plus", trego.Settings(local_search="quadratic
         options = dict(noisy=noisy, integrality=[1, 0], constraints=LinearConstraint([1, 1], ub=7))
         trego.minimize(measured, [(0, 4)] * 2, 30, variant, 0, outcome_constraints=2, **options)
         trego.minimize(lambda x: np.sin(9 * x).sum(), [(0, 1)], 30, variant, 0, noisy=noisy)
-import gc, numba, pathlib
+for noisy in (False, True):
+    options = dict(noisy=noisy, integrality=[1, 0], outcome_constraints=2)
+    trego.minimize(lambda x: (np.sin(9 * x) + 2, x - 3), [(0, 4)] * 2, 30, residuals=True, **options)
+    trego.minimize(lambda x: (np.sin(9 * x), x - 3), [(0, 4)] * 2, 30, objectives=2, **options)
+    trego.minimize(lambda x: x if x[0] < 0.6 else np.nan, [(0, 1)] * 4, 30, objectives=4, noisy=noisy)
+import gc, numba
 functions = [f for f in gc.get_objects() if isinstance(f, numba.core.registry.CPUDispatcher)]
-ours = [f for f in functions if f.py_func.__module__.startswith("trego")]
-assert not [f for f in ours if f.stats.cache_misses], "the warm-up misses these"
-cache = pathlib.Path(trego._gp.jit.CACHE_FOLDER)
-assert not [f for f in ours if not any(cache.rglob(f"*.{f.__name__}-*.nbi"))], "and these"
+misses = [f for f in functions if f.py_func.__module__.startswith("trego") and f.stats.cache_misses]
+assert not misses, f"these got other types than they declare: {misses}"
 """
 
 
 def python(code, **variables):
-    arguments = [sys.executable, "-c", f"import numpy as np, trego\n{code}"]
+    arguments = [sys.executable, "-P", "-c", f"import numpy as np, trego\n{code}"]
     done = subprocess.run(arguments, env=os.environ | variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done
@@ -40,37 +46,55 @@ def python(code, **variables):
 @pytest.fixture
 def cache(tmp_path):
     """A copy of the one that the tests use."""
-    return shutil.copytree(jit.CACHE_FOLDER, tmp_path / "trego" / Path(jit.CACHE_FOLDER).name)
+    return shutil.copytree(usual_folder(), tmp_path / "trego" / usual_folder().name)
 
 
 @pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again_once_and_that_run_equals_later_ones(cache, tmp_path):
-    max(cache.rglob("*.nbc"), key=lambda path: path.stat().st_size).write_bytes(b"")
-    first, second = (python(RUN + more, XDG_CACHE_HOME=str(tmp_path)) for more in (OTHER_RUNS, ""))
-    assert (first.stderr.count("compiling"), second.stderr) == (1, "")
-    assert first.stdout == second.stdout
+    (cache / "metric.sensitivities.gz").write_bytes(b"")
+    (cache / "hypervolume.undominated.gz").unlink()
+    first = python(RUN, XDG_CACHE_HOME=str(tmp_path))
+    assert first.stderr.count("compiling") == 1
+    assert not (cache / "hypervolume.undominated.gz").exists()  # that run had no need of it
+    second = python(RUN, XDG_CACHE_HOME=str(tmp_path))
+    assert (second.stdout, second.stderr) == (first.stdout, "")
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc", "inventory.json"])
+@pytest.mark.slow
+def test_every_compiled_function_gets_the_types_that_it_declares():
+    assert python(OTHER_RUNS).stderr == ""
+
+
 @pytest.mark.parametrize(
     "damage",
     [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: bytes(len(b)), lambda b: b[:-1] + b"xx"],
 )
-def test_any_damage_to_the_cache_is_noticed(pattern, damage, cache):
-    assert compilation._is_whole(cache)
-    listed = [cache / name for name in json.loads((cache / "inventory.json").read_text())]
-    path = next(path for path in (*listed, cache / "inventory.json") if path.match(pattern))
-    path.write_bytes(damage(path.read_bytes()))
-    assert not compilation._is_whole(cache)
+def test_any_damage_to_the_cache_is_noticed(damage, tmp_path):
+    content = (usual_folder() / "values.normalized.gz").read_bytes()
+    (tmp_path / "values.normalized.gz").write_bytes(damage(content))
+    assert normalized._cache._read(usual_folder()) and not normalized._cache._read(tmp_path)
 
 
-def test_another_processor_has_a_cache_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    folders = {jit._cache_folder()}
+def test_another_processor_has_a_cache_of_its_own(monkeypatch):
+    folders = {folder_for_this_build()}
     for name in ("CPU_NAME", "CPU_FEATURES"):
-        monkeypatch.setattr(jit.numba.config, name, "other")
-        folders.add(jit._cache_folder())
+        monkeypatch.setattr(numba.config, name, "other")
+        folders.add(folder_for_this_build())
     assert len(folders) == 3
+
+
+def test_a_copy_of_the_package_shares_the_cache_until_it_is_edited(tmp_path, monkeypatch):
+    copy = shutil.copytree(
+        Path(trego.__file__).parent, tmp_path / "trego", copy_function=shutil.copy
+    )
+    done = python(
+        f"assert trego.__file__.startswith({str(copy)!r})\n{RUN}", PYTHONPATH=str(tmp_path)
+    )
+    assert done.stderr == ""
+    monkeypatch.setattr("trego._gp.cache.__file__", str(copy / "_gp" / "cache.py"))
+    assert folder_for_this_build() == usual_folder()
+    (copy / "_gp" / "kernel.py").write_text("")
+    assert folder_for_this_build() != usual_folder()
 
 
 def test_a_lapack_with_64_bit_integers_works():
@@ -105,9 +129,8 @@ def test_a_file_system_without_locks_does_not_stop_the_compilation(tmp_path, mon
     def no_locks(*arguments):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
-    rebuilt = []
+    compiled = []
     monkeypatch.setattr("fcntl.flock", no_locks)
-    monkeypatch.setattr(jit, "CACHE_FOLDER", str(tmp_path))
-    monkeypatch.setattr(compilation, "_rebuild", rebuilt.append)
-    compilation.ensure_compiled.__wrapped__()
-    assert rebuilt == [tmp_path]
+    monkeypatch.setattr(compilation, "_run_children", lambda *arguments: compiled.append(arguments))
+    assert compilation.compile_elsewhere("outputs", tmp_path, lambda folder: False) == tmp_path
+    assert compiled == [(tmp_path, ("outliers", "outputs"))]
