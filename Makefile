@@ -8,6 +8,9 @@ MARKS ?= not slow
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+UV := uv pip install --quiet --python $(BIN)/python -c constraints.txt
+INSTALL = $(if $(shell command -v uv),$(UV),$(PIP) --no-compile)
+unexport PYTHONDONTWRITEBYTECODE
 RUN := $(BIN)/run-suite
 PLOT := $(BIN)/plot-suite
 # The tools are not installed, and their child processes must find them too.
@@ -19,7 +22,7 @@ STUDIES := $(PAPER) modern modern-large modern-long off-centre more-wild constra
 
 .PHONY: demo bench paper publish figures reference archive verify speed outside coverage shapes beyond trials test test-slow lint install extras torch
 
-demo: install
+demo: .venv/installed
 	$(RUN) demo --out "$(OUT)/demo" $(FLAGS)
 	$(PLOT) "$(OUT)/demo"
 
@@ -104,9 +107,7 @@ trials: extras
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 
-# The tests start hundreds of processes, which need bytecode even where Python writes none itself.
 test: extras
-	@$(BIN)/python -m compileall -q trego experiments analysis tools
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "$(MARKS)" $(FLAGS)
 
 test-slow:
@@ -117,24 +118,32 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-install: .venv/installed
+install: .venv/dev
 extras: .venv/extras
 torch: .venv/extras .venv/torch
 
-# pip would spend half its time on bytecode, on one core and mostly for the packages' own tests.
+# The numerical code compiles while the other packages are installed. Python writes the bytecode of
+# what is really imported, which takes a fraction of the time for all of it.
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	@echo "Installing into .venv ..."
-	$(PIP) --no-compile --editable ".[dev]"
-	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/|/mypy' .venv/lib || true
+	$(INSTALL) filelock msgspec numba scipy
+	$(BIN)/python -c "import numpy, trego._gp.values as gp; gp.normalized(numpy.ones(1))" & \
+	    $(INSTALL) --editable . && wait
+	touch $@
+
+.venv/dev: .venv/installed
+	$(INSTALL) --editable ".[dev]"
 	touch $@
 
 # One at a time, as not every rival has a build for every platform.
 .venv/nomad: PACKAGES := PyNomadBBO
 .venv/extras: PACKAGES := cma DFO-LS PyBADS Py-BOBYQA PyNomadBBO egobox optuna optimagic optiprofiler distributed ioh ipykernel nbclient nevergrad playwright pymoo
 .venv/torch: PACKAGES := torch greenlet botorch
+.venv/torch: INSTALL = $(PIP) # uv would miss a CPU build that pip's settings point to
+.venv/extras: .venv/dev
 .venv/nomad .venv/extras .venv/torch: .venv/installed
 	@for package in $(PACKAGES); do \
-	    $(PIP) $$package || echo "warning: could not install $$package; going on without it"; \
+	    $(INSTALL) $$package || echo "warning: could not install $$package; going on without it"; \
 	done
 	touch $@

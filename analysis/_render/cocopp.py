@@ -29,7 +29,8 @@ def drawn_by_cocopp(
     comparisons: Sequence[Comparison], gallery: Gallery
 ) -> Iterator[list[tuple[Comparison, str, Future[Picture]]]]:
     """Have cocopp draw while the block runs. Give each figure's comparison, name and picture."""
-    if not (orders := [(each, order) for each in comparisons for order in _orders_for(each)]):
+    orders = [(each, order) for each in comparisons for order in _orders_for(each)]
+    if not orders or gallery.stamp:  # a preliminary report is not to wait for them
         yield []
         return
     with ThreadPoolExecutor(1) as thread, closing(Child(isolated=True)) as child:

@@ -83,8 +83,8 @@ def test_a_program_is_told_of_constraints_integers_noise_and_batches():
     run = only_run()
     assert Path("header").read_text().splitlines() == [
         "dimension 2", "budget 4", f"seed {run.solver_seed}", "lower 0 0", "upper 1 4", "x0 0.5 1",
-        "integrality 0 1", "categorical 0 0", "noisy 1", "outcome_constraints 1", "batch 2",
-        "mode a b", "steps 1 0.5",
+        "integrality 0 1", "categorical 0 0", "noisy 1", "outcome_constraints 1", "objectives 1",
+        "batch 2", "mode a b", "steps 1 0.5",
     ]  # fmt: skip
     assert Path("answers").read_text() == f"{0.5 / 3} 1,{0.1 / 3} 2,NaN Infinity,0 0\n"
     assert (run.rounds, run.returned) == ((2, 1, 1), (0.75, 0))

@@ -39,6 +39,7 @@ def optimize(evaluate, start, low, high, parameters):
     os.kill(os.getpid(), signal.SIGSEGV)
 """
 SQUARES = [Problem("squares", lambda x: np.sinh(x - 0.3), [(-1, 2)] * 2, x0=[1, 1], residuals=True)]
+PAIR = [Problem("pair", lambda x: (x @ x, x.sum()), [(-1, 2)] * 2, x0=[1, 1], objectives=2)]
 
 
 def needs_residuals(name):
@@ -71,7 +72,8 @@ def supporting(feature):
 
 @pytest.mark.parametrize("name", [*RIVALS, "gl1-4"])
 def test_every_solver_begins_at_the_problems_start(name):
-    run = run_of(name, 5, suite=SQUARES if needs_residuals(name) else OWN_SUITE)
+    suite = SQUARES if needs_residuals(name) else OWN_SUITE
+    run = run_of(name, 5, suite=PAIR if name in FOR_FRONTS else suite)
     np.testing.assert_allclose(run.xs[0], [1, 1])
     assert len(run.fs) == 10
 

@@ -26,9 +26,9 @@ for variant in ("gl1-4", "locGP", "plus", trego.Settings(local_search="quadratic
         trego.minimize(lambda x: np.sin(9 * x).sum(), [(0, 1)], 30, variant, 0, noisy=noisy)
 for noisy in (False, True):
     options = dict(noisy=noisy, integrality=[1, 0], outcome_constraints=2)
-    trego.minimize(lambda x: (np.sin(9 * x) + 2, x - 3), [(0, 4)] * 2, 30, residuals=True, **options)
+    trego.minimize(lambda x: (np.sin(x) + 2, x - 3), [(0, 4)] * 2, 30, residuals=True, **options)
     trego.minimize(lambda x: (np.sin(9 * x), x - 3), [(0, 4)] * 2, 30, objectives=2, **options)
-    trego.minimize(lambda x: x if x[0] < 0.6 else np.nan, [(0, 1)] * 4, 30, objectives=4, noisy=noisy)
+    trego.minimize(lambda x: x if x[0] < 3 else np.nan, [(0, 5)] * 4, 30, objectives=4, noisy=noisy)
 import gc, numba
 functions = [f for f in gc.get_objects() if isinstance(f, numba.core.registry.CPUDispatcher)]
 misses = [f for f in functions if f.py_func.__module__.startswith("trego") and f.stats.cache_misses]
