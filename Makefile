@@ -8,8 +8,8 @@ MARKS ?= not slow
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-UV := uv pip install --quiet --python $(BIN)/python -c constraints.txt
-INSTALL = $(if $(shell command -v uv),$(UV),$(PIP) --no-compile)
+UV ?= $(shell command -v uv)
+INSTALL = $(if $(UV),$(UV) pip install --quiet --python $(BIN)/python -c constraints.txt,$(PIP) --no-compile)
 unexport PYTHONDONTWRITEBYTECODE
 RUN := $(BIN)/run-suite
 PLOT := $(BIN)/plot-suite

@@ -24,7 +24,8 @@ from trego.experiments._studies.job import Job
 from trego.experiments._studies.study import Study
 from trego.experiments._suites.named import suite_of
 
-SEARCHERS = [name for name in RIVALS if name != "random"]
+FOR_FRONTS = [name for name, rival in RIVALS.items() if 1 not in rival.objectives]
+SEARCHERS = [name for name in RIVALS if name not in ("random", *FOR_FRONTS)]
 GP_RIVALS = ["optuna-gp", "botorch"]  # these are slow, and need fewer evaluations
 
 # It stands in for NOMAD, and segfaults after its start and four more points.
@@ -65,9 +66,16 @@ def test_a_rival_spends_its_budget_repeatably_and_beats_random_search(name):
     assert run.fs.min() < run_of("random", 20, **on).fs.min()
 
 
+@pytest.mark.parametrize("name", FOR_FRONTS)
+def test_a_rival_for_fronts_spends_its_budget_repeatably(name):
+    first, second = (run_of(name, 60, suite=PAIR) for _ in range(2))
+    assert len(first.xs) == 120
+    np.testing.assert_array_equal(first.xs, second.xs)
+
+
 def supporting(feature):
     names = rivals_supporting(feature)
-    return pytest.mark.parametrize("name", [name for name in names if name != "random"])
+    return pytest.mark.parametrize("name", [name for name in names if name in SEARCHERS])
 
 
 @pytest.mark.parametrize("name", [*RIVALS, "gl1-4"])
@@ -109,7 +117,9 @@ def test_a_gp_rival_does_well_under_noise(name):
     assert np.abs(x - cocoex.BareProblem("bbob", 1, 2, 101).best_parameter()).max() < 0.5
 
 
-@pytest.mark.parametrize("name", [*rivals_supporting("batches"), "plus", "gl1-4"])
+@pytest.mark.parametrize(
+    "name", [*sorted({*rivals_supporting("batches")} - {*FOR_FRONTS}), "plus", "gl1-4"]
+)
 def test_a_solver_fills_its_rounds_with_distinct_points(name):
     run = run_of(name, 13, suite=OWN_SUITE, batch=4)
     assert (sum(run.rounds), max(run.rounds), run.xs[0].tolist()) == (26, 4, [1, 1])
