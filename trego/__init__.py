@@ -21,7 +21,7 @@ __all__ = [
     "minimize",
     "scipy_method",
 ]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 if not TYPE_CHECKING:
     _ELSEWHERE = dict.fromkeys(("Categorical", "Integer", "Real"), "._problem.kinds")
