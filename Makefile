@@ -125,9 +125,9 @@ torch: .venv/extras .venv/torch
 # The numerical code compiles while the other packages are installed. Python writes the bytecode of
 # what is really imported, which takes a fraction of the time for all of it.
 .venv/installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(if $(UV),--without-pip) .venv
 	@echo "Installing into .venv ..."
-	$(INSTALL) filelock msgspec numba scipy
+	$(INSTALL) pip filelock msgspec numba scipy
 	$(BIN)/python -c "import numpy, trego._gp.values as gp; gp.normalized(numpy.ones(1))" & \
 	    $(INSTALL) --editable . && wait
 	touch $@

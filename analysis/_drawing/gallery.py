@@ -55,7 +55,7 @@ class Gallery:
 def _save_png(figure: Figure, path: Path, dpi: int) -> None:
     """Save a PNG in 256 colours, which are plenty for lines and take a third of the space."""
     drawn = io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    figure.savefig(drawn, format="tiff", dpi=dpi)  # which takes no time to encode
     with Image.open(drawn) as image:
         reduced = image.convert("RGB").quantize(
             method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Mapping
 from concurrent.futures import Future
+from importlib import import_module
 from pathlib import Path
 
 from trego._evaluators.child import SCRATCH_VARIABLE
@@ -27,6 +28,7 @@ class PreliminaryReports:
         self._studies, self._out = studies, out
         self._children = Children(isolated=True)
         self._report: Future[str] | None = None
+        self._children.submit(_load_libraries)  # while the jobs of the first report run
 
     @property
     def is_busy(self) -> bool:
@@ -52,6 +54,11 @@ class PreliminaryReports:
     def close(self) -> None:
         self._report = None
         self._children.close()
+
+
+def _load_libraries() -> None:
+    import_module("trego.analysis._render.report")
+    import_module("scipy.stats")
 
 
 def _write(studies: Mapping[RunStore, Study], extent: Extent, out: Path) -> str:

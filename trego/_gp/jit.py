@@ -24,6 +24,11 @@ def inner(function: F) -> F:
     return cast(F, _jit(function, no_cpython_wrapper=True))
 
 
+def borrowing(function: F) -> F:
+    """Like `inner`, for code that makes no array. It is spared the cost of counting references."""
+    return cast(F, _jit(function, no_cpython_wrapper=True, _nrt=False))
+
+
 def _jit(function: F, **options: bool) -> Any:
     usual = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "no_cfunc_wrapper": True}
     return numba.njit(function, error_model="numpy", **usual | options)

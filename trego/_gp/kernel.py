@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from .._base.types import Array, Matrix
-from .jit import inner
+from .jit import borrowing
 
 SQRT5 = math.sqrt(5.0)
 _LN2 = math.log(2.0)
@@ -24,7 +24,7 @@ def _float_from_bits(_: Any, bits: Any) -> Any:
     return types.float64(types.int64), generate
 
 
-@inner
+@borrowing
 def _decay(r: float) -> float:
     """Return exp(-r) to machine precision, without a library call, which stops vectorization."""
     halvings = np.int32(r * (1.0 / _LN2) + 0.5)
@@ -35,7 +35,7 @@ def _decay(r: float) -> float:
     return float(series * _float_from_bits((1023 - np.int64(halvings)) << 52))
 
 
-@inner
+@borrowing
 def correlate(z: Matrix, count: int, point: Array, correlations: Array, slopes: Array) -> None:
     """Fill in the correlations of `point` with the first `count` columns of z, and their slopes."""
     for j in range(count):
@@ -51,13 +51,13 @@ def correlate(z: Matrix, count: int, point: Array, correlations: Array, slopes: 
         slopes[j] = (1.0 + r) * (1.0 / 3.0) * decay
 
 
-@inner
+@borrowing
 def copy_column(matrix: Matrix, column: int, into: Array) -> None:
     for d in range(len(into)):
         into[d] = matrix[d, column]
 
 
-@inner
+@borrowing
 def dot(a: Array, b: Array, count: int) -> float:
     total = 0.0
     for j in range(count):
@@ -65,13 +65,13 @@ def dot(a: Array, b: Array, count: int) -> float:
     return total
 
 
-@inner
+@borrowing
 def add(total: Array, factor: float, vector: Array) -> None:
     for j in range(len(total)):
         total[j] += factor * vector[j]
 
 
-@inner
+@borrowing
 def solve(inverse_factor: Matrix, count: int, vector: Array, half: Array, full: Array) -> None:
     """Fill in half = L^-1 vector and full = K^-1 vector, in one pass of four rows at a time."""
     m = inverse_factor

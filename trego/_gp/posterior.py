@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, Matrix
-from .jit import compiled, inner
+from .jit import borrowing, compiled
 from .kernel import copy_column, correlate, dot, solve
 from .lapack import multiply_by_triangle
 from .likelihood import border, profile
@@ -80,7 +80,7 @@ def _extend_factor(kernel: Kernel, z: Matrix, inverse_factor: Matrix, first_new:
         border(inverse_factor, new, work[0], prior, _BELIEF_NUGGET * prior)
 
 
-@inner
+@borrowing
 def transform(kernel: Kernel, x: Array, into: Array) -> None:
     axes, origin = kernel.axes, kernel.origin
     for i in range(len(x)):
@@ -90,7 +90,7 @@ def transform(kernel: Kernel, x: Array, into: Array) -> None:
         into[i] = total
 
 
-@inner
+@borrowing
 def covary(
     kernel: Kernel, z: Matrix, count: int, point: Array, row: Array, slopes: Array, roots: Array
 ) -> float:
@@ -145,7 +145,7 @@ def predict(posterior: PosteriorArrays, points: Matrix) -> tuple[Array, Array]:
     return means, deviations
 
 
-@inner
+@borrowing
 def predict_with_gradients(
     posterior: PosteriorArrays,
     x: Array,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._base.types import Array, Matrix
-from .jit import inner
+from .jit import borrowing, inner
 from .kernel import dot
 
 
@@ -47,7 +47,7 @@ def newton_step(
     return 0.5 * dot(half, half, size)
 
 
-@inner
+@borrowing
 def longest(step: Array) -> float:
     length = 1e-300
     for value in step:
@@ -55,7 +55,7 @@ def longest(step: Array) -> float:
     return length
 
 
-@inner
+@borrowing
 def move(x: Array, step: Array, length: float, low: Array, high: Array, into: Array) -> None:
     for d in range(len(x)):
         into[d] = min(max(x[d] + length * step[d], low[d]), high[d])

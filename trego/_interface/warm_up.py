@@ -12,7 +12,7 @@ def warm_up(*, residuals: bool = False, objectives: int = 1, has_options: bool =
     """Take a few steps. `has_options` adds the code for noise and for measured constraints."""
     for variant, is_plain in [("gl1-4", True), ("plus", True), ("plus", not has_options)]:
         outputs = {"residuals": residuals, "objectives": objectives} if variant == "plus" else {}
-        options = {} if is_plain else {"noisy": True, "outcome_constraints": 1}
+        options = {"noisy": not is_plain, "outcome_constraints": int(not is_plain)}
         optimizer = Optimizer([(0, 1)] * 2, variant, seed=0, **outputs, **options)  # type: ignore[arg-type]
         for count in range(12):
             for x in optimizer.ask(2):
