@@ -87,10 +87,10 @@ beyond: install
 	done
 
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
-PARTS_OF_PLUS := axis_design global_steps global_EI funnel restarts metric quadratic warping \
-    scaling levelling
+INNER_PARTS := global_EI funnel restarts metric quadratic warping scaling levelling
+PARTS_OF_PLUS := axis_design global_steps $(INNER_PARTS)
 ODD := 1,3,5,7,9,11
-WITHOUT = plus-ablation --solver plus $(foreach part,$(1),--solver "no $(subst _, ,$(part))")
+WITHOUT = plus-ablation --solver $(or $(2),plus) $(foreach part,$(1),--solver "no $(subst _, ,$(part))")
 define trial
 	$(RUN) $(2) --out "$(OUT)/$(1)" $(FLAGS)
 	$(PLOT) "$(OUT)/$(1)"
@@ -103,7 +103,8 @@ trials: extras
 	$(call trial,parts-tuning,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite tuning --functions $(ODD) --instances 101-108 --budget 25)
 	$(call trial,parts-20d,$(call WITHOUT,scaling levelling) --dim 20 --functions 1-14 --instances 111-115)
 	$(call trial,parts-long,$(call WITHOUT,restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
-	$(call trial,parts-more-wild,$(call WITHOUT,warping) --suite more-wild --instances 1-3)
+	$(call trial,parts-more-wild,$(call WITHOUT,warping,plus-sum) --suite more-wild --instances 1-3)
+	$(call trial,parts-fits,$(call WITHOUT,$(INNER_PARTS),plus-sum) --suite fits --instances 101-105 --stop-at-target)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 

@@ -13,4 +13,5 @@ def plus_without(
 ) -> Array | None:
     if part not in WITHOUT:
         raise unknown("part of plus", part, WITHOUT)
+    objective.residuals = None  # the parts are those that model a single value
     return run_variant(objective, bounds, budget, seed, plus_with(WITHOUT[part]))
