@@ -51,7 +51,8 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--suite",
         help="bbob (the default), bbob-noisy, bbob-mixint, bbob-constrained, bbob-boxed, "
-        f"bbob-largescale, {', '.join(SUITES)}, or file.py:function for your own problems",
+        f"bbob-largescale, bbob-biobj, {', '.join(SUITES)}, or file.py:function for your own "
+        "problems",
     )
     numbers = {"action": "append", "metavar": "LIST"}
     for flag, key, text in [

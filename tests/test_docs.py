@@ -8,6 +8,7 @@ from helpers import PUBLISHED, ROOT, SMALL, stored_runs
 from tools.doc_tables import filled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDES = ("optimizer", "programs", "python", "fitting", "fronts")
 EXAMPLES = sorted((ROOT / "docs/examples").glob("*.py"))
 
 
@@ -16,9 +17,7 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/optimizer.md", "docs/programs.md", "docs/python.md"]
-)
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in GUIDES)])
 def test_the_examples_run(page, tmp_path):
     assert blocks(page, "python")
     if "import optuna" in "".join(blocks(page, "python")):

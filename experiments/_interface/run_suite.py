@@ -61,7 +61,8 @@ def run_suite(
         budget: The evaluations of a run, as a multiple of the dimension. By default, 50.
         seed: The number from which, with its problem, each job's seed is derived. By default, 0.
             With several seeds, every job runs once for each.
-        box: The range `(low, high)` of every variable, on bbob and bbob-noisy. By default, (-5, 5).
+        box: The range `(low, high)` of every variable, on bbob, bbob-noisy and bbob-biobj. By
+            default, (-5, 5).
         stop_at_target: Whether to end each run at the suite's final target. By default, False.
         batch: How many points a solver may evaluate as one round. With several sizes, each solver
             runs once for each. By default, 1.
