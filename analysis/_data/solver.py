@@ -58,14 +58,17 @@ class Cell:
     @cached_property
     def hits(self) -> dict[str, Array]:
         """For each kind, the evaluation at which each run met each target; infinity if never."""
-        hits = {}
-        for kind, own in self.suite.scoring.kinds.items():
-            values = targets(self.suite, kind, self.dimension, self.runs[0].problem.function)
-            if own.tests_returned:
+        kinds, function = self.suite.scoring.kinds, self.runs[0].problem.function
+        values = {kind: targets(self.suite, kind, self.dimension, function) for kind in kinds}
+        joined, hits, first = np.concatenate([*values.values()]), {}, 0
+        times = np.array([run.hits(joined) for run in self.progress])  # in one pass over the runs
+        for kind, own in values.items():
+            if kinds[kind].tests_returned:
                 gaps = np.array([[run.returned_gap] for run in self.runs], float)
-                hits[kind] = np.where(gaps <= values, 0.0, np.inf)
+                hits[kind] = np.where(gaps <= own, 0.0, np.inf)
             else:
-                hits[kind] = np.array([run.hits(values) for run in self.progress])
+                hits[kind] = times[:, first : first + len(own)]
+            first += len(own)
         return hits
 
     @cached_property

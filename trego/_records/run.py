@@ -12,6 +12,8 @@ from .problem import ProblemSpec
 
 Options = dict[str, Any]  # plain values, which only their solver can check
 
+_NEVER = np.full(1, np.inf)
+
 
 class ProblemId(NamedTuple):
     dimension: int
@@ -123,8 +125,8 @@ class Progress(NamedTuple):
 
     def hits(self, targets: Array) -> Array:
         """Return the first evaluation that meets each target, or infinity if none does."""
-        places = np.searchsorted(-self.bests, -targets)
-        return np.asarray(np.append(self.evaluations, np.inf)[places])
+        places = (-self.bests).searchsorted(-targets)
+        return np.asarray(np.concatenate([self.evaluations, _NEVER])[places])
 
     def cut_to(self, length: float) -> "Progress":
         if length >= self.length:

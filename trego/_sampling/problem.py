@@ -133,7 +133,8 @@ class StudyProblem:
                 return asked
             return quantile(distribution, 0.5) if note or record.is_complete else None
         own, value = record.distributions[name], internal(distribution, record.params[name])
-        if asked is None or asked == value or not are_alike(own, distribution):
+        if asked is None or name not in self.dependent or not are_alike(own, distribution):
             return value
-        # If its own range moved the value, the result still belongs to the one asked for.
+        # A range that another parameter sets will move this value again, so the result belongs to
+        # the one asked for. After an edit of the range, it would be a false one there.
         return asked if value == nearest(own, asked) and holds(distribution, asked) else value

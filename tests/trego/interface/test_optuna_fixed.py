@@ -61,6 +61,14 @@ def test_a_parameter_may_be_fixed_changed_and_set_free(fix, count):
     assert np.median([gaps(seed) for seed in range(3)], axis=0).max() < 1e-4
 
 
+def test_a_value_that_an_earlier_range_cut_off_does_not_mislead_the_search_later():
+    for seed in range(6):
+        study = study_of(valley, 0, seed)
+        by_range(study, 3.0, 25)
+        by_range(study, -2.0, 25)
+        assert best_of(go_on(study, valley, 60)) < 1e-8
+
+
 def test_a_choice_and_an_integer_may_be_fixed():
     def objective(trial):
         kind, n = trial.suggest_categorical("kind", ["a", "b"]), trial.suggest_int("n", 0, 6)

@@ -107,6 +107,12 @@ def test_failed_calls_are_steered_around(seed, failure):
     assert np.shape(result.rs) == (60, 30)
 
 
+def test_a_design_that_meets_only_a_penalty_still_leads_to_gauss_newton_steps():
+    for seed in range(10):
+        result = fit(lambda x: [1e30] * 30 if x[1] > 2 else misfit(x), budget=60, seed=seed)
+        assert result.fun < LEAST * 1.01
+
+
 def test_constraints_are_followed_while_no_call_gives_residuals():
     result = fit(lambda x: (np.nan, [1 + x[0]]), budget=60, seed=0, outcome_constraints=1)
     assert result.xs[:, 0].min() < 1

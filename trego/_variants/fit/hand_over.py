@@ -23,6 +23,8 @@ class HandOver:
             return False
         n = history.points.shape[1]
         places = np.flatnonzero(history.is_ordinary & (np.array(history.originals) < 0))
+        # Equal values show no rank, and may be a penalty that does not yet stand out.
+        places = places[np.sort(np.unique(history.values[places], return_index=True)[1])]
         if len(places := places[: 3 * n + 2 * _WATCHED]) <= _WATCHED + 1:
             return False
         rows = np.array([sketched(history.residuals[place]) for place in places.tolist()])
