@@ -54,8 +54,7 @@ def load(job: Job) -> None:
     """Do the slow imports and the compilation, and check that the solver takes its arguments."""
     _load_suite(job)
     job.suite.load()
-    outputs = job.suite.outputs(job.problem.function)
-    job.solver.prepare(residuals=outputs.residuals, objectives=outputs.objectives)
+    _loaded_solver(job)
 
 
 def execute(job: Job, journal: Path | None = None) -> RunRecord:
@@ -65,7 +64,7 @@ def execute(job: Job, journal: Path | None = None) -> RunRecord:
     Once the budget is spent, the parent is sent the `Remarks` and the seconds that it is to wait.
     """
     _load_suite(job)
-    solve = job.solver.load(job.suite.outputs(job.problem.function).objectives)
+    solve = _loaded_solver(job)
     # What the user's code changes on import stays for every job. Later changes last for one job.
     with surroundings_kept() if job.users_code else nullcontext():
         run = _execute(job, solve, journal)
@@ -81,6 +80,11 @@ def _load_suite(job: Job) -> None:
         start_job()
     if code := job.suite.code:
         code.load()
+
+
+def _loaded_solver(job: Job) -> Callable[..., object]:
+    outputs = job.suite.outputs(job.problem.function)
+    return job.solver.load(residuals=outputs.residuals, objectives=outputs.objectives)
 
 
 def _execute(job: Job, solve: Callable[..., object], journal_path: Path | None) -> RunRecord:

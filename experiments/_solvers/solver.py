@@ -110,9 +110,18 @@ class Solver:
     def missing_package(self) -> str | None:
         return missing_packages(self.name, self.traits.packages)
 
-    def load(self, objectives: int = 1) -> Callable[..., object]:
-        """Return the solver as a function. Raise TypeError if it cannot take its arguments."""
+    def load(self, *, residuals: bool = False, objectives: int = 1) -> Callable[..., object]:
+        """Return the solver as a function. Raise TypeError if it cannot take its arguments.
+
+        What it needs for such a problem is imported and compiled now, so that no run is charged.
+        """
         options, rival = self.given or self.spec.options, self.traits
+        if rival.uses_our_gp:
+            from trego._interface.warm_up import warm_up
+
+            warm_up(
+                residuals=residuals, objectives=objectives, has_options=not self.is_on_plain_suite
+            )
         if self.program:
             return partial(run_program, self.program, options)
         if self.code:
@@ -120,23 +129,13 @@ class Solver:
         if self.spec.kind is SolverKind.VARIANT:
             return partial(run_variant, settings=Settings(**options))
         for module in rival.packages:
-            importlib.import_module(module)  # now, so that no run is charged for it
+            importlib.import_module(module)
         signature = inspect.signature(rival.solve)
         signature.bind("objective", "bounds", "budget", "seed", **options)
         for name, value in options.items():
             if isinstance(signature.parameters[name].default, bool) and not isinstance(value, bool):
                 raise TypeError(f"its option {name} must be true or false; got {value!r}")
         return partial(rival.solve, **options)
-
-    def prepare(self, *, residuals: bool = False, objectives: int = 1) -> None:
-        """Load the solver, and compile what it needs for such a problem."""
-        self.load(objectives)
-        if self.traits.uses_our_gp:
-            from trego._interface.warm_up import warm_up
-
-            warm_up(
-                residuals=residuals, objectives=objectives, has_options=not self.is_on_plain_suite
-            )
 
 
 def rivals_supporting(feature: Feature) -> list[str]:

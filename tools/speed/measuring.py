@@ -43,9 +43,9 @@ def warm_worker(solver: Solver) -> Child:
     Another child compiles first, since compilation would count towards this one's peak memory.
     """
     with closing(Child(isolated=True)) as compiler:
-        compiler.call(solver.prepare)
+        compiler.call(solver.load)
     worker = Child(isolated=True)
-    worker.call(solver.prepare)
+    worker.call(solver.load)
     return worker
 
 

@@ -202,6 +202,16 @@ def test_thompson_samples_have_the_posteriors_mean_and_deviation():
     np.testing.assert_allclose(draws.std(axis=0), deviations, rtol=0.1)
 
 
+def test_every_worker_loads_the_compiled_code_before_its_clock_starts(monkeypatch):
+    events = []
+    monkeypatch.setattr("trego._interface.warm_up.warm_up", lambda **_: events.append("load"))
+    monkeypatch.setattr(
+        "trego.experiments._running.execute._cpu_seconds", lambda: events.append("clock") or 0.0
+    )
+    run_of("gl1-4", 2)
+    assert events[:2] == ["load", "clock"]
+
+
 @pytest.mark.parametrize("part", WITHOUT)
 def test_switching_off_a_part_of_plus_changes_its_run(part):
     without = f"{plus_without.__name__}:plus_without"

@@ -161,7 +161,7 @@ def test_every_built_in_study_has_usable_solvers(path):
     study = load_study(path.stem)
     study.check()
     for solver in (entry.solver for entry in study.entries if not entry.solver.missing_package()):
-        solver.prepare()
+        solver.load()
     assert study.entries
 
 
