@@ -105,6 +105,7 @@ trials: extras
 	$(call trial,parts-long,$(call WITHOUT,restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
 	$(call trial,parts-more-wild,$(call WITHOUT,warping,plus-sum) --suite more-wild --instances 1-3)
 	$(call trial,parts-fits,$(call WITHOUT,$(INNER_PARTS),plus-sum) --suite fits --instances 101-105 --stop-at-target)
+	$(call trial,biobj-short,biobj --solver plus --solver tpb --budget 20)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
 

@@ -71,7 +71,7 @@ def fit_fields(history: History, best: int | None, definition: Definition) -> di
 def _linearized(history: History, best: int, is_real: Mask) -> _Linear:
     if not is_real.any():
         raise _UntrustedError("no variable is real")
-    is_usable = history.is_ordinary & history.chosen_like(history.xs[best])
+    is_usable = history.ordinary_like(best)
     identity = np.eye(len(is_real))
     sample = sample_near(history, np.flatnonzero(is_usable), best, identity, is_smoothed=True)
     if not sample or len(sample.offsets) < len(is_real):

@@ -24,7 +24,7 @@ def sample_around(history: History, metric: Array, centre: int, sigma: float = m
 
     Repeats count as points.
     """
-    usable = np.flatnonzero(history.is_ordinary & history.chosen_like(history.xs[centre]))
+    usable = np.flatnonzero(history.ordinary_like(centre))
     distances = (((history.points[usable] - history.points[centre]) @ metric.T) ** 2).sum(axis=1)
     least = sample_size(SAMPLE, len(metric))
     inside = int((distances <= (_SAMPLE_RADIUS * sigma) ** 2).sum())

@@ -244,6 +244,10 @@ class History(Frozen, frozen=True, kw_only=True, dict=True):
             return np.ones(len(self), bool)
         return np.asarray((self.choices == x.take(self.categories)).all(axis=1))
 
+    def ordinary_like(self, place: int) -> Mask:
+        """Return which points have an ordinary value, and the choices of the one at this place."""
+        return np.asarray(self.is_ordinary & self.chosen_like(self.xs[place]))
+
     def twins_of(self, x: Array, point: Array) -> Indices:
         gaps = np.abs(self.points - point).max(axis=1, initial=0)
         return np.flatnonzero((gaps <= self.precision.same_point(point)) & self.chosen_like(x))

@@ -8,7 +8,7 @@ from ..._base.types import Array, Memory
 from ..._gp.acquisition import MEAN
 from ..._models.global_residuals import GlobalResiduals, sketched
 from ..._search.plan import Plan, StepData
-from ..plus.basins import isolation
+from ..plus.basins import isolation, most_isolated
 
 _CANDIDATES, _MOST_POINTS, _POINTS_PER_STEP = 200, 100, 12
 _FIRST_MARGIN = 0.2  # it halves within five rounds
@@ -38,8 +38,7 @@ class GlobalSteps:
         margin = _FIRST_MARGIN / (1 + history.phases.count("global") / (5 * n))
         plan = plan._replace(candidates=rng.uniform(margin, 1 - margin, (_CANDIDATES, n)))
         order, gaps = isolation(data.points, data.merits)
-        widest = np.argsort(-gaps, kind="stable")[:_MOST_POINTS]
-        places = data.places[order[widest[gaps[widest] > _THINNING * math.sqrt(n)]]]
+        places = data.places[order[most_isolated(gaps, _MOST_POINTS, _THINNING * math.sqrt(n))]]
         if len(places) < 3 or not history.is_ordinary[places].all():
             return plan
         rows = np.array([sketched(history.residuals[place]) for place in places.tolist()])

@@ -115,7 +115,7 @@ class FitPlanner(Planner):
         """Return the model around the centre, its fit, and what one of its units is worth in f."""
         history, shape, usable, centre = data.history, self._shape, data.places, data.centre_place
         if history.is_noisy:  # repeats count
-            usable = np.flatnonzero(history.is_ordinary & history.chosen_like(history.xs[centre]))
+            usable = np.flatnonzero(history.ordinary_like(centre))
         sample = sample_near(history, usable, centre, shape.metric, is_smoothed=history.is_noisy)
         if not sample:
             return None

@@ -17,6 +17,12 @@ def isolation(points: Array, values: Array) -> tuple[Indices, Array]:
     return order, gaps_to_earlier(np.ascontiguousarray(points[order].T))
 
 
+def most_isolated(gaps: Array, count: int, least_gap: float) -> Indices:
+    """Return the places of up to `count` gaps over `least_gap`, the widest first."""
+    widest = np.argsort(-gaps, kind="stable")[:count]
+    return widest[gaps[widest] > least_gap]
+
+
 def next_centre(history: History) -> int:
     """Return the place of the best point that is far from any better one.
 

@@ -16,7 +16,7 @@ from ..._models.paper_gp import GaussianPosterior, GaussianProcess
 from ..._problem.geometry import uniform
 from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
-from .basins import isolation
+from .basins import isolation, most_isolated
 from .constants import CANDIDATES, SPOT
 
 _MOST_POINTS = 150  # in the GP's sample
@@ -122,8 +122,7 @@ class GlobalEi:
         order, gaps = isolation(data.points[:, self._is_searched], data.merits)
         is_local = np.array(data.history.centres)[data.places[order]] >= 0
         gaps = gaps / np.where(is_local, _THINNING, _THINNING**2) / math.sqrt(self._n)
-        widest = np.argsort(-gaps, kind="stable")[:_MOST_POINTS]
-        return np.sort(order[widest[gaps[widest] > 1]])
+        return np.sort(order[most_isolated(gaps, _MOST_POINTS, 1)])
 
     def _lengths_allow_basins(self) -> bool:
         if self._surrogate:
