@@ -6,7 +6,7 @@ reference point lies 10% beyond its worst ends.
 
 import argparse
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -36,7 +36,6 @@ _PROBLEMS: dict[str, tuple[str, dict[str, int]]] = {
 }
 
 
-@cache
 def _pymoos(name: str) -> Any:
     from pymoo.problems import get_problem
 

@@ -10,9 +10,11 @@ from trego._records.store import RunStore
 from .._errors import UsageError
 from .._studies.study import Study
 
-# What COCO's observer writes, and what formats 2 and 3 wrote for listed problems.
+_PAIR = r"\d-[a-z-]+_\d-[a-z-]+"  # of groups of functions, by which bbob-biobj is filed
+# What COCO's observers write, and what formats 2 and 3 wrote for listed problems.
 _OUR_LOG = re.compile(
     r"(published/)?(data_f\d+/)?(bbobexp|values)_f\d+(_DIM\d+)?(_i\d+)?(-\d+)?\.(info|[a-z]?dat)"
+    rf"|{_PAIR}(_hyp\.info|/bbob-biobj_f\d+_d\d+(_hyp)?\.[a-z]?dat)"
 )
 _ANY_LOG = re.compile(r"(?i).*\.(info|[a-z]?dat)")
 
@@ -40,9 +42,10 @@ def require_room(store: RunStore, study: Study) -> None:
 
 def replace_logs(folder: Path, new: Path | None) -> None:
     """Replace our logs in a folder. An .info file is there only while its data files are whole."""
-    for name in sorted(filter(_OUR_LOG.fullmatch, _files_in(folder)), key=_is_data):
+    old = sorted(filter(_OUR_LOG.fullmatch, _files_in(folder)), key=_is_data)
+    for name in old:
         (folder / name).unlink()
-    for path in (*folder.glob("**/data_f*/"), folder / "published", folder):
+    for path in sorted({folder, *((folder / name).parent for name in old)}, reverse=True):
         with suppress(OSError):
             path.rmdir()
     if new is None:

@@ -7,6 +7,7 @@ import pytest
 from helpers import OWN_SUITE, SAMPLES, read_run, run_data, stored_runs, study_with, tree
 
 from tools.records import read_rows
+from trego._records.coco_suites import COCO_SUITES
 from trego._records.run import ProblemId
 from trego.analysis import load
 from trego.analysis._data import cocopp
@@ -22,6 +23,7 @@ SLICES = {
     "bbob-constrained": ["--dim", 2, "--functions", "1,22"],
     "bbob-boxed": ["--dim", 2, "--functions", "1,8"],
     "bbob-largescale": ["--dim", 20, "--functions", "1,5"],
+    "bbob-biobj": ["--dim", 2, "--functions", "1,54"],
     "basins": ["--functions", "2,6"],
     "tuning": ["--functions", "1,3"],
     "cutest": ["--functions", "3,74"],
@@ -275,6 +277,16 @@ def test_a_run_folder_of_format_2_opens_whole(run_suite, plot_suite, tmp_path):
     assert "0 jobs to do, 2 already done" in run_suite(*flags, "--budget", 3, "--out", out)[1]
     assert run_data(out) == run_data(SAMPLES / "run-2")  # the files have gained fingerprints
     assert json.loads((out / "manifest.json").read_text())["format"] == 4
+
+
+@pytest.mark.parametrize("suite", COCO_SUITES)
+@pytest.mark.usefixtures("kept_workers")
+def test_a_folder_knows_the_logs_of_each_observer_for_its_own(suite, run_suite, tmp_path):
+    flags = "--suite", suite, *SLICES.get(suite, SLICES["bbob-boxed"]), "--solver", "random"
+    for instances, out in [(1, "grown"), (2, "grown"), ("1-2", "whole")]:
+        more = "--instances", instances, "--budget", 2, "--out", tmp_path / out
+        assert run_suite(*flags, *more)[0] == 0
+    assert tree(tmp_path / "grown" / "coco") == tree(tmp_path / "whole" / "coco")
 
 
 @pytest.mark.parametrize("suite", ["bbob", *list(SLICES)[:3]])

@@ -6,4 +6,5 @@ FIRST_STEP = 0.2  # the length of the design's steps, and the most sigma that a 
 BASIN = 0.1
 # Points closer than this are on the same spot, so a region with a smaller sigma only adds digits.
 SPOT = 1e-3
+EXPLORATION = 1.3  # the factor on the deviation in EI, as the models are too sure of themselves
 CANDIDATES = 30  # how many random points a step draws, unless it polishes EI

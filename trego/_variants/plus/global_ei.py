@@ -17,7 +17,7 @@ from ..._problem.geometry import uniform
 from ..._search.plan import Plan, StepData
 from ..planner import box_candidates
 from .basins import isolation, most_isolated
-from .constants import CANDIDATES, SPOT
+from .constants import CANDIDATES, EXPLORATION, SPOT
 
 _MOST_POINTS = 150  # in the GP's sample
 _THINNING = 0.01  # times sqrt(n): the least gap between a local point and a better one
@@ -29,8 +29,7 @@ _RISE = 0.3  # the threshold of equation (11); halfway out, a bowl has risen by 
 # GP's guess worthless.
 _WALLED = 0.1
 _REFIT = 1.1  # the length scales and the tests wait until the evaluations have grown by this factor
-# The share of its turns that global EI takes, which halves in _PATIENCE * n steps.
-_SHARE, _PATIENCE = 0.85, 25
+_PATIENCE = 25  # times n: after this many steps, global EI takes only half of its turns
 _BOLD_STEPS = 14  # after this many, bold steps no longer go out of turn
 _BOLD_TARGET = 0.5  # how far a bold step aims below the best value, in ranges of f
 
@@ -57,7 +56,7 @@ class GlobalEi:
 
         The more steps have been taken, the likelier it is to return None in any case.
         """
-        if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > _SHARE:
+        if rng.random() * (1 + (self._steps / (_PATIENCE * self._n)) ** 4) > 1:
             return None
         if not self._has_basins and len(data.history) <= _REFIT * self._fitted_at:
             return None
@@ -66,7 +65,8 @@ class GlobalEi:
         self._steps += 1
         best = data.points[data.merits.argmin()]
         low, high = np.where(self._is_searched, 0.0, best), np.where(self._is_searched, 1.0, best)
-        return Plan(posterior, low, high, box_candidates(best, low, high, rng), polished=1)
+        candidates, aim = box_candidates(best, low, high, rng), Acquisition(deviations=EXPLORATION)
+        return Plan(posterior, low, high, candidates, aim, polished=1)
 
     def is_bold_step_due(self, data: StepData) -> bool:
         """Return whether a call has failed, or the region is nearly done and little else known."""

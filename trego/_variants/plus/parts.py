@@ -12,6 +12,7 @@ class Parts:
     converged_sigma: float = 1e-8
     # A region ends if its recent steps gain less than this share of its gap to the best value.
     hopeless_pace: float = 0.05
+    has_greedy_start: bool = True
     has_global_ei: bool = True
     has_funnel: bool = True
 
@@ -32,6 +33,7 @@ WITHOUT = {
     "warping": Parts(learning=Learning(warps=False)),
     "funnel": Parts(has_funnel=False),
     "global EI": Parts(has_global_ei=False),
+    "greedy start": Parts(has_greedy_start=False),
     "restarts": Parts(converged_sigma=0.0, hopeless_pace=0.0),
 }
 

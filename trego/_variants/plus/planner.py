@@ -14,7 +14,7 @@ from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
-from .constants import BASIN, CANDIDATES, SPOT
+from .constants import BASIN, CANDIDATES, EXPLORATION, SPOT
 from .ellipsoid import Ellipsoid
 from .funnel import PROBE_WIDTH, Funnel
 from .global_ei import GlobalEi
@@ -23,8 +23,9 @@ from .parts import parts_of
 from .screening import MANY, Screening
 from .terrain import is_rugged, noise_hides_f
 
-_EXPLORATION = 1.3  # the factor on the deviation in EI, as the local model is too sure of itself
-_EARLY = 5  # times n: until then, only bold steps may go out of turn
+# For the first _EARLY * n evaluations, only bold steps may go out of turn, and the greedy start
+# puts the factor _GREED on the deviation in EI.
+_EARLY, _GREED = 5, 0.2
 # The share of the local turns that may change the choices at first, and the number of evaluations
 # for each variable after which that share has halved.
 _CATEGORY_SHARE, _CATEGORY_PATIENCE = 0.75, 40
@@ -147,7 +148,8 @@ class PlusPlanner(Planner):
         lengths = sigma * math.sqrt(len(shares) / n) * 10 ** (-1.5 * rng.random(CANDIDATES) ** 2)
         acquisition = self.local_acquisition
         if acquisition.is_ei:  # (8)
-            acquisition = acquisition._replace(deviations=_EXPLORATION)
+            is_early = len(data.history) < _EARLY * n and self._parts.has_greedy_start
+            acquisition = acquisition._replace(deviations=_GREED if is_early else EXPLORATION)
         if isinstance(posterior, GaussianPosterior):
             stretch = np.abs(posterior.arrays.kernel.axes).max() / np.abs(metric).max()
             acquisition = acquisition._replace(reach=sigma * float(stretch))
