@@ -39,7 +39,8 @@ def assert_same_runs(ones, others):
 @pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_the_shipped_improvements_are_those_of_the_archives(study, tmp_path):
-    archived = Loader(tmp_path).load(*sorted((PUBLISHED / "data" / study).glob("*.tgz")))
+    paths = sorted((PUBLISHED / "data" / study).glob("*.tgz"))
+    archived = Loader(tmp_path).load(*(path for path in paths if ".seed-" not in path.name))
     assert_same_runs(shipped.read_shipped(study), archived)
 
 

@@ -59,6 +59,7 @@ def test_a_suite_shards_resumes_and_is_reported(suite, run_suite, plot_suite, tm
     code, output = plot_suite(out)
     assert (code, "warning" in output) == (0, False)
     score = {"bbob-constrained": "T41(10)", OWN_SUITE: "D1(10)", "cutest": "D1(10)"}
+    score["bbob-biobj"] = "T58(10)"
     score = (score | dict.fromkeys(["basins", "tuning"], "S(10)")).get(suite, "T51(10)")
     for row in read_rows(out / "report" / "scores.csv")[:2]:
         assert float(row[f"{score} low"]) <= float(row[score]) <= float(row[f"{score} high"])
