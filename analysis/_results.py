@@ -24,7 +24,7 @@ from ._scoring.collection import Collection, Options
 from ._scoring.comparison import Comparison
 from ._scoring.run_tables import run_table, trajectory_table
 from ._scoring.selection import solvers_named
-from ._scoring.tables import COHORT, Table
+from ._scoring.tables import Table
 from ._views import View, views_of
 from ._views.best_values import BestValues
 from ._views.convergence import Convergence
@@ -413,7 +413,7 @@ class Results:
         return self._table(lambda each: kind(each).joined())
 
     def _table(self, of: Callable[[Comparison], Table]) -> pd.DataFrame:
-        tables = [_named_once(each.with_options(of(each)), each) for each in self._comparisons]
+        tables = [each.named_once(each.with_options(of(each))) for each in self._comparisons]
         if len(tables) == 1:
             return tables[0]
         named = [
@@ -450,21 +450,6 @@ class Results:
         if dim is None or dim not in each.dims:
             raise InputError(f"dim must be one of {', '.join(map(str, each.dims))}; got {dim}")
         return each, dim
-
-
-def _named_once(table: Table, comparison: Comparison) -> Table:
-    """Say on whose runs a solver is repeated, so that its plain name finds its own rows alone."""
-    column = "rival" if "rival" in table else "solver"
-    if COHORT not in table or column not in table:
-        return table
-    cohorts = [(name, each) for each in comparison.apart for name in each.owners]
-    cohorts += [(data.name, comparison) for data in comparison.with_reference]
-    home = {name: each.compared_on for name, each in cohorts}
-    pairs = zip(table[column], table[COHORT], strict=True)
-    names = [
-        name if home.get(name, runs) == runs else f"{name} (on {runs})" for name, runs in pairs
-    ]
-    return table.assign(**{column: names})
 
 
 def _checked_budget(budget: float | None) -> float | None:

@@ -12,7 +12,7 @@ from .cohorts import Cohort, cohorts
 from .layouts import PLAIN, Layout
 from .relatives import sweeps_in
 from .scores import Score, areas_of, estimate, ranking_score, scores_of
-from .tables import Table, in_words
+from .tables import COHORT, Table, in_words
 from .unscored import unscored
 
 _USUAL_BUDGET = 50
@@ -123,6 +123,20 @@ class Comparison:
             ranked = sorted(members, key=total, reverse=True)
             left_out |= {data.name for data in ranked[_DRAWN_OF_A_SWEEP - 1 : -1]} - {self.focus}
         return [data for data in self.with_reference if data.name not in left_out]
+
+    def named_once(self, table: Table) -> Table:
+        """Say on whose runs a solver is repeated, so that its plain name finds only its rows."""
+        column = "rival" if "rival" in table else "solver"
+        if COHORT not in table or column not in table:
+            return table
+        homes = [(name, each) for each in self.apart for name in each.owners]
+        homes += [(data.name, self) for data in self.with_reference]
+        home = {name: each.compared_on for name, each in homes}
+        pairs = zip(table[column], table[COHORT], strict=True)
+        names = [
+            name if home.get(name, runs) == runs else f"{name} (on {runs})" for name, runs in pairs
+        ]
+        return table.assign(**{column: names})
 
     def with_options(self, table: Table) -> Table:
         """Return a copy of the table, with a column for each swept option if it lists solvers."""

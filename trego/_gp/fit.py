@@ -64,13 +64,11 @@ def _descend(
 class Fitter:
     """A fitter that refits one GP again and again, from the last optimum and its curvature."""
 
-    def __init__(self, dimension: int, restart_every_fit: bool = False, reach: float = 1) -> None:
-        """Allow length scales of up to `reach` times the cube's diagonal."""
+    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
         self._restart_every_fit = restart_every_fit
         longest_length = math.log(math.sqrt(dimension))
         self._box = np.repeat([[longest_length - math.log(100)], [longest_length]], dimension, 1)
         self.log_lengths: Array = self._box[1] - math.log(4)
-        self._box[1] += math.log(reach)
         self._identity, self._origin = np.eye(dimension), np.zeros(dimension)
         self._hessian = _FIRST_CURVATURE * self._identity
         self._restarted = 0

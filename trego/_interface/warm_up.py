@@ -10,7 +10,8 @@ from .optimizer import Optimizer
 @cache
 def warm_up(*, residuals: bool = False, objectives: int = 1, has_options: bool = False) -> None:
     """Take a few steps. `has_options` adds the code for noise and for measured constraints."""
-    for variant, is_plain in [("gl1-4", True), ("plus", True), ("plus", not has_options)]:
+    runs = [("gl1-4", True), ("plus", True)] + ([("plus", False)] if has_options else [])
+    for variant, is_plain in runs:
         outputs = {"residuals": residuals, "objectives": objectives} if variant == "plus" else {}
         options = {"noisy": not is_plain, "outcome_constraints": int(not is_plain)}
         optimizer = Optimizer([(0, 1)] * 2, variant, seed=0, **outputs, **options)  # type: ignore[arg-type]

@@ -32,8 +32,8 @@ class GaussianPosterior:
 
 
 class GaussianProcess:
-    def __init__(self, dimension: int, restart_every_fit: bool = False, reach: float = 1) -> None:
-        self._fitter = Fitter(dimension, restart_every_fit, reach)
+    def __init__(self, dimension: int, restart_every_fit: bool = False) -> None:
+        self._fitter = Fitter(dimension, restart_every_fit)
         self.state, self.restore = self._fitter.state, self._fitter.restore
 
     @property
