@@ -1,4 +1,4 @@
-"""A GP with a quadratic term, in a full metric that it learns as the run goes.
+"""A GP in a full metric that it learns as the run goes.
 
 Each fit takes one step up the likelihood rather than climbing to the top. The metric then
 averages over many samples, which its n(n+1)/2 parameters need, and a fit costs one factorization.
@@ -21,7 +21,8 @@ from .._gp.posterior import Kernel, PosteriorArrays, believing, condition
 from .paper_gp import GaussianPosterior
 from .warping import bent, without_tail
 
-_VARIANCE_FACTORS = (0.25, 10.0)
+# The quadratic term's variance, relative to the Matern's, and the factor by which a fit changes it.
+_FIRST_VARIANCE, _VARIANCE_RANGE, _VARIANCE_FACTORS = 10.0, (1e-2, 1e8), (0.25, 10.0)
 _LENGTH_RANGE = (0.05, 8.0)  # relative to the sample's radius
 # These cap the size of a sample, as `sample_size` shows. In high dimension, older points cost
 # more than they tell.
@@ -36,17 +37,13 @@ FEW = 5  # with more variables, one value tells less, so it changes sigma and th
 
 @dataclass(frozen=True, kw_only=True)
 class Learning:
-    """How the metric GP learns.
-
-    The variances are the quadratic term's, relative to the Matern's.
-    """
+    """How the metric GP learns."""
 
     metric_rate: float = 0.6
     scaling_rate: float = 1.0  # times n, relative to the metric's
     levelling: float = _LEVELLING
     warps: bool = True
-    first_variance: float = 10.0
-    variance_range: tuple[float, float] = (1e-2, 1e8)
+    has_quadratic: bool = False  # whether the kernel has a random quadratic as a second term
 
 
 class Factorization(NamedTuple):
@@ -61,7 +58,7 @@ class Factorization(NamedTuple):
 def factorized(
     points: Array, noise: Array, *, metric: Array, length: float, quadratic_variance: float
 ) -> Factorization:
-    """Factorize the kernel of equation (3) at these points.
+    """Factorize the kernel of equation (3) at these points, plus v (1 + z.z')^2 of that variance.
 
     The first point is the origin, and `length` is in units of the sample's radius s.
     """
@@ -95,7 +92,7 @@ class Parameters(NamedTuple):
 
 
 class MetricProcess:
-    """A GP that learns its metric, its length and its quadratic's variance from fit to fit.
+    """A GP that learns its metric, its length and any quadratic's variance from fit to fit.
 
     A fit only prepares the next parameters, so fitting the same values twice changes nothing.
 
@@ -118,7 +115,8 @@ class MetricProcess:
         `multiple` is passed to `sample_size`, and `pull` draws the metric back towards a sphere.
         """
         self._learning, self._multiple, self._pull = learning, multiple, pull
-        self._first = Parameters(np.eye(dimension), length, learning.first_variance)
+        bowl = _FIRST_VARIANCE if learning.has_quadratic else 0.0
+        self._first = Parameters(np.eye(dimension), length, bowl)
         self._now = self._next = self._first
         self.shares: Array = np.ones(dimension)
         self._is_lazy = is_lazy
@@ -201,7 +199,7 @@ class MetricProcess:
         stretch = _clip(float(of_matern.trace()) / count, (-LONGEST_STEP, LONGEST_STEP))
         length = _clip(length * math.exp(stretch), _LENGTH_RANGE)
         factor = _clip(max(size, 1e-9) / max(freedom, 1e-9), _VARIANCE_FACTORS)  # MacKay's update
-        bowl = _clip(bowl * factor, learning.variance_range)
+        bowl = _clip(bowl * factor, _VARIANCE_RANGE) if learning.has_quadratic else 0.0
 
         # A fit that serves k values takes a step sqrt(k) times as long, which keeps the noise in
         # the metric as it was. The scaling keeps its usual step, as a longer one overshoots.

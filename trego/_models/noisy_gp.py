@@ -50,7 +50,7 @@ class NoisyProcess:
 
     def __init__(self, dimension: int, state: Memory | None) -> None:
         self._process = MetricProcess(
-            dimension, Learning(), multiple=SAMPLE, length=3.0, pull=0.005
+            dimension, Learning(has_quadratic=True), multiple=SAMPLE, length=3.0, pull=0.005
         )
         self._noise: Array = state["noise"] if state else np.array(_FIRST_NOISE)
         self._fits: int = state["fits"] if state else 0

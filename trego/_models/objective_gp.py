@@ -56,7 +56,9 @@ class ObjectiveGp:
     """Each fit takes a step up the likelihood, which the next one adopts."""
 
     def __init__(self, dimension: int) -> None:
-        self._process = MetricProcess(dimension, Learning(), multiple=1.5, length=2.0, pull=0.03)
+        self._process = MetricProcess(
+            dimension, Learning(has_quadratic=True), multiple=1.5, length=2.0, pull=0.03
+        )
         self._noise = _FIRST_NOISE
 
     def state(self) -> Memory:

@@ -29,7 +29,7 @@ _RISE = 0.3  # the threshold of equation (11); halfway out, a bowl has risen by 
 # GP's guess worthless.
 _WALLED = 0.1
 _REFIT = 1.1  # the length scales and the tests wait until the evaluations have grown by this factor
-_PATIENCE = 25  # times n: after this many steps, global EI takes only half of its turns
+_PATIENCE = 15  # times n: after this many steps, global EI takes only half of its turns
 _BOLD_STEPS = 14  # after this many, bold steps no longer go out of turn
 _BOLD_TARGET = 0.5  # how far a bold step aims below the best value, in ranges of f
 

@@ -27,7 +27,6 @@ class _WithParts(Settings):
 # For each part that the ablation can switch off, the parts with that one off.
 WITHOUT = {
     "metric": Parts(learning=Learning(metric_rate=0.0)),
-    "quadratic": Parts(learning=Learning(first_variance=0.0, variance_range=(0.0, 0.0))),
     "scaling": Parts(learning=Learning(scaling_rate=0.0)),
     "levelling": Parts(learning=Learning(levelling=0.0)),
     "warping": Parts(learning=Learning(warps=False)),
