@@ -89,29 +89,13 @@ def test_a_table_is_rewritten_from_its_file_and_a_lead_must_hold_over_functions(
     ]
 
 
-def test_each_batch_size_gets_a_row(tmp_path):
-    (tmp_path / "a.csv").write_text(
-        "group,dim,solver,rival,score,problems,value,lead,low over functions,high over functions,"
-        "batch\n"
-        "all,5,plus q=16,tpe q=16,T51,9,0.3,0.1,0.05,0.2,16\n"
-        "all,5,plus,tpe,T51,9,0.5,0.01,-0.1,0.03,1\n"
-    )
-    table = filled("<!-- table: peers a T51 -->\n", tmp_path).replace("\N{MINUS SIGN}", "-")
-    assert table.splitlines()[3:] == [
-        "| 1 | T51 | 9 | 0.500 | 0.490, `tpe` | +0.010 (-0.100 to +0.030) | level |",
-        "| 16 | T51 | 9 | 0.300 | 0.200, `tpe q=16` | +0.100 (+0.050 to +0.200) | first |",
-    ]
-
-
-def test_a_solver_with_fewer_runs_is_ranked_only_on_those(tmp_path):
+def test_a_solver_with_fewer_runs_is_not_ranked_among_the_others(tmp_path):
     (tmp_path / "a.csv").write_text(
         "dim,solver,runs,T51,compared on\n2,plus,9,0.6,common runs\n5,plus,9,0.5,common runs\n"
         "2,plus,3,0.9,the runs of slow\n2,slow,3,0.7,the runs of slow\n"
     )
     assert filled("<!-- table: grid a plus T51 -->\n", tmp_path).endswith("| 0.60 | 0.50 |\n")
     assert "slow" not in filled("<!-- table: scores a T51 -->\n", tmp_path)
-    apart = filled("<!-- table: apart a T51 -->\n", tmp_path).splitlines()[3:]
-    assert apart == ["| 2 | `slow` | 3 | 0.700 | 0.900 | 2 of 2 |"]
     with pytest.raises(ValueError, match="slow lacks some of the common runs"):
         filled("<!-- table: grid a plus,slow T51 -->\n", tmp_path)
 

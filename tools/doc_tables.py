@@ -46,28 +46,12 @@ def _scores(rows: list[Row], *scores: str) -> Iterator[Row]:
             }
 
 
-def _apart(rows: list[Row], score: str) -> Iterator[Row]:
-    """A row for each solver with fewer runs, beside `plus` and the others on those runs."""
-    for (cohort, n), block in groupby(rows, lambda row: (row[COHORT], row["dim"])):
-        own = {row["solver"]: row for row in block if row["runs"] != "0"}
-        for name in (name for name in re.split(r",? ", cohort) if name in own):
-            better = sum(float(row[score]) > float(own[name][score]) for row in own.values())
-            yield {
-                **({} if n == "all" else {"n": n}),
-                "Solver": f"`{name}`",
-                "Runs": own[name]["runs"],
-                score: _number(own[name][score]),
-                "`plus` on these runs": _number(own["plus"][score]),
-                "Place on these runs": f"{better + 1} of {len(own)}",
-            }
-
-
 def _grid(rows: list[Row], solvers: str, *scores: str) -> Iterator[Row]:
     """A row for each of these solvers, and a column for each score and dimension."""
     for solver in solvers.split(","):
         own = {row["dim"]: row for row in _common(rows) if row["solver"] == solver}
         if not own:
-            raise ValueError(f"{solver} lacks some of the common runs, so it must be shown apart")
+            raise ValueError(f"{solver} lacks some of the common runs, so it cannot stand here")
         where = {n: "" if n == "all" else f", n = {n}" for n in own}
         cells = {s + where[n]: f"{float(own[n][s]):.2f}" for s in scores for n in own}
         yield {"Solver": f"`{solver}`", **cells}
@@ -90,15 +74,6 @@ def _standing(rows: list[Row], *scores: str) -> Iterator[Row]:
 def _group(rows: list[Row], group: str, *scores: str) -> Iterator[Row]:
     """The same, in one group."""
     return _standing([row for row in rows if row["group"] == group], *scores)
-
-
-def _peers(rows: list[Row], *scores: str) -> Iterator[Row]:
-    """The same, among the solvers that take equally many points at a time."""
-    name = min(rows, key=lambda row: int(row["batch"]))["solver"]  # one column for all sizes
-    for size in sorted({int(row["batch"]) for row in rows}):
-        peers = [row | {"solver": name} for row in rows if int(row["batch"]) == size]
-        for row in _standing(peers, *scores):
-            yield {"At a time": str(size)} | {key: row[key] for key in row if key != "n"}
 
 
 def _behind(rows: list[Row], *scores: str) -> Iterator[Row]:
@@ -197,11 +172,8 @@ def _number(text: str) -> str:
 
 _KINDS: dict[str, Callable[..., Iterator[Row]]] = {
     kind.__name__[1:]: kind
-    for kind in (
-        _copy, _scores, _apart, _grid, _standing, _group, _peers, _behind, _speedups, _changes,
-        _verdicts,
-    )
-}  # fmt: skip
+    for kind in (_copy, _scores, _grid, _standing, _group, _behind, _speedups, _changes, _verdicts)
+}
 
 
 def main() -> None:

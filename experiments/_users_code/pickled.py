@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from trego._base.fingerprint import fingerprint
+from trego._base.pickling import dumps
 
 from .._errors import UsageError
 from .fingerprints import of_pickle
@@ -22,10 +23,8 @@ class PickledCode(UsersCode):
 
     @classmethod
     def of(cls, thing: Any, target: str, what: str) -> "PickledCode":
-        import cloudpickle
-
         try:
-            payload = cloudpickle.dumps(thing)
+            payload = dumps(thing)
         except Exception as error:
             raise UsageError(
                 f"{what} cannot be sent to a worker, as it holds something that cannot be pickled "

@@ -8,12 +8,14 @@ import hashlib
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
+_CACHE = type(cache(len))
 _BOOKKEEPING = {
     "__dict__",
     "__weakref__",
@@ -71,6 +73,8 @@ def parts_of(value: Any) -> Iterator[object]:
         yield from (value.__module__, value.__qualname__)
     elif isinstance(value, FunctionType):
         yield from written_out(value)
+    elif is_local_cache(value):
+        yield value.__wrapped__
     elif isinstance(value, CodeType):
         yield from (value.co_code, value.co_consts, value.co_names)
     elif isinstance(value, type):
@@ -92,6 +96,11 @@ def parts_of(value: Any) -> Iterator[object]:
         yield from _reduced(value)
 
 
+def is_local_cache(value: Any) -> bool:
+    """Return whether this is a function under `functools.cache` that cannot be imported."""
+    return type(value) is _CACHE and not _is_importable(value)
+
+
 def _reduced(value: Any) -> Iterator[object]:
     try:
         parts = value.__reduce_ex__(4)
@@ -101,9 +110,9 @@ def _reduced(value: Any) -> Iterator[object]:
     yield from (list(part) if isinstance(part, Iterator) else part for part in parts)
 
 
-def _is_importable(value: FunctionType | type) -> bool:
+def _is_importable(value: Any) -> bool:
     found: Any = sys.modules.get(value.__module__) if value.__module__ != "__main__" else None
-    for name in value.__qualname__.split("."):
+    for name in getattr(value, "__qualname__", "").split("."):
         found = getattr(found, name, None)
     return found is value or value.__module__ == "builtins"
 

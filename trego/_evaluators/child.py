@@ -19,7 +19,7 @@ from contextlib import suppress
 from multiprocessing import connection
 from typing import Any, TypeVar, cast
 
-import cloudpickle
+from .._base.pickling import dumps
 
 T = TypeVar("T")
 
@@ -102,7 +102,7 @@ class Child:
             shutil.rmtree(self.scratch, ignore_errors=True)
 
     def _exchange(self, message: object, timeout: float | None) -> Any:
-        request = cloudpickle.dumps(message)
+        request = dumps(message)
         try:
             self._pipe.send_bytes(request)
             while True:
@@ -153,7 +153,7 @@ def ask_parent(question: object) -> Any:
     """Return the caller's answer to a question. Outside a child, return None."""
     if _parent is None:
         return None
-    _parent.send_bytes(cloudpickle.dumps(("question", question)))
+    _parent.send_bytes(dumps(("question", question)))
     return pickle.loads(_parent.recv_bytes())
 
 
@@ -174,9 +174,9 @@ def serve() -> None:
 def _reply_to(request: bytes) -> bytes:
     try:
         function, arguments = pickle.loads(request)
-        return bytes(cloudpickle.dumps(("value", function(*arguments))))
+        return dumps(("value", function(*arguments)))
     except BaseException as error:
         reason, raised = " ".join(f"{type(error).__name__}: {error}".split()), b""
         with suppress(Exception):  # not every exception can be pickled
-            raised = cloudpickle.dumps(error)
+            raised = dumps(error)
         return pickle.dumps(("error", (reason, traceback.format_exc(), raised)))

@@ -1,6 +1,7 @@
 import functools
 import inspect
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -12,9 +13,11 @@ from helpers import ROOT, SMALL, run_data, stored_runs, tree
 
 import trego
 from trego._base.fingerprint import fingerprint
+from trego._records.coco_suites import COCO_SUITES
 from trego._records.store import RunStore
 from trego.analysis import load
 from trego.experiments import Problem, _cli, run_suite
+from trego.experiments._catalogue import SUITES
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 FEW = {"dimensions": 2, "functions": (1, 8), "instances": range(1, 3), "budget": 6, "jobs": 1}
@@ -91,6 +94,22 @@ def test_a_fingerprint_follows_what_a_function_uses_and_not_where_it_stands():
 
     assert of() == of("# a comment\nUNUSED = 3\n", "cell 9")
     assert len({of(), of(rate=2), of(step=2)}) == 3
+
+
+def test_a_cached_helper_goes_to_the_job_and_an_edit_of_it_counts(tmp_path):
+    def best_with(place):
+        helper = functools.cache(lambda: [place] * 2)
+        solvers = {"mine": lambda objective, *_: objective(helper())}
+        suite = [Problem("sum", sum, [(0, 9)] * 2)]
+        run_suite(solvers=solvers, suite=suite, instances=1, out=tmp_path)
+        return load(tmp_path).runs()["best"]
+
+    assert [best_with(1).item(), best_with(2).item()] == [2, 4]
+
+
+def test_the_help_names_every_suite(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "9999")  # no name is then broken at its hyphen
+    assert {*COCO_SUITES, *SUITES} <= set(re.findall(r"[\w-]+", _cli.parser().format_help()))
 
 
 def test_a_script_needs_no_main_guard_and_resumes_in_a_new_process(tmp_path):

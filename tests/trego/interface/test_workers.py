@@ -1,6 +1,7 @@
 """Several calls of the function at a time."""
 
 import contextlib
+import functools
 import itertools
 import multiprocessing
 import os
@@ -16,6 +17,15 @@ import pytest
 from helpers import SQUARE, bowl, distinct, drive, every_variant, is_running, wait_until
 
 import trego
+
+
+def test_a_function_may_call_a_cached_helper_that_cannot_be_imported():
+    @functools.lru_cache(maxsize=8)
+    def power(k):
+        return 2 * power(k - 1) if k else 1
+
+    result = trego.minimize(lambda x: power(3) * bowl(x), SQUARE, 4, workers=2)
+    assert result.fs.tolist() == [8 * bowl(x) for x in result.xs]
 
 
 def test_workers_run_at_once_and_the_result_does_not_depend_on_timing(tmp_path):
