@@ -89,7 +89,7 @@ beyond: install
 # The small studies behind some of the manual's tables. Only their scores on all functions are kept.
 INNER_PARTS := greedy_start global_EI funnel restarts metric warping scaling levelling
 PARTS_OF_PLUS := axis_design global_steps $(INNER_PARTS)
-ODD := 1,3,5,7,9,11
+ODD = --functions $(shell seq -s, 1 2 $(1) | sed "s/,$$//")
 WITHOUT = plus-ablation --solver $(or $(2),plus) $(foreach part,$(1),--solver "no $(subst _, ,$(part))")
 define trial
 	$(RUN) $(2) --out "$(OUT)/$(1)" $(FLAGS)
@@ -100,13 +100,13 @@ endef
 trials: extras
 	$(call trial,parts,$(call WITHOUT,$(PARTS_OF_PLUS)))
 	$(call trial,parts-basins,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite basins --functions 1-18 --instances 121-128 --stop-at-target)
-	$(call trial,parts-tuning,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite tuning --functions $(ODD) --instances 101-108 --budget 25)
+	$(call trial,parts-tuning,$(call WITHOUT,$(PARTS_OF_PLUS)) --suite tuning $(call ODD,11) --instances 101-108 --budget 25)
 	$(call trial,parts-20d,$(call WITHOUT,greedy_start scaling levelling) --dim 20 --functions 1-14 --instances 111-115)
 	$(call trial,parts-rugged,$(call WITHOUT,funnel) --dim 10 --functions 15-24 --instances 111-120)
 	$(call trial,parts-long,$(call WITHOUT,restarts) --dim 2 --instances 111-120 --budget 200 --stop-at-target)
 	$(call trial,parts-wells,$(call WITHOUT,restarts global_EI) --suite tools/wells.py:problems --instances 1-3 --stop-at-target)
-	$(call trial,parts-more-wild,$(call WITHOUT,warping,plus-sum) --suite more-wild --instances 1-3)
-	$(call trial,parts-fits,$(call WITHOUT,$(INNER_PARTS),plus-sum) --suite fits --instances 101-105 --stop-at-target)
+	$(call trial,parts-more-wild,$(call WITHOUT,warping,plus-sum) --suite more-wild $(call ODD,53) --instances 1-6)
+	$(call trial,parts-fits,$(call WITHOUT,$(INNER_PARTS),plus-sum) --suite fits $(call ODD,31) --instances 101-110 --stop-at-target)
 	$(call trial,biobj-short,biobj --solver plus --solver tpb --budget 20)
 	$(RUN) nomad-vns --out "$(OUT)/nomad-vns" $(FLAGS)
 	$(MODULE).vns "$(OUT)/nomad-vns" --save $(PUBLISHED)/benchmarks
