@@ -18,7 +18,7 @@ from .names import is_plus
 from .planner import LocalGpPlanner, PaperPlanner, Planner
 from .plus.constrained import ConstrainedPlanner
 from .plus.design import AxisDesigner
-from .plus.planner import PlusPlanner
+from .plus.planner import IntegerPlanner, PlusPlanner
 from .plus.rule import PlusRule
 from .rule import Rule
 from .trike import Trike
@@ -35,7 +35,6 @@ PLANNERS: dict[str, Callable[[Settings, int, Model | None], Planner]] = {
     "local": LocalGpPlanner,
     "plus": PlusPlanner,
 }
-PLANNERS_WITH_OUTCOMES = PLANNERS | {"plus": ConstrainedPlanner}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +69,11 @@ def assemble(
             designer=designer(constraints, dimension),
             planner=FitPlanner(settings, n),
         )
-    planners = PLANNERS_WITH_OUTCOMES if definition.outputs.constraints else PLANNERS
+    planners = PLANNERS
+    if definition.outputs.constraints:
+        planners = PLANNERS | {"plus": ConstrainedPlanner}
+    elif definition.variables.has_integers:
+        planners = PLANNERS | {"plus": IntegerPlanner}
     return Variant(
         rule=RULES[settings.rule](settings, n),
         designer=DESIGNERS[settings.design](constraints, dimension),

@@ -4,6 +4,7 @@ Equation numbers are those of docs/plus.md.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,12 +38,14 @@ class PlusPlanner(Planner):
     local_kind = LocalGp
     funnel_kind = Funnel
     funnel_share = 0.8  # of the local steps' turns, while the funnel is needed
+    has_quadratic = False
 
     def __init__(self, settings: Settings, dimension: int, surrogate: Model | None) -> None:
         super().__init__(settings, surrogate)
         self._parts, self._surrogate = parts_of(settings), surrogate
-        self._local = self.local_kind(dimension, self._parts.learning, self.local_stand_in)
-        self._funnel = self.funnel_kind(dimension, self._parts.learning, surrogate)
+        learning = replace(self._parts.learning, has_quadratic=self.has_quadratic)
+        self._local = self.local_kind(dimension, learning, self.local_stand_in)
+        self._funnel = self.funnel_kind(dimension, learning, surrogate)
         local = self.local_stand_in or self._local.process
         self.models = {"global": self._funnel.model, "local": local}
         self._use_scales(np.ones(dimension))
@@ -166,6 +169,10 @@ class PlusPlanner(Planner):
             radius=float(half_widths.max()),
             spacing=_spacing(data),
         )
+
+
+class IntegerPlanner(PlusPlanner):
+    has_quadratic = True  # whole numbers keep the sample wide, and its trend then matters
 
 
 def _local_steps(data: StepData) -> list[float]:
