@@ -113,7 +113,7 @@ class SolverData:
     manifest: Manifest | None = None
     entry: SolverEntry | None = None
     stores: tuple[tuple[RunStore, SolverEntry, SuiteSpec], ...] = ()  # which have the points
-    platforms: frozenset[str] = frozenset()
+    setups: frozenset[tuple[str, str]] = frozenset()  # each platform and version of trego
     published_runs: int = 0  # the number of runs taken from our archive instead of being made again
 
     @cached_property

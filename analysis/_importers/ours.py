@@ -103,6 +103,6 @@ def solver_of(manifest: Manifest, name: str, runs: Iterable[RunRecord]) -> Solve
         ),
         manifest=manifest,
         entry=entry,
-        platforms=frozenset(each.platform for each in entry.environments),
+        setups=frozenset((e.platform, e.versions.get("trego", "")) for e in entry.environments),
         published_runs=entry.published_runs,
     )

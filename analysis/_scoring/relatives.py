@@ -114,5 +114,5 @@ def _joined(first: SolverData, second: SolverData) -> SolverData:
         lacking=(first.lacking | second.lacking).difference(runs, new),
         stores=first.stores + second.stores,
         published_runs=first.published_runs + min(second.published_runs, len(new)),
-        platforms=first.platforms | second.platforms,
+        setups=first.setups | second.setups,
     )

@@ -56,8 +56,8 @@ def on_one_machine(solvers: Sequence[SolverData], dim: Dim) -> list[SolverData]:
     found = defaultdict(list)
     for data in solvers:
         is_timed = any(run.cpu_seconds for run in data.runs_on(dim)) and not data.published_runs
-        if is_timed and len(data.platforms) == 1:
-            found[data.platforms].append(data)
+        if is_timed and len(data.setups) == 1:
+            found[data.setups].append(data)
     return max(found.values(), key=len, default=[])
 
 

@@ -7,7 +7,10 @@ import pandas as pd
 from .._scoring.tables import on_one_machine
 from . import Fold, Gallery, Table, View, grid
 
-_CAPTION = "The time covers the solver and the function. Runs from other machines are left out."
+_CAPTION = (
+    "The time covers the solver and the function. Runs from another machine, or from another "
+    "version of trego, are left out."
+)
 
 
 class Cpu(View):

@@ -39,13 +39,15 @@ def test_a_solver_with_fewer_runs_stands_apart_beside_the_others():
     assert {"TORSION1", "TORSIONC", "TORSIONE"} < set(results.runs()["problem"])
 
 
-def test_only_cpu_times_of_one_machine_are_shown(tmp_path):
+@pytest.mark.parametrize("key", ["platform", "trego"])
+def test_only_cpu_times_of_one_machine_and_version_are_shown(key, tmp_path):
     folder = run_in_python(
         solvers=["random", "direct"], dimensions=2, functions=1, out=tmp_path, jobs=1
     )
+    assert load(folder).scores()["cpu_s_per_run"].notna().sum() == 2
     manifest = folder / "manifest.json"
     head, _, tail = manifest.read_text().rpartition('"direct": {')
-    manifest.write_text(head + '"direct": {' + tail.replace('"platform": "', '"platform": "other '))
+    manifest.write_text(head + '"direct": {' + tail.replace(f'"{key}": "', f'"{key}": "other '))
     assert load(folder).scores()["cpu_s_per_run"].notna().sum() == 1
 
 
