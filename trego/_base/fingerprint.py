@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
-_CACHE = type(cache(len))
+CACHED_FUNCTION = type(cache(len))
 _BOOKKEEPING = {
     "__dict__",
     "__weakref__",
@@ -98,7 +98,7 @@ def parts_of(value: Any) -> Iterator[object]:
 
 def is_local_cache(value: Any) -> bool:
     """Return whether this is a function under `functools.cache` that cannot be imported."""
-    return type(value) is _CACHE and not _is_importable(value)
+    return type(value) is CACHED_FUNCTION and not _is_importable(value)
 
 
 def _reduced(value: Any) -> Iterator[object]:

@@ -18,7 +18,15 @@ from typing import Any
 
 import numpy as np
 
-from .fingerprint import OPAQUE, digest_of, names_in, parts_of, reachable, written_out
+from .fingerprint import (
+    CACHED_FUNCTION,
+    OPAQUE,
+    digest_of,
+    names_in,
+    parts_of,
+    reachable,
+    written_out,
+)
 
 GENERATORS = (
     np.random.Generator, np.random.RandomState, np.random.BitGenerator, np.random.SeedSequence,
@@ -69,7 +77,7 @@ def held_by(value: Any) -> Iterator[object]:
     elif isinstance(value, type) and is_the_users(value.__module__):
         yield value.__bases__
         yield {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("__")}
-    elif type(value).__module__ == "functools" and hasattr(value, "__wrapped__"):
+    elif type(value) is CACHED_FUNCTION:
         yield value.__wrapped__
     else:
         yield from parts_of(value)

@@ -13,6 +13,7 @@ from helpers import ROOT, SMALL, run_data, stored_runs, tree
 
 import trego
 from trego._base.fingerprint import fingerprint
+from trego._base.holdings import deep_fingerprint
 from trego._records.coco_suites import COCO_SUITES
 from trego._records.store import RunStore
 from trego.analysis import load
@@ -105,6 +106,15 @@ def test_a_cached_helper_goes_to_the_job_and_an_edit_of_it_counts(tmp_path):
         return load(tmp_path).runs()["best"]
 
     assert [best_with(1).item(), best_with(2).item()] == [2, 4]
+
+
+def test_a_partial_that_takes_its_functions_name_is_known_by_its_arguments():
+    def of(step):
+        return deep_fingerprint(
+            functools.update_wrapper(functools.partial(stepping, step), stepping)
+        )
+
+    assert of(1) == of(1) != of(2)
 
 
 def test_the_help_names_every_suite(monkeypatch):
