@@ -24,7 +24,7 @@ from .._base.locks import locked
 PARTS = (
     ("acquisition boxes neighbours values", "fit likelihood posterior metric adaptation"),
     ("outliers", "outputs"),
-    ("power_series", "gauss_newton"),
+    ("power_series", "gauss_newton correlations shapes"),
     ("hypervolume",),
 )
 _CHILD = f"import sys; from {__name__} import compile_here; compile_here(*sys.argv[1:])"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._base.types import Array, Mask, Matrix
-from .jit import compiled, inner
+from .jit import borrowing, compiled, inner
 from .kernel import add, dot
 from .power_series import LARGEST_EXPONENT, Series, SeriesFit
 
@@ -82,7 +82,7 @@ def hidden_gain(
     return variance * total
 
 
-@inner
+@borrowing
 def _evaluate(model: Series, step: Array, residuals: Array) -> float:
     n, m = model.slopes.shape
     for k in range(m):
@@ -95,7 +95,7 @@ def _evaluate(model: Series, step: Array, residuals: Array) -> float:
     return dot(residuals, residuals, m)
 
 
-@inner
+@borrowing
 def _differentiate(
     model: Series,
     step: Array,
@@ -194,7 +194,7 @@ def _within_ball(
         shift += (length / radius - 1.0) * length * length / dot(pull, pull, n)
 
 
-@inner
+@borrowing
 def _factorize(hessian: Matrix, shift: float, norm: Matrix, is_free: Mask, factor: Array) -> bool:
     """Fill in the Cholesky factor of hessian + shift * norm, with 1 for each variable held."""
     for i in range(len(factor)):
@@ -208,13 +208,13 @@ def _factorize(hessian: Matrix, shift: float, norm: Matrix, is_free: Mask, facto
     return True
 
 
-@inner
+@borrowing
 def _solve_lower(factor: Array, vector: Array) -> None:
     for i in range(len(vector)):
         vector[i] = (vector[i] - dot(factor[i], vector, i)) / factor[i, i]
 
 
-@inner
+@borrowing
 def _form(matrix: Matrix, vector: Array) -> float:
     total = 0.0
     for d in range(len(vector)):

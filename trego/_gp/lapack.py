@@ -10,10 +10,10 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
-from .._base.types import Matrix
+from .._base.types import Array, Matrix
 from .jit import inner
 
-_UPPER, _NO, _RIGHT = b"UNR"
+AS_IS, TURNED, _UPPER, _RIGHT, _VECTORS = np.frombuffer(b"NTURV", np.uint8)
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -25,7 +25,9 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 _dpotrf = _routine("lapack", "dpotrf", 5)
 _dtrtri = _routine("lapack", "dtrtri", 6)
 _dlauum = _routine("lapack", "dlauum", 5)
+_dsyev = _routine("lapack", "dsyev", 9)
 _dtrmm = _routine("blas", "dtrmm", 11)
+_dgemm = _routine("blas", "dgemm", 13)
 
 
 @inner
@@ -36,7 +38,7 @@ def _by_reference(a: int, b: int, c: int) -> Any:
     of 64 bits, whichever scipy was built with.
     """
     slots = np.zeros(7, np.int64)
-    slots[0], slots[1], slots[2] = _UPPER, _NO, _RIGHT
+    slots[0], slots[1], slots[2] = _UPPER, AS_IS, _RIGHT
     slots[3], slots[4], slots[5] = a, b, c
     return slots
 
@@ -69,6 +71,18 @@ def square_triangle(inverse_factor: Matrix, count: int, matrix: Matrix) -> bool:
 
 
 @inner
+def diagonalize(matrix: Matrix, values: Array) -> bool:
+    """Replace a symmetric matrix by its eigenvectors, one in each row, and fill in their values."""
+    slots, work = _by_reference(len(matrix), 3 * len(matrix), 0), np.zeros(3 * len(matrix))
+    slots[1] = _VECTORS
+    _dsyev(
+        _at(slots, 1), _at(slots, 0), _at(slots, 3), matrix.ctypes.data, _at(slots, 3),
+        values.ctypes.data, work.ctypes.data, _at(slots, 4), _at(slots, 6),
+    )  # fmt: skip
+    return bool(slots[6] == 0 < work[0])  # reading both keeps them alive through the call
+
+
+@inner
 def multiply_by_triangle(triangle: Matrix, count: int, columns: Matrix) -> bool:
     """Replace `columns`, of shape (count, m), by triangle @ columns."""
     slots = _by_reference(columns.shape[1], count, triangle.shape[1])
@@ -78,4 +92,20 @@ def multiply_by_triangle(triangle: Matrix, count: int, columns: Matrix) -> bool:
         right, upper, no, no, width, _at(slots, 4), one.ctypes.data,
         triangle.ctypes.data, _at(slots, 5), columns.ctypes.data, width,
     )  # fmt: skip
-    return bool(slots[6] < one[0])  # reading both keeps them alive through the call
+    return bool(slots[6] < one[0])  # as above
+
+
+@inner
+def add_product(
+    total: Matrix, factor: float, a: Matrix, a_form: int, b: Matrix, b_form: int, depth: int
+) -> bool:
+    """Add factor * a @ b, with `depth` terms in each sum. A form is AS_IS, or TURNED for a.T."""
+    slots, factors = np.empty(7, np.int64), np.ones(2)
+    slots[0], slots[1], slots[2], slots[3] = b_form, a_form, total.shape[1], len(total)
+    slots[4], slots[5], slots[6], factors[0] = depth, b.shape[1], a.shape[1], factor
+    _dgemm(
+        _at(slots, 0), _at(slots, 1), _at(slots, 2), _at(slots, 3), _at(slots, 4),
+        _at(factors, 0), b.ctypes.data, _at(slots, 5), a.ctypes.data, _at(slots, 6),
+        _at(factors, 1), total.ctypes.data, _at(slots, 2),
+    )  # fmt: skip
+    return bool(slots[6] < factors[1])  # as above

@@ -10,9 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, Matrix
-from .jit import compiled, inner
+from .jit import borrowing, compiled, inner
 from .kernel import add, dot
-from .lapack import invert_cholesky, multiply_by_triangle, square_triangle
+from .lapack import (
+    AS_IS,
+    TURNED,
+    add_product,
+    invert_cholesky,
+    multiply_by_triangle,
+    square_triangle,
+)
 
 LARGEST_EXPONENT = 30.0
 _JITTER, _ROUGHNESS = 1e-8, 0.025  # further variance of a point: constant, and for each unit of p
@@ -42,12 +49,10 @@ class SeriesFit(NamedTuple):
 def fit_series(offsets: Matrix, rows: Matrix, metric: Matrix, noise: float) -> SeriesFit:
     """Fit `rows`, which holds the outputs at the centre and then their change at each offset."""
     (count, n), m = offsets.shape, rows.shape[1]
-    z, directions = np.empty((count, n)), np.zeros((count, n))
-    for j in range(count):
-        for d in range(n):
-            z[j, d] = dot(metric[d], offsets[j], n)
-            add(directions[j], z[j, d], metric[d])
-    whiten, rises = np.zeros((count, count)), np.empty((count, count))
+    z, directions = np.zeros((count, n)), np.zeros((count, n))
+    add_product(z, 1.0, offsets, AS_IS, metric, TURNED, n)
+    add_product(directions, 1.0, z, AS_IS, metric, AS_IS, n)
+    whiten, rises = np.zeros((count, count)), np.zeros((count, count))
     deviance = _factorize(z, rows, noise, whiten, rises)
     misfits, basis = rows[1:].copy(), np.zeros((n, count + n))
     plane, doubts = offsets.copy(), np.zeros((n, n))
@@ -56,24 +61,18 @@ def fit_series(offsets: Matrix, rows: Matrix, metric: Matrix, noise: float) -> S
     deviance += _orthonormalize(plane, basis, doubts)
 
     along, slopes, weights = np.zeros((n, m)), np.zeros((n, m)), np.zeros((count, m))
-    for d in range(n):
-        for j in range(count):
-            add(along[d], basis[d, j], misfits[j])
+    add_product(along, 1.0, basis, AS_IS, misfits, AS_IS, count)
+    add_product(misfits, -1.0, basis, TURNED, along, AS_IS, n)
+    add_product(slopes, 1.0, doubts, AS_IS, along, AS_IS, n)
+    add_product(weights, 1.0, whiten, TURNED, misfits, AS_IS, count)
     total = 1e-300
     for d in range(n):
-        for j in range(count):
-            add(misfits[j], -basis[d, j], along[d])
-        for e in range(d, n):
-            add(slopes[d], doubts[d, e], along[e])
         total += _FLAT * dot(slopes[d], slopes[d], m)
     value, total_along, freedom = rows[0].copy(), 0.0, max(count - n, 1)
-    for i in range(count):
-        total += dot(misfits[i], misfits[i], m)
-        for j in range(i + 1):
-            add(weights[j], whiten[i, j], misfits[i])
     for j in range(count):  # the centre's own noise is in every change
         add(value, noise, weights[j])
     for i in range(count):
+        total += dot(misfits[i], misfits[i], m)
         total_along += dot(misfits[i], value, m) ** 2
     return SeriesFit(
         Series(value, slopes, weights, directions),
@@ -98,9 +97,10 @@ def _factorize(z: Matrix, rows: Matrix, noise: float, whiten: Array, rises: Arra
         radii[j] = math.sqrt(dot(z[j], z[j], n)) + 1e-60
         scales[j] = sizes[j] / radii[j]
     slope, size = _median(scales, min(count, 2 * n + 1)), math.sqrt(dot(rows[0], rows[0], m))
+    add_product(rises, 1.0, z, AS_IS, z, TURNED, n)
     for i in range(count):
         for j in range(i + 1):
-            p = dot(z[i], z[j], n)
+            p = rises[i, j]
             capped = min(p, LARGEST_EXPONENT)
             growth = p * math.exp(capped)
             whiten[i, j], rises[i, j] = p * growth, growth * (2.0 + capped)
@@ -123,7 +123,7 @@ def _factorize(z: Matrix, rows: Matrix, noise: float, whiten: Array, rises: Arra
     return total
 
 
-@inner
+@borrowing
 def _orthonormalize(plane: Array, basis: Array, doubts: Matrix) -> float:
     """Take the QR factors of the plane and its prior. Fill in Q^T and R^-1; return log det R^2."""
     count, n = plane.shape
@@ -149,27 +149,21 @@ def _gradient(
     z: Matrix, whiten: Array, rises: Array, basis: Array, weights: Array, precision: float
 ) -> Array:
     (count, n), m = z.shape, weights.shape[1]
-    inverse, plane = np.empty((count, count)), np.zeros((count, n))
-    square_triangle(whiten, count, inverse)
+    surprise, plane = np.zeros((count, count)), np.zeros((count, n))
+    square_triangle(whiten, count, surprise)
+    add_product(plane, 1.0, whiten, TURNED, basis, TURNED, count)
+    add_product(surprise, -1.0, plane, AS_IS, plane, TURNED, n)
+    add_product(surprise, -precision, weights, AS_IS, weights, TURNED, m)
     for i in range(count):
         for j in range(i + 1):
-            for d in range(n):
-                plane[j, d] += whiten[i, j] * basis[d, i]
-    gradient, pull = np.zeros((n, n)), np.empty(n)
-    for i in range(count):
-        for d in range(n):
-            pull[d] = 0.0
-        for j in range(i + 1):
-            surprise = inverse[i, j] - dot(plane[i], plane[j], n)
-            surprise -= precision * dot(weights[i], weights[j], m)
-            add(pull, surprise * rises[i, j] * (0.5 if i == j else 1.0), z[j])
-        for d in range(n):
-            for e in range(n):
-                gradient[d, e] += z[i, d] * pull[e] + z[i, e] * pull[d]
+            surprise[j, i] = surprise[i, j] = surprise[i, j] * rises[i, j]
+    pulls, gradient = np.zeros((count, n)), np.zeros((n, n))
+    add_product(pulls, 1.0, surprise, AS_IS, z, AS_IS, count)
+    add_product(gradient, 1.0, z, TURNED, pulls, AS_IS, count)
     return gradient
 
 
-@inner
+@borrowing
 def _median(values: Array, count: int) -> float:
     """Return the median of the first `count` values."""
     found = math.inf

@@ -28,7 +28,7 @@ def differences(history: History) -> Iterator[tuple[int, Array]]:
 
     An answer is the value, then the constraints.
     """
-    if max(history.originals, default=-1) < 0:
+    if history.originals.count(-1) == len(history):
         return
     answers, has_value = history.answers, history.is_ordinary
     for place in np.flatnonzero(has_value & (np.array(history.originals) >= 0))[::-1].tolist():

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from .._base.types import Array, Indices, Memory
+from .._gp.correlations import correlations
 from .._gp.kernel import SQRT5
 from .._gp.likelihood import allocate, factorize
 from .model import WithoutGradients
@@ -36,16 +37,21 @@ class Implausibility(WithoutGradients):
         return np.log(squares / variances), np.zeros(len(points))
 
     def believing(self, points: Array) -> "Implausibility":
-        halves, count = self._moments(points)[2], len(points)
-        rest = self._correlations(points, points) - halves @ halves.T + _JITTER * np.eye(count)
-        values, vectors = np.linalg.eigh(rest)
-        root = vectors.T / np.sqrt(np.maximum(values, _JITTER))[:, None]
-        border = np.hstack([-root @ halves @ self.inverse_factor, root])
+        from scipy.linalg.lapack import dpstrf, dtrtri
+
+        halves = self._halves(points)
+        rest = self._correlations(points, points) - halves @ halves.T
+        rest[0, 0] = max(rest[0, 0], _JITTER)  # so that one point at least is kept
+        # Pivoting leaves out the points that the others already settle, as crowded failures are.
+        factor, pivots, count, _ = dpstrf(rest, tol=_JITTER, lower=True)
+        kept, root = pivots[:count] - 1, dtrtri(np.tril(factor[:count, :count]), lower=True)[0]
+        border = np.hstack([-root @ halves[kept] @ self.inverse_factor, root])
+        above = np.hstack([self.inverse_factor, np.zeros((len(self.points), count))])
         return replace(
             self,
-            points=np.vstack([self.points, points]),
-            inverse_factor=np.vstack([np.pad(self.inverse_factor, ((0, 0), (0, count))), border]),
-            whitened=np.pad(self.whitened, ((0, count), (0, 0))),
+            points=np.vstack([self.points, points[kept]]),
+            inverse_factor=np.vstack([above, border]),
+            whitened=np.vstack([self.whitened, np.zeros((count, len(self.trend)))]),
         )
 
     def best_of(self, candidates: Array, count: int) -> Array:
@@ -54,7 +60,7 @@ class Implausibility(WithoutGradients):
         chosen = [int((squares / variances).argmin())]
         while len(chosen) < count:
             last = chosen[-1]
-            prior = self._correlations(candidates, candidates[last : last + 1])[:, 0]
+            prior = self._correlations(candidates[last : last + 1], candidates)[0]
             new = (prior - halves @ halves[last]) / math.sqrt(variances[last] + _JITTER)
             variances = np.maximum(variances - new * new, _LEAST_VARIANCE)
             halves = np.column_stack([halves, new])
@@ -63,16 +69,16 @@ class Implausibility(WithoutGradients):
 
     def _moments(self, points: Array) -> tuple[Array, Array, Array]:
         """Return the squared means, the variances, and the whitened covariances with the sample."""
-        halves = self._correlations(points, self.points) @ self.inverse_factor.T
+        halves = self._halves(points)
         means = self.trend + halves @ self.whitened
         variances = np.maximum(1 - np.einsum("ij,ij->i", halves, halves), _LEAST_VARIANCE)
         return np.einsum("ij,ij->i", means, means) + 1e-300, variances, halves
 
-    def _correlations(self, a: Array, b: Array) -> Array:
-        from scipy.spatial.distance import cdist
+    def _halves(self, points: Array) -> Array:
+        return self._correlations(points, self.points) @ self.inverse_factor.T
 
-        r = cdist(a * self.scales, b * self.scales)
-        return np.asarray((1 + r * (1 + r / 3)) * np.exp(-r))
+    def _correlations(self, a: Array, b: Array) -> Array:
+        return correlations(a * self.scales, np.ascontiguousarray((b * self.scales).T))
 
 
 class GlobalResiduals:

@@ -10,15 +10,13 @@ from .._base.types import Array, Memory
 from .._gp.acquisition import Acquisition
 from .._gp.gauss_newton import descend
 from .._gp.power_series import LARGEST_EXPONENT, Series, SeriesFit, fit_series
+from .._gp.shapes import LONGEST_STEP, learnt_metric
 
 _NOISES = 10.0 ** np.arange(-12, 3, 2.0)  # relative to the series' variance at a typical point
 _ANY_NOISES = [0.0, *(10.0**power for power in range(-33, 1, 3))]  # relative to that at |z| = 1
 _SETTLING_STEPS = 5
 _FIRST_LENGTH, _LENGTHS = 0.5, (0.3, 100.0)
-# Rates of learning. The variables' scales are n numbers and not n(n+1)/2, so theirs is higher.
-_LENGTH_RATE, _SCALING_RATE, _TURNING_RATE = 1.5, 0.7, 0.2
-_PULL = 0.05  # of the metric towards the identity
-_LONGEST_STEP = 0.4  # of the logarithms of the length and of the metric
+_LENGTH_RATE = 1.5
 _MANY_COLUMNS = 200
 
 
@@ -50,15 +48,9 @@ class Shape(NamedTuple):
         (count, n), gradient = fit.series.directions.shape, fit.gradient
         if count <= n or not math.isfinite(trace := float(gradient.trace())):
             return self
-        stretch = min(max(_LENGTH_RATE * trace / (count - n + 2), -_LONGEST_STEP), _LONGEST_STEP)
+        stretch = min(max(_LENGTH_RATE * trace / (count - n + 2), -LONGEST_STEP), LONGEST_STEP)
         length = min(max(self.length * math.exp(stretch), _LENGTHS[0]), _LENGTHS[1])
-        step = gradient * (-_TURNING_RATE * n / count)
-        step.flat[:: n + 1] = (trace / n - gradient.diagonal()) * (_SCALING_RATE * n / count)
-        step /= max(math.sqrt(np.vdot(step, step)) / _LONGEST_STEP, 1.0)
-        moved = self.metric + step @ self.metric
-        squares, turn = np.linalg.eigh(moved.T @ moved)
-        logs = np.log(squares) * ((1 - _PULL) / 2)
-        return Shape((turn * np.exp(logs - logs.sum() / n)) @ turn.T, length)
+        return Shape(learnt_metric(self.metric, gradient, count), length)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ def squared_distances(a: Array, b: Array) -> Array:
 
 def nearest(points: Array, centre: Array, metric: Array, count: int) -> Indices:
     """Return the places of the `count` points nearest to the centre, the nearest first."""
-    distances = (((points - centre) @ metric.T) ** 2).sum(axis=1)
-    return np.argsort(distances, kind="stable")[:count]
+    distances: Array = (((points - centre) @ metric.T) ** 2).sum(axis=1)
+    return distances.argsort(kind="stable")[:count]
 
 
 def farthest_first(candidates: Array, taken: Array) -> Array:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._base.types import Array
 
 _SAME_POINT = 1e-9  # in the max norm of the unit cube
@@ -24,8 +22,9 @@ class Precision:
         """Return the factor by which a tolerance shrinks at this point."""
         if self.zero is None:
             return 1.0
-        sizes = np.abs(point - self.zero)[(point > 0) & (point < 1)]  # a bound is exact as it is
-        return max(float(sizes.min(initial=_COARSE)) / _COARSE, _FINEST)
+        pairs = zip(point.tolist(), self.zero.tolist(), strict=True)
+        sizes = [abs(x - zero) for x, zero in pairs if 0 < x < 1]  # a bound is exact as it is
+        return max(min([_COARSE, *sizes]) / _COARSE, _FINEST)
 
     def same_point(self, point: Array) -> float:
         """Return the distance up to which another point counts as this one."""

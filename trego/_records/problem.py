@@ -148,7 +148,7 @@ def _squared(value: Any, name: str) -> tuple[float, Array]:
     residuals = given.ravel()
     residuals.flags.writeable = False
     with np.errstate(over="ignore", invalid="ignore"):
-        total = float(np.sum(np.square(residuals)))
+        total = float(np.square(residuals).sum())
     return total, residuals if math.isfinite(total) else NO_RESIDUALS
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.types import Array, Mask
+from .._base.types import Array, Indices, Mask
 from .._problem.definition import Definition
 from .._problem.history import History, Proposal
 
@@ -24,11 +24,14 @@ class Failures:
         self._sites, originals = np.arange(len(history)), np.array(history.originals, int)
         for place in np.flatnonzero(originals >= 0):
             self._sites[place] = self._sites[originals[place]]
-        self._counts = np.bincount(self._sites[self.is_failed], minlength=len(history))
+        self._counts = self._count_by_site(self.is_failed)
         has_answer = self._has_value | history.is_ruled_out
-        self._is_cleared = np.isin(self._sites, self._sites[has_answer])
+        self._is_cleared = self._count_by_site(has_answer)[self._sites] > 0
         self._is_confirmed = (self._counts > 1) & ~self._is_cleared  # of the sites
-        self._cleared = len(np.unique(self._sites[self.is_accident]))
+        self._cleared = int(np.count_nonzero(self._count_by_site(self.is_accident)))
+
+    def _count_by_site(self, among: Mask) -> Indices:
+        return np.bincount(self._sites[among], minlength=len(among))
 
     @property
     def is_accident(self) -> Mask:

@@ -36,11 +36,25 @@ def ranked_points(
 
     Each of the two groups comes with its best point first.
     """
+    first_losses = _losses_at(posterior, acquisition, candidates)
+    if polished:
+        yield from _polished(posterior, acquisition, domain, candidates, first_losses, polished)
+    for i in first_losses.argsort(kind="stable").tolist():
+        yield candidates[i], float(first_losses[i])
+
+
+def _polished(
+    posterior: Posterior,
+    acquisition: Acquisition,
+    domain: Domain,
+    candidates: Array,
+    first_losses: Array,
+    count: int,
+) -> Ranked:
     loss = partial(_losses_at, posterior, acquisition)
-    first_losses = loss(candidates)
     if not acquisition.is_ei:
         acquisition = acquisition._replace(wall=float(np.abs(first_losses).max()))
-    leading = places_of_least(first_losses, polished)
+    leading = places_of_least(first_losses, count)
     points = candidates.take(leading, axis=0)
     reached = posterior.polish(acquisition, points, domain.low, domain.high)
     if reached is None or not domain.is_unrestricted:
@@ -50,10 +64,8 @@ def ranked_points(
         points[unfinished], reached[unfinished] = starts[unfinished], start_losses[unfinished]
         for i in np.flatnonzero(unfinished)[:_POLISHED_SLOWLY]:
             points[i], reached[i] = _polish_slowly(loss, domain, starts[i], start_losses[i])
-    for i in places_of_least(reached, polished).tolist():
+    for i in places_of_least(reached, count).tolist():
         yield points[i], float(reached[i])
-    for i in np.argsort(first_losses, kind="stable"):
-        yield candidates[i], float(first_losses[i])
 
 
 def _losses_at(posterior: Posterior, acquisition: Acquisition, points: Array) -> Array:

@@ -12,6 +12,7 @@ from scipy.stats import special_ortho_group
 import trego
 from trego._gp.gauss_newton import descend
 from trego._gp.power_series import fit_series
+from trego._gp.shapes import LONGEST_STEP, axes_of, learnt_metric
 from trego._models.global_residuals import GlobalResiduals
 from trego._models.local_residuals import in_few_columns, residuals_at, slopes_at
 
@@ -301,6 +302,18 @@ def test_the_series_gradient_is_that_of_its_likelihood():
     assert np.vdot(fits[0].gradient, change) == pytest.approx(slope, rel=0.02)
 
 
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.integers(2, 8), st.floats(-2, 6), st.integers(0, 999))
+def test_the_metric_takes_a_limited_step_downhill_and_keeps_its_volume(n, decades, seed):
+    half = 10**decades * np.random.default_rng(seed).standard_normal((n, n))
+    metric = learnt_metric(np.eye(n), gradient := half + half.T, 30)
+    weights, turn = np.linalg.eigh(metric)
+    step = turn * np.log(weights) @ turn.T
+    assert np.vdot(step, gradient) < 0 and np.linalg.norm(step) < 1.3 * LONGEST_STEP
+    assert np.linalg.det(metric) == pytest.approx(1)
+    np.testing.assert_allclose(axes_of(metric) @ metric.T, np.eye(n), atol=1e-12)
+
+
 def test_few_columns_keep_the_inner_products_of_short_and_long_rows():
     rows = np.random.default_rng(0).standard_normal((6, 500)) * np.logspace(-12, 3, 6)[:, None]
     short = in_few_columns(rows)
@@ -315,3 +328,13 @@ def test_several_global_steps_from_one_fit_are_those_of_believing_each():
     chosen = posterior.best_of(candidates, 4)
     believing = posterior.believing(chosen[:3])
     np.testing.assert_array_equal(candidates[believing.predict(candidates)[0].argmin()], chosen[3])
+
+
+def test_believing_a_point_again_changes_nothing():
+    rng = np.random.default_rng(0)
+    points, failed, candidates = rng.random((10, 2)), rng.random((3, 2)), rng.random((50, 2))
+    posterior = GlobalResiduals(2).fit(points, np.sin(points @ rng.normal(0, 5, (2, 7))))
+    pairs = [(posterior, points), (posterior.believing(failed), np.vstack([points, *[failed] * 9]))]
+    for expected, believed in pairs:
+        found = posterior.believing(believed).predict(candidates)[0]
+        np.testing.assert_allclose(found, expected.predict(candidates)[0], atol=1e-4)

@@ -9,9 +9,10 @@ from ..._base.types import Array, Memory
 from ..._gp.acquisition import MEAN
 from ..._gp.gauss_newton import hidden_gain
 from ..._gp.power_series import SeriesFit
+from ..._gp.shapes import axes_of
 from ..._models.local_residuals import Shape, SumOfSquares, in_few_columns
 from ..._models.model import WithoutGradients
-from ..._problem.geometry import box_around, clip, squared_distances
+from ..._problem.geometry import box_around, clip
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
@@ -38,7 +39,8 @@ class _Nearness(WithoutGradients):
     wanted: Array
 
     def predict(self, points: Array) -> tuple[Array, Array]:
-        return squared_distances(points, self.wanted).min(axis=1), np.zeros(len(points))
+        squares = ((points[:, None] - self.wanted) ** 2).sum(axis=2)
+        return squares.min(axis=1), np.zeros(len(points))
 
     def believing(self, points: Array) -> "_Nearness":
         return self
@@ -73,7 +75,7 @@ class FitPlanner(Planner):
 
     def plan_local(self, data: StepData, rng: np.random.Generator) -> Plan | None:
         centre, sigma, metric = data.centre, data.sigma, self._shape.metric
-        axes, bounds = np.linalg.inv(metric), self.local_bounds(centre, sigma, metric)
+        axes, bounds = axes_of(metric), self.local_bounds(centre, sigma, metric)
         half_widths = bounds.outer * np.sqrt((axes * axes).sum(axis=1))
         low, high = box_around(centre, half_widths)
         plan = Plan(None, low, high, centre[None], MEAN, bounds, 0, 0.0, float(half_widths.max()))

@@ -1,6 +1,7 @@
 """The points and the residuals to which the local model is fitted."""
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,13 @@ def sample_near(
     size = sample_size(1.0, n) - 5
     size = 2 * size + 20 if is_smoothed else size
     others = usable[usable != centre]
-    near = others[nearest(history.points[others], point, metric, size)]
+    near = others[nearest(history.points.take(others, axis=0), point, metric, size)]
     if not len(near) or not history.is_ordinary[centre]:
         return None
-    rows = np.array([history.residuals[place] for place in (centre, *near.tolist())])
+    rows = np.concatenate(itemgetter(centre, *near.tolist())(history.residuals))
+    rows = rows.reshape(len(near) + 1, -1)
     largest = math.sqrt(history.values[near].max())
     unit = max(math.sqrt(history.values[centre]) or largest, 1e-50 * largest) or 1.0
     rows[1:] -= rows[0]
     rows *= 1 / unit
-    return Sample(history.points[near] - point, rows, unit)
+    return Sample(history.points.take(near, axis=0) - point, rows, unit)

@@ -31,7 +31,7 @@ _WALLED = 0.1
 _REFIT = 1.1  # the length scales and the tests wait until the evaluations have grown by this factor
 _PATIENCE = 15  # times n: after this many steps, global EI takes only half of its turns
 _BOLD_STEPS = 14  # after this many, bold steps no longer go out of turn
-_BOLD_TARGET = 0.5  # how far a bold step aims below the best value, in ranges of f
+_BOLD_TARGET = 2.0  # how far a bold step aims below the best value, in ranges of f
 
 
 class GlobalEi:
@@ -84,7 +84,7 @@ class GlobalEi:
         self._bold_steps += 1
         low = np.zeros(len(data.centre))
         candidates, aim = uniform(low, low + 1, CANDIDATES, rng), Acquisition(-_BOLD_TARGET)
-        if data.has_failures and not self._bold_steps % 2:  # past a zone, with the rest at its best
+        if not self._bold_steps % 2:  # a well or a zone may be one variable's alone
             is_changed = np.arange(len(low)) == rng.integers(len(low), size=(CANDIDATES, 1))
             candidates = np.where(is_changed, candidates, data.points[data.merits.argmin()])
         # The GP knows nothing of failures and would press into them, so the most room then decides.
