@@ -45,7 +45,7 @@ publish: torch
 # Of the report, only the files that the manual shows or links to are tracked.
 figures: install
 	$(PLOT) $(PUBLISHED)/data/*/*.tgz --paper --out $(PUBLISHED)/report
-	@set -e; cd $(PUBLISHED); for file in *.csv figures/*.png; do cp report/$$file $$file; done
+	$(MODULE).track $(PUBLISHED)
 	$(MODULE).doc_tables $(PUBLISHED) README.md docs/*.md
 
 reference: extras

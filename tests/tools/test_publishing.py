@@ -6,6 +6,7 @@ from helpers import ROOT, SMALL
 
 from tools.publish import _archive, publish
 from tools.records import read_rows
+from tools.track import renew
 from tools.verify import Published, verify
 from trego._records.store import RunStore
 from trego.experiments._errors import UsageError
@@ -31,6 +32,18 @@ def test_archives_give_the_same_scores_as_their_folder(archives, plot_suite, tmp
     plot_suite(tmp_path / "run", "--out", tmp_path / "a")
     plot_suite(*archives, "--out", tmp_path / "b")
     assert read_rows(tmp_path / "a" / "scores.csv") == read_rows(tmp_path / "b" / "scores.csv")
+
+
+def test_tracked_files_are_renewed_as_they_are_but_for_cpu_times(tmp_path):
+    for folder, text in ((tmp_path, "old"), (tmp_path / "report", "new")):
+        (folder / "figures").mkdir(parents=True)
+        (folder / "figures" / "ertd.png").write_text(text)
+        (folder / "scores.csv").write_text(f"solver,cpu_s_per_run,P(5),low\n{text},1.5,0.500,\n")
+    (tmp_path / "report" / "other.csv").write_text("solver\n")
+    renew(tmp_path)
+    assert (tmp_path / "scores.csv").read_text() == "solver,P(5),low\nnew,0.500,\n"
+    assert (tmp_path / "figures" / "ertd.png").read_text() == "new"
+    assert not (tmp_path / "other.csv").exists()
 
 
 def test_an_unfinished_study_is_not_published(run_suite, tmp_path):
