@@ -19,7 +19,9 @@ def shapes_of(values: Array, heights: Array) -> Array:
     """
     sizes = np.sort(np.abs(values))
     typical = float(sizes[len(sizes) // 2]) or float(sizes[-1]) or 1.0
-    return np.array([np.ones(len(heights)), np.minimum(heights / typical, _GREATEST_HEIGHT) ** 2])
+    with np.errstate(over="ignore"):
+        relative = np.minimum(heights / typical, _GREATEST_HEIGHT)
+    return np.array([np.ones(len(heights)), relative**2])
 
 
 def precisions_of(posterior: PosteriorArrays) -> Array:

@@ -3,6 +3,7 @@ import pytest
 from helpers import SQUARE, bowl, drive, every_variant
 
 import trego
+from trego._models.noise_levels import shapes_of
 from trego._variants.plus import terrain
 from trego._variants.plus.parts import WITHOUT, plus_with
 
@@ -194,3 +195,8 @@ def test_a_single_point_is_averaged():
     result = trego.minimize(with_noise(0), [(0.3, 0.3)], 50, noisy=True)
     assert result.nfev == 50
     assert abs(result.fun) < 3 * result.standard_error < 0.012
+
+
+def test_a_height_far_beyond_the_spread_is_capped_without_a_warning():
+    values, heights = np.array([1e-310, 1e-310, -1.0]), np.array([0.0, 1e-310, 1.0])
+    np.testing.assert_array_equal(shapes_of(values, heights), [[1, 1, 1], [0, 1, 1e6]])
