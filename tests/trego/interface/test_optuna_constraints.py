@@ -80,7 +80,7 @@ def test_a_constraint_may_be_dropped():
 
 @pytest.mark.parametrize("start", [0, 25])
 def test_a_constraint_may_be_set_only_where_it_is_broken(start):
-    studies = [study_of(bowl, start, seed) for seed in range(3)]
+    studies = [study_of(bowl, start, seed) for seed in range(7)]
     values = [best_of(go_on(study, limited_where_broken, 40)) for study in studies]
     assert min(values) >= LEAST - 1e-9 and np.median(values) < LEAST + 1e-4
 
