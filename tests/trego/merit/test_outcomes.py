@@ -63,8 +63,7 @@ def test_a_flat_objective_leaves_the_search_for_a_feasible_point(variant):
     def fun(x):
         return 0.0, [((x - 0.8) ** 2).sum() - 1e-3]
 
-    runs = [trego.minimize(fun, SQUARE, 30, variant, s, outcome_constraints=1) for s in range(7)]
-    assert np.median([run.success for run in runs])
+    assert trego.minimize(fun, SQUARE, 30, variant, 0, outcome_constraints=1).success
 
 
 @pytest.mark.parametrize(

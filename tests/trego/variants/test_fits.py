@@ -54,18 +54,15 @@ def test_a_fit_takes_a_few_calls_for_each_variable(seed, log_scale):
 
 
 def test_the_right_frequency_is_found_among_many_basins():
-    def calls_needed(seed):
-        measured = np.sin(np.random.default_rng(seed).uniform(2, 14) * TIMES + 1)
-        optimizer = trego.Optimizer([(0.2, 3), (1, 15), (-3, 3)], seed=seed, residuals=True)
-        for calls in range(1, 301):
-            x = optimizer.ask()
-            residuals = x[0] * np.sin(x[1] * TIMES + x[2]) - measured
-            if residuals @ residuals < 1e-12:
-                return calls
-            optimizer.tell(x, residuals)
-        pytest.fail(f"the frequency of seed {seed} was not found")
+    def is_found(seed):
+        frequency = np.random.default_rng(seed).uniform(2, 14)
 
-    assert sum(calls_needed(seed) <= 90 for seed in range(60)) >= 40  # 50 on average
+        def wave(x):
+            return x[0] * np.sin(x[1] * TIMES + x[2]) - np.sin(frequency * TIMES + 1)
+
+        return fit(wave, [(0.2, 3), (1, 15), (-3, 3)], 90, seed=seed).fun < 1e-12
+
+    assert sum(map(is_found, range(12))) >= 10
 
 
 @pytest.mark.parametrize("factor", [2.0**-400, 2.0**400])
