@@ -12,7 +12,7 @@ from ..._gp.power_series import SeriesFit
 from ..._gp.shapes import axes_of
 from ..._models.local_residuals import Shape, SumOfSquares, in_few_columns
 from ..._models.model import WithoutGradients
-from ..._problem.geometry import box_around, clip
+from ..._problem.geometry import box_around, clip, squared_distances
 from ..._search.plan import Plan, StepData
 from ..._settings import Settings
 from ..planner import Planner
@@ -39,8 +39,7 @@ class _Nearness(WithoutGradients):
     wanted: Array
 
     def predict(self, points: Array) -> tuple[Array, Array]:
-        squares = ((points[:, None] - self.wanted) ** 2).sum(axis=2)
-        return squares.min(axis=1), np.zeros(len(points))
+        return squared_distances(points, self.wanted).min(axis=1), np.zeros(len(points))
 
     def believing(self, points: Array) -> "_Nearness":
         return self
